@@ -1,0 +1,86 @@
+"""The hunted elk or bison (Escobedo et al. 2015, eq. 4).
+
+The paper tells in words how the prey tires, fights back and falls. `Prey.struggle` and its laws are
+our extension.
+"""
+
+import math
+
+import numpy as np
+
+from ..worlds.arena import ESCAPED, KILLED
+from ..worlds.compiling import law
+from .animal import Animal, chance_within
+from .base import Column
+from .wolf import Wolf
+
+
+@law
+def push_of_wolf(distance: float, strength: float) -> float:
+    """Away from a wolf, and the more so the nearer it is (eq. 4)."""
+    return strength / distance
+
+
+@law
+def tired_standoff(standoff: float, safe_distance: float, tiring_time: float, dt: float) -> float:
+    """The standoff one step later: it relaxes towards the safe distance."""
+    return safe_distance + (standoff - safe_distance) * math.exp(-dt / tiring_time)
+
+
+@law
+def regained_standoff(standoff: float, push: float, avoid_distance: float) -> float:
+    """The standoff after a counterattack: wider, though never wider than at the start."""
+    return min(standoff + push, avoid_distance)
+
+
+class Prey(Animal):
+    """Flees every wolf, and holds them off for as long as its strength lasts."""
+
+    standoff = Column[float]()
+    steps_hunted = Column[int]()
+    counterattacks = Column[int]()
+    outcome = Column[int]()
+
+    def sense(self) -> None:
+        self.force = self.flee(self.model.wolves)
+
+    def move(self) -> None:
+        self.accelerate(self.parameters.prey_mass, self.parameters.prey_friction)
+
+    def flee(self, wolves: list[Wolf]) -> np.ndarray:
+        force = np.zeros(2)
+        for wolf in wolves:
+            distance, direction = self.towards(wolf)
+            force -= direction * push_of_wolf(distance, self.parameters.fear)
+        return force
+
+    def struggle(self) -> None:
+        p = self.parameters
+        self.tire()
+        if self.happens(p.counterattack_rate):
+            self.counterattack()
+        if self.exhausted and self.happens(p.kill_rate * self.count_attackers()):
+            self.outcome = KILLED
+        elif (self.steps_hunted + 1e-6) * p.dt >= p.escape_time:
+            self.outcome = ESCAPED
+
+    def tire(self) -> None:
+        p = self.parameters
+        self.standoff = tired_standoff(self.standoff, p.safe_distance, p.tiring_time, p.dt)
+        self.steps_hunted += 1
+
+    def counterattack(self) -> None:
+        p = self.parameters
+        self.standoff = regained_standoff(self.standoff, p.counterattack_push, p.avoid_distance)
+        self.counterattacks += 1
+
+    def count_attackers(self) -> int:
+        nearest = min(wolf.radius for wolf in self.model.wolves)
+        return sum(wolf.attacks(nearest) for wolf in self.model.wolves)
+
+    def happens(self, rate: float) -> bool:
+        return self.rng.random() < chance_within(rate, self.parameters.dt)
+
+    @property
+    def exhausted(self) -> bool:
+        return self.standoff < self.parameters.safe_distance + self.parameters.exhaustion_margin

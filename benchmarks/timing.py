@@ -1,0 +1,54 @@
+"""What the benchmarks share: timing that survives a busy machine, and a table of targets."""
+
+import os
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # every contender gets one core
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A measurement, and the bound that it should keep to if it has one."""
+
+    name: str
+    value: float
+    unit: str
+    at_least: float | None = None
+    at_most: float | None = None
+
+    @property
+    def met(self) -> bool:
+        """Whether it keeps to its bounds."""
+        low, high = self.at_least, self.at_most
+        return (low is None or self.value >= low) and (high is None or self.value <= high)
+
+
+def best_times(
+    *contenders: Callable[[], object],
+    rounds: int = 5,
+    clock: Callable[[], float] = time.process_time,
+) -> list[float]:
+    """Each contender's shortest time in seconds. They take turns, after a call each to warm up."""
+    best = [float("inf")] * len(contenders)
+    for turn in range(rounds + 1):
+        for index, contender in enumerate(contenders):
+            began = clock()
+            contender()
+            if turn:
+                best[index] = min(best[index], clock() - began)
+    return best
+
+
+def report(figures: Iterable[Figure]) -> int:
+    """Print figures as they come. Returns an exit code: 1 if a target was missed."""
+    missed = False
+    for figure in figures:
+        bounds = (("at least", figure.at_least), ("at most", figure.at_most))
+        target = " and ".join(f"{word} {bound:,g}" for word, bound in bounds if bound is not None)
+        verdict = f"{'met' if figure.met else 'MISSED'}: {target}" if target else ""
+        value = f"{figure.value:,.0f}" if abs(figure.value) >= 1000 else f"{figure.value:.3g}"
+        print(f"{figure.name:<62} {value:>11} {figure.unit:<12} {verdict}".rstrip(), flush=True)
+        missed |= not figure.met
+    return int(missed)

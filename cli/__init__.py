@@ -1,0 +1,3 @@
+"""The `packhunt` command: parse, call, print."""
+
+__all__: list[str] = []

@@ -1,0 +1,49 @@
+"""`list`, `describe`, `new` and `predict`: the commands that run no model."""
+
+from pathlib import Path
+
+from .arguments import Force, Json, Load, RunOptions, ScenarioName, Settings, scenario_from
+from .printing import print_values
+
+
+def list_() -> None:
+    """List the built-in scenarios."""
+    from ..scenarios.catalog import list_scenarios
+
+    print_values(list_scenarios(), as_json=False)
+
+
+def describe(scenario: ScenarioName, /, *settings: Settings, load: Load = None) -> None:
+    """Show a scenario's parameters and metrics."""
+    from ..scenarios import describing
+
+    print(describing.describe(scenario_from(scenario, settings, RunOptions(load=load))))
+
+
+def new(
+    scenario: ScenarioName,
+    file: Path,
+    /,
+    *settings: Settings,
+    load: Load = None,
+    force: Force = False,
+) -> None:
+    """Write a commented scenario file to edit.
+
+    Args:
+        file: The TOML file to write.
+    """
+    from ..scenarios import describing
+
+    print(
+        describing.new(scenario_from(scenario, settings, RunOptions(load=load)), file, force=force)
+    )
+
+
+def predict(
+    scenario: ScenarioName, /, *settings: Settings, load: Load = None, json: Json = False
+) -> None:
+    """Show what the paper's theory says, without running any agents."""
+    from ..scenarios import resolving
+
+    print_values(resolving.predict(scenario_from(scenario, settings, RunOptions(load=load))), json)

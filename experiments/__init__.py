@@ -1,0 +1,3 @@
+"""Runs, sweeps, result folders and users' tables."""
+
+__all__: list[str] = []

@@ -1,0 +1,76 @@
+"""Result folders: claiming one, and the versioned JSON record that describes it."""
+
+import json
+import math
+import os
+import platform
+from collections.abc import Mapping
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from ..scenarios.disk import PathLike, read_text, write_text
+from ..worlds.messages import InputError, shown
+
+
+def claim_folder(path: PathLike, force: bool) -> Path:
+    """Make a folder for results, refusing one that holds anything unless `force` is given."""
+    path = Path(path).expanduser()
+    try:
+        if path.exists() and not path.is_dir():
+            raise InputError(f"{path} is a file; results need a folder.")
+        path.mkdir(parents=True, exist_ok=True)
+        if not force and (held := next(path.iterdir(), None)):
+            raise InputError(
+                f"{path} holds other work ({held.name}). Choose another folder, or give --force."
+            )
+    except OSError as error:
+        raise InputError(f"cannot write to {path}: {error.strerror}.") from None
+    if not os.access(path, os.W_OK):
+        raise InputError(f"cannot write to {path}: it is read-only.")
+    return path
+
+
+@cache
+def versions() -> dict[str, str]:
+    """The versions that a result may depend on."""
+    packages = {name: version(name) for name in ("packhunt", "mesa", "numpy", "numba", "scipy")}
+    return packages | {"python": platform.python_version()}
+
+
+def json_text(value: Any, indent: int | None = None) -> str:
+    """Strict JSON, in which a number that is not finite becomes null."""
+
+    def finite(item: Any) -> Any:
+        if isinstance(item, Mapping):
+            return {key: finite(part) for key, part in item.items()}
+        if isinstance(item, list | tuple):
+            return [finite(part) for part in item]
+        if hasattr(item, "tolist"):
+            return finite(item.tolist())
+        return None if isinstance(item, float) and not math.isfinite(item) else item
+
+    return json.dumps(finite(value), indent=indent)
+
+
+def write_record(path: Path, record: Mapping[str, Any]) -> None:
+    """Write a JSON record whole."""
+    write_text(path, json_text(record, indent=2) + "\n")
+
+
+def read_record(path: Path, newest_format: int) -> dict[str, Any]:
+    """Read a JSON record, refusing one from a later packhunt."""
+    try:
+        record = json.loads(read_text(path, megabytes=200))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: it is damaged ({error.msg}).") from None
+    found = record.get("format") if isinstance(record, dict) else None
+    if not isinstance(found, int) or found < 1:
+        raise InputError(f"{path} is not a record of packhunt's: its format is {shown(found)}.")
+    if found > newest_format:
+        raise InputError(
+            f"{path} has format {found}, and this packhunt reads up to {newest_format}. "
+            "Upgrade packhunt to open it."
+        )
+    return record

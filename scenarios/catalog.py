@@ -1,0 +1,43 @@
+"""The built-in models and presets. Listing them imports none."""
+
+import importlib
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+MODELS = ("hunt", "lattice", "learners", "territory", "herds")
+"""Each has a folder beside this file, whose `model.py` holds a class of the same name."""
+
+
+@dataclass(frozen=True)
+class Preset:
+    """A built-in scenario file."""
+
+    name: str
+    model: str
+    description: str
+    path: Path
+
+
+@cache
+def presets() -> dict[str, Preset]:
+    """The built-in scenarios by name, with each model's own first."""
+    found = {}
+    for model in MODELS:
+        paths = (Path(__file__).parent / model / "presets").glob("*.toml")
+        for path in sorted(paths, key=lambda path: path.stem):
+            description = tomllib.loads(path.read_text(encoding="utf-8"))["description"]
+            found[path.stem] = Preset(path.stem, model, description, path)
+    return found
+
+
+def built_in(name: str) -> Any:
+    """The class of one of MODELS."""
+    return getattr(importlib.import_module(f".{name}.model", __package__), name.capitalize())
+
+
+def list_scenarios() -> dict[str, str]:
+    """The built-in scenarios' names, each with a line on what it shows."""
+    return {name: preset.description for name, preset in presets().items()}

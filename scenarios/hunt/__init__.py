@@ -1,0 +1,3 @@
+"""A wolf pack encircles its prey."""
+
+__all__: list[str] = []

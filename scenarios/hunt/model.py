@@ -1,0 +1,159 @@
+"""The `hunt` model: its arena, its wolves and prey, and their schedule."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from ...agents.base import Agent
+from ...agents.prey import Prey
+from ...agents.wolf import Wolf
+from ...worlds.arena import HUNTING, OUTCOMES, Arena
+from ...worlds.formation import METRICS, measure_hunt
+from ...worlds.hunt_parameters import HuntParameters
+from ...worlds.messages import InputError
+from ..events import poke
+from ..model import Model
+from ..schedules import in_stages
+from .kernel import the_hunt
+
+Coordinate = Annotated[float, Field(ge=-1e9, le=1e9)]
+
+
+class Hunt(Model):
+    """Wolves close in on one prey. A ring forms, or breaks if there are too many of them."""
+
+    name = "hunt"
+    title = "A wolf pack encircles its prey"
+    question = "Why do more wolves not always hunt better?"
+    paper = "Escobedo, Dutykh, Muro, Spector & Coppinger (2015)"
+    parameter_class = HuntParameters
+    metrics = METRICS
+    agent_classes = (Prey, Wolf)
+    default_steps = 12_000
+    time_unit = "time units"
+    likely_cause = "dt, which is too long for these forces, or max_force being off"
+    fingerprint = "5fe701d4ee3f"
+
+    parameters: HuntParameters
+    world: Arena
+
+    def setup(self) -> None:
+        p = self.parameters
+        self.world = Arena(standoff=p.avoid_distance if p.tiring else p.safe_distance)
+        if p.start == "ring":
+            from ...theory.hunt_ring import ring_radius
+
+            self.world.add_ring(p.wolves, ring_radius(p, p.wolves, self.standoff), self.rng)
+        else:
+            for _ in range(p.wolves):
+                self.world.add_wolf(self.world.free_spot(p.start, self.rng))
+
+    def step(self) -> None:
+        in_stages([self.prey, *self.wolves], "sense", "move")
+        if self.parameters.tiring:
+            self.prey.struggle()
+
+    @property
+    def prey(self) -> Prey:
+        """The hunted animal."""
+        return self.members(Prey)[0]
+
+    @property
+    def wolves(self) -> list[Wolf]:
+        """The pack, in the order in which the wolves joined."""
+        return self.members(Wolf)
+
+    @property
+    def standoff(self) -> float:
+        """The distance d_c at which the prey now holds the wolves off."""
+        return self.world.prey.standoff.item(0)
+
+    @property
+    def step_length(self) -> float:
+        return self.parameters.dt
+
+    def ending(self) -> str | None:
+        outcome = self.world.prey.outcome.item(0)
+        return None if outcome == HUNTING else OUTCOMES[outcome]
+
+    def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
+        wolves, prey = self.world.wolves, self.world.prey
+        return the_hunt(
+            (wolves.position, wolves.velocity, wolves.force),
+            (prey.position, prey.velocity, prey.force),
+            (prey.standoff, prey.steps_hunted, prey.counterattacks, prey.outcome),
+            self.parameters.record,
+            self.rng,
+            steps,
+            every,
+            rows,
+        )
+
+    def observe(self) -> np.ndarray:
+        wolves, prey, row = self.world.wolves, self.world.prey, np.empty(len(METRICS))
+        outcome, noise = prey.outcome.item(0), self.parameters.noise
+        measure_hunt(
+            wolves.position, prey.position, prey.velocity, self.standoff, outcome, noise, row
+        )
+        return row
+
+    @classmethod
+    def predict(cls, parameters: HuntParameters) -> dict[str, Any]:
+        from ...theory.hunt import predict
+
+        return predict(parameters)
+
+    def adapt(self, before: HuntParameters) -> None:
+        """Wolves join from a little way off, and the last to join are the first to leave."""
+        p, world = self.parameters, self.world
+        while len(world.wolves) < p.wolves:
+            world.add_wolf(world.free_spot("around", self.rng))
+        world.wolves.delete(slice(p.wolves, None))
+        widest = p.avoid_distance if p.tiring else p.safe_distance
+        world.prey.standoff[0] = min(max(self.standoff, p.safe_distance), widest)
+
+    def add_agents(self, kind: type[Agent], count: int, **columns: Any) -> None:
+        if not issubclass(kind, Wolf):
+            raise InputError("a hunt has one prey; only wolves can be added.")
+        parameters = self.parameters.changed({"wolves": len(self.world.wolves) + count})
+        super().add_agents(kind, count, **columns)
+        self.parameters = parameters
+
+    def remove_agent(self, agent: Agent) -> None:
+        if isinstance(agent, Prey):
+            raise InputError("the prey cannot be removed from a hunt.")
+        self.remove_wolf(agent.unique_id)
+        self.roster.update()
+
+    @poke
+    def move(self, agent: int, x: Coordinate, y: Coordinate) -> None:
+        """Put the prey (agent 1) or a wolf at rest at (x, y)."""
+        is_prey = agent == self.world.prey.unique_ids()[0]
+        table, row = (self.world.prey, 0) if is_prey else (self.world.wolves, self._row(agent))
+        table.position[row], table.velocity[row] = (x, y), 0
+
+    @poke
+    def add_wolf(self, x: Coordinate, y: Coordinate) -> None:
+        """Let a wolf join at (x, y)."""
+        self.add_agents(Wolf, 1, position=(x, y))
+
+    @poke
+    def remove_wolf(self, agent: int) -> None:
+        """Take one wolf out of the hunt."""
+        row = self._row(agent)
+        self.parameters = self.parameters.changed({"wolves": len(self.world.wolves) - 1})
+        self.world.wolves.delete(row)
+
+    @poke
+    def counterattack(self) -> None:
+        """Make the prey fight back now."""
+        if not self.parameters.tiring:
+            raise InputError("only a tiring prey counterattacks; set tiring=true.")
+        self.prey.counterattack()
+
+    def _row(self, wolf: int) -> int:
+        ids = self.world.wolves.unique_ids().tolist()
+        if wolf not in ids:
+            raise InputError(f"no wolf has the id {wolf}; the wolves are {str(ids)[1:-1]}.")
+        return ids.index(wolf)

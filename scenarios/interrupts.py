@@ -1,0 +1,38 @@
+"""Ctrl-C that waits for a clean place to stop."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+_pressed = threading.Event()
+
+
+def interrupt_waiting() -> bool:
+    """Whether Ctrl-C was pressed inside `held_interrupts`, so that long work should wind up."""
+    return _pressed.is_set() and threading.current_thread() is threading.main_thread()
+
+
+@contextmanager
+def held_interrupts() -> Iterator[None]:
+    """Put off KeyboardInterrupt to the end of the block. A second Ctrl-C raises it at once."""
+    if (
+        threading.current_thread() is not threading.main_thread()
+        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    ):
+        yield
+        return
+
+    def note(*_: object) -> None:
+        if _pressed.is_set():
+            raise KeyboardInterrupt
+        _pressed.set()
+
+    signal.signal(signal.SIGINT, note)
+    try:
+        yield
+        if _pressed.is_set():
+            raise KeyboardInterrupt
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        _pressed.clear()

@@ -1,0 +1,315 @@
+"""The base of every model: a `mesa.Model` with declared parameters, events and two engines."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
+from typing import Any, TypeVar
+
+import mesa
+
+from ..agents.base import Agent
+from ..worlds.mesa_versions import report_steps, start_model
+from ..worlds.messages import InputError, located, say
+from ..worlds.metrics import times
+from ..worlds.parameters import AUTO
+from ..worlds.state import Table, World
+from .definition import Definition
+from .events import Event, changed_live, checked_arguments, checked_events
+from .fingerprints import changed_rule
+from .interrupts import held_interrupts
+from .options import checked_engine, checked_seed, fresh_seed, whole_number
+from .roster import Roster, cast_roles
+from .snapshots import Snapshot, restore_attributes, save_attributes
+from .stepping import observed, stretches
+
+A = TypeVar("A", bound=Agent)
+
+
+class Model(Definition, mesa.Model):
+    """A run of a model. Subclasses fill in what `Definition` lists.
+
+    Args:
+        seed: Fixes the run. Without one, one is drawn and kept in `seed`.
+        engine: `agents`, `compiled`, or `auto` for compiled unless a rule has been changed.
+        agents: Subclasses of the model's agents, each of which replaces its base.
+        steps: How long `run`, `record` and `watch` go on unless they are told otherwise.
+        events: What is done to the run at given steps.
+        parameters: Parameters by name, as an alternative to keywords.
+        rng: Mesa's name for `seed`, which its `batch_run` uses.
+    """
+
+    def __init__(
+        self,
+        *,
+        seed: int | None = None,
+        engine: str = "auto",
+        agents: Iterable[type[Agent]] = (),
+        steps: int | None = None,
+        events: Iterable[Event] = (),
+        parameters: Mapping[str, Any] | None = None,
+        rng: int | None = None,
+        **values: Any,
+    ) -> None:
+        self.parameters = self.parameter_class.of(merged(parameters, values))
+        self.starting_parameters = self.parameters
+        self.pending = checked_events(type(self), self.parameters, events)
+        self.applied: list[Event] = []
+        seed = rng if seed is None else seed
+        self.seed = fresh_seed() if seed is None else checked_seed(seed)
+        self.planned_steps = (
+            self.default_steps if steps is None else whole_number("steps", steps, 0)
+        )
+        self.run_metrics = self.metrics_for(self.parameters)
+        self.origin: Any = None  # the Scenario that built it, if one did
+        self.steps_done = 0
+        self.steps_per_second = 0.0
+        self.changed_rule: str | None = None
+        self.roster = Roster(self, cast_roles(self.agent_classes, agents))
+        self._asked_engine = checked_engine(engine)
+        self._stopped = False
+        self._collector: Any = None
+        self._own_collector = True
+
+        start_model(self, self.seed, self._step_for_mesa)
+        on_agents = self.engine == "agents"
+        if on_agents:
+            self.check_agent_count()
+        for caution in self.parameters.cautions():
+            say(caution)
+        self.world = World()
+        self.setup()
+        if on_agents:  # now, since a user's __init__ may draw random numbers
+            self.roster.build()
+        self.apply_due_events()
+
+    # Running
+
+    @property
+    def engine(self) -> str:
+        """The engine that takes the next step: `compiled` or `agents`."""
+        if self._asked_engine == "agents":
+            return "agents"
+        if not self.fingerprint:
+            if self._asked_engine == "compiled":
+                raise InputError(f"{self.name} has no compiled engine; use the agents engine.")
+            return "agents"
+        if not self.changed_rule and (
+            why := changed_rule(type(self), self.roster.classes.values())
+        ):
+            self.rule_changed(why)
+        if self.changed_rule and self._asked_engine == "compiled":
+            raise InputError(
+                f"the compiled engine would ignore a changed rule ({self.changed_rule}). "
+                "Use the engine auto or agents."
+            )
+        return "agents" if self.changed_rule else "compiled"
+
+    def rule_changed(self, why: str) -> None:
+        """Give up the kernel for the rest of the run, because it no longer mirrors the rules."""
+        if self._asked_engine == "auto" and self.fingerprint and not self.changed_rule:
+            say(f"Using the agents engine, because {why}.")
+        self.changed_rule = self.changed_rule or why
+
+    @property
+    def running(self) -> bool:
+        """False once the run has ended, or has been set to False."""
+        return not self._stopped and self.ending() is None
+
+    @running.setter
+    def running(self, value: bool) -> None:
+        self._stopped = not value
+
+    @property
+    def elapsed(self) -> float:
+        """The model's time, in `time_unit`."""
+        return float(times(self.steps_done, self.step_length))
+
+    def advance(self, steps: int) -> int:
+        """Take `steps` steps, or fewer if the run ends. Returns how many were taken."""
+        start, steps = self.steps_done, whole_number("steps", steps, 0)
+        with held_interrupts() if steps > 1 else nullcontext():
+            for _ in stretches(self, steps):
+                pass
+        return self.steps_done - start
+
+    def count_steps(self, taken: int) -> None:
+        """Move the clock on."""
+        self.steps_done += int(taken)
+        report_steps(self, self.steps_done)
+
+    def measure(self) -> dict[str, Any]:
+        """Every metric now, by name."""
+        pairs = zip(self.run_metrics, observed(self), strict=True)
+        return {metric.name: metric.decode(number) for metric, number in pairs}
+
+    # Changing a run
+
+    def set(self, parameters: Mapping[str, Any] | None = None, **values: Any) -> None:
+        """Change live parameters from this step on. A refused change leaves the run as it was."""
+        changes = self.parameters.spelled(merged(parameters, values))
+        before, after = self.parameters, changed_live(self.parameters, changes)
+        self.parameters = after
+        try:
+            self.adapt(before)
+        except InputError:
+            self.parameters = before
+            raise
+        self.roster.update()
+        for caution in after.cautions():
+            if caution not in before.cautions():
+                say(caution)
+        if changes:
+            chosen = after.chosen()
+            self.applied.append(Event(self.steps_done, {n: chosen.get(n, AUTO) for n in changes}))
+
+    def poke(self, name: str, /, **arguments: Any) -> None:
+        """Do one of the model's pokes, such as moving an agent, and note it as an event."""
+        arguments = checked_arguments(type(self), name, arguments)
+        getattr(self, name)(**arguments)
+        self.roster.update()
+        self.applied.append(Event(self.steps_done, do=name, arguments=arguments))
+
+    def apply_due_events(self) -> bool:
+        """Apply the events whose step has come. Returns whether there were any."""
+        waiting = len(self.pending)
+        while self.pending and self.pending[0].step <= self.steps_done:
+            event = self.pending.pop(0)
+            with located(event.where):
+                if event.set:
+                    self.set(event.set)
+                if event.do:
+                    self.poke(event.do, **event.arguments)
+        return len(self.pending) < waiting
+
+    def snapshot(self) -> Snapshot:
+        """The whole state now. After `restore`, the run goes on exactly as it would from here."""
+        return Snapshot(
+            model=self.name,
+            seed=self.seed,
+            steps=self.steps_done,
+            stopped=self._stopped,
+            starting_parameters=self.starting_parameters.chosen(),
+            parameters=self.parameters.chosen(),
+            applied=tuple(self.applied),
+            pending=tuple(self.pending),
+            world=self.world.dump(),
+            rng=dict(self.rng.bit_generator.state),
+            random=self.random.getstate(),
+            attributes=save_attributes(self.roster),
+        )
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Go to a snapshot of this run, or of one that differs only in seed and live parameters."""
+        if snapshot.model != self.name:
+            raise InputError(f"this snapshot is of {snapshot.model}, not of {self.name}.")
+        parameters = self.parameter_class.of(snapshot.parameters)
+        with located("this snapshot is of another run"):
+            changed_live(
+                self.parameters, dict.fromkeys(self._followers(), AUTO) | parameters.chosen()
+            )
+        self.parameters = parameters
+        self.starting_parameters = self.parameter_class.of(snapshot.starting_parameters)
+        self.seed, self._stopped = snapshot.seed, snapshot.stopped
+        self.applied, self.pending = list(snapshot.applied), list(snapshot.pending)
+        self.count_steps(snapshot.steps - self.steps_done)
+        self.world.load(snapshot.world)
+        self.restored()
+        self.roster.update()
+        restore_attributes(self.roster, snapshot.attributes)
+        self.rng.bit_generator.state = snapshot.rng
+        self.random.setstate(snapshot.random)
+
+    def restored(self) -> None:
+        """A hook: rebuild whatever was worked out from the parameters, after `restore`."""
+
+    def _followers(self) -> list[str]:
+        return [name for name, d in self.parameters.declarations().items() if d.follows]
+
+    # Agents, built on first use
+
+    def add_agents(self, kind: type[Agent], count: int, **columns: Any) -> None:
+        """Add `count` agents. Each keyword is a column: an array with a row for each of them."""
+        ids = self.world.new_ids(count)
+        if hasattr(self.world, kind.population):
+            getattr(self.world, kind.population).append(ids, **columns)
+        else:
+            setattr(self.world, kind.population, Table(ids, **columns))
+        self.roster.update()
+
+    def remove_agent(self, agent: Agent) -> None:
+        """Take an agent and its row out of the run."""
+        agent.table.delete(agent.row)
+        self.roster.update()
+
+    def members(self, kind: type[A]) -> list[A]:
+        """The agents of one kind, or of the subclass that replaces it, in the order of rows."""
+        self.roster.build()
+        return self.roster.members[kind.population]
+
+    def check_agent_count(self) -> None:
+        """Refuse to build more Mesa agents than memory is likely to hold."""
+        if (count := self.agent_count(self.parameters)) > self.max_agents:
+            raise InputError(
+                f"this run has {count:,} agents, and at most {self.max_agents:,} can be built as "
+                "Mesa agents. Make it smaller, or use the compiled engine without `model.agents`."
+            )
+
+    @property
+    def space(self) -> Any:
+        """The Mesa space that the agents are in."""
+        self.roster.build()
+        return self.roster.space
+
+    grid = space
+
+    @property
+    def agents(self) -> Any:  # pyright: ignore[reportIncompatibleMethodOverride]
+        """Every agent, as a Mesa agent set."""
+        self.roster.build()
+        return super().agents
+
+    @property
+    def agents_by_type(self) -> Any:
+        """An agent set for each class."""
+        self.roster.build()
+        return super().agents_by_type
+
+    @property
+    def agent_types(self) -> list[type]:
+        """The classes of the agents."""
+        return list(self.agents_by_type)
+
+    # Mesa's own tools
+
+    @property
+    def datacollector(self) -> Any:
+        """A Mesa `DataCollector` of the metrics at each call of `step()`, for `batch_run`."""
+        if self._collector is None:
+            self._measured = self.measure()
+            reporters = {name: _reporter(name) for name in self._measured}
+            self._collector = mesa.DataCollector(reporters)
+            self._collector.collect(self)
+        return self._collector
+
+    @datacollector.setter
+    def datacollector(self, collector: Any) -> None:
+        self._collector, self._own_collector = collector, False
+
+    def _step_for_mesa(self) -> None:
+        self.count_steps(0)  # Mesa's wrapper has counted this step already
+        collector = self.datacollector
+        if self.advance(1) and self._own_collector:
+            self._measured = self.measure()
+            collector.collect(self)
+
+
+def _reporter(name: str) -> Any:
+    return lambda model: model._measured[name]
+
+
+def merged(parameters: Mapping[str, Any] | None, keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Parameters given as a mapping and as keywords, together."""
+    if parameters is not None and not isinstance(parameters, Mapping):
+        raise InputError(f"parameters must be a dict; found a {type(parameters).__name__}.")
+    if twice := sorted((parameters or {}).keys() & keywords.keys()):
+        raise InputError(f"{twice[0]} is given twice.")
+    return {**(parameters or {}), **keywords}

@@ -1,0 +1,180 @@
+"""Reads a scenario file. It is data: nothing in it is ever run."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..worlds.messages import InputError, located, nearest, shown, unknown
+from ..worlds.parameters import plain_name
+from .disk import read_text
+from .events import Event
+from .options import checked_engine, checked_seed, whole_number
+
+FORMAT = 1
+MAX_MEGABYTES = 20
+
+_KEYS = (
+    "format", "model", "description", "seed", "steps", "engine", "agents", "model_class",
+    "loaded", "parameters", "events",
+)  # fmt: skip
+_EVENT_KEYS = ("step", "set", "do", "with")
+
+
+@dataclass
+class ScenarioFile:
+    """What a file says, checked as far as can be without knowing its model."""
+
+    path: Path
+    lines: list[str]
+    model: str = ""
+    description: str = ""
+    seed: int | None = None
+    steps: int | None = None
+    engine: str = "auto"
+    agents: tuple[str, ...] = ()
+    model_class: str = ""
+    loaded: tuple[str, str] | None = None
+    """The name and hash of the Python file that the run needs."""
+    parameters: Mapping[str, Any] | None = None
+    events: tuple[Event, ...] = ()
+
+    def place(self, key: str) -> str:
+        """The file, and the first line that sets `key` if one can be found."""
+        setting = re.compile(r"""(?:^|[{,.\[])\s*["']?([\w -]+?)["']?\s*(?==|\]+\s*$)""")
+        for number, line in enumerate(self.lines, 1):
+            if plain_name(key) in map(plain_name, setting.findall(line.partition("#")[0][:500])):
+                return f"{self.path}, line {number}"
+        return str(self.path)
+
+
+def read_scenario(path: Path) -> ScenarioFile:
+    """Parse a scenario file."""
+    text = read_text(path, MAX_MEGABYTES)
+    file = ScenarioFile(path, text.split("\n"))
+    top = _keyed(_parse(text, file), file)
+
+    with located(file.place("format")):
+        version = whole_number("format", top.pop("format", FORMAT), 1)
+        if version > FORMAT:
+            raise InputError(
+                f"this file has format {version}, and this packhunt reads up to {FORMAT}. "
+                "Upgrade packhunt to open it."
+            )
+    for key, value in top.items():
+        if key == "events":
+            file.events = _events(value, file)
+            continue
+        with located(file.place(key)):
+            setattr(file, key, _setting(key, value))
+    if not file.model:
+        raise InputError(f'{path}: it must name its model at the top, as in model = "hunt".')
+    return file
+
+
+def _parse(text: str, file: ScenarioFile) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (RecursionError, ValueError) as error:
+        found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error))
+        if not found:
+            raise InputError(f"{file.path} is not valid TOML: {error}.") from None
+        line = file.lines[int(found[2]) - 1].strip()
+        raise InputError(
+            f"{file.path}, line {found[2]}: {shown(line)} is not valid TOML. "
+            f"{_advice(line) or found[1]}."
+        ) from None
+
+
+def _advice(line: str) -> str:
+    if re.search(r"=\s*-?\d+,\d+\s*(#|$|})", line):
+        return "Write a decimal point, not a comma"
+    if re.search(r"=\s*-?\.\d", line):
+        return "Write a digit before the decimal point"
+    if re.search("[“”‘’„]", line):
+        return 'Use straight quotes (")'
+    if re.search("[\u00a0\u202f\u200b]", line):
+        return "It holds a no-break or invisible space; type it again"
+    if re.search(r"=\s*(True|False|TRUE|FALSE)\b", line):
+        return "Write true and false in lower case"
+    if (word := re.search(r"=\s*([A-Za-z][\w-]*)\s*(#|$|}|,)", line)) and word[1] not in (
+        "true",
+        "false",
+    ):
+        return f'Put words in quotes: "{word[1]}"'
+    return ""
+
+
+def _keyed(table: Mapping[str, Any], file: ScenarioFile) -> dict[str, Any]:
+    keyed: dict[str, Any] = {}
+    for key, value in table.items():
+        if plain_name(key) in keyed:
+            raise InputError(f"{file.place(key)}: {plain_name(key)} is given twice.")
+        keyed[plain_name(key)] = value
+    return keyed
+
+
+def _typed(key: str, value: Any, kind: type, wanted: str) -> Any:
+    if not isinstance(value, kind):
+        raise InputError(f"{key} must be {wanted}; found {shown(value)}.")
+    return value
+
+
+def _setting(key: str, value: Any) -> Any:
+    match key:
+        case "model" | "model_class" | "description":
+            return _typed(key, value, str, "text in quotes").strip()
+        case "seed":
+            return checked_seed(value)
+        case "steps":
+            return whole_number(key, value, 0)
+        case "engine":
+            return checked_engine(value)
+        case "parameters":
+            return _typed(key, value, dict, "a table that starts with [parameters]")
+        case "agents":
+            return tuple(map(str, _typed(key, value, list, "a list of class names")))
+        case "loaded":
+            table = _typed(key, value, dict, "a table with file and sha256")
+            file, sha256 = (
+                _typed(f"loaded.{k}", table.get(k), str, "text") for k in ("file", "sha256")
+            )
+            return file, sha256
+    hint = nearest(key, _KEYS) or " A model's parameters go under a line that says [parameters]."
+    raise InputError(f"unknown setting {shown(key)}.{hint}")
+
+
+def _events(entries: Any, file: ScenarioFile) -> tuple[Event, ...]:
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise InputError(f"{file.place('events')}: each event must start with a line [[events]].")
+    header = re.compile(r"\s*\[\[\s*events\s*\]\]", re.IGNORECASE)
+    numbers = [number for number, line in enumerate(file.lines, 1) if header.match(line)]
+    places: Iterable[str] = (
+        (f"{file.path}, line {number}" for number in numbers)
+        if len(numbers) == len(entries)
+        else (f"{file.path}, event {index + 1}" for index in range(len(entries)))
+    )
+    return tuple(
+        _event(_keyed(entry, file), place) for entry, place in zip(entries, places, strict=True)
+    )
+
+
+def _event(entry: dict[str, Any], place: str) -> Event:
+    with located(place):
+        for key in entry:
+            if key not in _EVENT_KEYS:
+                raise unknown("part of an event:", key, _EVENT_KEYS)
+        if "step" not in entry or not (entry.get("set") or entry.get("do")):
+            raise InputError("an event needs a step, and `set` or `do`.")
+        if "with" in entry and "do" not in entry:
+            raise InputError("`with` gives the arguments of `do`, which is missing.")
+        arguments = _typed("with", entry.get("with", {}), dict, "a table, as in { x = 1, y = 2 }")
+        return Event(
+            whole_number("step", entry["step"], 0),
+            _typed("set", entry.get("set", {}), dict, "a table, as in { wolves = 8 }"),
+            plain_name(_typed("do", entry.get("do", ""), str, "a poke's name in quotes")),
+            {plain_name(name): value for name, value in arguments.items()},
+            place,
+        )

@@ -1,0 +1,64 @@
+"""A scenario: everything that fixes a run, checked and ready to build."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..agents.base import Agent
+from ..worlds.parameters import Parameters
+from .events import Event, checked_events
+from .loading import Loaded
+from .model import Model
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A model with its parameters, options and events."""
+
+    model: type[Model]
+    parameters: Parameters
+    steps: int
+    seed: int | None = None
+    engine: str = "auto"
+    events: tuple[Event, ...] = ()
+    agents: tuple[type[Agent], ...] = ()
+    loaded: Loaded | None = None
+    name: str = field(default="", compare=False)
+    """The preset's or the file's name."""
+    description: str = field(default="", compare=False)
+
+    @classmethod
+    def of(cls, model: Model, steps: int | None = None) -> "Scenario":
+        """The scenario that repeats a model's run, with every `set` and `poke` as an event."""
+        origin = model.origin
+        return cls(
+            model=type(model),
+            parameters=model.starting_parameters,
+            steps=model.planned_steps if steps is None else steps,
+            seed=model.seed,
+            engine=model.engine,
+            events=(*model.applied, *model.pending),
+            agents=tuple(c for c in model.roster.classes.values() if c not in model.agent_classes),
+            loaded=origin.loaded if origin else None,
+            name=origin.name if origin else model.name,
+            description=origin.description if origin else model.title,
+        )
+
+    def changed(self, values: Mapping[str, Any]) -> "Scenario":
+        """This scenario with some starting parameters set anew, and its events checked again."""
+        parameters = self.parameters.changed(values)
+        checked_events(self.model, parameters, self.events)
+        return replace(self, parameters=parameters)
+
+    def build(self) -> Model:
+        """The model at step 0."""
+        model = self.model(
+            seed=self.seed,
+            engine=self.engine,
+            agents=self.agents,
+            steps=self.steps,
+            events=self.events,
+            parameters=self.parameters.chosen(),
+        )
+        model.origin = self
+        return model

@@ -1,0 +1,55 @@
+import os
+
+# Set before NumPy and pygame load: tests run in parallel, and never on the user's screen.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["SDL_VIDEODRIVER"] = "dummy"
+os.environ["SDL_AUDIODRIVER"] = "dummy"
+
+import numpy as np
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(params=["compiled", "agents"])
+def engine(request):
+    return request.param
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty working folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture
+def cli(folder, capsys, caplog):
+    """Runs a command line in this process; gives its exit code, output and messages."""
+    from packhunt.cli.main import main
+
+    def call(*words):
+        caplog.clear()
+        code = main([part for word in words for part in _split(word)])
+        out, err = capsys.readouterr()
+        return code, out, "".join(f"{message}\n" for message in caplog.messages) + err
+
+    return call
+
+
+def _split(word):
+    return word.split() if isinstance(word, str) else [str(word)]
+
+
+@pytest.fixture
+def assert_same_state():
+    """Checks that two models are at the same step with equal arrays and generators."""
+
+    def check(a, b):
+        one, other = a.snapshot(), b.snapshot()
+        assert (one.steps, one.parameters, one.rng) == (other.steps, other.parameters, other.rng)
+        np.testing.assert_equal(one.world, other.world)
+
+    return check

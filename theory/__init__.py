@@ -1,0 +1,3 @@
+"""The papers' equations, solved without agents."""
+
+__all__: list[str] = []

@@ -1,0 +1,147 @@
+"""Animals seen from above. Each is drawn large from a few shapes, then turned and shrunk."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+import numpy as np
+import pygame
+
+from .style import Colour, mix
+
+STRIDES = 8
+"""Pictures in one cycle of the legs."""
+
+_SIDE = 384
+_OUTLINE: Colour = (22, 22, 24)
+Shape = Sequence[tuple[float, float]]
+
+
+class Sketch:
+    """A square from −1 to 1 on which an animal faces right."""
+
+    def __init__(self) -> None:
+        self.surface = pygame.Surface((_SIDE, _SIDE), pygame.SRCALPHA)
+        self.surface.fill((*_OUTLINE, 0))
+
+    def blob(self, colour: Colour, half: Shape, outlined: bool = True) -> None:
+        """A rounded shape, given by its left half from nose to tail."""
+        points = np.array([*half, *[(x, -y) for x, y in reversed(half)]])
+        for _ in range(3):  # cut the corners
+            following = np.roll(points, -1, axis=0)
+            cuts = [0.75 * points + 0.25 * following, 0.25 * points + 0.75 * following]
+            points = np.stack(cuts, axis=1).reshape(-1, 2)
+        self.shape(colour, points.tolist(), outlined)
+
+    def shape(self, colour: Colour, points: Shape, outlined: bool = True) -> None:
+        """A polygon."""
+        if outlined:
+            self.stroke(_OUTLINE, [*points, points[0]], 0.035)
+        pygame.draw.polygon(self.surface, colour, ((np.array(points) + 1) * _SIDE / 2).tolist())
+
+    def stroke(self, colour: Colour, points: Shape, width: float, end: float | None = None) -> None:
+        """A round-ended line that tapers from `width` to `end`."""
+        path, count = (np.array(points) + 1) * _SIDE / 2, max(40, 3 * len(points))
+        along = np.linspace(0, len(path) - 1, count)
+        xs, ys = (np.interp(along, range(len(path)), path[:, axis]) for axis in (0, 1))
+        radii = np.linspace(width, width if end is None else end, count) * _SIDE / 4
+        for x, y, radius in zip(xs.tolist(), ys.tolist(), radii.tolist(), strict=True):
+            pygame.draw.circle(self.surface, colour, (x, y), radius)
+
+    def limb(self, colour: Colour, points: Shape, width: float, end: float) -> None:
+        """An outlined `stroke`."""
+        self.stroke(_OUTLINE, points, width + 0.035, end + 0.035)
+        self.stroke(colour, points, width, end)
+
+    def legs(self, colour: Colour, hips: Shape, swing: float, width: float) -> None:
+        """Fore and hind legs at a trot: diagonal pairs move together."""
+        for (x, y), pair in zip(hips, (1, -1), strict=True):
+            for side in (1, -1):
+                foot = x + 0.06 * pair + 0.22 * swing * side * pair, side * (y + 0.07)
+                self.limb(colour, [(x, side * y), foot], width, 0.75 * width)
+
+
+def _mirrored(points: Shape) -> list[Shape]:
+    return [points, [(x, -y) for x, y in points]]
+
+
+def _wolf(sketch: Sketch, swing: float) -> None:
+    coat, saddle, pale = (168, 174, 182), (98, 104, 116), (228, 230, 232)
+    sketch.legs(pale, [(0.22, 0.14), (-0.34, 0.13)], swing, 0.09)
+    wag = 0.08 * swing
+    sketch.limb(coat, [(-0.74, wag), (-0.48, 0)], 0.19, 0.08)
+    sketch.limb(saddle, [(-0.76, wag), (-0.94, 1.7 * wag)], 0.17, 0.03)
+    sketch.blob(
+        coat, [(0.52, 0.1), (0.3, 0.25), (0.05, 0.21), (-0.15, 0.13), (-0.38, 0.22), (-0.55, 0.1)]
+    )
+    sketch.blob(
+        saddle, [(0.34, 0.04), (0.2, 0.14), (-0.12, 0.07), (-0.36, 0.11), (-0.5, 0.03)], False
+    )
+    sketch.blob(coat, [(0.95, 0.04), (0.76, 0.07), (0.66, 0.18), (0.47, 0.2), (0.4, 0.07)])
+    sketch.blob(pale, [(0.93, 0.035), (0.76, 0.06), (0.68, 0.02)], False)
+    sketch.stroke(_OUTLINE, [(0.93, 0), (0.935, 0)], 0.07)
+    for ear in _mirrored([(0.58, 0.15), (0.36, 0.25), (0.47, 0.06)]):
+        sketch.shape(saddle, ear)
+    for eye in _mirrored([(0.7, 0.07), (0.67, 0.09)]):
+        sketch.stroke(_OUTLINE, eye, 0.04)
+
+
+def _elk(sketch: Sketch, swing: float) -> None:
+    coat, mane, rump, horn = (184, 128, 72), (104, 64, 38), (238, 216, 172), (244, 234, 208)
+    sketch.legs(mane, [(0.1, 0.15), (-0.52, 0.15)], swing, 0.075)
+    sketch.blob(coat, [(0.3, 0.1), (0.14, 0.25), (-0.2, 0.25), (-0.58, 0.26), (-0.78, 0.1)])
+    sketch.blob(rump, [(-0.52, 0.06), (-0.58, 0.2), (-0.76, 0.1)], False)
+    sketch.limb(rump, [(-0.74, 0), (-0.83, 0)], 0.07, 0.04)
+    sketch.blob(mane, [(0.6, 0.06), (0.36, 0.13), (0.14, 0.17), (0, 0.04)], False)
+    for ear in _mirrored([(0.56, 0.07), (0.5, 0.19)]):
+        sketch.limb(coat, ear, 0.07, 0.03)
+    sketch.blob(mix(coat, mane, 0.45), [(0.92, 0.04), (0.76, 0.06), (0.6, 0.12), (0.5, 0.05)])
+    sketch.stroke(_OUTLINE, [(0.895, 0), (0.9, 0)], 0.06)
+    beam = [(0.62, 0.05), (0.56, 0.28), (0.38, 0.46), (0.12, 0.55), (-0.08, 0.5)]
+    tips = [(0.84, 0.2), (0.78, 0.4), (0.54, 0.66), (0.2, 0.74)]
+    antler = [beam, *([root, tip] for root, tip in zip(beam, tips, strict=False))]
+    for colour, extra in ((_OUTLINE, 0.03), (horn, 0)):
+        for branch in (side for part in antler for side in _mirrored(part)):
+            sketch.stroke(colour, branch, 0.05 + extra, 0.02 + extra)
+
+
+def _bison(sketch: Sketch, swing: float) -> None:
+    coat, cape, head, horn = (112, 76, 50), (158, 108, 60), (66, 46, 36), (240, 232, 212)
+    sketch.legs(head, [(0.16, 0.28), (-0.52, 0.2)], swing, 0.11)
+    sketch.limb(head, [(-0.9, 0.06 * swing), (-0.72, 0)], 0.07, 0.02)
+    sketch.blob(coat, [(0.2, 0.2), (-0.1, 0.34), (-0.56, 0.3), (-0.8, 0.12)])
+    sketch.blob(
+        cape, [(0.56, 0.14), (0.42, 0.38), (0.12, 0.45), (-0.14, 0.38), (-0.1, 0.24), (-0.26, 0.1)]
+    )
+    sketch.blob(mix(cape, horn, 0.22), [(0.42, 0.06), (0.24, 0.2), (-0.08, 0.07)], False)
+    for curve in _mirrored([(0.62, 0.14), (0.62, 0.3), (0.69, 0.37), (0.81, 0.35)]):
+        sketch.limb(horn, curve, 0.085, 0.02)
+    sketch.blob(head, [(0.94, 0.08), (0.78, 0.14), (0.6, 0.25), (0.42, 0.12)])
+
+
+SPECIES: dict[str, Callable[[Sketch, float], None]] = {"wolf": _wolf, "elk": _elk, "bison": _bison}
+
+
+@lru_cache(maxsize=64)
+def _portrait(species: str, stride: int) -> pygame.Surface:
+    sketch = Sketch()
+    SPECIES[species](sketch, math.sin(math.tau * stride / STRIDES))
+    return sketch.surface
+
+
+@lru_cache(maxsize=64)
+def _shrunk(species: str, stride: int, side: int) -> pygame.Surface:
+    return pygame.transform.smoothscale(_portrait(species, stride), (side, side))
+
+
+@lru_cache(maxsize=256)
+def _turned(species: str, stride: int, length: int, degrees: int) -> pygame.Surface:
+    if length > _SIDE // 2:
+        return pygame.transform.rotozoom(_portrait(species, stride), degrees, length / _SIDE)
+    return pygame.transform.rotozoom(_shrunk(species, stride, 2 * length), degrees, 0.5)
+
+
+def sprite(species: str, length: float, heading: float, gait: float = 0.0) -> pygame.Surface:
+    """An animal `length` pixels long that faces `heading` radians, `gait` cycles into its walk."""
+    degrees = 3 * round(math.degrees(heading) / 3) % 360
+    return _turned(species, int(gait * STRIDES) % STRIDES, int(np.clip(length, 6, 600)), degrees)

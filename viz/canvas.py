@@ -1,0 +1,172 @@
+"""Smooth lines, circles and text on a pygame surface. It needs no display."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pygame
+
+from .style import Colour, Theme, font_file
+
+Point = Sequence[float] | np.ndarray
+
+_circle = getattr(pygame.draw, "aacircle", pygame.draw.circle)  # plain pygame has no aacircle
+
+
+@lru_cache(maxsize=64)
+def _font(pixels: int, bold: bool) -> pygame.font.Font:
+    pygame.font.init()
+    return pygame.font.Font(str(font_file(bold)), pixels)
+
+
+def font(pixels: int, bold: bool = False) -> pygame.font.Font:
+    """The font at a size. Fonts do not outlive `pygame.quit`, so they are made again after it."""
+    if not pygame.font.get_init():
+        _font.cache_clear()
+    return _font(pixels, bold)
+
+
+@lru_cache(maxsize=1024)
+def _rendered(text: str, pixels: int, bold: bool, colour: Colour) -> pygame.Surface:
+    printable = "".join(letter if letter.isprintable() else " " for letter in text)
+    return font(pixels, bold).render(printable, True, colour)
+
+
+@dataclass
+class Canvas:
+    """A surface with a theme. Places are in pixels; sizes of text and strokes are scaled."""
+
+    surface: pygame.Surface
+    theme: Theme
+    scale: float = 1.0
+
+    def px(self, size: float) -> int:
+        """A size meant for a 1280 × 800 window, in this surface's pixels."""
+        return max(1, round(size * self.scale))
+
+    @contextmanager
+    def clipped(self, rect: pygame.Rect) -> Iterator[None]:
+        """Draw only inside `rect`."""
+        before = self.surface.get_clip()
+        self.surface.set_clip(rect.clip(before))
+        try:
+            yield
+        finally:
+            self.surface.set_clip(before)
+
+    def box(self, rect: pygame.Rect, colour: Colour, radius: float = 8) -> None:
+        """A filled rectangle with round corners."""
+        pygame.draw.rect(self.surface, colour, rect, border_radius=round(radius * self.scale))
+
+    def text_width(self, text: str, size: float = 14, bold: bool = False) -> int:
+        """How wide `text` would be."""
+        return _rendered(text, self.px(size), bold, self.theme.ink).get_width()
+
+    def text(
+        self,
+        text: str,
+        at: Point,
+        size: float = 14,
+        colour: Colour | None = None,
+        anchor: str = "topleft",
+        bold: bool = False,
+        max_width: int | None = None,
+    ) -> pygame.Rect:
+        """Write a line with its `anchor` (a name of pygame.Rect's) at `at`.
+
+        Text wider than `max_width` is set smaller, and cut short only if that is not enough.
+        """
+        pixels, colour = self.px(size), colour or self.theme.ink
+        image = _rendered(text, pixels, bold, colour)
+        if max_width is not None and image.get_width() > max_width:
+            pixels = max(int(pixels * max_width / image.get_width()), round(0.8 * pixels))
+            while (image := _rendered(text, pixels, bold, colour)).get_width() > max_width:
+                if len(text) < 2:
+                    break
+                text = text[: min(len(text) - 2, len(text) * max_width // image.get_width())] + "…"
+        rect = image.get_rect(**{anchor: (round(at[0]), round(at[1]))})
+        self.surface.blit(image, rect)
+        return rect
+
+    def wrapped(self, text: str, width: int, size: float = 14, bold: bool = False) -> list[str]:
+        """`text` broken into lines no wider than `width`."""
+        lines: list[str] = []
+        measure = font(self.px(size), bold).size
+        for word in text.split():
+            if lines and measure(f"{lines[-1]} {word}")[0] <= width:
+                lines[-1] += f" {word}"
+            else:
+                lines.append(word)
+        return lines
+
+    def line(self, points: Any, colour: Colour, width: float = 1, dashed: bool = False) -> None:
+        """A smooth line through points. A point that is NaN breaks it."""
+        points = np.asarray(points, float)
+        finite = np.isfinite(points).all(axis=1) if len(points) else np.zeros(0, bool)
+        if not finite.all():
+            for piece in np.split(points, np.flatnonzero(~finite)):
+                self.line(piece[np.isfinite(piece).all(axis=1)], colour, width, dashed)
+        elif len(points) > 1:
+            # SDL's coordinates overflow, and slow down, far outside the surface.
+            points = points.clip(-20_000, 20_000)
+            for piece in _dashes(points, self.px(6)) if dashed else [points]:
+                self._stroke(piece, colour, width * self.scale)
+
+    def _stroke(self, points: np.ndarray, colour: Colour, pixels: float) -> None:
+        if pixels < 1.4:
+            pygame.draw.aalines(self.surface, colour, False, points.tolist())
+            return
+        if pixels > 2.5:
+            pygame.draw.lines(self.surface, colour, False, points.tolist(), round(pixels - 1))
+        half = (pixels - 1) / 2
+        for shift in ((half, half), (-half, -half), (half, -half), (-half, half)):
+            pygame.draw.aalines(self.surface, colour, False, (points + shift).tolist())
+
+    def disc(self, centre: Point, radius: float, colour: Colour) -> None:
+        """A filled circle, with its radius in pixels."""
+        area = self.surface.get_clip()
+        if math.dist(area.center, centre) + math.hypot(*area.size) / 2 < radius:
+            self.surface.fill(colour)
+        elif area.inflate(2 * radius + 2, 2 * radius + 2).collidepoint(*centre):
+            _circle(self.surface, colour, (float(centre[0]), float(centre[1])), max(radius, 1))
+
+    def circle(
+        self, centre: Point, radius: float, colour: Colour, width: float = 1, dashed: bool = False
+    ) -> None:
+        """A circle's outline, with its radius in pixels."""
+        angles = np.linspace(0, math.tau, int(np.clip(radius, 16, 120)))
+        points = np.asarray(centre) + radius * np.c_[np.cos(angles), np.sin(angles)]
+        self.line(points, colour, width, dashed)
+
+    def polygon(self, points: Any, colour: Colour) -> None:
+        """A filled shape with smooth edges."""
+        corners = np.asarray(points, float).clip(-20_000, 20_000).tolist()
+        pygame.draw.polygon(self.surface, colour, corners)
+        pygame.draw.aalines(self.surface, colour, True, corners)
+
+    def arrow(self, start: Point, end: Point, colour: Colour, width: float = 2) -> None:
+        """An arrow whose tip is at `end`."""
+        tail, tip = np.asarray(start, float), np.asarray(end, float)
+        if (length := math.dist(tail, tip)) < 1:
+            return
+        head = (tip - tail) / length * min(length, self.px(5 + 2.5 * width))
+        side = np.array([-head[1], head[0]]) * 0.45
+        self.line([tail, tip - 0.8 * head], colour, width)
+        self.polygon([tip, tip - head + side, tip - head - side], colour)
+
+    def blit(self, image: pygame.Surface, centre: Point) -> None:
+        """Put an image with its middle at `centre`."""
+        if max(abs(centre[0]), abs(centre[1])) < 1e6:
+            self.surface.blit(image, image.get_rect(center=(round(centre[0]), round(centre[1]))))
+
+
+def _dashes(points: np.ndarray, dash: float) -> np.ndarray:
+    along = np.r_[0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))]
+    dash = max(dash, along[-1] / 400)
+    starts = np.arange(0, along[-1], 1.8 * dash)
+    ends = np.c_[starts, starts + dash]
+    return np.stack([np.interp(ends, along, points[:, axis]) for axis in (0, 1)], axis=-1)

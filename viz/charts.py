@@ -1,0 +1,154 @@
+"""Live plots. A scene describes each as a `Chart`, afresh for every frame."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pygame
+
+from .canvas import Canvas
+from .legend import Key, Mark, draw_legend, draw_mark, legend_height
+from .style import Colour, mix
+
+Range = tuple[float | None, float | None]
+"""An axis's ends. One that is None follows the data."""
+
+
+@dataclass(frozen=True)
+class Series:
+    """A line or some points. With `x` None, `y` is one level drawn across the whole chart."""
+
+    label: str
+    x: Any
+    y: Any
+    colour: Colour
+    mark: Mark = "line"
+    width: float = 1.8
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Series on a pair of axes. The title names the y axis and its unit."""
+
+    title: str
+    x_label: str
+    series: Sequence[Series]
+    x_range: Range = (None, None)
+    y_range: Range = (None, None)
+    events: Sequence[tuple[float, str]] = ()
+    """Times to mark on the x axis, each with a few words."""
+    backdrop: np.ndarray | None = None
+    """RGB bytes, indexed [x, y], to stretch behind the series."""
+    keys: Sequence[Key] = ()
+    """Legend entries beyond those of the series."""
+
+    def draw(self, canvas: Canvas, rect: pygame.Rect) -> None:
+        """Draw inside `rect`, under the title."""
+        theme = canvas.theme
+        labelled = (Key(s.label, s.colour, s.mark) for s in self.series if s.label)
+        keys = [*dict.fromkeys(labelled), *self.keys]
+        draw_legend(canvas, keys, rect, 12)
+        x_ends = _ends(self.x_range, [s.x for s in self.series if s.x is not None], 0)
+        y_ends = _ends(self.y_range, [s.y for s in self.series], 0.06)
+
+        top = rect.top + legend_height(canvas, keys, rect.width, 12) + canvas.px(9)
+        height = rect.bottom - top - canvas.px(34)
+        if height < 8:
+            return
+        y_ticks = ticks(*y_ends, height / canvas.px(30))
+        widest = max((canvas.text_width(text, 11) for _, text in y_ticks), default=0)
+        left = rect.left + max(widest, canvas.px(24)) + canvas.px(6)
+        axes = pygame.Rect(left, top, max(8, rect.right - left - canvas.px(10)), height)
+
+        def place(x: Any, y: Any) -> np.ndarray:
+            across = (np.asarray(x, float) - x_ends[0]) / (x_ends[1] - x_ends[0])
+            up = (np.asarray(y, float) - y_ends[0]) / (y_ends[1] - y_ends[0])
+            return np.c_[axes.left + across * axes.width, axes.bottom - up * axes.height]
+
+        if self.backdrop is not None:
+            image = pygame.surfarray.make_surface(self.backdrop[:, ::-1])
+            canvas.surface.blit(pygame.transform.scale(image, axes.size), axes)
+        for value, text in y_ticks:
+            y = round(place(0, value)[0, 1])
+            if self.backdrop is None:
+                pygame.draw.line(canvas.surface, theme.faint, (axes.left, y), (axes.right, y))
+            canvas.text(text, (axes.left - canvas.px(6), y), 11, theme.muted, "midright")
+        for value, text in ticks(*x_ends, axes.width / canvas.px(60)):
+            x, y = round(place(value, 0)[0, 0]), axes.bottom
+            pygame.draw.line(canvas.surface, theme.muted, (x, y), (x, y + canvas.px(3)))
+            x = min(x, rect.right + canvas.px(6) - canvas.text_width(text, 11) // 2)
+            canvas.text(text, (x, y + canvas.px(4)), 11, theme.muted, "midtop")
+        pygame.draw.line(canvas.surface, theme.muted, axes.bottomleft, axes.bottomright)
+        foot = axes.centerx, rect.bottom
+        canvas.text(self.x_label, foot, 12, theme.muted, "midbottom", max_width=axes.width)
+
+        with canvas.clipped(axes.inflate(canvas.px(10), canvas.px(10))):
+            self._draw_events(canvas, axes, place)
+            for series in self.series:
+                points = (
+                    place(x_ends, [series.y] * 2) if series.x is None else place(series.x, series.y)
+                )
+                if series.mark in ("line", "dashed"):
+                    points = _thinned(points, axes.width)
+                    canvas.line(points, series.colour, series.width, series.mark == "dashed")
+                else:
+                    for x, y in points[np.isfinite(points).all(axis=1)].tolist():
+                        draw_mark(canvas, series.mark, (x, y), series.colour)
+
+    def _draw_events(
+        self, canvas: Canvas, axes: pygame.Rect, place: Callable[[Any, Any], np.ndarray]
+    ) -> None:
+        colour, free_from, last = mix(canvas.theme.muted, canvas.theme.panel, 0.4), axes.left, -9
+        for time, words in self.events:
+            x = round(place(time, 0)[0, 0])
+            if x - last < 3 or not axes.left <= x <= axes.right:
+                continue
+            pygame.draw.line(canvas.surface, colour, (x, axes.top), (x, axes.bottom))
+            last, width = x, canvas.text_width(words, 11) + canvas.px(4)
+            left = x + canvas.px(4) if x + width < axes.right else x - width
+            if left >= free_from:
+                free_from = canvas.text(words, (left, axes.top), 11, canvas.theme.muted).right
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """A panel that a scene draws for itself."""
+
+    title: str
+    draw: Callable[[Canvas, pygame.Rect], None]
+
+
+def ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
+    """Round values between two ends, about `most` at the most, each with its label."""
+    rough = (high - low) / max(most, 2)
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough * 0.999)
+    counts = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+    return [(count * step, f"{count * step:,.7g}") for count in counts]
+
+
+def _ends(fixed: Range, data: list[Any], margin: float) -> tuple[float, float]:
+    low, high = fixed
+    if low is None or high is None:
+        values = np.concatenate([np.ravel(part) for part in data] or [[]]).astype(float)
+        values = values[np.isfinite(values)]
+        least, most = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
+        room = margin * ((most if high is None else high) - (least if low is None else low))
+        low, high = least - room if low is None else low, most + room if high is None else high
+    if high - low <= 1e-6 * max(abs(low), abs(high), 1e-200):
+        room = abs(low) * 0.05 or 1.0
+        return low - room if fixed[0] is None else low, max(low, high) + room
+    return low, high
+
+
+def _thinned(points: np.ndarray, width: int) -> np.ndarray:
+    """About a point for each pixel of width, keeping each short stretch's lowest and highest."""
+    size = 2 * len(points) // max(width, 1)
+    if size < 3:
+        return points
+    stretches = points[: len(points) // size * size, 1].reshape(-1, size)
+    extremes = np.sort(np.c_[stretches.argmin(axis=1), stretches.argmax(axis=1)], axis=1)
+    kept = (extremes + size * np.arange(len(stretches))[:, None]).ravel()
+    return np.concatenate([points[:1], points[kept], points[stretches.size :], points[-1:]])

@@ -1,0 +1,60 @@
+"""Legends: a small mark and its meaning in words, flowing over as many rows as they need."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import pygame
+
+from .canvas import Canvas
+from .style import Colour
+
+Mark = Literal["line", "dashed", "dot", "ring", "patch"]
+
+
+@dataclass(frozen=True)
+class Key:
+    """One entry of a legend."""
+
+    label: str
+    colour: Colour
+    mark: Mark = "patch"
+
+
+def _places(canvas: Canvas, keys: Sequence[Key], width: int, size: float) -> list[tuple[int, int]]:
+    places, x, row = [], 0, 0
+    for key in keys:
+        needed = canvas.px(23) + canvas.text_width(key.label, size)
+        if x and x + needed > width:
+            x, row = 0, row + 1
+        places.append((x, row * canvas.px(size + 5)))
+        x += needed + canvas.px(14)
+    return places
+
+
+def legend_height(canvas: Canvas, keys: Sequence[Key], width: int, size: float = 13) -> int:
+    """How much room `draw_legend` needs."""
+    return _places(canvas, keys, width, size)[-1][1] + canvas.px(size + 5) if keys else 0
+
+
+def draw_legend(canvas: Canvas, keys: Sequence[Key], rect: pygame.Rect, size: float = 13) -> None:
+    """Draw from the top left of `rect`."""
+    for key, (dx, dy) in zip(keys, _places(canvas, keys, rect.width, size), strict=True):
+        x, y = rect.left + dx, rect.top + dy + canvas.px(size + 5) // 2
+        draw_mark(canvas, key.mark, (x + canvas.px(9), y), key.colour)
+        at, room = (x + canvas.px(23), y), rect.width - canvas.px(23)
+        canvas.text(key.label, at, size, canvas.theme.muted, "midleft", max_width=room)
+
+
+def draw_mark(canvas: Canvas, mark: Mark, centre: tuple[float, float], colour: Colour) -> None:
+    """One small mark."""
+    (x, y), half = centre, canvas.px(9)
+    if mark in ("line", "dashed"):
+        canvas.line([(x - half, y), (x + half, y)], colour, 2, dashed=mark == "dashed")
+    elif mark == "patch":
+        side = canvas.px(12)
+        canvas.box(pygame.Rect(x - side // 2, y - side // 2, side, side), colour, radius=2)
+    else:
+        canvas.disc(centre, canvas.px(5), colour)
+        if mark == "ring":
+            canvas.disc(centre, canvas.px(3), canvas.theme.panel)

@@ -1,0 +1,142 @@
+"""What a model's scene provides. The window, stills and video all draw through it."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, ClassVar, Literal
+
+from ..scenarios.model import Model
+from .camera import Camera, Extent
+from .canvas import Canvas
+from .charts import Chart, Diagram, Series
+from .history import History
+from .legend import Key
+from .style import PALETTE, Theme, time_label
+
+Solver = Callable[..., Any]
+
+
+@dataclass(frozen=True)
+class Tool:
+    """A way to poke the model from the viewer. `use` acts through `model.poke`, which notes it.
+
+    Attributes:
+        label: A word or two for its button.
+        help: One line on how to use it.
+        gesture: A `button` acts at once, a `click` at the point clicked, and a `brush` or a `drag`
+            at every point that the held mouse passes. Only a `drag` needs an agent to start on.
+        use: Takes the world's x and y, and what `Scene.pick` found where the mouse went down.
+        radius: For a brush, its radius in the world's units.
+    """
+
+    label: str
+    help: str
+    gesture: Literal["button", "click", "brush", "drag"]
+    use: Callable[[float, float, Any], None]
+    radius: float = 0.0
+
+
+@lru_cache(maxsize=64)
+def solve_now(function: Callable[..., Any], *arguments: Hashable) -> Any:
+    """The `Scene.solve` of stills and recordings, which can wait."""
+    return function(*arguments)
+
+
+class Scene:
+    """Draws one model. It reads the model's arrays, and changes nothing except through a Tool."""
+
+    layers: ClassVar[tuple[str, ...]] = ()
+    """Ways of showing the world that the user can choose between; `layer` is the chosen one."""
+
+    speeds: ClassVar[tuple[float, float]] = (1 / 32, 64)
+    """The slowest and fastest playback, as multiples of `pace`."""
+
+    epilogue_seconds: ClassVar[float] = 1.5
+    """How long a recording stays on the last state."""
+
+    def __init__(self, model: Any, history: History) -> None:
+        self.model: Model = model
+        self.history = history
+        self.layer = self.layers[0] if self.layers else ""
+        self.selected: Any = None
+        self.solve: Solver = solve_now
+        """`solve(function, *arguments)` gives slow theory: the result, or None until it is ready.
+
+        The function must be at the top of a module, and its arguments hashable and picklable.
+        """
+
+    # Time
+
+    def pace(self, step: int) -> float:
+        """Steps a second at normal speed, once `step` steps are done."""
+        return max(self.model.planned_steps / 20, 1.0)
+
+    def update(self, seconds: float) -> None:
+        """Follow the model, `seconds` of screen time after the last call: trails, easing.
+
+        It is called for every frame, also when paused. `seconds` is infinite after a jump.
+        """
+
+    def forget(self) -> None:
+        """Drop what was remembered of earlier steps, because the run has been taken back."""
+
+    # The picture
+
+    def extent(self) -> Extent:
+        """The part of the world to keep in view."""
+        raise NotImplementedError
+
+    def draw(self, canvas: Canvas, camera: Camera) -> None:
+        """Draw the world in `camera.rect`, and mark `selected` if there is one."""
+        raise NotImplementedError
+
+    def status(self) -> str:
+        """What is happening, in a short sentence."""
+        return self.model.question
+
+    def clock(self) -> str:
+        """The model's time, in words."""
+        if self.model.step_length == 1 and self.model.time_unit == "steps":
+            return f"step {self.model.steps_done:,}"
+        return f"{self.model.elapsed:,.1f} {self.model.time_unit}"
+
+    def legend(self, theme: Theme) -> Sequence[Key]:
+        """What the colours and marks of `draw` mean."""
+        return ()
+
+    def charts(self, theme: Theme) -> Sequence[Chart | Diagram]:
+        """Up to three panels. By default, the first numeric metrics over time."""
+        numeric = [metric for metric in self.model.run_metrics if not metric.labels][:3]
+        return [
+            self.over_time(
+                metric.name.replace("_", " ").capitalize()
+                + (f" ({metric.unit})" * bool(metric.unit)),
+                [Series("", self.history.times, self.history[metric.name], colour)],
+            )
+            for metric, colour in zip(numeric, PALETTE, strict=False)
+        ]
+
+    def over_time(self, title: str, series: Sequence[Series], **options: Any) -> Chart:
+        """A chart on the run's time axis, with its events marked."""
+        start, end = self.history.times[[0, -1]].tolist()
+        span = (start, max(end, start + 10 * self.model.step_length))
+        label = time_label(self.model.time_unit)
+        return Chart(title, label, series, span, events=self.history.events, **options)
+
+    # Inspecting and poking
+
+    def pick(self, x: float, y: float, reach: float) -> Any:
+        """A plain value that stands for the agent within `reach` of a point, or None."""
+        return None
+
+    def locate(self, picked: Any) -> tuple[float, float] | None:
+        """Where a picked agent is now, or None if it is gone."""
+        return None
+
+    def inspect(self, picked: Any) -> Sequence[str]:
+        """A heading and a few short lines about a picked agent that `locate` finds."""
+        return ()
+
+    def tools(self) -> Sequence[Tool]:
+        """The ways to poke this model."""
+        return ()

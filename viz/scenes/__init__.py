@@ -1,0 +1,3 @@
+"""One scene for each model."""
+
+__all__: list[str] = []

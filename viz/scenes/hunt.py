@@ -1,0 +1,316 @@
+"""The scene of `hunt`: the animals on the plain, the circles that rule them, and the theory."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pygame
+
+from ...agents.wolf import Wolf
+from ...scenarios.hunt.model import Hunt
+from ...theory.hunt_ring import ring_radius, stable_range
+from ...worlds.arena import KILLED
+from ..animals import sprite
+from ..camera import Camera, Extent
+from ..canvas import Canvas
+from ..charts import Chart, Series
+from ..ground import draw_ground
+from ..history import History
+from ..legend import Key
+from ..scene import Scene, Tool
+from ..style import BLUE, GREEN, ORANGE, PINK, RED, SKY, Theme, mix
+from .troupe import Actor
+
+LENGTHS = {"wolf": 0.8, "elk": 1.3, "bison": 1.5}
+"""How long each animal is drawn, in the model's units. In the model they are points."""
+
+PREY_ID = 1
+ARROW_LENGTH = 1.6
+"""The length in the world of a force of 1."""
+
+_ring_radius = lru_cache(maxsize=4096)(ring_radius)
+
+
+class HuntScene(Scene):
+    """A camera that follows the prey."""
+
+    model: Hunt
+    epilogue_seconds = 3.0
+
+    def __init__(self, model: Hunt, history: History) -> None:
+        super().__init__(model, history)
+        self.actors: dict[int, Actor] = {}
+        self.centre = np.zeros(2)
+        self.reach = 1.0
+        self.since_end = 0.0
+        self.counterattacks = model.world.prey.counterattacks.item(0)
+        self.since_counterattack = math.inf
+        self.predicted: dict[int, float] = {}
+        """The predicted radius at earlier steps, under the parameters of those steps."""
+
+    def pace(self, step: int) -> float:
+        """Slow for the approach and whenever a wolf comes or goes, then faster and faster."""
+        events = [*self.model.applied[-50:], *self.model.pending]
+        last = max((e.step for e in events if "wolves" in e.set and e.step <= step), default=0)
+        dt = self.model.parameters.dt
+        return min(1.5 + 0.2 * (step - last) * dt, 25.0) / dt
+
+    def update(self, seconds: float) -> None:
+        model, ease = self.model, 1 - math.exp(-seconds / 0.12)
+        prey, wolves = model.world.prey, model.world.wolves
+        at, actors = prey.position[0], {}
+        for unique_id, position in zip(
+            [PREY_ID, *wolves.unique_ids().tolist()], [at, *wolves.position], strict=True
+        ):
+            actor = self.actors.get(unique_id)
+            if unique_id == PREY_ID:  # at rest, it keeps its heading
+                heading = actor.heading if actor else 0.0
+                gaze = 0.03 * np.array([math.cos(heading), math.sin(heading)])
+            else:  # at rest, a wolf watches the prey
+                gaze = 0.05 * (at - position) / max(math.dist(at, position), 1e-9)
+            actors[unique_id] = actor or Actor(position.copy(), math.atan2(gaze[1], gaze[0]))
+            actors[unique_id].follow(position, model.elapsed, gaze, ease)
+        self.actors = actors
+
+        wanted = max(min(model.world.radii().max(), 13.0), self.ring, 2.0) + 0.8
+        glide = 1 - math.exp(-seconds / 0.6)
+        if abs(wanted / self.reach - 1) > 0.06 or glide == 1:
+            self.reach += (wanted - self.reach) * glide
+        # The camera lets the prey stray a little, so that its jitter does not shake the ground.
+        slack, lag = 0.1 * self.reach * (glide < 1), at - self.centre
+        self.centre = at - lag * min(1.0, slack / max(math.hypot(*lag), 1e-9))
+
+        passed = seconds if math.isfinite(seconds) else 0.0
+        self.since_end = self.since_end + passed if model.ending() else 0.0
+        self.since_counterattack += seconds
+        if prey.counterattacks[0] > self.counterattacks and math.isfinite(seconds):
+            self.since_counterattack = 0.0
+        self.counterattacks = prey.counterattacks.item(0)
+
+    def forget(self) -> None:
+        self.actors.clear()
+        self.predicted.clear()
+        self.counterattacks = self.model.world.prey.counterattacks.item(0)
+
+    @property
+    def ring(self) -> float:
+        """The radius that theory predicts for the present standoff."""
+        p = self.model.parameters
+        return _ring_radius(p, p.wolves, round(self.model.standoff, 3))
+
+    def extent(self) -> Extent:
+        (x, y), reach = self.centre.tolist(), self.reach
+        return x - reach, y - reach, x + reach, y + reach
+
+    def draw(self, canvas: Canvas, camera: Camera) -> None:
+        theme, model = canvas.theme, self.model
+        prey, standoff = self.actors[PREY_ID], model.standoff * camera.scale
+        at = camera.to_screen(prey.position)
+        canvas.surface.fill(theme.ground)
+        if not self.since_end:
+            flash = max(0.0, 1 - self.since_counterattack / 0.8)
+            canvas.disc(at, standoff, mix(theme.ground, RED, 0.13 + 0.35 * flash))
+        draw_ground(canvas, camera)
+        if not self.since_end:
+            canvas.circle(at, standoff, RED, 1.8)
+            canvas.circle(at, model.parameters.avoid_distance * camera.scale, PINK, 1.2)
+            canvas.circle(at, self.ring * camera.scale, theme.ink, 1.2, dashed=True)
+        for unique_id, actor in self.actors.items():
+            colour = ORANGE if unique_id == PREY_ID else theme.accent
+            actor.draw_trail(canvas, camera, colour, 1.8 if len(self.actors) < 16 else 1)
+        for unique_id, actor in self.actors.items():
+            species = model.parameters.prey if unique_id == PREY_ID else "wolf"
+            position, heading, gait = self._pose(unique_id, actor)
+            length = max(LENGTHS[species] * camera.scale, canvas.px(36 * LENGTHS[species]))
+            canvas.blit(sprite(species, length, heading, gait), camera.to_screen(position))
+        if self.selected in self.actors:
+            self._draw_forces(canvas, camera)
+        if model.ending():
+            self._draw_banner(canvas, camera.rect)
+
+    def _pose(self, unique_id: int, actor: Actor) -> tuple[np.ndarray, float, float]:
+        """Once the hunt is over, the picture alone plays out its ending."""
+        time, killed = min(self.since_end, 2.5), self.model.world.prey.outcome[0] == KILLED
+        prey = self.actors[PREY_ID].position
+        if time and killed and unique_id != PREY_ID:
+            inward, share = prey - actor.position, min(time / 1.5, 1.0)
+            way = inward * max(0.0, 1 - 0.85 / max(math.hypot(*inward), 1e-9))
+            moved = way * share * share * (3 - 2 * share)
+            return actor.position + moved, math.atan2(inward[1], inward[0]), actor.gait + 3 * share
+        if time and not killed and unique_id == PREY_ID:
+            offsets = self.model.world.wolves.position - prey
+            angles = np.sort(np.arctan2(offsets[:, 1], offsets[:, 0]))
+            gaps = np.diff(angles, append=angles[0] + math.tau)
+            out = float(angles[gaps.argmax()] + gaps.max() / 2)
+            run = 0.85 * self.reach * (time / 2.5) ** 1.5
+            return prey + run * np.array([math.cos(out), math.sin(out)]), out, actor.gait + 3 * time
+        return actor.position, actor.heading, actor.gait
+
+    def _draw_banner(self, canvas: Canvas, rect: pygame.Rect) -> None:
+        killed, prey = self.model.ending() == "killed", self.model.parameters.prey
+        words = f"The {prey} is brought down" if killed else f"The {prey} escapes"
+        card = pygame.Rect(0, 0, canvas.text_width(words, 20, True) + canvas.px(36), canvas.px(42))
+        card.midtop = rect.centerx, rect.top + canvas.px(12)
+        canvas.box(card, canvas.theme.panel)
+        canvas.text(words, card.center, 20, RED if killed else GREEN, "center", bold=True)
+
+    def _draw_forces(self, canvas: Canvas, camera: Camera) -> None:
+        position = self.actors[self.selected].position
+        at = camera.to_screen(position)
+        canvas.circle(at, 0.5 * camera.scale, canvas.theme.ink, 1.5)
+        for (name, force), colour in zip(
+            self._forces(self.selected).items(), (ORANGE, GREEN), strict=False
+        ):
+            reach = force * ARROW_LENGTH / max(1.0, math.hypot(*force) / 1.5)
+            tip = camera.to_screen(position + reach)
+            canvas.arrow(at, tip, colour, 3)
+            above = tip[1] < at[1]
+            label_at = tip + np.array([0, canvas.px(4) * (-1 if above else 1)])
+            canvas.text(name, label_at, 13, anchor="midbottom" if above else "midtop")
+
+    def _agent(self, unique_id: int) -> Any:
+        return next(a for a in [self.model.prey, *self.model.wolves] if a.unique_id == unique_id)
+
+    def _forces(self, unique_id: int) -> dict[str, np.ndarray]:
+        """The forces on an animal by its own methods. A changed one may draw on chance: undo it."""
+        agent, model = self._agent(unique_id), self.model
+        before = model.snapshot() if model.engine == "agents" else None
+        if isinstance(agent, Wolf):
+            forces = {"prey": agent.approach(agent.prey), "packmates": agent.avoid(agent.packmates)}
+        else:
+            forces = {"wolves": agent.flee(model.wolves)}
+        if before:
+            model.restore(before)
+        return forces
+
+    def status(self) -> str:
+        now, p = self.model.measure(), self.model.parameters
+        shape = {
+            "chase": f"Chase: the {p.prey} has open ground ahead",
+            "forming": "Forming: the wolves spread out around the " + p.prey,
+            "polygon": f"Polygon: {p.wolves} wolves hold one ring",
+            "multi-orbit": "Multi-orbit: the wolves stand at different distances",
+        }[now["formation"]]
+        if now["formation"] == "multi-orbit" and now["orbits"] > 1:
+            shape = f"Multi-orbit: the wolves stand on {now['orbits']} orbits"
+        if now["outcome"] != "hunting":
+            return f"The {p.prey} {'was killed' if now['killed'] else 'escaped'}. {shape}."
+        if not p.tiring:
+            return f"{shape}."
+        if self.since_counterattack < 1.5:
+            return f"{shape}. The {p.prey} fights back!"
+        spent = now["standoff"] < p.safe_distance + p.exhaustion_margin
+        return f"{shape}. The {p.prey} is {'exhausted' if spent else 'tiring'}."
+
+    def clock(self) -> str:
+        return f"time {self.model.elapsed:,.1f}"
+
+    def legend(self, theme: Theme) -> Sequence[Key]:
+        keys = [
+            Key("standoff", RED, "line"),
+            Key("avoidance distance", PINK, "line"),
+            Key("predicted ring", theme.ink, "dashed"),
+            Key("trails", theme.accent, "line"),
+        ]
+        return keys
+
+    def charts(self, theme: Theme) -> Sequence[Chart]:
+        history, p = self.history, self.model.parameters
+        times = history.times
+        distances = [
+            Series("furthest", times, history["radius_max"], SKY, width=1.2),
+            Series(
+                "nearest",
+                times,
+                history["radius_min"],
+                BLUE if not theme.dark else ORANGE,
+                width=1.2,
+            ),
+            Series("predicted ring", *self._predicted_rings(), theme.ink, "dashed", 1.4),
+        ]
+        standoff = [Series("standoff", times, history["standoff"], RED)]
+        ends = self.solve(stable_range, p, p.wolves)
+        if ends and ends[0] > 0:
+            standoff.append(
+                Series("ring breaks below (theory)", None, ends[0], theme.ink, "dashed", 1.4)
+            )
+        title = "Standoff" + (" as the prey tires (extension)" if p.tiring else "")
+        low = min(history["standoff"].min(), p.safe_distance, ends[0] or 99 if ends else 99)
+        high = max(history["standoff"].max(), p.avoid_distance, ends[0] if ends else 0)
+        # The approach would flatten all that follows, so the axis closes in once it is past.
+        settled = history["radius_max"][len(times) // 6 :].max()
+        top = max(settled, self.ring) * 1.1
+        return [
+            self.over_time("Wolves' distance from the prey", distances, y_range=(None, top)),
+            self.over_time(title, standoff, y_range=(low - 0.05, high + 0.05)),
+        ]
+
+    def _predicted_rings(self) -> tuple[np.ndarray, np.ndarray]:
+        """The ring's radius over the run, under the parameters that held at each step."""
+        history, model = self.history, self.model
+        rows = np.r_[np.arange(0, len(history.steps), 8), len(history.steps) - 1]
+        steps, standoffs = history.steps[rows].tolist(), history["standoff"][rows].tolist()
+        p, events, known = model.starting_parameters, iter(model.applied), {}
+        event = next(events, None)
+        for step, standoff in zip(steps[:-1], standoffs, strict=False):
+            if step not in self.predicted:
+                while event and event.step <= step:
+                    joined = {"add_wolf": 1, "remove_wolf": -1}.get(event.do)
+                    if event.set or joined:
+                        p = p.changed(event.set or {"wolves": p.wolves + (joined or 0)})
+                    event = next(events, None)
+                self.predicted[step] = _ring_radius(p, p.wolves, round(standoff, 3))
+            known[step] = self.predicted[step]
+        self.predicted = known
+        return history.times[rows], np.array([*(known[step] for step in steps[:-1]), self.ring])
+
+    def pick(self, x: float, y: float, reach: float) -> int | None:
+        distance, nearest = min((math.dist(a.position, (x, y)), i) for i, a in self.actors.items())
+        return nearest if distance < max(reach, 0.5) else None
+
+    def locate(self, picked: int) -> tuple[float, float] | None:
+        if picked != PREY_ID and picked not in self.model.world.wolves.unique_ids():
+            return None
+        x, y = self._agent(picked).position.tolist()
+        return x, y
+
+    def inspect(self, picked: int) -> Sequence[str]:
+        agent = self._agent(picked)
+        lines = [
+            f"force from {name}: {math.hypot(*f):.3f}" for name, f in self._forces(picked).items()
+        ]
+        lines.append(f"speed: {math.hypot(*agent.velocity):.3f}")
+        if isinstance(agent, Wolf):
+            return [f"Wolf {picked}", f"distance from the prey: {agent.radius:.3f}", *lines]
+        return [self.model.parameters.prey.capitalize(), f"standoff: {agent.standoff:.3f}", *lines]
+
+    def tools(self) -> Sequence[Tool]:
+        poke = self.model.poke
+
+        def remove(x: float, y: float, picked: int | None) -> None:
+            if picked not in (None, PREY_ID):
+                poke("remove_wolf", agent=picked)
+
+        return [
+            Tool(
+                "Move",
+                "Drag the prey or a wolf",
+                "drag",
+                lambda x, y, i: poke("move", agent=i, x=x, y=y),
+            ),
+            Tool(
+                "Add wolf",
+                "Click where a wolf should join",
+                "click",
+                lambda x, y, _: poke("add_wolf", x=x, y=y),
+            ),
+            Tool("Remove wolf", "Click a wolf to take it out", "click", remove),
+            Tool(
+                "Counterattack",
+                "The prey fights back now",
+                "button",
+                lambda *_: poke("counterattack"),
+            ),
+        ]

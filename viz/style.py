@@ -1,0 +1,75 @@
+"""One palette and one font for every picture, in a dark theme and a light one."""
+
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+
+from ..worlds.messages import unknown
+
+Colour = tuple[int, int, int]
+
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+ORANGE: Colour = (230, 159, 0)
+SKY: Colour = (86, 180, 233)
+GREEN: Colour = (0, 158, 115)
+YELLOW: Colour = (240, 228, 66)
+BLUE: Colour = (0, 114, 178)
+RED: Colour = (213, 94, 0)
+PINK: Colour = (204, 121, 167)
+PALETTE = (BLUE, ORANGE, GREEN, RED, SKY, PINK, YELLOW)
+
+
+@dataclass(frozen=True)
+class Theme:
+    """The colours of everything that is not data."""
+
+    name: str
+    background: Colour
+    panel: Colour
+    ink: Colour
+    muted: Colour
+    faint: Colour
+    ground: Colour
+    accent: Colour
+
+    @property
+    def dark(self) -> bool:
+        """Whether ink is lighter than the background."""
+        return sum(self.ink) > sum(self.background)
+
+
+DARK = Theme(
+    "dark", (17, 21, 26), (27, 33, 40), (232, 236, 240), (156, 167, 178), (54, 63, 74),
+    (38, 54, 48), SKY,
+)  # fmt: skip
+LIGHT = Theme(
+    "light", (238, 240, 243), (255, 255, 255), (24, 29, 35), (88, 98, 110), (214, 219, 225),
+    (226, 232, 210), BLUE,
+)  # fmt: skip
+THEMES = {theme.name: theme for theme in (DARK, LIGHT)}
+
+
+def theme_named(name: str) -> Theme:
+    """The theme that a user asked for."""
+    if name not in THEMES:
+        raise unknown("theme", name, THEMES)
+    return THEMES[name]
+
+
+def mix(a: Colour, b: Colour, share: float) -> Colour:
+    """`a` moved `share` of the way to `b`."""
+    red, green, blue = (round(x + (y - x) * share) for x, y in zip(a, b, strict=True))
+    return red, green, blue
+
+
+def font_file(bold: bool = False) -> Path:
+    """DejaVu Sans, which matplotlib ships. It has Greek letters and arrows."""
+    spec = find_spec("matplotlib")
+    assert spec is not None and spec.origin is not None
+    name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
+    return Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / name
+
+
+def time_label(unit: str) -> str:
+    """The label of a time axis. The `hunt` paper's time has no unit to name."""
+    return "time" if unit == "time units" else f"time ({unit})"

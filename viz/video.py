@@ -1,0 +1,128 @@
+"""Writes frames to a GIF or an MP4 as they come, so that memory does not grow with length."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+import pygame
+from PIL import GifImagePlugin, Image
+
+from ..scenarios.disk import whole_file
+from ..worlds.messages import InputError, RunError
+
+AddFrame = Callable[[pygame.Surface], None]
+FORMATS = (".gif", ".mp4", ".png")
+_CLEAR = 255
+
+
+def check_format(path: Path) -> str:
+    """The suffix of a file that can be recorded."""
+    suffix = path.suffix.lower()
+    if suffix not in FORMATS:
+        raise InputError(f"a recording's name must end in .gif, .mp4 or .png; found '{path.name}'.")
+    if suffix == ".mp4" and find_spec("imageio_ffmpeg") is None:
+        raise InputError("MP4 needs ffmpeg. Run `pip install imageio-ffmpeg`, or record a .gif.")
+    return suffix
+
+
+def picture(surface: pygame.Surface) -> Image.Image:
+    """A surface as a Pillow image."""
+    return Image.frombytes("RGB", surface.get_size(), pygame.image.tobytes(surface, "RGB"))
+
+
+def write_png(surface: pygame.Surface, path: Path) -> None:
+    """Save a still."""
+    with whole_file(path) as partial:
+        picture(surface).save(partial, "PNG")
+
+
+def open_video(path: Path, size: tuple[int, int], fps: int) -> AbstractContextManager[AddFrame]:
+    """Gives a function that adds a frame. The file gets its name when the block ends."""
+    return _gif(path, size, fps) if check_format(path) == ".gif" else _mp4(path, size, fps)
+
+
+@contextmanager
+def _gif(path: Path, size: tuple[int, int], fps: int) -> Iterator[AddFrame]:
+    with whole_file(path) as partial, partial.open("wb") as file:
+        header, _ = GifImagePlugin.getheader(Image.new("P", size), info={"loop": 0})
+        file.writelines(header)
+        yield _GifFrames(file, fps).add
+        file.write(b";")
+
+
+class _GifFrames:
+    """Stores only the pixels that differ from the frame before, with a palette of their own."""
+
+    def __init__(self, file: BinaryIO, fps: int) -> None:
+        self.file, self.fps = file, fps
+        self.count = 0
+        self.last: np.ndarray | None = None
+
+    def add(self, surface: pygame.Surface) -> None:
+        width, height = surface.get_size()
+        pixels = np.frombuffer(pygame.image.tobytes(surface, "RGBX"), "<u4").reshape(height, width)
+        changed = np.ones(pixels.shape, bool) if self.last is None else pixels != self.last
+        changed[0, 0] |= not changed.any()
+        self.last = pixels
+        rows, columns = np.flatnonzero(changed.any(axis=1)), np.flatnonzero(changed.any(axis=0))
+        box = slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
+        palette, shades = _quantised(pixels[changed] & 0xFFFFFF)
+        indices = np.full(changed[box].shape, _CLEAR, np.uint8)
+        indices[changed[box]] = shades
+        frame = Image.frombytes("P", (indices.shape[1], indices.shape[0]), indices.tobytes())
+        frame.putpalette(palette.tobytes().ljust(768, b"\0"))
+
+        # A GIF counts in hundredths of a second; rounding the total keeps the rate right.
+        ticks = round(100 * (self.count + 1) / self.fps) - round(100 * self.count / self.fps)
+        self.count += 1
+        options = {"transparency": _CLEAR, "disposal": 1, "include_color_table": True}
+        corner = int(columns[0]), int(rows[0])
+        self.file.writelines(GifImagePlugin.getdata(frame, corner, duration=10 * ticks, **options))
+
+
+def _quantised(pixels: np.ndarray, exact: int = 32) -> tuple[np.ndarray, np.ndarray]:
+    """A palette and each pixel's index in it. The commonest colours stay exact, so that flat
+    ground that is painted again matches the ground beside it."""
+    colours, which, counts = np.unique(pixels, return_inverse=True, return_counts=True)
+    rgb = colours.astype("<u4").view(np.uint8).reshape(-1, 4)[:, :3]
+    if len(colours) <= _CLEAR:
+        return rgb, which
+    strip = Image.frombytes("RGB", (len(rgb), 1), rgb.tobytes())
+    reduced = strip.quantize(_CLEAR - exact, Image.Quantize.FASTOCTREE)
+    shades = np.frombuffer(reduced.tobytes(), np.uint8) + np.uint8(exact)
+    common = np.argsort(counts)[-exact:]
+    shades[common] = np.arange(exact)
+    rest = np.array(reduced.getpalette(), np.uint8).reshape(-1, 3)[: _CLEAR - exact]
+    return np.concatenate([rgb[common], rest]), shades[which]
+
+
+@contextmanager
+def _mp4(path: Path, size: tuple[int, int], fps: int) -> Iterator[AddFrame]:
+    import imageio_ffmpeg
+
+    even = pygame.Surface((size[0] + size[0] % 2, size[1] + size[1] % 2))  # H.264 needs even sides
+    with whole_file(path) as partial:
+        writer: Any = imageio_ffmpeg.write_frames(
+            str(partial.resolve()),
+            even.get_size(),
+            fps=fps,
+            quality=7,
+            macro_block_size=2,
+            ffmpeg_log_level="error",
+            output_params=["-f", "mp4", "-preset", "veryfast", "-movflags", "+faststart"],
+        )
+        writer.send(None)
+
+        def add(surface: pygame.Surface) -> None:
+            even.blit(surface, (0, 0))
+            writer.send(pygame.image.tobytes(even, "RGB"))
+
+        try:
+            yield add
+        finally:
+            writer.close()
+        if not partial.exists() or not partial.stat().st_size:
+            raise RunError(f"ffmpeg could not write {path}.")

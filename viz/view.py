@@ -1,0 +1,154 @@
+"""One run and its picture: a heading, the world, its legend and the live plots."""
+
+import importlib
+import math
+import time
+from collections.abc import Callable, Sequence
+
+import pygame
+
+from ..scenarios.catalog import MODELS
+from ..scenarios.interrupts import interrupt_waiting
+from ..scenarios.model import Model
+from ..scenarios.stepping import STRETCH_SECONDS, stretches
+from ..worlds.messages import InputError
+from .camera import Camera
+from .canvas import Canvas
+from .charts import Chart, Diagram
+from .history import History
+from .legend import draw_legend, legend_height
+from .scene import Scene
+
+
+def scene_class(model: Model) -> type[Scene]:
+    """The scene of a built-in model or of a subclass of one: `scenes/NAME.py` has `NameScene`."""
+    for ancestor in type(model).__mro__:
+        name = ancestor.__name__.lower()
+        if name in MODELS and ancestor.__module__.endswith(f"scenarios.{name}.model"):
+            module = importlib.import_module(f".scenes.{name}", __package__)
+            return getattr(module, f"{ancestor.__name__}Scene")
+    raise InputError(f"{model.name} has no scene to draw it.")
+
+
+def natural_scale(size: Sequence[int]) -> float:
+    """The size of text and strokes that suits a picture, with 1 for 1280 × 800."""
+    return max(0.8, min(size[0] / 1280, size[1] / 800))
+
+
+class View:
+    """Advances a model, keeps its history, and draws it into any rectangle."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.history = History(model)
+        self.scene = scene_class(model)(model, self.history)
+        self.title = model.title or model.name
+        self.zoom = 1.0
+        self.centre: tuple[float, float] | None = None
+        """Where the user has pointed the camera; None leaves it to the scene."""
+        self.camera: Camera | None = None
+        """The camera of the last drawing, for turning clicks into places."""
+        self.scene.update(math.inf)
+
+    def advance(self, steps: int, seconds: float = math.inf) -> int:
+        """Take `steps` steps, or as many as fit in about `seconds`. Returns how many."""
+        model, start = self.model, self.model.steps_done
+        deadline = time.perf_counter() + seconds
+        if math.isinf(seconds):
+            self.history.expect(start + steps)
+        try:
+            stretch = min(seconds / 2, STRETCH_SECONDS)
+            for rows in stretches(model, steps, self.history.every, stretch):
+                self.history.add(rows)
+                if time.perf_counter() >= deadline:
+                    break
+        finally:
+            if self.history.steps[-1] != model.steps_done:
+                self.history.catch_up()
+        return model.steps_done - start
+
+    def skip(self, steps: int, report: Callable[[float], None] = lambda done: None) -> None:
+        """Go forward unseen, and let the scene follow the last second, for a still picture."""
+        model, goal = self.model, self.model.steps_done + steps
+        stride = max(1, round(self.scene.pace(goal) / 30))
+        self.history.expect(goal)
+        while model.running and model.steps_done < goal and not interrupt_waiting():
+            left = goal - model.steps_done
+            far = left > 30 * stride
+            self.advance(left - 30 * stride if far else min(left, stride), STRETCH_SECONDS)
+            self.scene.update(math.inf)
+            report(steps - (goal - model.steps_done))
+
+    def draw(self, canvas: Canvas, rect: pygame.Rect) -> None:
+        """Draw everything. The plots go beside the world, or under it in a narrow rectangle."""
+        canvas.surface.fill(canvas.theme.background, rect)
+        gap = canvas.px(12)
+        inner = rect.inflate(-2 * gap, -2 * gap)
+        top = self._draw_heading(canvas, inner)
+        body = pygame.Rect(inner.left, top, inner.width, max(1, inner.bottom - top))
+        charts, stage = self.scene.charts(canvas.theme), body.copy()
+        if charts and body.width >= 1.15 * body.height:
+            width = round(
+                max(0.36 * body.width, min(body.width - 1.25 * body.height, body.width / 2))
+            )
+            stage.width -= width + gap
+            column = pygame.Rect(stage.right + gap, top, width, body.height)
+            cells = split(column, len(charts), gap, across=False)
+        else:
+            charts = charts[: max(1, body.width // canvas.px(270))]
+            height = round(max(0.34 * body.height, min(canvas.px(210), body.height / 2)))
+            stage.height -= (height + gap) * bool(charts)
+            row = pygame.Rect(body.left, stage.bottom + gap, body.width, height)
+            cells = split(row, len(charts), gap, across=True)
+        self._draw_stage(canvas, stage)
+        for chart, cell in zip(charts, cells, strict=True):
+            draw_panel(canvas, chart, cell)
+
+    def draw_world(self, canvas: Canvas, rect: pygame.Rect) -> None:
+        """Draw the world alone."""
+        fitted = Camera.fitting(rect, self.scene.extent())
+        self.camera = Camera(rect, self.centre or fitted.centre, fitted.scale * self.zoom)
+        with canvas.clipped(rect):
+            canvas.surface.fill(canvas.theme.panel)
+            self.scene.draw(canvas, self.camera)
+
+    def _draw_heading(self, canvas: Canvas, rect: pygame.Rect) -> int:
+        muted = canvas.theme.muted
+        clock = canvas.text(
+            self.scene.clock(), (rect.right, rect.top + canvas.px(4)), 15, muted, "topright"
+        )
+        room = clock.left - rect.left - canvas.px(16)
+        canvas.text(self.title, rect.topleft, 20, bold=True, max_width=room)
+        below = rect.left, rect.top + canvas.px(28)
+        canvas.text(self.scene.status(), below, 16, canvas.theme.accent, max_width=rect.width)
+        return rect.top + canvas.px(56)
+
+    def _draw_stage(self, canvas: Canvas, rect: pygame.Rect) -> None:
+        keys, world = self.scene.legend(canvas.theme), rect.copy()
+        if keys:
+            height = legend_height(canvas, keys, rect.width)
+            world.height = max(1, rect.height - height - canvas.px(6))
+            draw_legend(
+                canvas, keys, pygame.Rect(rect.left, rect.bottom - height, rect.width, height)
+            )
+        self.draw_world(canvas, world)
+
+
+def draw_panel(canvas: Canvas, chart: Chart | Diagram, rect: pygame.Rect) -> None:
+    """A chart or a diagram on its card, under its title."""
+    canvas.box(rect, canvas.theme.panel)
+    inner = rect.inflate(-canvas.px(20), -canvas.px(16))
+    canvas.text(chart.title, inner.topleft, 14, bold=True, max_width=inner.width)
+    inner.top += canvas.px(20)
+    inner.height -= canvas.px(20)
+    with canvas.clipped(rect):
+        chart.draw(canvas, inner)
+
+
+def split(rect: pygame.Rect, count: int, gap: int, across: bool) -> list[pygame.Rect]:
+    """Equal parts of a rectangle, side by side or one above another."""
+    pitch = ((rect.width if across else rect.height) + gap) / max(count, 1)
+    offsets, size = [round(index * pitch) for index in range(count)], round(pitch) - gap
+    if across:
+        return [pygame.Rect(rect.left + offset, rect.top, size, rect.height) for offset in offsets]
+    return [pygame.Rect(rect.left, rect.top + offset, rect.width, size) for offset in offsets]

@@ -1,0 +1,3 @@
+"""Parameters, state arrays, Mesa spaces and measurements."""
+
+__all__: list[str] = []

@@ -1,0 +1,120 @@
+"""Laws, and the numba kernels that call them.
+
+Nothing here imports numba until a kernel first runs, so `describe` and the `agents` engine do not
+wait for it.
+"""
+
+import functools
+import hashlib
+import inspect
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from types import CodeType, FunctionType
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from .messages import say
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_OPTIONS: dict[Any, dict[str, Any]] = {}
+_REGISTERED: set[Any] = set()
+LAWS: list[Callable[..., Any]] = []
+"""Every function declared with `law`."""
+
+
+def law(function: F) -> F:
+    """Mark a small pure function that both engines call.
+
+    It stays an ordinary Python function. Keep to numbers, `math` and other laws, so that numba can
+    compile it too.
+    """
+    LAWS.append(function)
+    return jitted(function)
+
+
+def jitted(function: F) -> F:
+    """Mark a Python function that kernels may call."""
+    _OPTIONS[function] = {}
+    return function
+
+
+def inlined(function: F) -> F:
+    """Like `jitted`, but copied into its caller: for hot steps that take arrays."""
+    _OPTIONS[function] = {"forceinline": True}
+    return function
+
+
+def kernel(function: F) -> F:
+    """Compile a function on its first call, and keep the machine code on disk where possible."""
+    compiled: Any = None
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        if compiled is None:
+            compiled = _compile(cast(FunctionType, function), arguments)
+        return compiled(*arguments)
+
+    return cast(F, call)
+
+
+def _compile(function: FunctionType, arguments: tuple[Any, ...]) -> Any:
+    import numba
+    from numba.core import event
+    from numba.extending import register_jitable
+
+    helpers, stamp = _dependencies(function)
+    for helper in helpers - _REGISTERED:
+        register_jitable(error_model="numpy", **_OPTIONS[helper])(helper)
+        _REGISTERED.add(helper)
+
+    # numba names a cache file after the function, and checks only that function's own file for
+    # edits. With the stamp in the name, an edited law in another file is compiled afresh.
+    stamped = FunctionType(function.__code__, function.__globals__, function.__name__)
+    stamped.__qualname__ = f"{function.__name__}_{stamp}"
+    try:
+        dispatcher = numba.njit(cache=True, nogil=True, error_model="numpy")(stamped)
+    except RuntimeError:  # no cache folder is writable
+        dispatcher = numba.njit(nogil=True, error_model="numpy")(stamped)
+
+    class Announcer(event.Listener):
+        def on_start(self, event: Any) -> None:
+            if event.data["dispatcher"] is dispatcher:
+                say(f"Compiling {function.__name__.replace('_', ' ')}; this takes a few seconds.")
+
+        def on_end(self, event: Any) -> None: ...
+
+    with event.install_listener("numba:compile", Announcer()):
+        dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
+    return dispatcher
+
+
+def _dependencies(function: FunctionType) -> tuple[set[Any], str]:
+    """The marked functions that a kernel reaches, and a hash of their files and constants."""
+    reached: set[Any] = {function}
+    ingredients: set[bytes] = set()
+    waiting = [function]
+    while waiting:
+        current = waiting.pop()
+        source = Path(inspect.getfile(current))
+        ingredients.add(source.read_bytes() if source.is_file() else current.__code__.co_code)
+        for name in global_names(current.__code__):
+            value = current.__globals__.get(name)
+            if isinstance(value, int | float | tuple):
+                ingredients.add(f"{name}={value!r}".encode())
+            elif isinstance(value, np.ndarray):
+                ingredients.add(name.encode() + value.tobytes())
+            elif isinstance(value, FunctionType) and value in _OPTIONS and value not in reached:
+                reached.add(value)
+                waiting.append(value)
+    return reached - {function}, hashlib.sha256(b"".join(sorted(ingredients))).hexdigest()[:12]
+
+
+def global_names(code: CodeType) -> Iterator[str]:
+    """The names that a function's code, or code nested in it, may look up in its module."""
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from global_names(constant)

@@ -1,0 +1,103 @@
+"""Declared metrics, and the rows of them that a run leaves."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .messages import RunError, shown
+
+
+@dataclass(frozen=True)
+class Metric:
+    """Something that a model measures at any step.
+
+    Attributes:
+        name: Its column in results.
+        help: One line on what it means.
+        unit: Its unit.
+        labels: For a metric in words, the words. A kernel writes the index of one.
+        whole: It is a count.
+        extension: The paper does not have it.
+    """
+
+    name: str
+    help: str
+    _: KW_ONLY
+    unit: str = ""
+    labels: tuple[str, ...] = ()
+    whole: bool = False
+    extension: bool = False
+
+    def decode(self, number: float) -> Any:
+        """The value that a stored number stands for."""
+        if self.labels:
+            return self.labels[int(number)]
+        return int(number) if self.whole and math.isfinite(number) else float(number)
+
+
+def encode(metrics: Sequence[Metric], observed: Any) -> np.ndarray:
+    """One row of numbers, from values in the metrics' order or by their names."""
+    if isinstance(observed, np.ndarray):
+        return observed
+    try:
+        if isinstance(observed, Mapping):
+            observed = [observed[metric.name] for metric in metrics]
+        pairs = zip(metrics, observed, strict=True)
+        return np.array([m.labels.index(v) if isinstance(v, str) else v for m, v in pairs], float)
+    except (KeyError, ValueError, TypeError):
+        names = ", ".join(metric.name for metric in metrics)
+        raise RunError(
+            f"observe() must give a number or a declared label for each of {names}; "
+            f"it gave {shown(observed)}."
+        ) from None
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Metrics over a stretch of a run: `values[i, j]` is metric j at `steps[i]`."""
+
+    metrics: tuple[Metric, ...]
+    step_length: float
+    steps: np.ndarray
+    values: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.steps)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Rows"]) -> "Rows":
+        """One or more stretches, end to end."""
+        steps = np.concatenate([part.steps for part in parts])
+        values = np.concatenate([part.values for part in parts])
+        return cls(parts[0].metrics, parts[0].step_length, steps, values)
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, metrics: tuple[Metric, ...], step_length: float) -> "Rows":
+        """The inverse of `frame`."""
+        values = np.empty((len(frame), len(metrics)))
+        for index, metric in enumerate(metrics):
+            column = frame[metric.name]
+            values[:, index] = (
+                pd.Index(metric.labels).get_indexer(column) if metric.labels else column
+            )
+        return cls(metrics, step_length, frame["step"].to_numpy(), values)
+
+    def frame(self) -> pd.DataFrame:
+        """The table that users get: `step`, `time`, then the metrics."""
+        columns: dict[str, Any] = {"step": self.steps, "time": times(self.steps, self.step_length)}
+        for metric, numbers in zip(self.metrics, self.values.T, strict=True):
+            if metric.labels:
+                columns[metric.name] = np.array(metric.labels, object)[numbers.astype(int)]
+            else:
+                countable = metric.whole and np.isfinite(numbers).all()
+                columns[metric.name] = numbers.astype(np.int64) if countable else numbers
+        return pd.DataFrame(columns)
+
+
+def times(steps: Any, step_length: float) -> Any:
+    """The time after so many steps, rounded so that three steps of 0.05 read 0.15."""
+    return np.round(np.multiply(steps, float(step_length)), 9)
