@@ -49,6 +49,13 @@ __all__ = [
 
 _MODULES = {"agents": "agents", "schedules": "scenarios.schedules"}
 _HOMES = {
+    "scenarios.lattice.model": ("Lattice",),
+    "scenarios.learners.model": ("Learners",),
+    "scenarios.territory.model": ("Territory",),
+    "scenarios.herds.model": ("Herds",),
+    "experiments.sweeps": ("sweep",),
+    "experiments.census": ("fit",),
+    "papers.reproducing": ("reproduce",),
     "experiments.results": ("Result", "load"),
     "experiments.runs": ("run",),
     "scenarios.catalog": ("list_scenarios",),

@@ -1,6 +1,8 @@
 """What the author of a model writes. `Model` adds the machinery that runs it."""
 
+import sys
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
@@ -90,6 +92,15 @@ class Definition:
     def predict(cls, parameters: Any) -> dict[str, Any]:
         """What theory says for these parameters, as plain values."""
         raise InputError(f"{cls.name} has no theory to predict from.")
+
+    @classmethod
+    def lesson(cls) -> str:
+        """The Markdown in `lesson.md` beside the model's file or its base's, if there is one."""
+        for ancestor in cls.__mro__:
+            file = getattr(sys.modules.get(ancestor.__module__), "__file__", None)
+            if file and (path := Path(file).with_name("lesson.md")).is_file():
+                return path.read_text(encoding="utf-8")
+        return ""
 
     @classmethod
     def metrics_for(cls, parameters: Any) -> tuple[Metric, ...]:

@@ -50,7 +50,7 @@ class Model(Definition, mesa.Model):
         **values: Any,
     ) -> None:
         self.parameters = self.parameter_class.of(merged(parameters, values))
-        self.starting_parameters = self.parameters
+        self.starting_parameters: Any = self.parameters
         self.pending = checked_events(type(self), self.parameters, events)
         self.applied: list[Event] = []
         seed = rng if seed is None else seed

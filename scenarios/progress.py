@@ -52,6 +52,6 @@ def _started(label: str, total: float, done: float) -> Any:
         transient=True,
         redirect_stdout=False,
     )
-    bar.add_task(label, total=total, completed=done)
+    bar.add_task(label, total=total, completed=int(done))
     bar.start()
     return bar

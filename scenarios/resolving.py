@@ -162,9 +162,8 @@ def _from_file(file: ScenarioFile, values: Mapping[str, Any], loaded: Loaded | N
     with located(file.place("model")):
         if file.model not in own and file.model.lower() not in MODELS:
             if file.model in presets():
-                model = presets()[file.model].model
                 raise InputError(
-                    f"{file.model} is a preset of the model {model}. "
+                    f"{file.model} is a preset of the model {presets()[file.model].model}. "
                     f"Start from it with `packhunt new {file.model} FILE.toml`."
                 )
             if file.model_class:

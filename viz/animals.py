@@ -14,7 +14,7 @@ STRIDES = 8
 
 _SIDE = 384
 _OUTLINE: Colour = (22, 22, 24)
-Shape = Sequence[tuple[float, float]]
+Shape = Sequence[Sequence[float]]
 
 
 class Sketch:

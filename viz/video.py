@@ -72,7 +72,7 @@ class _GifFrames:
         palette, shades = _quantised(pixels[changed] & 0xFFFFFF)
         indices = np.full(changed[box].shape, _CLEAR, np.uint8)
         indices[changed[box]] = shades
-        frame = Image.frombytes("P", (indices.shape[1], indices.shape[0]), indices.tobytes())
+        frame = Image.frombytes("P", (len(indices[0]), len(indices)), indices.tobytes())
         frame.putpalette(palette.tobytes().ljust(768, b"\0"))
 
         # A GIF counts in hundredths of a second; rounding the total keeps the rate right.

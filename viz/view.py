@@ -1,33 +1,20 @@
 """One run and its picture: a heading, the world, its legend and the live plots."""
 
-import importlib
 import math
 import time
 from collections.abc import Callable, Sequence
 
 import pygame
 
-from ..scenarios.catalog import MODELS
 from ..scenarios.interrupts import interrupt_waiting
 from ..scenarios.model import Model
 from ..scenarios.stepping import STRETCH_SECONDS, stretches
-from ..worlds.messages import InputError
 from .camera import Camera
 from .canvas import Canvas
 from .charts import Chart, Diagram
 from .history import History
 from .legend import draw_legend, legend_height
-from .scene import Scene
-
-
-def scene_class(model: Model) -> type[Scene]:
-    """The scene of a built-in model or of a subclass of one: `scenes/NAME.py` has `NameScene`."""
-    for ancestor in type(model).__mro__:
-        name = ancestor.__name__.lower()
-        if name in MODELS and ancestor.__module__.endswith(f"scenarios.{name}.model"):
-            module = importlib.import_module(f".scenes.{name}", __package__)
-            return getattr(module, f"{ancestor.__name__}Scene")
-    raise InputError(f"{model.name} has no scene to draw it.")
+from .scenes.catalog import scene_class
 
 
 def natural_scale(size: Sequence[int]) -> float:

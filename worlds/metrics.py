@@ -80,7 +80,7 @@ class Rows:
         """The inverse of `frame`."""
         values = np.empty((len(frame), len(metrics)))
         for index, metric in enumerate(metrics):
-            column = frame[metric.name]
+            column: Any = frame[metric.name]
             values[:, index] = (
                 pd.Index(metric.labels).get_indexer(column) if metric.labels else column
             )

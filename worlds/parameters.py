@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from functools import cache, cached_property
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -31,6 +31,10 @@ class Parameters(BaseModel):
     """A model's parameters, each declared once with `parameter`. Instances never change."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+    if TYPE_CHECKING:  # pydantic makes a frozen model hashable
+
+        def __hash__(self) -> int: ...
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:

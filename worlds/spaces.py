@@ -57,7 +57,7 @@ class Space(ContinuousSpace):
 
     def calculate_difference_vector(self, point: Any, agents: Any = None) -> np.ndarray:
         """The shortest offset from `point` to each agent."""
-        positions = self.agent_positions
+        positions: Any = self.agent_positions
         if agents is not None:
             positions = positions[[self._agent_to_index[agent] for agent in agents]]
         offsets = positions - np.asarray(point)

@@ -1,0 +1,3 @@
+"""Each paper's figures and claims, computed afresh."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Lions search for herds."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Predators learn to hunt together."""
+
+__all__: list[str] = []

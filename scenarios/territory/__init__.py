@@ -1,0 +1,3 @@
+"""Scent marks make territories, and deer shelter between them."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The window: controls, timeline, tools and gallery."""
+
+__all__: list[str] = []
