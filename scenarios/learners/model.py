@@ -1,0 +1,168 @@
+"""The `learners` model: predators on a grid, their staged generation, and two prey stocks."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Annotated, Any
+
+import numpy as np
+from mesa.discrete_space import OrthogonalMooreGrid
+from pydantic import Field
+
+from ...agents.base import Agent
+from ...agents.learner import Learner, regrown
+from ...theory.learners_recursion import State, generation
+from ...worlds.habitat import BIG_PREY, METRICS, Habitat, scattered
+from ...worlds.learners_parameters import LearnersParameters
+from ...worlds.messages import InputError, RunError
+from ..events import poke
+from ..model import Model
+from ..schedules import in_stages
+from .kernel import the_generations
+
+Place = Annotated[float, Field(ge=-1e6, le=1e6)]
+Radius = Annotated[float, Field(ge=0, le=1e6)]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class Learners(Model):
+    """Predators hunt small prey alone or big prey in pairs, and learn which from each other."""
+
+    name = "learners"
+    title = "Predators learn to hunt together"
+    question = "How can cooperation spread when a rare cooperator finds no partner?"
+    paper = "Borofsky, Feldman & Ram (2022)"
+    parameter_class = LearnersParameters
+    metrics = METRICS
+    agent_classes = (Learner,)
+    default_steps = 300
+    time_unit = "generations"
+    likely_cause = "a changed rule for fitness or for the prey"
+    fingerprint = "02aee052c6a9"
+    mirrored = ("step", "births", "choose_parents", "regrow_prey")
+
+    parameters: LearnersParameters
+    world: Habitat
+
+    def setup(self) -> None:
+        p = self.parameters
+        self.world = Habitat(
+            cooperative=scattered(p.initial_cooperators, p.predators, self.rng),
+            mutant=scattered(p.initial_mutants, p.predators, self.rng),
+        )
+        self.world.mean_fitness = generation(p, State(*self.world.shares()))[1]
+
+    def step(self) -> None:
+        in_stages(self.learners, "freeze", "learn", "hunt")
+        self.births()
+        self.regrow_prey()
+
+    def births(self) -> None:
+        """On every cell at once, a newborn takes the place of the predator that was there."""
+        learners, parents = self.learners, self.choose_parents()
+        legacies = [parent.bequeath() for parent in parents]
+        for newborn, parent, legacy in zip(learners, parents, legacies, strict=True):
+            newborn.parent_row = parent.row
+            for trait, value in legacy.items():
+                setattr(newborn, trait, value)
+
+    def choose_parents(self) -> list[Learner]:
+        """A parent for each cell, drawn in proportion to fitness from near it or from anywhere."""
+        learners, fitness = self.learners, self.world.learners.fitness.tolist()
+        tickets = list(accumulate(fitness))
+        if not (min(fitness) >= 0 and 0 < tickets[-1] < np.inf):
+            raise RunError(
+                f"at step {self.steps_done + 1}, fitness runs from {np.min(fitness):g} to "
+                f"{np.max(fitness):g}. It must be finite, never negative, and not 0 for everyone."
+            )
+        self.world.mean_fitness = tickets[-1] / len(learners)
+
+        def draw(candidates: Sequence[Learner], tickets: Sequence[float]) -> Learner:
+            drawn = self.rng.random() * tickets[-1]
+            return candidates[bisect_right(tickets, drawn, hi=len(tickets) - 1)]
+
+        if self.parameters.mixing == "global":
+            return [draw(learners, tickets) for _ in learners]
+        circles = ([*learner.neighbours, learner] for learner in learners)
+        return [draw(near, list(accumulate(fitness[n.row] for n in near))) for near in circles]
+
+    def regrow_prey(self) -> None:
+        """Eq. 4, from the share of cooperators before learning."""
+        p, world = self.parameters, self.world
+        share = float(world.learners.raised_cooperative.mean())
+        caught_big = float((world.learners.catch == BIG_PREY).mean())
+        hunters = caught_big if p.taught_deplete else share * share
+        world.big_prey = regrown(world.big_prey, p.big_depletion, hunters)
+        world.small_prey = regrown(world.small_prey, p.small_depletion, 1.0 - share)
+
+    @property
+    def learners(self) -> list[Learner]:
+        """The predators, in the order of their rows."""
+        return self.members(Learner)
+
+    def make_space(self) -> Any:
+        return OrthogonalMooreGrid(self.world.shape, torus=True, capacity=1, random=self.random)
+
+    @classmethod
+    def agent_count(cls, parameters: LearnersParameters) -> int:
+        return parameters.predators
+
+    def add_agents(self, kind: type[Agent], count: int, **columns: Any) -> None:
+        raise InputError("the number of predators is fixed for a run; set predators at the start.")
+
+    def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
+        world, table = self.world, self.world.learners
+        if not hasattr(world, "_scratch"):  # kept, since fresh pages cost as much as a generation
+            world._scratch = np.empty(len(table)), np.empty(len(table) + 1, np.int32)
+        world.big_prey, world.small_prey, world.mean_fitness = the_generations(
+            (table.cooperative, table.mutant, table.raised_cooperative),
+            (table.teacher_row, table.catch, table.fitness, table.parent_row),
+            world._scratch,
+            world.shape,
+            float(world.big_prey),
+            float(world.small_prey),
+            self.parameters.record,
+            self.rng,
+            steps,
+            every,
+            rows,
+        )
+        return steps
+
+    def observe(self) -> list[float]:
+        world, table = self.world, self.world.learners
+        cooperators = int(np.count_nonzero(table.cooperative)) / len(table)
+        mutants = int(np.count_nonzero(table.mutant)) / len(table)
+        return [cooperators, world.big_prey, world.small_prey, mutants, world.mean_fitness]
+
+    @classmethod
+    def predict(cls, parameters: LearnersParameters) -> dict[str, Any]:
+        from ...theory.learners import predict
+
+        return predict(parameters)
+
+    @poke
+    def paint(
+        self,
+        x: Place,
+        y: Place,
+        radius: Radius = 0,
+        cooperative: bool | None = None,
+        mutant: bool | None = None,
+    ) -> None:
+        """Set `cooperative`, `mutant` or both on cell (x, y) and on those within `radius` of it."""
+        if cooperative is None and mutant is None:
+            raise InputError("paint needs cooperative or mutant, each true or false.")
+        rows = self.world.rows_within(x, y, radius)
+        if cooperative is not None:
+            self.world.learners.cooperative[rows] = cooperative
+        if mutant is not None:
+            self.world.learners.mutant[rows] = mutant
+
+    @poke
+    def scatter(self, cooperators: Share = 0, mutants: Share = 0) -> None:
+        """Turn these shares of all predators, chosen at random, into cooperators and mutants."""
+        table = self.world.learners
+        for column, share in ((table.cooperative, cooperators), (table.mutant, mutants)):
+            if share:
+                column |= scattered(max(share, 1 / len(table)), len(table), self.rng)
