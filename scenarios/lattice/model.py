@@ -1,0 +1,142 @@
+"""The `lattice` model: its board, its sites and their schedule."""
+
+import math
+from typing import Annotated, Any
+
+import numpy as np
+from mesa.discrete_space import OrthogonalVonNeumannGrid
+from pydantic import BeforeValidator, Field
+
+from ...agents import site as laws
+from ...agents.base import Agent
+from ...agents.site import Site
+from ...worlds.lattice_board import METRICS, PREDATORS, PREY, STRATEGIES, Board, measure_board
+from ...worlds.lattice_parameters import MAX_SIZE, LatticeParameters, Strategy, two_digits
+from ...worlds.messages import InputError
+from ..events import poke
+from ..fingerprints import changed_rule
+from ..model import Model
+from ..schedules import in_stages, shuffled, with_replacement
+from .chances import thresholds
+from .kernel import the_lattice
+
+
+class Lattice(Model):
+    """Predators and prey copy their neighbours' ways of grouping, and chase each other's domains."""
+
+    name = "lattice"
+    title = "Grouping strategies chase each other"
+    question = "How can four strategies coexist when each one is beaten by another?"
+    paper = "Cazaubiel, Lütz & Arenzon (2017)"
+    parameter_class = LatticeParameters
+    metrics = METRICS
+    agent_classes = (Site,)
+    default_steps = 2000
+    absorbing = True
+    fingerprint = "b8197b299fbf"
+    mirrored = ("step", "neighbours_of", "make_space")
+
+    parameters: LatticeParameters
+    world: Board
+
+    def setup(self) -> None:
+        p, shape = self.parameters, (self.parameters.size, self.parameters.size)
+        if p.start == "random":
+            self.world = Board(self.rng.integers(4, size=shape, dtype=np.uint8))
+        else:
+            self.world = Board(np.full(shape, STRATEGIES.index(p.outside), np.uint8))
+            self.paint(p.size // 2, p.size // 2, p.inside, p.disc_radius)
+        self._neighbours: dict[Site, list[Site]] = {}
+        self.restored()
+
+    def step(self) -> None:
+        sites = self.members(Site)
+        if self.parameters.schedule == "random":
+            with_replacement(sites, self.rng)
+        elif self.parameters.schedule == "shuffled":
+            shuffled(sites, self.rng)
+        else:
+            with self.world.all_at_once():
+                in_stages(sites, "step")
+
+    def make_space(self) -> OrthogonalVonNeumannGrid:
+        size = self.parameters.size
+        return OrthogonalVonNeumannGrid((size, size), torus=True, random=self.random)
+
+    def neighbours_of(self, site: Site) -> list[Site]:
+        """The sites on the cells next to this one's."""
+        if site not in self._neighbours:
+            cell: Any = site.cell
+            self._neighbours[site] = [near.agents[0] for near in cell.connections.values()]
+        return self._neighbours[site]
+
+    def adapt(self, before: LatticeParameters) -> None:
+        self.restored()
+
+    def restored(self) -> None:
+        self.predator_scale = laws.payoff_scale(laws.predator_payoff, self.parameters)
+        self.prey_scale = laws.payoff_scale(laws.prey_payoff, self.parameters)
+
+    def ending(self) -> str | None:
+        return "absorbed" if self.world.survivor and self._uniform_lasts() else None
+
+    def _uniform_lasts(self) -> bool:
+        """Copying cannot bring a lost strategy back. Mutation, an event or a user's rule might."""
+        revives = any(event.do or event.set.get("mutation") for event in self.pending)
+        changed = self.changed_rule or changed_rule(type(self), self.roster.classes.values())
+        return not (self.parameters.mutation or revives or changed)
+
+    def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
+        p, world = self.parameters, self.world
+        return the_lattice(
+            world.sites.code,
+            world.tally,
+            p.size,
+            *thresholds(p),
+            p.record["schedule"],
+            self._uniform_lasts(),
+            self.rng,
+            steps,
+            every,
+            rows,
+        )
+
+    def observe(self) -> np.ndarray:
+        row = np.empty(len(METRICS))
+        measure_board(self.world.tally, row)
+        return row
+
+    @classmethod
+    def predict(cls, parameters: LatticeParameters) -> dict[str, Any]:
+        from ...theory.lattice import predict
+
+        return predict(parameters)
+
+    @classmethod
+    def agent_count(cls, parameters: LatticeParameters) -> int:
+        return parameters.size**2
+
+    def agent_columns(self, population: str) -> dict[str, np.ndarray]:
+        codes = self.world.sites.code
+        x, y = np.divmod(np.arange(len(codes)), self.parameters.size)
+        grouped = {"predators_grouped": codes & PREDATORS != 0, "prey_grouped": codes & PREY != 0}
+        return {"x": x, "y": y, **grouped}
+
+    def add_agents(self, kind: type[Agent], count: int, **columns: Any) -> None:
+        raise InputError("a lattice has one site on every cell; set size to have more.")
+
+    @poke
+    def paint(
+        self,
+        x: float,
+        y: float,
+        strategy: Annotated[Strategy, BeforeValidator(two_digits)],
+        radius: Annotated[float, Field(ge=0, le=MAX_SIZE)] = 0.0,
+    ) -> None:
+        """Give a strategy to the site at (x, y) and to all within `radius` of it."""
+        size = self.parameters.size
+        if not (0 <= x < size and 0 <= y < size):
+            raise InputError(
+                f"paint: x and y must be from 0 to below the size, {size}; found ({x:g}, {y:g})."
+            )
+        self.world.paint(math.floor(x), math.floor(y), radius, STRATEGIES.index(strategy))
