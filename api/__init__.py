@@ -8,15 +8,23 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from packhunt import agents
+    from packhunt.experiments.census import fit
     from packhunt.experiments.results import Result, load
     from packhunt.experiments.runs import run
+    from packhunt.experiments.sweeps import sweep
+    from packhunt.papers.reproducing import reproduce
     from packhunt.scenarios import schedules
     from packhunt.scenarios.catalog import list_scenarios
     from packhunt.scenarios.describing import describe, new
     from packhunt.scenarios.events import Event
+    from packhunt.scenarios.herds.model import Herds
     from packhunt.scenarios.hunt.model import Hunt
+    from packhunt.scenarios.lattice.model import Lattice
+    from packhunt.scenarios.learners.model import Learners
     from packhunt.scenarios.model import Model
     from packhunt.scenarios.resolving import build, predict
+    from packhunt.scenarios.territory.model import Territory
+    from packhunt.viz.notebook import animate
     from packhunt.viz.recording import record
     from packhunt.viz.window import watch
     from packhunt.worlds.declarations import parameter
@@ -26,24 +34,32 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Event",
+    "Herds",
     "Hunt",
     "InputError",
+    "Lattice",
+    "Learners",
     "Metric",
     "Model",
     "Parameters",
     "Result",
     "RunError",
+    "Territory",
     "agents",
+    "animate",
     "build",
     "describe",
+    "fit",
     "list_scenarios",
     "load",
     "new",
     "parameter",
     "predict",
     "record",
+    "reproduce",
     "run",
     "schedules",
+    "sweep",
     "watch",
 ]
 
@@ -64,6 +80,7 @@ _HOMES = {
     "scenarios.hunt.model": ("Hunt",),
     "scenarios.model": ("Model",),
     "scenarios.resolving": ("build", "predict"),
+    "viz.notebook": ("animate",),
     "viz.recording": ("record",),
     "viz.window": ("watch",),
     "worlds.declarations": ("parameter",),

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from cyclopts import App, CycloptsError, Parameter
 
 from ..worlds.messages import InputError, RunError
-from . import browsing, running, viewing
+from . import browsing, fitting, reproducing, running, sweeping, viewing
 from .failures import users_lines
 
 COMMANDS = (
@@ -18,6 +18,9 @@ COMMANDS = (
     viewing.record,
     running.run,
     browsing.predict,
+    sweeping.sweep,
+    fitting.fit,
+    reproducing.reproduce,
 )
 
 
@@ -37,6 +40,7 @@ app = App(
 )
 for order, command in enumerate(COMMANDS):
     app.command(command, name=command.__name__.rstrip("_"), sort_key=order)
+app.default(viewing.gallery)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -1,5 +1,6 @@
 """What the author of a model writes. `Model` adds the machinery that runs it."""
 
+import re
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -16,10 +17,10 @@ from ..worlds.state import World
 
 
 class Definition:
-    """The declarations and hooks of a model. Only `name`, `setup` and `step` are required."""
+    """The declarations and hooks of a model. Only `setup` and `step` are required."""
 
     name: ClassVar[str] = ""
-    """What the command line and scenario files call it."""
+    """What the command line and scenario files call it. `SelfishHerd` gets `selfish-herd`."""
     title: ClassVar[str] = ""
     question: ClassVar[str] = ""
     """The question that it answers."""
@@ -50,6 +51,8 @@ class Definition:
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
         cls.as_written = dict(vars(cls))
+        if not cls.name and cls.setup is not Definition.setup:
+            cls.name = re.sub(r"(?<=[a-z])(?=[A-Z])", "-", cls.__name__).lower()
         taken = RESERVED | cls.parameter_class.model_fields.keys()
         for metric in cls.metrics:
             if metric.name in taken:
@@ -133,6 +136,14 @@ class Definition:
         return Space(
             self.bounds, self.torus, self.random, lambda: [getattr(self.world, m) for m in movers]
         )
+
+    def style(self, agent: Any) -> Any:
+        """How to draw an agent of a model that has no scene of its own.
+
+        A colour, or a dict with any of `color`, `size` (1 is usual) and `label` (for the legend).
+        None gives each class of agent a colour.
+        """
+        return None
 
     def agent_columns(self, population: str) -> dict[str, np.ndarray]:
         """What `--track` writes about one population: by default, its table's columns."""

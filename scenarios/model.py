@@ -76,6 +76,7 @@ class Model(Definition, mesa.Model):
         for caution in self.parameters.cautions():
             say(caution)
         self.world = World()
+        self._plumbing = frozenset(vars(self))
         self.setup()
         if on_agents:  # now, since a user's __init__ may draw random numbers
             self.roster.build()
@@ -277,6 +278,20 @@ class Model(Definition, mesa.Model):
     def agent_types(self) -> list[type]:
         """The classes of the agents."""
         return list(self.agents_by_type)
+
+    def own_attributes(self) -> list[str]:
+        """What a user's model keeps on itself rather than in `world`, for snapshots."""
+        if vars(type(self)).get("fingerprint"):
+            return []
+        return [n for n in vars(self) if n not in self._plumbing and not n.startswith("_")]
+
+    def _repr_png_(self) -> bytes:
+        from ..viz.notebook import portrait
+
+        return portrait(self)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} at step {self.steps_done:,}, seed {self.seed}>"
 
     # Mesa's own tools
 

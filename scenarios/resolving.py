@@ -6,12 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import mesa
+
 from ..agents.base import Agent
 from ..worlds.messages import InputError, located, nearest, say, shown, unknown
 from ..worlds.parameters import RESERVED, plain_name
 from .catalog import MODELS, built_in, presets
 from .disk import PathLike
 from .events import Event, checked_events
+from .guests import host
 from .loading import Loaded, load_file
 from .model import Model, merged
 from .options import checked_engine, checked_seed, whole_number
@@ -88,6 +91,9 @@ def model_and_steps(
     source: Source | Model, steps: int | None, options: Mapping[str, Any]
 ) -> tuple[Model, int]:
     """The model that `source` is or names, and how many steps it should take from here."""
+    if isinstance(source, mesa.Model) and not isinstance(source, Model):
+        options = dict(options)
+        source = host(source, options.pop("style", None))
     if not isinstance(source, Model):
         model = build(source, steps=steps, **options)
         return model, model.planned_steps
@@ -133,6 +139,10 @@ def _find(source: Any, loaded: Loaded | None) -> Scenario | ScenarioFile:
         defaults = source.parameter_class.of({})
         return Scenario(
             source, defaults, source.default_steps, name=source.name, description=source.title
+        )
+    if isinstance(source, type) and issubclass(source, mesa.Model):
+        raise InputError(
+            f"{source.__name__} is a plain Mesa model. Make one, and pass it to watch or record."
         )
     if not isinstance(source, str | os.PathLike):
         raise InputError(

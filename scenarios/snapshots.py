@@ -1,6 +1,7 @@
 """A run's whole state at one step, as arrays and plain values and never as Mesa objects."""
 
 from collections import deque
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,7 +32,7 @@ class Snapshot:
     rng: dict[str, Any]
     random: tuple[Any, ...]
     attributes: dict[str, Any]
-    """What users' rules keep on agents outside the tables, by agent id, in a form fit for JSON."""
+    """What users' rules keep outside the world, by agent id or `model`, in a form fit for JSON."""
 
     @property
     def nbytes(self) -> int:
@@ -52,8 +53,12 @@ def _own(agent: Agent) -> dict[str, Any]:
 
 
 def save_attributes(roster: Roster) -> dict[str, Any]:
-    """The agents' own attributes, for `Snapshot.attributes`."""
-    return {
+    """The agents' and the model's own attributes, for `Snapshot.attributes`."""
+    model, plain = roster.model, {}
+    for name in model.own_attributes():
+        with suppress(RunError):  # a model also keeps fixtures, such as a grid or a DataCollector
+            plain[name] = _packed(getattr(model, name), name)
+    return ({"model": plain} if plain else {}) | {
         unique_id: {name: _packed(value, f"{agent!r}.{name}") for name, value in own.items()}
         for unique_id, agent in _agents(roster).items()
         if (own := _own(agent))
@@ -65,6 +70,8 @@ def restore_attributes(roster: Roster, saved: dict[str, Any]) -> None:
     if saved:
         roster.build()
     agents = _agents(roster)
+    for name, value in saved.get("model", {}).items():
+        setattr(roster.model, name, _unpacked(value, agents))
     for unique_id, agent in agents.items():
         for name in _own(agent):
             delattr(agent, name)

@@ -30,3 +30,37 @@ def start_agent(agent: Any, model: Any, unique_id: int) -> None:
 def report_steps(model: Any, steps: int) -> None:
     """Set the count that Mesa's `DataCollector` and `batch_run` read."""
     model.steps = steps
+
+
+def step_guest(model: Any) -> None:
+    """Take one step of somebody's Mesa model. In Mesa 3.3, a simulator runs scheduled events."""
+    simulator = getattr(model, "simulator", None)
+    if getattr(simulator, "model", None) is model:
+        simulator.run_for(1)  # pyright: ignore[reportOptionalMemberAccess]
+    else:
+        model.step()
+
+
+def place_of(agent: Any) -> Any:
+    """An agent's coordinates in any of Mesa's grids and continuous spaces, or None."""
+    if (cell := getattr(agent, "cell", None)) is not None:
+        return cell.coordinate
+    position = getattr(agent, "position", None)
+    return getattr(agent, "pos", None) if position is None else position
+
+
+def area_of(space: Any) -> tuple[tuple[float, float, float, float], bool] | None:
+    """A flat Mesa space's left, bottom, right and top, and whether it has cells; or None."""
+    if not any(kind.__module__.startswith("mesa.") for kind in type(space).__mro__):
+        return None
+    dimensions = np.asarray(getattr(space, "dimensions", ()), float)
+    if dimensions.shape in ((2, 2), (1, 2)):
+        (left, right), (bottom, top) = dimensions if len(dimensions) == 2 else [*dimensions, (0, 0)]
+        return (left, bottom, right, top), False
+    if dimensions.shape == (2,):
+        return (-0.5, -0.5, dimensions[0] - 0.5, dimensions[1] - 0.5), True
+    if dimensions.size == 0 and hasattr(space, "x_min"):
+        return (space.x_min, space.y_min, space.x_max, space.y_max), False
+    if dimensions.size == 0 and hasattr(space, "width"):
+        return (-0.5, -0.5, space.width - 0.5, space.height - 0.5), True
+    return None

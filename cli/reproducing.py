@@ -1,0 +1,34 @@
+"""`reproduce`."""
+
+from pathlib import Path
+
+from ..worlds.messages import say
+from .arguments import Force
+from .printing import print_values
+
+
+def reproduce(
+    *models: str, out: Path, full: bool = False, workers: int | None = None, force: Force = False
+) -> None:
+    """Redraw the papers' figures, and check their claims.
+
+    Args:
+        models: Whose papers: hunt, lattice, learners, territory, herds. By default, all.
+        out: A folder for the figures, claims.csv and index.html. Unfinished work there carries on.
+        full: Use the papers' own sizes, which takes hours.
+        workers: How many processes; by default one for each core.
+    """
+    from ..papers import reproducing
+
+    try:
+        claims = reproducing.reproduce(*models, out=out, full=full, workers=workers, force=force)
+    except KeyboardInterrupt:
+        say("The finished measurements are kept; the same command carries on.")
+        raise
+    scores: dict[str, list[str]] = {}
+    for (model, ours), rows in claims.groupby(["model", "reference"]):  # pyright: ignore
+        whose = "our own checks" if ours else "the paper's claims"
+        agreeing = (rows["verdict"] == "agrees").sum()
+        scores.setdefault(model, []).append(f"{agreeing} of {len(rows)} of {whose} agree")
+    print_values({model: "; ".join(scores[model]) for model in claims["model"].unique()}, False)
+    say(f"Open {out / 'index.html'} to see it all.")

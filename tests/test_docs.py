@@ -1,0 +1,127 @@
+"""Runs the commands and snippets of the README, the docs and the lessons, and checks their answers.
+
+In an `sh` block, each line that starts with `packhunt` runs; a `python` block runs whole; a `toml`
+block after `<!-- file: NAME -->`, or a `python` one, is saved under that name. A page's blocks
+share one folder, which starts with a copy of `examples/`, and one namespace. Windows close.
+
+`<!-- check: EXPRESSION -->` must be true. It sees the snippets' variables; `out`, the JSON printed
+by the commands of the last `sh` block; and `table(path)`, which reads a CSV.
+`<!-- slow -->` before a block leaves it, and its checks, to the slow run of these tests.
+`<!-- not run: REASON -->` before a block is for what cannot run here.
+"""
+
+import json
+import re
+import shlex
+import shutil
+import tomllib
+from pathlib import Path
+
+import pandas as pd
+import pygame
+import pytest
+
+from packhunt.cli.main import main
+from packhunt.scenarios.catalog import MODELS, built_in
+
+ROOT = Path(__file__).parent.parent
+LESSONS = sorted(ROOT.glob("scenarios/*/lesson.md"))
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *LESSONS]
+PIECE = re.compile(
+    r"^```(?P<language>\w*)\n(?P<code>.*?)^```$|<!-- (?P<note>[\w ]+?)(?:: (?P<text>.*?))? -->",
+    re.DOTALL | re.MULTILINE,
+)
+
+
+def name(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+@pytest.fixture
+def closing_windows(monkeypatch):
+    """Every window is closed after its third frame."""
+    frames, flip = [], pygame.display.flip
+
+    def flip_and_close():
+        flip()
+        frames.append(1)
+        if len(frames) % 3 == 0:
+            pygame.event.post(pygame.event.Event(pygame.QUIT))
+
+    monkeypatch.setattr(pygame.display, "flip", flip_and_close)
+
+
+def run_commands(code, capsys):
+    printed = []
+    for line in code.replace("\\\n", " ").splitlines():
+        words = shlex.split(line, comments=True)
+        if words[:1] == ["packhunt"]:
+            capsys.readouterr()
+            exit_code = main(words[1:])
+            out, err = capsys.readouterr()
+            assert exit_code == 0, f"{line}\n{err}"
+            if "--json" in words:
+                printed.append(json.loads(out))
+    return printed
+
+
+def follow(page, folder, capsys, slow):
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    namespace, notes, skipping = {"table": pd.read_csv, "__name__": "__main__"}, {}, False
+    for piece in PIECE.finditer(page.read_text(encoding="utf-8")):
+        if piece["note"] == "check":
+            assert skipping or eval(piece["text"], namespace), (piece["text"], namespace.get("out"))
+        elif piece["note"]:
+            notes[piece["note"]] = piece["text"]
+        else:
+            skipping = "not run" in notes or ("slow" in notes and not slow)
+            if "file" in notes:
+                Path(notes["file"]).write_text(piece["code"], encoding="utf-8")
+            elif piece["language"] == "toml":
+                tomllib.loads(piece["code"])
+            elif piece["language"] == "sh" and not skipping:
+                namespace["out"] = run_commands(piece["code"], capsys)
+            elif piece["language"] == "python" and not skipping:
+                exec(compile(piece["code"], name(page), "exec"), namespace)
+            notes = {}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_page_does_what_it_says(page, folder, capsys, closing_windows):
+    follow(page, folder, capsys, slow=False)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if "<!-- slow -->" in p.read_text("utf-8")], ids=name
+)
+def test_slow_parts_of_page_do_what_they_say(page, folder, capsys, closing_windows):
+    follow(page, folder, capsys, slow=True)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_links_lead_somewhere(page):
+    prose = PIECE.sub("", page.read_text(encoding="utf-8"))
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_lesson_has_every_part(model):
+    lesson = built_in(model).lesson()
+    assert re.findall(r"^## (.*)", lesson, re.MULTILINE) == [
+        "The question",
+        "The rules",
+        "The equations",
+        "What to notice",
+        "Things to try",
+        "Change a rule",
+        "The paper's, and ours",
+        "ODD description",
+        "Citation",
+    ]
+    tries = re.split(r"^### ", lesson.split("## Change a rule")[0], flags=re.MULTILINE)[1:]
+    assert len(tries) >= 5
+    for thing in tries:
+        assert "```sh\npackhunt " in thing
+        assert "<details><summary>Answer</summary>" in thing
