@@ -91,6 +91,19 @@ def orbit(p: LatticeParameters, start: tuple[float, float], steps: Any) -> np.nd
     return path[:, 1::2].clip(0, 1)
 
 
+def first_turns(p: LatticeParameters, start: tuple[float, float]) -> tuple[np.ndarray, np.ndarray]:
+    """Steps and the `orbit` at them: four turns around the fixed point, or until it settles."""
+    steps = np.arange(0.0, 3000, 3)
+    if phase(p) != "coexistence":
+        steps = np.r_[0, np.geomspace(1, 1e6, 400)]
+    path = orbit(p, start, steps)
+    if phase(p) == "coexistence" and (point := fixed_point(p)):
+        crossings = np.flatnonzero(np.diff(path[:, 0] > point[0]))
+        if len(crossings) > 8:
+            return steps[: crossings[8]], path[: crossings[8]]
+    return steps, path
+
+
 @dataclass(frozen=True)
 class Invasion:
     """A domain of `winner` grows into one of `loser`, perhaps behind a band of a third strategy."""

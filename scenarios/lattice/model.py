@@ -22,7 +22,7 @@ from .kernel import the_lattice
 
 
 class Lattice(Model):
-    """Predators and prey copy their neighbours' ways of grouping, and chase each other's domains."""
+    """Predators and prey copy their neighbours' ways of grouping, and domains chase each other."""
 
     name = "lattice"
     title = "Grouping strategies chase each other"
@@ -83,8 +83,11 @@ class Lattice(Model):
     def _uniform_lasts(self) -> bool:
         """Copying cannot bring a lost strategy back. Mutation, an event or a user's rule might."""
         revives = any(event.do or event.set.get("mutation") for event in self.pending)
-        changed = self.changed_rule or changed_rule(type(self), self.roster.classes.values())
-        return not (self.parameters.mutation or revives or changed)
+        return not (self.parameters.mutation or revives or self.has_own_rules())
+
+    def has_own_rules(self) -> bool:
+        """Whether the user has changed a rule, on whichever engine."""
+        return bool(self.changed_rule or changed_rule(type(self), self.roster.classes.values()))
 
     def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
         p, world = self.parameters, self.world
