@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..worlds.messages import InputError, say
-from .arguments import Force, Json, RunOptions, ScenarioName, Settings, model_from
+from .arguments import Force, Json, RunOptions, ScenarioName, Settings, scenario_from
 from .printing import print_values
 
 
@@ -13,10 +13,11 @@ def run(
     *settings: Settings,
     options: RunOptions | None = None,
     out: Path | None = None,
-    every: int = 1,
+    every: str = "1",
     track: bool = False,
     json: Json = False,
     force: Force = False,
+    resume: bool = False,
 ) -> None:
     """Run a scenario with no window, and print its last metrics.
 
@@ -24,20 +25,26 @@ def run(
         out: A folder for the metrics, pictures, and a scenario file that repeats the run.
         every: Record every so many steps. The first and last are always recorded.
         track: Also write every agent's state, to agents.csv.
+        resume: Carry on the same run in --out from its last checkpoint.
     """
     from ..experiments import runs
     from ..scenarios.options import whole_number
 
     if track and out is None:
         raise InputError("--track writes agents.csv, so it needs --out FOLDER.")
-    whole_number("every", every, 1)
-    model = model_from(scenario, settings, options)
+    interval = whole_number("every", every, 1)
+    asked = scenario_from(scenario, settings, options)
     try:
-        result = runs.run(model, every=every if out else None, track=track, out=out, force=force)
+        with runs.prepared(
+            asked, None, {}, interval if out else None, track, out, force, resume
+        ) as ready:
+            if asked.seed is None:
+                say(f"Seed {ready.model.seed}; repeat this run with --seed {ready.model.seed}.")
+            result = ready.go(progress=True)
     except runs.Interrupted as interruption:
         print_values(interruption.result.info["last"], json)
         if out:
-            say(f"The run so far is in {out}.")
+            say(f"The run so far is in {out}. The same command with --resume carries it on.")
         raise
     print_values(result.info["last"], json)
     if out:

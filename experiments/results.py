@@ -1,6 +1,10 @@
 """The result of one run, in memory or as a folder."""
 
+import base64
+import html
 import io
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,17 +14,29 @@ import pandas as pd
 from ..scenarios.disk import PathLike, read_bytes, read_text, whole_file, write_text
 from ..scenarios.model import Model
 from ..scenarios.scenario import Scenario
+from ..scenarios.snapshots import Snapshot
 from ..scenarios.writing import scenario_text
-from ..worlds.messages import InputError, unknown
+from ..worlds.messages import InputError, RunError, unknown
 from ..worlds.metrics import Metric
-from .folders import claim_folder, read_record, versions, write_record
+from . import checkpoints
+from .folders import claim_folder, locked, read_record, write_record
+from .pictures import final_png, outline
+from .plans import plan_of
+from .stored import StoredTable
+from .streams import csv_blocks
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMAT = 1
 FILES = ("run.json", "scenario.toml", "metrics.csv", "agents.csv", "metrics.png", "final.png")
-_NEEDED = {"model", "seed", "engine", "steps", "ending", "parameters", "metrics", "events", "last"}
+"""`run.json` is first, so that a folder stops being a result before anything else is removed."""
+
+_NEEDED = {
+    "name": str, "model": str, "seed": int, "engine": str, "steps": int, "ending": str,
+    "step_length": int | float, "time_unit": str, "parameters": dict, "metrics": list,
+    "events": list, "last": dict,
+}  # fmt: skip
 
 
 class Result:
@@ -28,7 +44,6 @@ class Result:
 
     Attributes:
         info: What `run.json` holds.
-        model: The model as the run left it, or None for a result that was loaded.
     """
 
     def __init__(
@@ -41,18 +56,32 @@ class Result:
         model: Model | None = None,
     ) -> None:
         self.info = info
-        self.model = model
         self._scenario = scenario
-        self._metrics, self._tracks = metrics, tracks
-        self._picture = picture
-        # The picture is drawn only on saving, by when the model may have been run further.
-        self._end = model.snapshot() if model and model.changed_rule is None else None
+        self._model, self._picture = model, picture
+        self._drawn = model is None or picture is not None or info["ending"] == "failed"
+        self._end: Snapshot | None = None
+        self._outline: pd.DataFrame | None = None
+        if isinstance(metrics, Path):
+            declared = self._declared()
+            words = [metric.name for metric in declared if metric.labels]
+            self._metrics = StoredTable(
+                metrics, ["step", "time", *(m.name for m in declared)], words
+            )
+        else:
+            self._metrics = metrics
+        self._tracks = StoredTable(tracks, [], ["kind"]) if isinstance(tracks, Path) else tracks
 
     def __repr__(self) -> str:
         info = self.info
         return (
             f"<Result of {info['model']}, seed {self.seed}: {self.ending} at step {info['steps']}>"
         )
+
+    @property
+    def model(self) -> Model | None:
+        """The model that ran, to inspect or run further; None for a result that was loaded."""
+        self.keep_final_state()
+        return self._model
 
     @property
     def seed(self) -> int:
@@ -72,17 +101,12 @@ class Result:
     @property
     def metrics(self) -> pd.DataFrame:
         """A row for each recorded step: `step`, `time`, then the metrics."""
-        if isinstance(self._metrics, Path):
-            words = [metric.name for metric in self._declared() if metric.labels]
-            self._metrics = read_csv(self._metrics, words)
-        return self._metrics
+        return self._metrics.frame() if isinstance(self._metrics, StoredTable) else self._metrics
 
     @property
     def tracks(self) -> pd.DataFrame | None:
         """A row for each agent at each recorded step, if the run was tracked."""
-        if isinstance(self._tracks, Path):
-            self._tracks = read_csv(self._tracks, ["kind"])
-        return self._tracks
+        return self._tracks.frame() if isinstance(self._tracks, StoredTable) else self._tracks
 
     def plot(self, *metrics: str) -> "Figure":
         """A matplotlib figure of the named metrics over time, or of all."""
@@ -92,124 +116,166 @@ class Result:
         for name in metrics:
             if name not in declared:
                 raise unknown("metric", name, declared)
+        if not declared:
+            raise InputError(f"{info['model']} has no metrics to plot.")
         events = [
             e["step"] * info["step_length"] for e in info["events"] if e["step"] <= info["steps"]
         ]
         chosen = [declared[name] for name in metrics or declared]
         title = f"{info['name']}, seed {self.seed}"
-        return plot_metrics(self.metrics, chosen, title, info["time_unit"], events)
+        return plot_metrics(self._outlined(), chosen, title, info["time_unit"], events)
 
     def save(self, out: PathLike, *, force: bool = False) -> Path:
         """Write the result folder, which `load` opens. `force` lets it replace another."""
-        tables = {"metrics.csv": self.metrics, "agents.csv": self.tracks}
         folder = claim_folder(out, force)
-        (folder / "run.json").unlink(missing_ok=True)
-        for name, table in tables.items():
-            if table is None:
-                (folder / name).unlink(missing_ok=True)
-                continue
-            with whole_file(folder / name) as partial:
-                table.to_csv(partial, index=False, lineterminator="\n")
-        self.describe_in(folder)
+        counts = [metric.name for metric in self._declared() if metric.whole]
+        tables = {"metrics.csv": (self._metrics, counts)}
+        if self._tracks is not None:
+            tables["agents.csv"] = self._tracks, self.info.get("track_counts", [])
+        with locked(folder):
+            with ExitStack() as partials:  # what was there stays until the new tables are written
+                for name, (table, whole) in tables.items():
+                    _write(table, whole, partials.enter_context(whole_file(folder / name)))
+                for name in (*FILES, checkpoints.NAME):
+                    if name not in tables:
+                        (folder / name).unlink(missing_ok=True)
+            self.describe_in(folder)
         return folder
 
     def describe_in(self, folder: Path) -> None:
         """Write the files that stand beside the tables."""
-        from ..viz.plots import save_figure
-
         write_text(folder / "scenario.toml", self._scenario)
         write_record(folder / "run.json", self.info)
-        save_figure(self.plot(), folder / "metrics.png")
-        if picture := self._final_picture():
-            with whole_file(folder / "final.png") as partial:
+        for name, picture in self._pictures():
+            with whole_file(folder / name) as partial:
                 partial.write_bytes(picture)
 
+    def keep_final_state(self) -> None:
+        """Note how the run ended, before someone can change the model. Once is enough."""
+        if self._model and not self._drawn and not self._end:
+            try:
+                self._end = self._model.snapshot()
+            except RunError:
+                self._final_picture()
+
     def _declared(self) -> list[Metric]:
-        return [Metric(**m | {"labels": tuple(m["labels"])}) for m in self.info["metrics"]]
+        return [
+            Metric(m["name"], m["help"], unit=m["unit"], labels=tuple(m["labels"]),
+                   whole=m["whole"], extension=m["extension"])
+            for m in self.info["metrics"]
+        ]  # fmt: skip
+
+    def _outlined(self) -> pd.DataFrame:
+        if self._outline is None:
+            table, steps = self._metrics, self.info["steps"] - self.info.get("first_step", 0)
+            self._outline = outline(
+                table.chunks() if isinstance(table, StoredTable) else [table], steps
+            )
+        return self._outline
 
     def _final_picture(self) -> bytes | None:
-        if self._picture is None and self.model and self.ending != "failed":
-            from ..viz.recording import final_picture
-            from ..viz.video import picture
-
-            model, file = self.model, io.BytesIO()
-            moved_on = self._end and model.steps_done != self._end.steps
-            now = model.snapshot() if moved_on else None
-            if now and self._end:
-                model.restore(self._end)
-            try:
-                picture(final_picture(model, self.metrics)).save(file, "PNG")
-            finally:
-                if now:
-                    model.restore(now)
-            self._picture = file.getvalue()
+        if self._model and not self._drawn:
+            self._picture = final_png(self._model, self._end, self._outlined())
+            self._drawn, self._end = True, None
         return self._picture
 
+    def _pictures(self) -> Iterator[tuple[str, bytes]]:
+        if final := self._final_picture():
+            yield "final.png", final
+        if self.info["metrics"]:
+            file = io.BytesIO()
+            self.plot().savefig(file, format="png")
+            yield "metrics.png", file.getvalue()
 
-def read_csv(path: Path, words: list[str]) -> pd.DataFrame:
-    """One of our own tables, with every digit, and with the columns in `words` kept as text."""
-    try:
-        return pd.read_csv(
-            path,
-            dtype=dict.fromkeys(words, str),
-            float_precision="round_trip",
-            keep_default_na=False,
-            na_values=[""],
+    def _repr_html_(self) -> str:
+        """Jupyter shows a summary, the final picture and the plot."""
+        info = self.info
+
+        def text(value: Any) -> str:
+            # A notebook reads $...$ as a formula.
+            words = f"{value:.6g}" if isinstance(value, float) else str(value)
+            return html.escape(words).replace("$", "<span>$</span>")
+
+        heading = (
+            f"<p><b>{text(info['name'])}</b>, seed {text(self.seed)}, {text(info['engine'])} "
+            f"engine: {text(self.ending)} at step {info['steps']:,}</p>"
         )
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {path}: {error}") from None
+        rows = "".join(
+            f"<tr><th>{text(name)}</th><td>{text(value)}</td></tr>"
+            for name, value in info["last"].items()
+        )
+        captions = {"final.png": "The last step", "metrics.png": "The metrics over time"}
+        images = "".join(
+            f'<p><img alt="{captions[name]}" style="max-width: min(100%, 900px)" '
+            f'src="data:image/png;base64,{base64.b64encode(picture).decode()}"></p>'
+            for name, picture in self._pictures()
+        )
+        return f"<div>{heading}<table>{rows}</table>{images}</div>"
+
+
+def _write(table: pd.DataFrame | StoredTable, whole: Collection[str], path: Path) -> None:
+    if isinstance(table, StoredTable):
+        table.copy_to(path)
+        return
+    with path.open("wb") as file:
+        file.writelines(csv_blocks(table, whole, header=True))
 
 
 def describe_run(
-    model: Model, steps: int, ending: str, every: int | None
+    model: Model, steps: int, ending: str, every: int | None, track: bool = False
 ) -> tuple[dict[str, Any], str]:
     """The contents of `run.json` and `scenario.toml` for a run that was to reach step `steps`."""
-    scenario = Scenario.of(model, steps)
-    loaded = scenario.loaded
     info = {
         "format": FORMAT,
-        "versions": versions(),
-        "name": scenario.name,
-        "model": model.name,
-        "seed": model.seed,
-        "engine": scenario.engine,
+        **plan_of(model, steps, every, track),
         "changed_rule": model.changed_rule,
-        "agents": [agent.__name__ for agent in scenario.agents],
-        "loaded": loaded and {"file": loaded.file, "sha256": loaded.sha256},
-        "planned_steps": steps,
         "steps": model.steps_done,
         "ending": ending,
-        "every": every,
         "step_length": model.step_length,
         "time_unit": model.time_unit,
-        "parameters": scenario.parameters.as_dict(),
         "final_parameters": model.parameters.as_dict(),
-        "events": [
-            {"step": e.step, "set": dict(e.set), "do": e.do, "with": dict(e.arguments)}
-            for e in scenario.events
-        ],
         "metrics": [asdict(metric) for metric in model.run_metrics],
         "last": {"step": model.steps_done, "time": model.elapsed}
         | (model.measure() if ending != "failed" else {}),
     }
-    return info, scenario_text(scenario)
+    return info, scenario_text(Scenario.of(model, steps))
 
 
-def load(folder: PathLike) -> Result:
-    """Open a result folder. It runs no code, and needs none of the rules that made the result."""
+def read_info(folder: Path) -> dict[str, Any]:
+    """A folder's `run.json`."""
+    info = read_record(folder / "run.json", FORMAT)
+    for key, kind in _NEEDED.items():
+        if not isinstance(info.get(key), kind):
+            raise InputError(f"{folder / 'run.json'} is damaged: it has no valid '{key}'.")
+    return info
+
+
+def load(folder: PathLike) -> Any:
+    """Open the folder of a run, as a `Result`, or of a sweep.
+
+    It runs no code, and needs none of the rules that made the result.
+    """
     folder = Path(folder).expanduser()
     if not (folder / "run.json").is_file():
-        raise InputError(f"{folder} is not a finished result folder: it has no run.json.")
-    info = read_record(folder / "run.json", FORMAT)
-    if missing := sorted(_NEEDED - info.keys()):
-        raise InputError(f"{folder / 'run.json'} is damaged: it has no '{missing[0]}'.")
-    tracks, final = folder.resolve() / "agents.csv", folder / "final.png"
-    result = Result(
-        info,
-        read_text(folder / "scenario.toml", megabytes=200),
-        folder.resolve() / "metrics.csv",
-        tracks if tracks.exists() else None,
-        read_bytes(final, megabytes=200) if final.exists() else None,
-    )
-    result.metrics  # noqa: B018 (read now, so that a damaged table is reported here)
-    return result
+        if (folder / "sweep.json").is_file():
+            from .sweeps import load_sweep
+
+            return load_sweep(folder)
+        if (folder / checkpoints.NAME).is_file():
+            raise InputError(
+                f"the run in {folder} is not finished. If it has stopped, give its command again "
+                "with --resume."
+            )
+        reason = "it has no run.json" if folder.is_dir() else "there is no such folder"
+        raise InputError(f"{folder} is not a result folder: {reason}.")
+    info, tracks, final = read_info(folder), folder / "agents.csv", folder / "final.png"
+    try:
+        return Result(
+            info,
+            read_text(folder / "scenario.toml", megabytes=200),
+            folder / "metrics.csv",
+            tracks if tracks.exists() else None,
+            read_bytes(final, megabytes=200) if final.exists() else None,
+        )
+    except (KeyError, TypeError):
+        raise InputError(f"{folder / 'run.json'} is damaged in its list of metrics.") from None

@@ -88,7 +88,7 @@ def read_table(path: PathLike, expected: Iterable[str] = ()) -> UserTable:
             table.lines.append(line)
     if not table.rows:
         raise InputError(f"{path} has no rows under its header (line {header_line}).")
-    _rewrite_numbers(table, [n for n in table.columns if n in wanted or not wanted], delimiter)
+    _rewrite_numbers(table, [n for n in table.columns if n in wanted] or table.columns, delimiter)
     return table
 
 
@@ -120,7 +120,7 @@ def _unwrapped(cell: str) -> str:
 def _find_header(text: str, wanted: set[str], path: Path) -> tuple[str, Row]:
     """The delimiter and the row that give the most expected names, or else the most columns."""
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
-    candidates: list[tuple[tuple[int, bool, int], str, Row]] = []
+    candidates: list[tuple[tuple[int, ...], str, Row]] = []
     for delimiter in [declared[1]] if declared and declared[1] in _DELIMITERS else _DELIMITERS:
         rows: list[Row] = []
         with suppress(InputError):  # it is raised again if this is the delimiter
@@ -128,17 +128,22 @@ def _find_header(text: str, wanted: set[str], path: Path) -> tuple[str, Row]:
         rows = [row for row in rows if not (declared and row[0] == 1)]
         if not rows:
             continue
-        widths = Counter(len(cells) for _, cells in reversed(rows))
-        usual = widths.most_common(1)[0][0]
+        usual = Counter(len(cells) for _, cells in reversed(rows)).most_common(1)[0][0]
         header = max(rows, key=lambda row: (_matches(row, wanted), len(row[1]) >= usual))
-        worded = not any(map(is_number, header[1]))
-        width = len(header[1]) if usual > 1 or header is rows[0] else 1
-        candidates.append(((_matches(header, wanted), worded, width), delimiter, header))
+        if usual > len(rows[0][1]) and not _matches(header, wanted) and _is_data(header):
+            header = rows[0]  # its rows are too long, which is reported with their line
+        parted = not any(mark in cell for mark in _DELIMITERS for cell in header[1])
+        score = _matches(header, wanted), not _is_data(header), len(header[1]), parted
+        candidates.append((score, delimiter, header))
     if not candidates:
         next(_rows(text, ",", path), None)
         raise InputError(f"{path} is empty.")
     _, delimiter, header = max(candidates, key=lambda candidate: candidate[0])
     return delimiter, header
+
+
+def _is_data(row: Row) -> bool:
+    return any(map(is_number, row[1]))
 
 
 def _matches(row: Row, wanted: set[str]) -> int:
@@ -194,17 +199,27 @@ def write_csv(frame: "pd.DataFrame", path: PathLike) -> None:
 
 def read_csv(path: Path, words: Iterable[str] = ()) -> "pd.DataFrame":
     """One of our own tables, with every digit, and with the columns in `words` kept as text."""
+    (frame,) = read_chunks(path, words)
+    return frame
+
+
+def read_chunks(
+    path: Path, words: Iterable[str], rows: int | None = None, content: bytes | None = None
+) -> Iterator["pd.DataFrame"]:
+    """What `read_csv` gives, so many rows at a time, from the file or from its `content`."""
     import pandas as pd
 
     try:
-        frame = pd.read_csv(
-            path,
+        with pd.read_csv(
+            path if content is None else io.BytesIO(content),
             dtype={as_text(name): str for name in words},
             float_precision="round_trip",
             keep_default_na=False,
             na_values=[""],
             low_memory=False,
-        )
+            iterator=True,
+            chunksize=rows,
+        ) as chunks:
+            yield from (_with_text(chunk, as_given) for chunk in chunks)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
-    return _with_text(frame, as_given)
