@@ -27,6 +27,9 @@ _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 class Pool:
     """Runs each job at once, in this process. Subclasses run them elsewhere."""
 
+    shares_workers = False
+    """A worker's death takes several jobs with it. Each is then tried alone, to find the cause."""
+
     def size(self) -> int:
         """How many jobs to hand over at a time."""
         return 1
@@ -53,6 +56,9 @@ class Pool:
         running: dict[Future[Any], tuple[int, tuple[Any, ...], int]] = {}
         while not interrupt_waiting():
             while len(running) < self.size():
+                retrying = self.shares_workers and running
+                if retrying and (again or next(iter(running.values()))[2] > 1):
+                    break
                 if not (task := again.popleft() if again else next(fresh, None)):
                     break
                 running[self.submit(function, *task[1])] = task
