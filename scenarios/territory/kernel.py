@@ -1,0 +1,143 @@
+"""`Territory.step`, compiled.
+
+It calls the same laws and draws the same random numbers in the same order, so both engines follow
+one trajectory. A wolf's footprint is the product of a short row of shares on each axis; it is
+worked out once and serves the mark, the hunting and the averaged use.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from ...agents.ranger import (
+    deer_after_spring,
+    faded,
+    marking_rate,
+    reflected,
+    retreat_share,
+    stride,
+    surviving_deer,
+)
+from ...worlds.compiling import inlined, kernel
+from ...worlds.land import cell_of, footprint, newest_share, spring_comes
+
+Rangers = tuple[np.ndarray, np.ndarray, np.ndarray]
+"""Position, pack and foreign scent."""
+
+Fields = tuple[np.ndarray, np.ndarray, np.ndarray]
+"""Scent, use and deer."""
+
+NOTHING = 1e-200
+"""What has decayed below this is set to zero, since arithmetic on subnormal numbers is slow."""
+
+
+@kernel
+def the_territories(
+    rangers: Rangers,
+    fields: Fields,
+    dens: np.ndarray,
+    p: Any,
+    mass: float,
+    runaway_scent: float,
+    rng: Generator,
+    done: int,
+    steps: int,
+) -> tuple[int, bool]:
+    """Go on from step `done`. Returns how many steps were taken, and whether scent ran away."""
+    (at, pack, foreign), (scent, use, deer) = rangers, fields
+    wolves, shares = np.zeros(deer.shape), np.empty((2, p.cells))
+    for step in range(done + 1, done + steps + 1):
+        newest = newest_share(step, p.dt, p.averaging)
+        _sniff(at, pack, foreign, scent, p)
+        _age(use.reshape(-1), 1.0 - newest)
+        _mark_and_hunt(at, pack, foreign, scent, use, wolves, shares, p, mass, newest)
+        _move(at, pack, foreign, dens, p, rng)
+        _hunt_and_breed(deer.reshape(-1), wolves.reshape(-1), p, spring_comes(step, p.dt))
+        if _fade(scent.reshape(-1), p.scent_decay, p.dt, runaway_scent):
+            return step - done, True
+    return steps, False
+
+
+@inlined
+def _sniff(
+    at: np.ndarray, pack: np.ndarray, foreign: np.ndarray, scent: np.ndarray, p: Any
+) -> None:
+    cells, pitch = p.cells, p.size / p.cells
+    for wolf in range(len(at)):
+        i = cell_of(at[wolf, 0], pitch, cells)
+        j = cell_of(at[wolf, 1], pitch, cells) if at.shape[1] == 2 else 0
+        total = 0.0
+        for other in range(len(scent)):
+            total += scent[other, i, j] * (other != pack[wolf])
+        foreign[wolf] = total
+
+
+@inlined
+def _mark_and_hunt(
+    at: np.ndarray,
+    pack: np.ndarray,
+    foreign: np.ndarray,
+    scent: np.ndarray,
+    use: np.ndarray,
+    wolves: np.ndarray,
+    shares: np.ndarray,
+    p: Any,
+    mass: float,
+    newest: float,
+) -> None:
+    pitch, width, across, up = p.size / p.cells, p.mark_width, shares[0], shares[1]
+    density = mass / pitch ** at.shape[1]
+    for wolf in range(len(at)):
+        own = pack[wolf]
+        marks = marking_rate(foreign[wolf], p.marking, p.overmarking, p.saturation) * p.dt
+        left, right = footprint(at[wolf, 0], width, pitch, wolves.shape[0], across)
+        low, high = footprint(at[wolf, -1], width, pitch, wolves.shape[1], up)
+        # Unsigned indices spare each access the test for a negative one.
+        for i in range(np.uint64(left), np.uint64(right)):
+            column = density * across[i]
+            for j in range(np.uint64(low), np.uint64(high)):
+                here = column * up[j]
+                scent[own, i, j] += marks * here
+                use[own, i, j] += newest * here
+                wolves[i, j] += here
+
+
+@inlined
+def _move(
+    at: np.ndarray, pack: np.ndarray, foreign: np.ndarray, dens: np.ndarray, p: Any, rng: Generator
+) -> None:
+    spread, plane = stride(p.diffusion, p.dt), at.shape[1] == 2
+    for wolf in range(len(at)):
+        dx = dens[pack[wolf], 0] - at[wolf, 0]
+        dy = dens[pack[wolf], 1] - at[wolf, 1] if plane else 0.0
+        share = retreat_share(math.sqrt(dx * dx + dy * dy), foreign[wolf], p.homing, p.dt)
+        for axis in range(at.shape[1]):
+            offset = (dy if axis else dx) * share + spread * rng.standard_normal()
+            at[wolf, axis] = reflected(at[wolf, axis] + offset, p.size)
+
+
+@inlined
+def _hunt_and_breed(deer: np.ndarray, wolves: np.ndarray, p: Any, spring: bool) -> None:
+    for cell in range(len(deer)):
+        left = surviving_deer(deer[cell], wolves[cell], p.predation, p.dt)
+        if spring:
+            left = deer_after_spring(left, p.deer_growth, p.deer_capacity)
+        deer[cell], wolves[cell] = 0.0 if left < NOTHING else left, 0.0
+
+
+@inlined
+def _age(use: np.ndarray, kept: float) -> None:
+    for cell in range(len(use)):
+        use[cell] = 0.0 if use[cell] < NOTHING else use[cell] * kept
+
+
+@inlined
+def _fade(scent: np.ndarray, scent_decay: float, dt: float, runaway_scent: float) -> bool:
+    too_high = 0
+    for cell in range(len(scent)):
+        left = faded(scent[cell], scent_decay, dt)
+        scent[cell] = 0.0 if left < NOTHING else left
+        too_high += left > runaway_scent
+    return too_high > 0

@@ -1,0 +1,187 @@
+"""The `territory` model: its land, its wolves, and the order of a step."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from ...agents import ranger as laws
+from ...agents.base import Agent
+from ...agents.ranger import Ranger
+from ...worlds.land import Land, cell_centres, spring_comes
+from ...worlds.messages import InputError, RunError, say
+from ...worlds.territory_parameters import TerritoryParameters
+from ...worlds.zones import METRICS, share_at_home, survey
+from ..events import poke
+from ..model import Model
+from ..schedules import in_stages
+from .kernel import the_territories
+
+Radius = Annotated[float, Field(gt=0)]
+
+
+class Territory(Model):
+    """Packs mark and shun each other's marks. Territories form, and deer survive between them."""
+
+    name = "territory"
+    title = "Scent marks make territories"
+    question = "How do borders arise, and why do deer gather on them?"
+    paper = "Lewis & Murray (1993)"
+    parameter_class = TerritoryParameters
+    metrics = METRICS
+    agent_classes = (Ranger,)
+    default_steps = 2000
+    time_unit = "years"
+    likely_cause = "overmarking with saturation off"
+    fingerprint = "94c4a5f37cae"
+    mirrored = ("step", "fade_scent", "hunt_and_breed_deer")
+
+    parameters: TerritoryParameters
+    world: Land
+
+    def setup(self) -> None:
+        self.world = Land(self.parameters)
+        self._warn_of_no_steady_state(None)
+
+    def step(self) -> None:
+        in_stages(self.rangers, "sniff", "step")
+        self.fade_scent()
+        self.hunt_and_breed_deer(self.world.close_step(self.parameters))
+
+    def fade_scent(self) -> None:
+        """Every pack's scent decays (eqs. 3 and 4)."""
+        p, land = self.parameters, self.world
+        land.scent[:] = laws.faded(land.scent, p.scent_decay, p.dt)
+
+    def hunt_and_breed_deer(self, wolves: np.ndarray) -> None:
+        """Deer are eaten all year by this density of wolves, and breed in spring (eqs. 5, 6)."""
+        p, land = self.parameters, self.world
+        land.deer[:] = laws.surviving_deer(land.deer, wolves, p.predation, p.dt)
+        if spring_comes(land.steps, p.dt):
+            land.deer[:] = laws.deer_after_spring(land.deer, p.deer_growth, p.deer_capacity)
+
+    @property
+    def rangers(self) -> list[Ranger]:
+        """The wolves of all packs."""
+        return self.members(Ranger)
+
+    @property
+    def step_length(self) -> float:
+        return self.parameters.dt
+
+    @property
+    def bounds(self) -> Any:
+        return [(0.0, self.parameters.size)] * self.parameters.axes
+
+    @classmethod
+    def agent_count(cls, parameters: TerritoryParameters) -> int:
+        return parameters.packs * parameters.pack_size
+
+    def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
+        """The kernel pauses for each row, so that both engines share one `observe`."""
+        p, land, start = self.parameters, self.world, self.world.steps
+        rangers = land.rangers.position, land.rangers.pack, land.rangers.foreign_scent
+        if len(rangers[1]) and not 0 <= rangers[1].min() <= rangers[1].max() < p.packs:
+            raise InputError(f"a wolf's pack must be from 0 to {p.packs - 1}.")
+        if not ((rangers[0] >= 0) & (rangers[0] <= p.size)).all():
+            raise InputError(f"a wolf's position must lie from 0 to size ({p.size:g}).")
+        fields = land.scent, land.use, land.deer
+        given = rangers, fields, p.den_places, p.record, p.wolf_mass, p.runaway_scent, self.rng
+        while (done := land.steps - start) < steps and not land.runaway:
+            wanted = min(every or steps, steps - done)
+            taken, land.runaway = the_territories(*given, land.steps, wanted)
+            land.steps += taken
+            if taken == every:
+                rows[done // every] = self.observe()
+        return done
+
+    def observe(self) -> np.ndarray:
+        p, land = self.parameters, self.world
+        at_home = share_at_home(p, land.rangers.position, land.rangers.pack)
+        return survey(p, land.use, land.scent, land.deer, at_home)
+
+    def ending(self) -> str | None:
+        return "runaway scent" if self.world.runaway else None
+
+    def check_state(self) -> None:
+        if self.world.runaway:
+            p = self.parameters
+            raise RunError(
+                f"runaway scent: it passed {p.runaway_scent:,.0f} at step {self.steps_done:,}. "
+                f"With saturation off, the packs overmark each other (overmarking = "
+                f"{p.overmarking:g}) faster than scent decays (scent_decay = {p.scent_decay:g}). "
+                "Set saturation, or lower overmarking."
+            )
+
+    @classmethod
+    def predict(cls, parameters: TerritoryParameters) -> dict[str, Any]:
+        from ...theory.territory import predict
+
+        return predict(parameters)
+
+    def adapt(self, before: TerritoryParameters) -> None:
+        if self.parameters.pack_size != before.pack_size:
+            self.world.resize_packs(self.parameters)
+        self._warn_of_no_steady_state(before)
+
+    def _warn_of_no_steady_state(self, before: TerritoryParameters | None) -> None:
+        p = self.parameters
+        if p.is_papers_line and p.homing > 0:  # the parameters' own cautions cover the rest
+            from ...theory.territory_line import obstacle
+
+            was_known = before and before.is_papers_line and before.homing and obstacle(before)
+            if not was_known and (why := obstacle(p)):
+                say(why)
+
+    def add_agents(self, kind: type[Agent], count: int, **columns: Any) -> None:
+        """Add wolves, of pack 0 unless `pack` is given, at their den unless `position` is."""
+        p, pack = self.parameters, np.asarray(columns.get("pack", 0))
+        if pack.dtype.kind not in "iu" or ((pack < 0) | (pack >= p.packs)).any():
+            raise InputError(f"a wolf's pack must be from 0 to {p.packs - 1}.")
+        super().add_agents(kind, count, **{"position": p.den_places[pack], **columns})
+
+    @poke
+    def move_den(self, pack: int, x: float, y: float | None = None) -> None:
+        """Move the den of a pack, counted from 0. On a line, leave `y` out."""
+        p = self.parameters
+        if not 0 <= pack < p.packs:
+            raise InputError(f"pack must be from 0 to {p.packs - 1}; found {pack}.")
+        dens: list[Any] = list(p.dens)
+        dens[pack] = self._place(x, y) if p.domain == "plane" else self._place(x, y)[0]
+        self.parameters = p.changed({"dens": dens})
+        for caution in self.parameters.cautions():
+            if caution not in p.cautions():
+                say(caution)
+        self.adapt(p)
+
+    @poke
+    def move(self, agent: int, x: float, y: float | None = None) -> None:
+        """Put a wolf somewhere else."""
+        rows = np.flatnonzero(self.world.rangers.unique_ids() == agent)
+        if not len(rows):
+            raise InputError(f"no wolf has the id {agent}.")
+        self.world.rangers.position[rows[0]] = self._place(x, y)
+
+    @poke
+    def wash_scent(self, radius: Radius, x: float, y: float | None = None) -> None:
+        """Remove every pack's scent within `radius` of a point."""
+        self.world.scent[:, self._cells_near(radius, x, y)] = 0.0
+
+    @poke
+    def release_deer(self, radius: Radius, x: float, y: float | None = None) -> None:
+        """Bring the deer within `radius` of a point to their capacity."""
+        self.world.deer[self._cells_near(radius, x, y)] = self.parameters.deer_capacity
+
+    def _place(self, x: float, y: float | None) -> list[float]:
+        p, place = self.parameters, [x] if y is None else [x, y]
+        if len(place) != p.axes:
+            raise InputError(f"on a {p.domain}, give {'x and y' if y is None else 'x alone'}.")
+        if not all(0 <= value <= p.size for value in place):
+            raise InputError(f"a place must lie from 0 to size ({p.size:g}); found {place}.")
+        return place
+
+    def _cells_near(self, radius: float, x: float, y: float | None) -> np.ndarray:
+        place = self._place(x, y)
+        near = np.linalg.norm(cell_centres(self.parameters) - place, axis=-1) <= radius
+        near[self.world.cell_at(place)] = True
+        return near
