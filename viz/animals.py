@@ -119,7 +119,31 @@ def _bison(sketch: Sketch, swing: float) -> None:
     sketch.blob(head, [(0.94, 0.08), (0.78, 0.14), (0.6, 0.25), (0.42, 0.12)])
 
 
-SPECIES: dict[str, Callable[[Sketch, float], None]] = {"wolf": _wolf, "elk": _elk, "bison": _bison}
+def _lion(sketch: Sketch, swing: float) -> None:
+    coat, back, pale = (232, 170, 70), (198, 132, 44), (250, 226, 176)
+    sketch.legs(coat, [(0.3, 0.19), (-0.28, 0.18)], swing, 0.14)
+    tip = -0.9, 0.14 * swing
+    sketch.limb(coat, [(-0.46, 0), (-0.7, -0.04 * swing), tip], 0.08, 0.05)
+    sketch.stroke(_OUTLINE, [tip, (-0.94, 0.17 * swing)], 0.11)
+    sketch.blob(
+        coat, [(0.58, 0.14), (0.36, 0.3), (0.1, 0.25), (-0.1, 0.2), (-0.34, 0.28), (-0.54, 0.12)]
+    )
+    sketch.blob(back, [(0.4, 0.04), (0.26, 0.12), (-0.1, 0.06), (-0.44, 0.05)], False)
+    for ear in _mirrored([(0.54, 0.19), (0.52, 0.22)]):
+        sketch.limb(back, ear, 0.14, 0.14)
+    sketch.blob(coat, [(0.95, 0.09), (0.8, 0.14), (0.66, 0.25), (0.46, 0.14)])
+    sketch.blob(pale, [(0.94, 0.08), (0.8, 0.1), (0.77, 0.02)], False)
+    sketch.stroke(_OUTLINE, [(0.915, -0.02), (0.915, 0.02)], 0.06)
+    for eye in _mirrored([(0.74, 0.09), (0.72, 0.11)]):
+        sketch.stroke(_OUTLINE, eye, 0.045)
+
+
+SPECIES: dict[str, Callable[[Sketch, float], None]] = {
+    "wolf": _wolf,
+    "elk": _elk,
+    "bison": _bison,
+    "lion": _lion,
+}
 
 
 @lru_cache(maxsize=64)
