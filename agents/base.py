@@ -1,6 +1,6 @@
 """The plumbing under every agent: a Mesa agent that is a view of one row of a table."""
 
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar, get_args
 
 import mesa
 import numpy as np
@@ -19,6 +19,12 @@ class Column(Generic[T]):
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
+
+    @property
+    def dtype(self) -> type:
+        """What its array holds: floats, unless it is a `Column[int]` or a `Column[bool]`."""
+        declared = get_args(getattr(self, "__orig_class__", None))
+        return declared[0] if declared in ((int,), (bool,)) else float
 
     def __get__(self, agent: Any, owner: type | None = None) -> T:
         if agent is None:
@@ -51,6 +57,20 @@ class Agent(mesa.Agent):
         self.table: Table = getattr(model.world, self.population)
         self.row = row
         start_agent(self, model, row + 1 if self.table.ids is None else self.table.ids.item(row))
+
+    @classmethod
+    def empty_table(cls, examples: dict[str, Any]) -> Table:
+        """A table with no rows: a column for each `Column`, and each shaped like its example."""
+        members = {name: getattr(cls, name) for name in dir(cls)}
+        dtypes = {name: c.dtype for name, c in members.items() if isinstance(c, Column)}
+        if issubclass(cls, Mover):
+            dtypes["position"] = float
+            if np.ndim(examples.get("position")) != 2:
+                raise InputError(f"the first {cls.__name__} agents need a position: a row each.")
+        for name in examples.keys() - dtypes.keys():
+            raise InputError(f"{cls.__name__} needs a line such as `{name} = Column[float]()`.")
+        shapes = {name: (0, *np.shape(examples.get(name))[1:]) for name in dtypes}
+        return Table(np.zeros(0, int), 0, **{n: np.zeros(shapes[n], dtypes[n]) for n in dtypes})
 
     def __setattr__(self, name: str, value: Any) -> None:
         if callable(value) and name != "model" and hasattr(type(self), name):

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from packhunt.experiments.census import fit
     from packhunt.experiments.results import Result, load
     from packhunt.experiments.runs import run
-    from packhunt.experiments.sweeps import sweep
+    from packhunt.experiments.sweeps import Sweep, sweep
     from packhunt.papers.reproducing import reproduce
     from packhunt.scenarios import schedules
     from packhunt.scenarios.catalog import list_scenarios
@@ -44,6 +44,7 @@ __all__ = [
     "Parameters",
     "Result",
     "RunError",
+    "Sweep",
     "Territory",
     "agents",
     "animate",
@@ -69,7 +70,7 @@ _HOMES = {
     "scenarios.learners.model": ("Learners",),
     "scenarios.territory.model": ("Territory",),
     "scenarios.herds.model": ("Herds",),
-    "experiments.sweeps": ("sweep",),
+    "experiments.sweeps": ("Sweep", "sweep"),
     "experiments.census": ("fit",),
     "papers.reproducing": ("reproduce",),
     "experiments.results": ("Result", "load"),

@@ -2,13 +2,13 @@
 
 import os
 import sys
+import traceback
 from collections.abc import Sequence
 
-from cyclopts import App, CycloptsError, Parameter
+from cyclopts import App, CycloptsError, Parameter, UnknownOptionError
 
-from ..worlds.messages import InputError, RunError
+from ..worlds.messages import InputError, RunError, unknown
 from . import browsing, fitting, reproducing, running, sweeping, viewing
-from .failures import users_lines
 
 COMMANDS = (
     browsing.list_,
@@ -22,6 +22,7 @@ COMMANDS = (
     fitting.fit,
     reproducing.reproduce,
 )
+NAMES = [command.__name__.rstrip("_") for command in COMMANDS]
 
 
 def _version() -> str:
@@ -38,8 +39,8 @@ app = App(
     default_parameter=Parameter(negative=()),
     result_action="return_value",
 )
-for order, command in enumerate(COMMANDS):
-    app.command(command, name=command.__name__.rstrip("_"), sort_key=order)
+for order, (name, command) in enumerate(zip(NAMES, COMMANDS, strict=True)):
+    app.command(command, name=name, sort_key=order)
 app.default(viewing.gallery)
 
 
@@ -48,10 +49,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):  # a legacy code page lacks the papers' Greek letters
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
     try:
-        command, bound, _ = app.parse_args(arguments, exit_on_error=False, print_error=False)
-        code = command(*bound.args, **bound.kwargs)
+        code = _dispatch(sys.argv[1:] if arguments is None else arguments)
         sys.stdout.flush()
-    except (InputError, CycloptsError) as error:
+    except InputError as error:
         return _fail(str(error), 2)
     except KeyboardInterrupt:
         return _fail("interrupted.", 130)
@@ -59,12 +59,31 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except Exception as error:
-        if lines := users_lines(error):
+        from ..scenarios.blame import users_frames
+
+        if lines := "".join(traceback.format_list(users_frames(error)[-5:])):
             return _fail(f"an error in your code:\n{lines}{type(error).__name__}: {error}", 1)
         if isinstance(error, RunError | OSError | MemoryError):
             return _fail(str(error) or "out of memory.", 1)
         raise
     return code if isinstance(code, int) else 0
+
+
+def _dispatch(words: Sequence[str]) -> object:
+    if words and not words[0].startswith("-") and words[0] not in NAMES:
+        from ..scenarios.catalog import presets
+
+        if words[0] in presets() or words[0].endswith(".toml"):
+            raise InputError(f"say what to do with it, as in `packhunt watch {words[0]}`.")
+        raise unknown("command", words[0], NAMES)
+    try:
+        command, bound, _ = app.parse_args(words, exit_on_error=False, print_error=False)
+    except CycloptsError as error:
+        message = " ".join(str(error).split())
+        if isinstance(error, UnknownOptionError) and "Did you mean" not in message:
+            message += " A parameter is written with no dashes, as in wolves=3."
+        raise InputError(message) from None
+    return command(*bound.args, **bound.kwargs)
 
 
 def _fail(message: str, code: int) -> int:

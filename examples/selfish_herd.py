@@ -57,8 +57,7 @@ class SelfishHerd(packhunt.Model):
 
     def setup(self) -> None:
         count = self.parameters.sheep
-        spots = self.rng.uniform(0, SIDE, (count, 2))
-        self.add_agents(Sheep, count, position=spots, danger=np.zeros(count))
+        self.add_agents(Sheep, count, position=self.rng.uniform(0, SIDE, (count, 2)))
         self.share_out_danger()
 
     def step(self) -> None:

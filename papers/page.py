@@ -91,7 +91,8 @@ def _table(claims: Sequence[Claim], expected: str) -> Iterator[str]:
         reason = f"<p class=reason>{escape(claim.reason)}</p>" if differs and claim.reason else ""
         tolerance = f"± {claim.tolerance:.2g}" if claim.tolerance else "exact"
         yield (
-            f"<tr class={claim.verdict}><td>{escape(claim.claim)}<small>{escape(notes)}</small>{reason}"
+            f"<tr class={claim.verdict}><td>{escape(claim.claim)}"
+            f"<small>{escape(notes)}</small>{reason}"
             f"<td>{_value(claim.published, 7)}<td>{_value(claim.measured, _digits(claim))}"
             f"<td>{tolerance}<td class=verdict>{claim.verdict}"
         )

@@ -11,6 +11,7 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from ..worlds.messages import InputError, located, shown, unknown
 from ..worlds.parameters import Parameters
+from .options import whole_number
 
 F = TypeVar("F", bound=Callable[..., None])
 P = TypeVar("P", bound=Parameters)
@@ -26,6 +27,9 @@ class Event:
     arguments: Mapping[str, Any] = field(default_factory=dict)
     place: str = field(default="", compare=False)
     """Where it was written, for messages."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "step", whole_number("an event's step", self.step, 0))
 
     def __str__(self) -> str:
         words = [f"{name} = {value}" for name, value in self.set.items()]

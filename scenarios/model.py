@@ -11,7 +11,7 @@ from ..worlds.mesa_versions import report_steps, start_model
 from ..worlds.messages import InputError, located, say
 from ..worlds.metrics import times
 from ..worlds.parameters import AUTO
-from ..worlds.state import Table, World
+from ..worlds.state import World
 from .definition import Definition
 from .events import Event, changed_live, checked_arguments, checked_events
 from .fingerprints import changed_rule
@@ -228,12 +228,12 @@ class Model(Definition, mesa.Model):
     # Agents, built on first use
 
     def add_agents(self, kind: type[Agent], count: int, **columns: Any) -> None:
-        """Add `count` agents. Each keyword is a column: an array with a row for each of them."""
-        ids = self.world.new_ids(count)
-        if hasattr(self.world, kind.population):
-            getattr(self.world, kind.population).append(ids, **columns)
-        else:
-            setattr(self.world, kind.population, Table(ids, **columns))
+        """Add `count` agents. Each keyword fills a column, with one value or a row for each."""
+        if kind.population not in self.roster.classes:
+            raise InputError(f"{kind.__name__} must be in {type(self).__name__}.agent_classes.")
+        if not hasattr(self.world, kind.population):
+            setattr(self.world, kind.population, kind.empty_table(columns))
+        getattr(self.world, kind.population).append(self.world.new_ids(count), **columns)
         self.roster.update()
 
     def remove_agent(self, agent: Agent) -> None:

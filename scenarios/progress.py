@@ -18,11 +18,13 @@ def progress_bar(label: str, total: float, show: bool = True) -> Iterator[Callab
     """Gives a function to call with how much of `total` is done."""
     began = logged = time.monotonic()
     bar: Any = None
+    first: Any = None  # resumed work does not start from zero
     live = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
 
     def report(done: float) -> None:
-        nonlocal bar, logged
+        nonlocal bar, logged, first
         now = time.monotonic()
+        first = done if first is None else first
         if not show or now - began < PATIENCE or (done >= total and bar is None):
             return
         if live:
@@ -30,7 +32,9 @@ def progress_bar(label: str, total: float, show: bool = True) -> Iterator[Callab
             bar.update(bar.task_ids[0], completed=done)
         elif now - logged >= LOG_INTERVAL:
             logged = now
-            print(f"{label}: {done / total:.0%} after {now - began:.0f} s", file=sys.stderr)
+            rate = (done - first) / (now - began)
+            left = f", about {(total - done) / rate:,.0f} s left" if rate > 0 else ""
+            print(f"{label}: {done / total:.0%} after {now - began:,.0f} s{left}", file=sys.stderr)
 
     try:
         yield report

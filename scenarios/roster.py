@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..agents.base import Agent
+from ..agents.base import Agent, Mover
 from ..worlds.messages import InputError, shown
 from ..worlds.spaces import Space
 
@@ -44,6 +44,10 @@ class Roster:
         """Make the space and the agents, unless they exist."""
         if not self.built:
             self.model.check_agent_count()
+            for population, kind in self.classes.items():
+                if not hasattr(self.model.world, population):  # none of this kind yet
+                    nowhere = {"position": np.empty((0, len(self.model.bounds)))}
+                    self.model.add_agents(kind, 0, **(nowhere if issubclass(kind, Mover) else {}))
             self.space = self.model.make_space()
             self.built = True
             self.update()

@@ -45,15 +45,23 @@ def stretches(
         if every:
             # Kernels count from their first step, so they record only from a multiple of `every`.
             stop = min(stop, start + (-start % every or every * MAX_ROWS))
-        values = np.empty(
-            ((stop // every - start // every) if every else 0, len(model.run_metrics))
-        )
+        count = (stop // every - start // every) if every else 0
+        values = np.full((count, len(model.run_metrics)), np.nan)
         inside = every if every and start % every == 0 else 0
 
         engine = _compiled if model.engine == "compiled" else _agents
-        engine(model, stop - start, inside, values)
-        _check(model)
-        had_events = model.apply_due_events()
+        try:
+            engine(model, stop - start, inside, values)
+            _check(model)
+            had_events = model.apply_due_events()
+        except BaseException as error:
+            # What was recorded before the failure travels with it, so that `run` can keep it.
+            kept = np.flatnonzero(~np.isnan(values).all(axis=1))
+            steps_kept = start + every * (kept + 1)
+            vars(error)["rows"] = Rows(
+                model.run_metrics, model.step_length, steps_kept, values[kept]
+            )
+            raise
 
         done = model.steps_done
         recorded = np.arange(start // every + 1, done // every + 1) * every if every else _NO_STEPS

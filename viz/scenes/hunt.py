@@ -27,6 +27,9 @@ LENGTHS = {"wolf": 0.8, "elk": 1.3, "bison": 1.5}
 """How long each animal is drawn, in the model's units. In the model they are points."""
 
 PREY_ID = 1
+FURTHEST = 13.0
+"""The camera leaves behind wolves that are further off than this."""
+
 ARROW_LENGTH = 1.6
 """The length in the world of a force of 1."""
 
@@ -43,7 +46,8 @@ class HuntScene(Scene):
         super().__init__(model, history)
         self.actors: dict[int, Actor] = {}
         self.centre = np.zeros(2)
-        self.reach = 1.0
+        self.frame = np.zeros((2, 2))
+        """The corners of the view, from `centre`."""
         self.since_end = 0.0
         self.counterattacks = model.world.prey.counterattacks.item(0)
         self.since_counterattack = math.inf
@@ -74,13 +78,7 @@ class HuntScene(Scene):
             actors[unique_id].follow(position, model.elapsed, gaze, ease)
         self.actors = actors
 
-        wanted = max(min(model.world.radii().max(), 13.0), self.ring, 2.0) + 0.8
-        glide = 1 - math.exp(-seconds / 0.6)
-        if abs(wanted / self.reach - 1) > 0.06 or glide == 1:
-            self.reach += (wanted - self.reach) * glide
-        # The camera lets the prey stray a little, so that its jitter does not shake the ground.
-        slack, lag = 0.1 * self.reach * (glide < 1), at - self.centre
-        self.centre = at - lag * min(1.0, slack / max(math.hypot(*lag), 1e-9))
+        self._aim_camera(1 - math.exp(-seconds / 0.6))
 
         passed = seconds if math.isfinite(seconds) else 0.0
         self.since_end = self.since_end + passed if model.ending() else 0.0
@@ -88,6 +86,17 @@ class HuntScene(Scene):
         if prey.counterattacks[0] > self.counterattacks and math.isfinite(seconds):
             self.since_counterattack = 0.0
         self.counterattacks = prey.counterattacks.item(0)
+
+    def _aim_camera(self, glide: float) -> None:
+        """Keep the ring and the pack in view. Some slack stops their jitter shaking the ground."""
+        at, ring = self.model.world.prey.position[0], max(self.ring, 2.0)
+        offsets = (self.model.world.wolves.position - at).clip(-FURTHEST, FURTHEST)
+        low, high = offsets.min(axis=0).clip(None, -ring), offsets.max(axis=0).clip(ring)
+        wanted = np.array([low - 0.8, high + 0.8])
+        slack = 0.2 * (glide < 1)
+        self.frame += glide * (wanted - self.frame - (wanted - self.frame).clip(-slack, slack))
+        lag = at - self.centre
+        self.centre = at - lag * min(1.0, slack / max(math.hypot(*lag), 1e-9))
 
     def forget(self) -> None:
         self.actors.clear()
@@ -101,8 +110,8 @@ class HuntScene(Scene):
         return _ring_radius(p, p.wolves, round(self.model.standoff, 3))
 
     def extent(self) -> Extent:
-        (x, y), reach = self.centre.tolist(), self.reach
-        return x - reach, y - reach, x + reach, y + reach
+        left, bottom, right, top = (self.centre + self.frame).ravel().tolist()
+        return left, bottom, right, top
 
     def draw(self, canvas: Canvas, camera: Camera) -> None:
         theme, model = canvas.theme, self.model
@@ -144,7 +153,7 @@ class HuntScene(Scene):
             angles = np.sort(np.arctan2(offsets[:, 1], offsets[:, 0]))
             gaps = np.diff(angles, append=angles[0] + math.tau)
             out = float(angles[gaps.argmax()] + gaps.max() / 2)
-            run = 0.85 * self.reach * (time / 2.5) ** 1.5
+            run = 1.4 * self.ring * (time / 2.5) ** 1.5
             return prey + run * np.array([math.cos(out), math.sin(out)]), out, actor.gait + 3 * time
         return actor.position, actor.heading, actor.gait
 
@@ -188,8 +197,8 @@ class HuntScene(Scene):
     def status(self) -> str:
         now, p = self.model.measure(), self.model.parameters
         shape = {
-            "chase": f"Chase: the {p.prey} has open ground ahead",
-            "forming": "Forming: the wolves spread out around the " + p.prey,
+            "chase": "Chase: the pack has not closed the way ahead",
+            "forming": f"Forming: the wolves spread out around the {p.prey}",
             "polygon": f"Polygon: {p.wolves} wolves hold one ring",
             "multi-orbit": "Multi-orbit: the wolves stand at different distances",
         }[now["formation"]]
@@ -208,13 +217,12 @@ class HuntScene(Scene):
         return f"time {self.model.elapsed:,.1f}"
 
     def legend(self, theme: Theme) -> Sequence[Key]:
-        keys = [
+        return [
             Key("standoff", RED, "line"),
             Key("avoidance distance", PINK, "line"),
             Key("predicted ring", theme.ink, "dashed"),
             Key("trails", theme.accent, "line"),
         ]
-        return keys
 
     def charts(self, theme: Theme) -> Sequence[Chart]:
         history, p = self.history, self.model.parameters
@@ -232,13 +240,14 @@ class HuntScene(Scene):
         ]
         standoff = [Series("standoff", times, history["standoff"], RED)]
         ends = self.solve(stable_range, p, p.wolves)
-        if ends and ends[0] > 0:
+        breakup = ends[0] if ends and ends[0] > p.avoid_distance / 2 else None
+        if breakup:
             standoff.append(
-                Series("ring breaks below (theory)", None, ends[0], theme.ink, "dashed", 1.4)
+                Series("ring breaks below (theory)", None, breakup, theme.ink, "dashed", 1.4)
             )
         title = "Standoff" + (" as the prey tires (extension)" if p.tiring else "")
-        low = min(history["standoff"].min(), p.safe_distance, ends[0] or 99 if ends else 99)
-        high = max(history["standoff"].max(), p.avoid_distance, ends[0] if ends else 0)
+        low = min(history["standoff"].min(), p.safe_distance, breakup or math.inf)
+        high = max(history["standoff"].max(), p.avoid_distance, breakup or 0)
         # The approach would flatten all that follows, so the axis closes in once it is past.
         settled = history["radius_max"][len(times) // 6 :].max()
         top = max(settled, self.ring) * 1.1

@@ -14,6 +14,7 @@ TRAIL_TIME = 25.0
 """How long a trail lasts, in the model's time."""
 
 SHADES = 6
+LEAP = 1.0
 
 
 @dataclass
@@ -33,6 +34,8 @@ class Actor:
             elapsed, moved = now - self.trail[-1][0], position - self.position
             self.drift += (moved / elapsed - self.drift) * (1 - math.exp(-elapsed / 0.7))
             self.gait += min(0.2, 2.2 * math.hypot(*self.drift) * elapsed)
+        if self.trail and math.dist(position, self.position) > LEAP:
+            self.trail.clear()  # a straight line would show a path that it never took
         if not self.trail or now > self.trail[-1][0]:
             self.trail.append((now, *position.tolist()))
         self.position = position.copy()
