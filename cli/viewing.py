@@ -1,8 +1,26 @@
 """`watch` and `record`."""
 
+import sys
 from pathlib import Path
+from typing import Annotated
 
-from .arguments import Force, RunOptions, ScenarioName, Settings, ThemeName, model_from
+from cyclopts import Parameter
+
+from ..worlds.messages import say
+from .arguments import (
+    Force,
+    RunOptions,
+    ScenarioName,
+    Settings,
+    ThemeName,
+    model_from,
+    parameters_from,
+)
+from .browsing import list_
+
+Versus = Annotated[
+    str | None, Parameter(help="name=value: a second run from the same seed, beside the first.")
+]
 
 
 def watch(
@@ -10,15 +28,13 @@ def watch(
     /,
     *settings: Settings,
     options: RunOptions | None = None,
+    versus: Versus = None,
     theme: ThemeName = "dark",
 ) -> None:
     """Show a scenario in a window. With no display, record a GIF instead."""
     from ..viz import window
 
-    model = model_from(scenario, settings, options)
-    window.watch(
-        model, steps=model.planned_steps if options and options.steps else None, theme=theme
-    )
+    window.watch(model_from(scenario, settings, options), theme=theme, versus=_versus(versus))
 
 
 def record(
@@ -27,6 +43,7 @@ def record(
     *settings: Settings,
     out: Path,
     options: RunOptions | None = None,
+    versus: Versus = None,
     seconds: float | None = None,
     fps: int | None = None,
     resolution: str | None = None,
@@ -45,4 +62,21 @@ def record(
 
     model = model_from(scenario, settings, options)
     looks = {"seconds": seconds, "fps": fps, "resolution": resolution, "theme": theme}
-    print(recording.record(model, out, force=force, **looks))
+    print(recording.record(model, out, force=force, versus=_versus(versus), **looks))
+
+
+def gallery() -> None:
+    """Open the gallery. With no display, list the scenarios instead."""
+    from ..viz import window
+
+    if window.display_available():
+        window.gallery()
+        return
+    say("There is no display for the gallery. These are its scenarios:")
+    list_()
+    sys.stdout.flush()
+    say("Try `packhunt record hunt --out hunt.gif`, or `packhunt --help`.")
+
+
+def _versus(setting: str | None) -> dict[str, str] | None:
+    return None if setting is None else parameters_from((setting,))

@@ -18,22 +18,36 @@ _circle = getattr(pygame.draw, "aacircle", pygame.draw.circle)  # plain pygame h
 
 
 @lru_cache(maxsize=64)
-def _font(pixels: int, bold: bool) -> pygame.font.Font:
+def _font(pixels: int, bold: bool, mono: bool) -> pygame.font.Font:
     pygame.font.init()
-    return pygame.font.Font(str(font_file(bold)), pixels)
+    return pygame.font.Font(str(font_file(bold, mono)), pixels)
 
 
-def font(pixels: int, bold: bool = False) -> pygame.font.Font:
+def font(pixels: int, bold: bool = False, mono: bool = False) -> pygame.font.Font:
     """The font at a size. Fonts do not outlive `pygame.quit`, so they are made again after it."""
     if not pygame.font.get_init():
         _font.cache_clear()
-    return _font(pixels, bold)
+    return _font(pixels, bold, mono)
 
 
 @lru_cache(maxsize=1024)
-def _rendered(text: str, pixels: int, bold: bool, colour: Colour) -> pygame.Surface:
+def _rendered(
+    text: str, pixels: int, bold: bool, colour: Colour, mono: bool = False
+) -> pygame.Surface:
     printable = "".join(letter if letter.isprintable() else " " for letter in text)
-    return font(pixels, bold).render(printable, True, colour)
+    return font(pixels, bold, mono).render(printable, True, colour)
+
+
+@lru_cache(maxsize=256)
+def _wrapped(text: str, width: int, pixels: int, bold: bool) -> tuple[str, ...]:
+    lines: list[str] = []
+    measure = font(pixels, bold).size
+    for word in text.replace("\0", " ").split():
+        if lines and measure(f"{lines[-1]} {word}")[0] <= width:
+            lines[-1] += f" {word}"
+        else:
+            lines.append(word)
+    return tuple(lines)
 
 
 @dataclass
@@ -62,6 +76,11 @@ class Canvas:
         """A filled rectangle with round corners."""
         pygame.draw.rect(self.surface, colour, rect, border_radius=round(radius * self.scale))
 
+    def card(self, rect: pygame.Rect, edge: Colour | None = None) -> None:
+        """A panel with an outline, for what floats over other things."""
+        self.box(rect, edge or self.theme.faint)
+        self.box(rect.inflate(-2 * self.px(1), -2 * self.px(1)), self.theme.panel, 7)
+
     def text_width(self, text: str, size: float = 14, bold: bool = False) -> int:
         """How wide `text` would be."""
         return _rendered(text, self.px(size), bold, self.theme.ink).get_width()
@@ -75,16 +94,17 @@ class Canvas:
         anchor: str = "topleft",
         bold: bool = False,
         max_width: int | None = None,
+        mono: bool = False,
     ) -> pygame.Rect:
         """Write a line with its `anchor` (a name of pygame.Rect's) at `at`.
 
         Text wider than `max_width` is set smaller, and cut short only if that is not enough.
         """
         pixels, colour = self.px(size), colour or self.theme.ink
-        image = _rendered(text, pixels, bold, colour)
+        image = _rendered(text, pixels, bold, colour, mono)
         if max_width is not None and image.get_width() > max_width:
             pixels = max(int(pixels * max_width / image.get_width()), round(0.8 * pixels))
-            while (image := _rendered(text, pixels, bold, colour)).get_width() > max_width:
+            while (image := _rendered(text, pixels, bold, colour, mono)).get_width() > max_width:
                 if len(text) < 2:
                     break
                 text = text[: min(len(text) - 2, len(text) * max_width // image.get_width())] + "…"
@@ -94,14 +114,7 @@ class Canvas:
 
     def wrapped(self, text: str, width: int, size: float = 14, bold: bool = False) -> list[str]:
         """`text` broken into lines no wider than `width`."""
-        lines: list[str] = []
-        measure = font(self.px(size), bold).size
-        for word in text.split():
-            if lines and measure(f"{lines[-1]} {word}")[0] <= width:
-                lines[-1] += f" {word}"
-            else:
-                lines.append(word)
-        return lines
+        return list(_wrapped(text, width, self.px(size), bold))
 
     def line(self, points: Any, colour: Colour, width: float = 1, dashed: bool = False) -> None:
         """A smooth line through points. A point that is NaN breaks it."""

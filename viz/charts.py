@@ -44,14 +44,18 @@ class Chart:
     keys: Sequence[Key] = ()
     """Legend entries beyond those of the series."""
 
+    def ends(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        """Where the x axis and the y axis begin and end."""
+        across = _ends(self.x_range, [s.x for s in self.series if s.x is not None], 0)
+        return across, _ends(self.y_range, [s.y for s in self.series], 0.06)
+
     def draw(self, canvas: Canvas, rect: pygame.Rect) -> None:
         """Draw inside `rect`, under the title."""
         theme = canvas.theme
         labelled = (Key(s.label, s.colour, s.mark) for s in self.series if s.label)
         keys = [*dict.fromkeys(labelled), *self.keys]
         draw_legend(canvas, keys, rect, 12)
-        x_ends = _ends(self.x_range, [s.x for s in self.series if s.x is not None], 0)
-        y_ends = _ends(self.y_range, [s.y for s in self.series], 0.06)
+        x_ends, y_ends = self.ends()
 
         top = rect.top + legend_height(canvas, keys, rect.width, 12) + canvas.px(9)
         height = rect.bottom - top - canvas.px(34)

@@ -18,6 +18,8 @@ class History:
         first = present(model)
         self.steps, self.values = first.steps, first.values
         self._columns = {metric.name: index for index, metric in enumerate(model.run_metrics)}
+        self._marked: object = None
+        self._marks: list[tuple[float, str]] = []
 
     def __getitem__(self, metric: str) -> np.ndarray:
         return self.values[:, self._columns[metric]]
@@ -29,8 +31,19 @@ class History:
 
     @property
     def events(self) -> list[tuple[float, str]]:
-        """When the run was changed from outside, and how."""
-        return [(e.step * self.model.step_length, str(e)) for e in self.model.applied[-200:]]
+        """When the run was changed from outside, and how. A drag or a stroke counts as one."""
+        applied, gap = self.model.applied, 1 << int(self.steps[-1] // 64).bit_length()
+        state = len(applied), applied[-1:], gap
+        if state != self._marked:
+            marks: list[tuple[float, str]] = []
+            for before, event in zip([None, *applied], applied, strict=False):
+                alike = before and (before.do, before.set.keys()) == (event.do, event.set.keys())
+                if before and alike and event.step - before.step <= gap:
+                    marks[-1] = marks[-1][0], str(event)
+                else:
+                    marks.append((event.step * self.model.step_length, str(event)))
+            self._marked, self._marks = state, marks[-200:]
+        return self._marks
 
     def expect(self, steps: int) -> None:
         """Coarsen now for a run that is about to reach this many steps."""

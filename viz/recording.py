@@ -1,7 +1,7 @@
 """`record`: a run as a GIF, an MP4 or a PNG, drawn as the window draws it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,7 @@ from ..worlds.declarations import Declaration
 from ..worlds.messages import InputError, say, shown
 from ..worlds.metrics import Rows
 from .canvas import Canvas
+from .comparing import draw_views, rival_of
 from .style import DARK, Theme, theme_named
 from .video import check_format, open_video, write_png
 from .view import View, natural_scale
@@ -40,6 +41,7 @@ def record(
     fps: int | None = None,
     resolution: tuple[int, int] | str | None = None,
     theme: str = "dark",
+    versus: Mapping[str, Any] | None = None,
     force: bool = False,
     progress: bool = True,
     **options: Any,
@@ -54,6 +56,7 @@ def record(
         fps: Frames a second: by default 20 in a GIF and 30 in an MP4.
         resolution: Width and height in pixels.
         theme: "dark" or "light".
+        versus: One parameter and its value, for a second run from the same seed beside the first.
         force: Replace `out` if it exists.
         progress: Show a progress bar if the work is long.
         **options: What `build` takes.
@@ -66,15 +69,23 @@ def record(
     seconds = None if seconds is None else _SECONDS.read(seconds)
     canvas = Canvas(pygame.Surface(size), theme_named(theme), natural_scale(size))
     model, steps = model_and_steps(scenario, steps, options)
-    path, view = claim_file(out, force), View(model)
+    differing, rivals = rival_of(model, versus)
+    path, views = claim_file(out, force), [View(each) for each in (model, *rivals)]
+
+    def draw() -> pygame.Surface:
+        draw_views(canvas, canvas.surface.get_rect(), views, differing)
+        return canvas.surface
 
     with held_interrupts(), progress_bar("Recording", steps, progress) as report:
         if suffix == ".png":
-            view.skip(steps, report)
-            view.draw(canvas, canvas.surface.get_rect())
-            write_png(canvas.surface, path)
+            goal = model.steps_done + steps
+            for view in views:
+                view.skip(goal - view.model.steps_done, report)
+            write_png(draw(), path)
         else:
-            _film(view, canvas, path, frame_steps(view, steps, fps, seconds), fps, report)
+            goals = frame_steps(views[0], steps, fps, seconds)
+            with open_video(path, size, fps) as add_frame:
+                _film(views, lambda: add_frame(draw(), 1), goals, fps, report)
         if interrupt_waiting():
             say(f"Interrupted at step {model.steps_done:,}; {path} shows the run so far.")
     return path
@@ -114,27 +125,25 @@ def frame_steps(view: View, steps: int, fps: int, seconds: float | None) -> np.n
 
 
 def _film(
-    view: View,
-    canvas: Canvas,
-    path: Path,
+    views: Sequence[View],
+    add_frame: Callable[[], None],
     goals: np.ndarray,
     fps: int,
     report: Callable[[float], None],
 ) -> None:
-    model, rect = view.model, canvas.surface.get_rect()
-    with open_video(path, rect.size, fps) as add_frame:
+    def shoot() -> None:
+        for view in views:
+            view.update(1 / fps)
+        add_frame()
 
-        def shoot() -> None:
-            view.scene.update(1 / fps)
-            view.draw(canvas, rect)
-            add_frame(canvas.surface)
-
-        for goal in goals.tolist():
-            view.advance(goal - model.steps_done)
+    for goal in goals.tolist():
+        for view in views:
+            view.advance(goal - view.model.steps_done)
+        shoot()
+        report(goal - goals[0])
+        if interrupt_waiting() or not any(view.model.running for view in views):
+            break
+    stay = max(view.scene.epilogue_seconds if view.model.ending() else 1 for view in views)
+    for _ in range(round(fps * stay)):
+        if not interrupt_waiting():
             shoot()
-            report(model.steps_done - goals[0])
-            if interrupt_waiting() or not model.running:
-                break
-        for _ in range(round(fps * (view.scene.epilogue_seconds if model.ending() else 1))):
-            if not interrupt_waiting():
-                shoot()

@@ -62,11 +62,11 @@ def mix(a: Colour, b: Colour, share: float) -> Colour:
     return red, green, blue
 
 
-def font_file(bold: bool = False) -> Path:
+def font_file(bold: bool = False, mono: bool = False) -> Path:
     """DejaVu Sans, which matplotlib ships. It has Greek letters and arrows."""
     spec = find_spec("matplotlib")
     assert spec is not None and spec.origin is not None
-    name = "DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf"
+    name = f"DejaVuSans{'Mono' * mono}{'-Bold' * bold}.ttf"
     return Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / name
 
 

@@ -13,7 +13,9 @@ from PIL import GifImagePlugin, Image
 from ..scenarios.disk import whole_file
 from ..worlds.messages import InputError, RunError
 
-AddFrame = Callable[[pygame.Surface], None]
+AddFrame = Callable[[pygame.Surface, int], None]
+"""Takes a picture, and how many frames it stays for."""
+
 FORMATS = (".gif", ".mp4", ".png")
 _CLEAR = 255
 
@@ -61,7 +63,7 @@ class _GifFrames:
         self.count = 0
         self.last: np.ndarray | None = None
 
-    def add(self, surface: pygame.Surface) -> None:
+    def add(self, surface: pygame.Surface, frames: int) -> None:
         width, height = surface.get_size()
         pixels = np.frombuffer(pygame.image.tobytes(surface, "RGBX"), "<u4").reshape(height, width)
         changed = np.ones(pixels.shape, bool) if self.last is None else pixels != self.last
@@ -76,8 +78,8 @@ class _GifFrames:
         frame.putpalette(palette.tobytes().ljust(768, b"\0"))
 
         # A GIF counts in hundredths of a second; rounding the total keeps the rate right.
-        ticks = round(100 * (self.count + 1) / self.fps) - round(100 * self.count / self.fps)
-        self.count += 1
+        ticks = round(100 * (self.count + frames) / self.fps) - round(100 * self.count / self.fps)
+        self.count += frames
         options = {"transparency": _CLEAR, "disposal": 1, "include_color_table": True}
         corner = int(columns[0]), int(rows[0])
         self.file.writelines(GifImagePlugin.getdata(frame, corner, duration=10 * ticks, **options))
@@ -116,9 +118,11 @@ def _mp4(path: Path, size: tuple[int, int], fps: int) -> Iterator[AddFrame]:
         )
         writer.send(None)
 
-        def add(surface: pygame.Surface) -> None:
+        def add(surface: pygame.Surface, frames: int) -> None:
             even.blit(surface, (0, 0))
-            writer.send(pygame.image.tobytes(even, "RGB"))
+            pixels = pygame.image.tobytes(even, "RGB")
+            for _ in range(frames):
+                writer.send(pixels)
 
         try:
             yield add

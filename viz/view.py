@@ -4,12 +4,13 @@ import math
 import time
 from collections.abc import Callable, Sequence
 
+import numpy as np
 import pygame
 
 from ..scenarios.interrupts import interrupt_waiting
 from ..scenarios.model import Model
 from ..scenarios.stepping import STRETCH_SECONDS, stretches
-from .camera import Camera
+from .camera import Camera, Extent
 from .canvas import Canvas
 from .charts import Chart, Diagram
 from .history import History
@@ -33,6 +34,13 @@ class View:
         self.zoom = 1.0
         self.centre: tuple[float, float] | None = None
         """Where the user has pointed the camera; None leaves it to the scene."""
+        self.offset = np.zeros(2)
+        """How far the user has panned from where the scene looks."""
+        self.following = False
+        """Whether the camera keeps to the selected agent."""
+        self.held: Camera | None = None
+        """A camera that must not move, because the user is dragging something under it."""
+        self._slack = np.zeros(2)
         self.camera: Camera | None = None
         """The camera of the last drawing, for turning clicks into places."""
         self.scene.update(math.inf)
@@ -66,38 +74,75 @@ class View:
             self.scene.update(math.inf)
             report(steps - (goal - model.steps_done))
 
-    def draw(self, canvas: Canvas, rect: pygame.Rect) -> None:
-        """Draw everything. The plots go beside the world, or under it in a narrow rectangle."""
+    def update(self, seconds: float) -> None:
+        """Let screen time pass for the scene and the camera."""
+        self.scene.update(seconds)
+        self._slack *= math.exp(-seconds / 0.15)
+
+    def glide(self) -> None:
+        """Ease from the last drawing's camera to the one that is now asked for."""
+        if self.camera:
+            wanted = self._aim(self.camera.rect, self.scene.extent())
+            self._slack = np.subtract(self.camera.centre, wanted.centre)
+
+    def draw(
+        self,
+        canvas: Canvas,
+        rect: pygame.Rect,
+        charts: Sequence[Chart | Diagram] | None = None,
+        extent: Extent | None = None,
+    ) -> None:
+        """Draw everything. The plots go beside the world, or under it in a narrow rectangle.
+
+        `charts` and `extent` replace the scene's own, so that two views can share their scales.
+        """
         canvas.surface.fill(canvas.theme.background, rect)
         gap = canvas.px(12)
         inner = rect.inflate(-2 * gap, -2 * gap)
         top = self._draw_heading(canvas, inner)
         body = pygame.Rect(inner.left, top, inner.width, max(1, inner.bottom - top))
-        charts, stage = self.scene.charts(canvas.theme), body.copy()
+        charts, stage = self.scene.charts(canvas.theme) if charts is None else charts, body.copy()
         if charts and body.width >= 1.15 * body.height:
+            charts = charts[: max(1, (body.height + gap) // canvas.px(160))]
             width = round(
-                max(0.36 * body.width, min(body.width - 1.25 * body.height, body.width / 2))
+                max(0.38 * body.width, min(body.width - 1.25 * body.height, body.width / 2))
             )
             stage.width -= width + gap
             column = pygame.Rect(stage.right + gap, top, width, body.height)
             cells = split(column, len(charts), gap, across=False)
         else:
             charts = charts[: max(1, body.width // canvas.px(270))]
-            height = round(max(0.34 * body.height, min(canvas.px(210), body.height / 2)))
+            height = round(max(0.34 * body.height, min(canvas.px(190), body.height / 2)))
             stage.height -= (height + gap) * bool(charts)
             row = pygame.Rect(body.left, stage.bottom + gap, body.width, height)
             cells = split(row, len(charts), gap, across=True)
-        self._draw_stage(canvas, stage)
+        self._draw_stage(canvas, stage, extent)
         for chart, cell in zip(charts, cells, strict=True):
             draw_panel(canvas, chart, cell)
 
-    def draw_world(self, canvas: Canvas, rect: pygame.Rect) -> None:
+    def draw_world(self, canvas: Canvas, rect: pygame.Rect, extent: Extent | None = None) -> None:
         """Draw the world alone."""
-        fitted = Camera.fitting(rect, self.scene.extent())
-        self.camera = Camera(rect, self.centre or fitted.centre, fitted.scale * self.zoom)
+        if self.scene.selected is not None and self.scene.locate(self.scene.selected) is None:
+            self.scene.selected = None
+        camera = self.held or self._aim(rect, extent or self.scene.extent())
+        x, y = (camera.centre + self._slack * (self.held is None)).tolist()
+        self.camera = Camera(rect, (x, y), camera.scale)
         with canvas.clipped(rect):
             canvas.surface.fill(canvas.theme.panel)
             self.scene.draw(canvas, self.camera)
+            if self.scene.selected is not None:
+                _draw_card(canvas, rect, self.scene.inspect(self.scene.selected))
+
+    def _aim(self, rect: pygame.Rect, extent: Extent) -> Camera:
+        fitted = Camera.fitting(rect, extent)
+        scale, shift = fitted.scale * self.zoom, self.offset
+        selected = self.scene.selected if self.following else None
+        if selected is not None and (place := self.scene.locate(selected)):
+            # It stops at the edge of the scene's extent, so that a lattice is not pushed aside.
+            room = (np.subtract(extent[2:], extent[:2]) - np.divide(rect.size, scale)).clip(0) / 2
+            shift = self.offset = np.subtract(place, fitted.centre).clip(-room, room)
+        x, y = (fitted.centre + shift).tolist()
+        return Camera(rect, self.centre or (x, y), scale)
 
     def _draw_heading(self, canvas: Canvas, rect: pygame.Rect) -> int:
         muted = canvas.theme.muted
@@ -110,7 +155,7 @@ class View:
         canvas.text(self.scene.status(), below, 16, canvas.theme.accent, max_width=rect.width)
         return rect.top + canvas.px(56)
 
-    def _draw_stage(self, canvas: Canvas, rect: pygame.Rect) -> None:
+    def _draw_stage(self, canvas: Canvas, rect: pygame.Rect, extent: Extent | None) -> None:
         keys, world = self.scene.legend(canvas.theme), rect.copy()
         if keys:
             height = legend_height(canvas, keys, rect.width)
@@ -118,7 +163,22 @@ class View:
             draw_legend(
                 canvas, keys, pygame.Rect(rect.left, rect.bottom - height, rect.width, height)
             )
-        self.draw_world(canvas, world)
+        self.draw_world(canvas, world, extent)
+
+
+def _draw_card(canvas: Canvas, world: pygame.Rect, lines: Sequence[str]) -> None:
+    """What a scene says of the selected agent, in a corner of the world."""
+    if not lines:
+        return
+    pad, pitch = canvas.px(9), canvas.px(18)
+    widest = max(canvas.text_width(line, 13, not row) for row, line in enumerate(lines))
+    width = min(widest, world.width - 4 * pad)
+    card = pygame.Rect(world.left + pad, 0, width + 2 * pad, len(lines) * pitch + 2 * pad)
+    card.bottom = world.bottom - pad
+    canvas.card(card)
+    for row, line in enumerate(lines):
+        at = card.left + pad, card.top + pad + row * pitch
+        canvas.text(line, at, 13, bold=not row, max_width=width)
 
 
 def draw_panel(canvas: Canvas, chart: Chart | Diagram, rect: pygame.Rect) -> None:

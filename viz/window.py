@@ -1,75 +1,84 @@
-"""`watch`: a run in a window."""
+"""`watch` and the gallery: the ways into the window."""
 
 import os
-from typing import Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import pygame
 
 from ..scenarios.disk import free_name
 from ..scenarios.model import Model
 from ..scenarios.resolving import Source, model_and_steps
-from ..worlds.messages import say
-from .canvas import Canvas
-from .player import Player
+from ..worlds.messages import RunError, say
+from .comparing import rival_of, run_name
 from .recording import record
-from .style import theme_named
-from .view import natural_scale
+from .style import Theme, theme_named
 
-KEYS = "Space: play or pause    →: step    R: reset    ↑ ↓: speed    Esc: close"
+if TYPE_CHECKING:
+    from .lab.app import App
 
 
 def watch(
-    scenario: Source | Model, /, *, steps: int | None = None, theme: str = "dark", **options: Any
+    scenario: Source | Model,
+    /,
+    *,
+    steps: int | None = None,
+    theme: str = "dark",
+    versus: Mapping[str, Any] | None = None,
+    **options: Any,
 ) -> Model:
-    """Show a run in a window until it is closed, and return the model."""
+    """Show a run in a window until it is closed. With no display, record a GIF instead.
+
+    Args:
+        scenario: A model, or anything that `build` takes.
+        steps: Pause after so many steps. By default, at the end of the scenario.
+        theme: "dark" or "light".
+        versus: One parameter and its value, for a second run from the same seed beside the first.
+        **options: What `build` takes.
+
+    Returns:
+        The model that was shown last; of two, the left one. A restart makes a new model.
+    """
     colours = theme_named(theme)
-    model, _ = model_and_steps(scenario, steps, options)
+    model, steps = model_and_steps(scenario, steps, options)
     if not display_available():
-        path = free_name(f"{model.origin.name if model.origin else model.name}.gif")
+        path = free_name(f"{run_name(model)}.gif")
         say(f"There is no display, so the run is being recorded to {path} instead.")
-        record(model, path, steps=steps, theme=theme)
+        record(model, path, steps=steps, theme=theme, versus=versus)
         return model
-    player = Player(model, None if steps is None else model.steps_done + steps)
-    commands = {
-        pygame.K_SPACE: player.toggle,
-        pygame.K_RIGHT: player.step,
-        pygame.K_r: player.reset,
-        pygame.K_UP: player.faster(2),
-        pygame.K_DOWN: player.faster(0.5),
-    }
-    screen, clock = pygame.display.set_mode((1280, 720), pygame.RESIZABLE), pygame.time.Clock()
-    try:
-        while True:
-            for event in pygame.event.get():
-                key = event.key if event.type == pygame.KEYDOWN else 0
-                if event.type == pygame.QUIT or key == pygame.K_ESCAPE:
-                    return model
-                if key in commands:
-                    commands[key]()
-            player.tick(min(clock.tick(60) / 1000, 0.1))
-            canvas, rect = (
-                Canvas(screen, colours, natural_scale(screen.get_size())),
-                screen.get_rect(),
-            )
-            screen.fill(colours.background)
-            rect.height -= canvas.px(22)
-            player.view.draw(canvas, rect)
-            canvas.text(
-                f"{KEYS}    speed ×{player.speed:g}",
-                (canvas.px(12), rect.bottom),
-                13,
-                colours.muted,
-            )
-            pygame.display.flip()
-    finally:
-        pygame.display.quit()
+    differing, rivals = rival_of(model, versus)
+    opening = [model, *rivals], differing, model.steps_done + steps
+    with _app(colours) as app:
+        app.session.open(lambda: opening)
+        app.run()
+    return app.session.player.views[0].model if app.session.player else model
+
+
+def gallery() -> None:
+    """Show the gallery in a window until it is closed."""
+    with _app(theme_named("dark")) as app:
+        app.toggle_gallery()
+        app.run()
 
 
 def display_available() -> bool:
     """Whether a window would be seen. With no display, SDL picks a driver that hides it."""
+    os.environ.setdefault("SDL_WINDOWS_DPI_AWARENESS", "permonitorv2")  # or Windows blurs it
     try:
         pygame.display.init()
     except pygame.error:
         return False
     driver = pygame.display.get_driver()
     return driver not in ("offscreen", "dummy") or os.environ.get("SDL_VIDEODRIVER") == "dummy"
+
+
+def _app(theme: Theme) -> "App":
+    if not getattr(pygame, "IS_CE", False):
+        raise RunError(
+            "the window needs pygame-ce, and plain pygame has been installed over it. Repair it "
+            "with `pip uninstall -y pygame && pip install --force-reinstall pygame-ce`. "
+            "`run` and `record` work as they are."
+        )
+    from .lab.app import App
+
+    return App(theme)

@@ -1,0 +1,276 @@
+"""pygame_gui's widgets, declared afresh in every frame.
+
+A panel says what should be where. A widget is made when it is first declared, kept in step after
+that, and removed when it is no longer declared. So layout is ordinary drawing code, which follows
+a resize, a scroll or a new theme with no bookkeeping.
+"""
+
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import pygame
+from pygame_gui import UIManager
+from pygame_gui.core import UIContainer
+from pygame_gui.elements import UIButton, UIHorizontalSlider, UITextEntryLine
+
+from ..canvas import Canvas
+from ..style import Colour, font_file, mix
+
+TEXT = 13
+"""The size of a button's label."""
+
+_MOUSE = (pygame.MOUSEMOTION, pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP)
+
+
+@dataclass
+class Target:
+    """Something that answers the mouse in this frame."""
+
+    rect: pygame.Rect
+    action: Callable[..., object] | None
+    hint: str = ""
+    widget: Any = None
+
+
+class _Manager(UIManager):
+    def _update_mouse_position(self) -> None:
+        """`Widgets.handle` sets it from the events, so that it is in pixels and in their order."""
+
+
+class Widgets:
+    """The buttons, sliders and clickable places of the window."""
+
+    def __init__(self) -> None:
+        self.mouse = (-1, -1)
+        self.targets: dict[Hashable, Target] = {}
+        self.held: Hashable = None
+        """The key of the slider that is being dragged."""
+        self._made: dict[Hashable, Any] = {}
+        self._style: object = None
+        self._clip: pygame.Rect | None = None
+        self._covered = self._moved = False
+        self._grabbed_at = 0
+
+    def begin(self, canvas: Canvas) -> None:
+        """Start declaring a frame."""
+        self.canvas, size = canvas, canvas.surface.get_size()
+        if (canvas.theme, canvas.scale) != self._style:
+            self._style, self._made, self.held = (canvas.theme, canvas.scale), {}, None
+            self._manager = _Manager(size, _theme(canvas), enable_live_theme_updates=False)
+            self._scrolled = UIContainer(pygame.Rect(0, 0, 1, 1), self._manager)
+        if self._manager.window_resolution != size:
+            self._manager.set_window_resolution(size)
+        self.targets, self._covered = {}, False
+
+    def end(self, seconds: float) -> None:
+        """Draw the widgets that were declared, and remove the rest."""
+        for key in self._made.keys() - self.targets.keys():
+            self._made.pop(key).kill()
+        self._manager.update(seconds)
+        self._manager.draw_ui(self.canvas.surface)
+
+    def cover(self) -> None:
+        """Put everything declared so far out of reach, under a menu or the help."""
+        self.targets, self._covered, self.held = {}, True, None
+
+    @contextmanager
+    def within(self, rect: pygame.Rect) -> Iterator[None]:
+        """Clip drawing and widgets to the part of a panel that scrolls."""
+        if self._scrolled.rect != rect:
+            self._scrolled.set_relative_position(rect.topleft)
+            self._scrolled.set_dimensions(rect.size)
+        self._clip = rect
+        try:
+            with self.canvas.clipped(rect):
+                yield
+        finally:
+            self._clip = None
+
+    @property
+    def hint(self) -> str:
+        """What the thing under the mouse does."""
+        key = self._under(self.mouse)
+        return "" if key is None else self.targets[key].hint
+
+    def spot(
+        self, key: Hashable, rect: pygame.Rect, action: Callable[[], object] | None, hint: str = ""
+    ) -> bool:
+        """Make a place that the caller draws clickable. Returns whether the mouse is over it."""
+        seen = rect.clip(self._clip or rect)
+        if seen:
+            self.targets[key] = Target(seen, action, hint)
+        return seen.collidepoint(self.mouse) and self.held is None
+
+    def button_width(self, label: str) -> int:
+        """The width that suits a label."""
+        return max(self.canvas.px(30), self.canvas.text_width(label, TEXT) + self.canvas.px(18))
+
+    def button(
+        self,
+        key: Hashable,
+        label: str,
+        rect: pygame.Rect,
+        action: Callable[[], object],
+        hint: str = "",
+        *,
+        selected: bool = False,
+        enabled: bool = True,
+    ) -> None:
+        """A button. One that is not enabled still gives its hint."""
+
+        def press() -> None:
+            if (target := self.targets.get(key)) and target.action:
+                target.action()
+
+        def make(place: pygame.Rect, **where: Any) -> UIButton:
+            return UIButton(place, label, command=press, **where)
+
+        if button := self._declare(key, Target(rect, action, hint), make):
+            button.set_text(label)
+            if enabled != button.is_enabled:
+                button.enable() if enabled else button.disable()
+            state = button.drawable_shape.active_state.state_id
+            if selected and enabled and not button.held and state != "selected":
+                button.select()
+            elif button.is_selected and not selected and enabled:
+                button.unselect()
+
+    def slider(
+        self,
+        key: Hashable,
+        rect: pygame.Rect,
+        share: float,
+        moved: Callable[[float, bool], object],
+        hint: str = "",
+    ) -> None:
+        """A thumb for the caller's `track`. `moved` gets its share, and whether it was let go."""
+
+        def make(place: pygame.Rect, **where: Any) -> UIHorizontalSlider:
+            slider: Any = UIHorizontalSlider(place, 0.0, (0.0, 1.0), click_increment=0.01, **where)
+            slider.sliding_button.set_hold_range((10_000, 10_000))
+            return slider
+
+        slider = self._declare(key, Target(rect, moved, hint), make)
+        share = min(max(float(share), 0.0), 1.0)
+        if slider and key != self.held and slider.current_value != share:
+            slider.set_current_value(share)
+
+    def track(self, rect: pygame.Rect, *parts: tuple[float, Colour]) -> pygame.Rect:
+        """Draw a slider's groove, filled up to each share in turn. Returns the groove."""
+        groove = pygame.Rect(0, 0, rect.width - rect.height, self.canvas.px(4))
+        groove.center = rect.center
+        for share, colour in ((1.0, self.canvas.theme.faint), *parts):
+            width = round(groove.width * min(max(share, 0), 1))
+            self.canvas.box(pygame.Rect(groove.topleft, (width, groove.height)), colour, 2)
+        return groove
+
+    def entry(self, key: Hashable, rect: pygame.Rect, text: str) -> Any:
+        """A line to type in, which starts with `text` selected."""
+
+        def make(place: pygame.Rect, **where: Any) -> UITextEntryLine:
+            line = UITextEntryLine(place, **where)
+            line.set_text(text)
+            self._manager.set_focus_set(line)
+            line.select_range = [0, len(text)]
+            line.cursor_has_moved_recently = True
+            return line
+
+        return self._declare(key, Target(rect, None), make)
+
+    def _declare(self, key: Hashable, target: Target, make: Callable[..., Any]) -> Any:
+        rect, clip = target.rect, self._clip
+        if clip and not clip.colliderect(rect):
+            return None
+        place = rect.move(-clip.left, -clip.top) if clip else rect.copy()
+        widget = self._made.get(key)
+        if widget and widget.relative_rect.size != place.size:
+            widget = widget.kill()
+        if widget is None:
+            container = self._scrolled if clip else None
+            widget = self._made[key] = make(place, manager=self._manager, container=container)
+        elif widget.rect.topleft != rect.topleft:
+            widget.set_relative_position(place.topleft)
+        self.targets[key] = Target(rect.clip(clip or rect), target.action, target.hint, widget)
+        return widget
+
+    def _under(self, point: tuple[int, int]) -> Hashable:
+        hits = (key for key, t in reversed(self.targets.items()) if t.rect.collidepoint(point))
+        return next(hits, None)
+
+    def type(self, event: pygame.event.Event) -> None:
+        """Pass a key to the line that is being typed in."""
+        self._manager.process_events(event)
+
+    def handle(self, event: pygame.event.Event) -> bool:
+        """Answer the mouse. Returns whether a press landed on something here."""
+        if event.type not in _MOUSE or self._style is None:
+            return False
+        self.mouse = event.pos
+        self._manager.mouse_position = (-1, -1) if self._covered else event.pos
+        left = getattr(event, "button", 0) == pygame.BUTTON_LEFT
+        key = self._under(event.pos) if left and event.type == pygame.MOUSEBUTTONDOWN else None
+        target = None if key is None else self.targets[key]
+        if target and isinstance(target.widget, UIHorizontalSlider):
+            self.held = key
+            if not target.widget.sliding_button.hover_point(*event.pos):  # type: ignore
+                groove = target.widget.rect.inflate(-target.widget.rect.height, 0)
+                share = (event.pos[0] - groove.left) / groove.width
+                target.widget.set_current_value(min(max(share, 0.0), 1.0))
+                self._moved = True
+            else:
+                self._moved, self._grabbed_at = False, event.pos[0]
+        elif target and target.widget is None and target.action:
+            target.action()
+            return True
+        if left and not self._covered:
+            self._manager.process_events(event)
+        self._slide(released=left and event.type == pygame.MOUSEBUTTONUP)
+        return target is not None
+
+    def _slide(self, released: bool) -> None:
+        target = self.targets.get(self.held)
+        if target and target.action:
+            target.widget.update(0.0)
+            self._moved = self._moved or self.mouse[0] != self._grabbed_at
+            if self._moved:  # a thumb that was only touched keeps its exact value
+                target.action(target.widget.current_value, released)
+        if released or not target:
+            self.held = None
+
+
+def _theme(canvas: Canvas) -> dict[str, Any]:
+    theme, side = canvas.theme, canvas.px(16)
+    resting = mix(theme.panel, theme.faint, 0.75)
+    fills = {
+        "normal": (resting, theme.ink),
+        "hovered": (mix(resting, theme.accent, 0.25), theme.ink),
+        "active": (mix(resting, theme.accent, 0.5), theme.ink),
+        "selected": (theme.accent, theme.panel),
+        "disabled": (mix(theme.panel, theme.faint, 0.3), mix(theme.muted, theme.panel, 0.5)),
+    }
+    colours = {"dark_bg": theme.background, "text_cursor": theme.ink, "normal_border": theme.accent}
+    for state, (fill, ink) in fills.items():
+        colours |= {f"{state}_bg": fill, f"{state}_text": ink}
+    flat = {"border_width": "0", "shadow_width": "0"}
+    rounded = flat | {"shape": "rounded_rectangle", "shape_corner_radius": str(canvas.px(6))}
+    font = {"name": "packhunt", "size": str(canvas.px(TEXT)), "regular_path": str(font_file())}
+    thumb = {f"{state}_bg": _hex(theme.ink) for state in ("hovered", "active", "selected")}
+    return {
+        "defaults": {"colours": {name: _hex(colour) for name, colour in colours.items()}},
+        "button": {"font": font, "misc": rounded | {"text_horiz_alignment_padding": "0"}},
+        "text_entry_line": {"font": font, "misc": flat | {"border_width": "1", "padding": "4,0"}},
+        "horizontal_slider": {
+            "colours": {"dark_bg": "#00000000"},
+            "misc": flat | {"enable_arrow_buttons": "0", "sliding_button_width": str(side)},
+        },
+        "horizontal_slider.#sliding_button": {
+            "colours": thumb | {"normal_bg": _hex(theme.accent)},
+            "misc": flat | {"shape": "ellipse"},
+        },
+    }
+
+
+def _hex(colour: Colour) -> str:
+    return "#" + bytes(colour).hex()
