@@ -50,6 +50,7 @@ class Pride(Mover):
     leg = Column[float]()
     walked = Column[float]()  # km of the present leg
     busy = Column[float]()  # days until it searches again
+    hungry = Column[float]()  # days of search since its last kill
     kills = Column[int]()
     last_kill = Column[np.ndarray]()
 
@@ -70,6 +71,7 @@ class Pride(Mover):
             self.turn()
         herd, spent = self.model.look_ahead(self, time)
         self.walk(spent * self.parameters.pride_speed)
+        self.hungry += spent
         if herd is not None and self.catches(herd):
             self.kill(herd)
         return spent
@@ -89,7 +91,7 @@ class Pride(Mover):
     def kill(self, herd: Herd) -> None:
         p, prey, world = self.parameters, herd.species, self.model.world
         self.busy = handling_time(prey.capture_time, prey.eating_time, p.pride_size)
-        self.last_kill = self.position
+        self.last_kill, self.hungry = self.position, 0.0
         self.kills += 1
         world.kills += 1
         if p.populations == "dynamic":

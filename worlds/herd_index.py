@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from .compiling import inlined, jitted
+from .compiling import inlined
 
 NOBODY = -1
 
@@ -23,7 +23,7 @@ GRAZE = 1e-10
 def empty_index(herds: int) -> np.ndarray:
     """`heads` for about one herd to a cell."""
     across = min(max(round(math.sqrt(herds)), 4), 1000)
-    return np.full(across * across + 1, NOBODY, np.int32)
+    return np.full(across * across + 1, NOBODY, np.int64)
 
 
 @inlined
@@ -32,24 +32,24 @@ def cells_across(heads: np.ndarray) -> int:
     return int(math.sqrt(len(heads)))
 
 
-@jitted
+@inlined
 def wrapped(coordinate: float, side: float) -> float:
     """The same place on the torus, from 0 up to `side`."""
     return coordinate if 0 <= coordinate < side else coordinate % side % side
 
 
-@jitted
+@inlined
 def shortest(offset: float, side: float) -> float:
     """An offset along one axis, taken the short way round the torus."""
     return offset - side * np.floor(offset / side + 0.5)
 
 
-@jitted
+@inlined
 def time_to_enter(dx: float, dy: float, vx: float, vy: float, radius: float) -> float:
     """When a point with velocity (vx, vy) enters the disc around (dx, dy); infinity for never."""
     closing, outside = dx * vx + dy * vy, dx * dx + dy * dy - radius * radius
     depth = closing * closing - (vx * vx + vy * vy) * outside
-    if closing <= 0 or depth <= 0:
+    if depth <= 0 or closing <= 0:
         return math.inf
     time = outside / (closing + math.sqrt(depth))
     return time if time > GRAZE else math.inf
@@ -94,7 +94,7 @@ def _redirect(herds: np.ndarray, heads: np.ndarray, row: int, instead: int) -> N
         herds[before]["next"] = instead
 
 
-@jitted
+@inlined
 def remove_row(herds: np.ndarray, heads: np.ndarray, count: int, row: int) -> int:
     """Remove one of `count` herds, moving the last into its row. Returns the new count."""
     last = count - 1
@@ -131,30 +131,36 @@ def first_met(
     `limit`, or less if the short way round the torus might change before then.
     """
     x, y, vx, vy = walk
-    speed, across = math.sqrt(vx * vx + vy * vy) + 1e-12, cells_across(heads)
-    limit = min(limit, 0.25 * side / (speed + herd_speed))
-    reach, per_km = radius + herd_speed * (now + limit) + 1e-9, across / side
-    piece = max(1.0 / per_km, reach) / speed
-    found, soonest, start = NOBODY, limit, 0.0
-    while start < soonest:  # the path, piece by piece, with the cells around each
-        end = min(start + piece, soonest)
-        west = math.floor((x + min(vx * start, vx * end) - reach) * per_km)
-        east = math.floor((x + max(vx * start, vx * end) + reach) * per_km)
-        south = math.floor((y + min(vy * start, vy * end) - reach) * per_km)
-        north = math.floor((y + max(vy * start, vy * end) + reach) * per_km)
-        for i in range(west, min(east + 1, west + across)):
-            column = _wrapped_cell(i, across) * across
-            for j in range(south, min(north + 1, south + across)):
-                row = int(heads[column + _wrapped_cell(j, across)])
-                while row != NOBODY:
-                    herd = herds[row]
-                    at, way = herd["position"], herd["direction"]
-                    ux, uy = herd_speed * way[0], herd_speed * way[1]
-                    dx = shortest(at[0] + ux * now - x, side)
-                    dy = shortest(at[1] + uy * now - y, side)
-                    time = time_to_enter(dx, dy, vx - ux, vy - uy, radius)
-                    if time < soonest or (time == soonest and row > found):
-                        found, soonest = row, time
-                    row = int(herd["next"])
-        start = end
-    return found, soonest
+    limit = min(limit, 0.25 * side / (abs(vx) + abs(vy) + herd_speed + 1e-12))
+    reach = radius + herd_speed * (now + limit) + 1e-9
+    across = cells_across(heads)
+    per_km, width = across / side, side / across
+
+    # Strips of cells that cut across the path, in the order in which the walker nears them.
+    steep = abs(vy) > abs(vx)
+    ahead, aside, forward, drift = (y, x, vy, vx) if steep else (x, y, vx, vy)
+    strip_stride, cell_stride = (1, across) if steep else (across, 1)
+    sign, days_per_km = 1 if forward >= 0 else -1, 1 / max(abs(forward), 1e-12)
+    strip, found, soonest = math.floor((ahead - sign * reach) * per_km), NOBODY, limit
+    while True:
+        gap = sign * ((strip + 0.5) * width - ahead)
+        start = max(0.0, (gap - 0.5 * width - reach) * days_per_km)
+        if start > soonest:
+            return found, soonest
+        end = min(soonest, (gap + 0.5 * width + reach) * days_per_km)
+        low = math.floor((aside + min(drift * start, drift * end) - reach) * per_km)
+        high = math.floor((aside + max(drift * start, drift * end) + reach) * per_km)
+        first = _wrapped_cell(strip, across) * strip_stride
+        for cell in range(low, min(high + 1, low + across)):
+            row = int(heads[first + _wrapped_cell(cell, across) * cell_stride])
+            while row != NOBODY:
+                herd = herds[row]
+                at, way = herd["position"], herd["direction"]
+                ux, uy = herd_speed * way[0], herd_speed * way[1]
+                dx = shortest(at[0] + ux * now - x, side)
+                dy = shortest(at[1] + uy * now - y, side)
+                time = time_to_enter(dx, dy, vx - ux, vy - uy, radius)
+                if time < soonest or (time == soonest and row > found):
+                    found, soonest = row, time
+                row = int(herd["next"])
+        strip += sign

@@ -9,20 +9,23 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from .compiling import inlined, jitted
+from .compiling import inlined
 from .herd_index import NOBODY, cells_of, clear_away, empty_index, first_met, refile
 from .state import Table, World
 
 _MOVER = [("ids", "i8"), ("position", "f8", (2,)), ("direction", "f8", (2,))]
 _LINKS = ("cell", "next")
-HERD = np.dtype([*_MOVER, ("size", "i8"), ("kind", "i8"), *((name, "i4") for name in _LINKS)])
+HERD = np.dtype(
+    [*_MOVER, ("size", "i8"), ("kind", "i8"), *((name, "i8") for name in _LINKS)], align=True
+)
 PRIDE = np.dtype(
-    [*_MOVER, ("leg", "f8"), ("walked", "f8"), ("busy", "f8"), ("kills", "i8"),
-     ("last_kill", "f8", (2,))]
+    [*_MOVER, ("leg", "f8"), ("walked", "f8"), ("busy", "f8"), ("hungry", "f8"),
+     ("kills", "i8"), ("last_kill", "f8", (2,))],
+    align=True,
 )  # fmt: skip
 
 
-@jitted
+@inlined
 def any_direction(rng: Generator) -> tuple[float, float]:
     """A unit vector at random."""
     angle = math.tau * rng.random()

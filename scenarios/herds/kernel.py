@@ -116,6 +116,7 @@ def _hunt(
             at[0] = wrapped(at[0] + distance * way[0], p.side)
             at[1] = wrapped(at[1] + distance * way[1], p.side)
             pride.walked += distance
+            pride.hungry += spent
             time -= spent
             if row == NOBODY:
                 continue
@@ -123,7 +124,7 @@ def _hunt(
             prey = species[herd.kind]
             if rng.random() < kill_chance(prey.attack_chance, prey.capture_chance):
                 pride.busy = handling_time(prey.capture_time, prey.eating_time, p.pride_size)
-                pride.last_kill[0], pride.last_kill[1] = at[0], at[1]
+                pride.last_kill[0], pride.last_kill[1], pride.hungry = at[0], at[1], 0.0
                 pride.kills += 1
                 kills += 1
                 if p.populations == DYNAMIC:

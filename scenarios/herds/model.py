@@ -41,7 +41,7 @@ class Herds(Model):
     default_steps = 30 * 365 * 24
     time_unit = "days"
     torus = True
-    fingerprint = "1ada3b98ad03"
+    fingerprint = "00eadc4880ef"
     mirrored = ("step", "look_ahead", "breed", "count_lions")
 
     parameters: HerdsParameters

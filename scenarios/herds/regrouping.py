@@ -6,19 +6,19 @@ They take records with rows to spare and how many are in use, and return both an
 import numpy as np
 from numpy.random import Generator
 
-from ...worlds.compiling import inlined, jitted
+from ...worlds.compiling import inlined
 from ...worlds.herd_index import NOBODY, refile, remove_row
 from ...worlds.herds_parameters import MAX_PRIDES
 from ...worlds.savanna import place_anywhere
 
 
-@jitted
+@inlined
 def day_ends(step: int, dt: float) -> bool:
     """Whether a midnight falls in the step that follows `step` steps."""
     return int((step + 1 + 1e-6) * dt) > int((step + 1e-6) * dt)
 
 
-@jitted
+@inlined
 def regroup(
     herds: np.ndarray,
     heads: np.ndarray,
@@ -55,7 +55,7 @@ def regroup(
     return herds, count
 
 
-@jitted
+@inlined
 def muster(
     prides: np.ndarray, count: int, due: float, last_id: int, side: float, rng: Generator
 ) -> tuple[np.ndarray, int]:
@@ -65,7 +65,7 @@ def muster(
     for row in range(count, wanted):
         pride = prides[row]
         pride["ids"] = last_id + row - count + 1
-        pride["leg"] = pride["walked"] = pride["busy"] = 0.0
+        pride["leg"] = pride["walked"] = pride["busy"] = pride["hungry"] = 0.0
         pride["last_kill"][0] = pride["last_kill"][1] = 0.0
         pride["kills"] = 0
         place_anywhere(prides, row, side, rng)
@@ -80,7 +80,7 @@ def _any_herd(herds: np.ndarray, count: int, kind: int, least: int, rng: Generat
             return row
 
 
-@jitted
+@inlined
 def _with_room(records: np.ndarray, rows: int) -> np.ndarray:
     if rows <= len(records):
         return records

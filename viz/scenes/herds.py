@@ -64,7 +64,7 @@ class HerdsScene(Scene):
             draw_prides(canvas, camera, world.prides)
             _draw_scale(canvas, plain.clip(camera.rect), camera.scale)
         if self.selected is not None and (place := self.locate(self.selected)):
-            radius = max(canvas.px(18), 1.2 * p.attack_radius * camera.scale)
+            radius = canvas.px(18) + p.attack_radius * camera.scale
             canvas.circle(camera.to_screen(place), radius, theme.ink, 2)
 
     def status(self) -> str:
@@ -103,7 +103,7 @@ class HerdsScene(Scene):
             *keys,
             Key("pride", ORANGE, "dot"),
             Key("ground searched", mix(theme.ground, ORANGE, 0.35)),
-            Key("a pride's latest kill", RED, "dot"),
+            Key("kill", RED, "dot"),
         ]
 
     def charts(self, theme: Theme) -> Sequence[Chart]:
@@ -138,7 +138,7 @@ class HerdsScene(Scene):
                 f"an attack ends in a kill: {prey.capture_chance:.0%}",
                 f"meat on one carcass: {prey.meat:g} kg",
             ]
-        doing = f"searching: {table.walked[row]:.1f} km into a leg of {table.leg[row]:.1f}"
+        doing = f"searching for {table.hungry[row]:.1f} days"
         if table.busy[row] > 0:
             doing = f"at a kill for {24 * table.busy[row]:.1f} more hours"
         return [f"Pride {picked}", f"{p.pride_size:g} lions", doing, f"kills: {table.kills[row]:,}"]

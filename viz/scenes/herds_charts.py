@@ -1,6 +1,5 @@
 """The charts of `herds`: the run beside eqs. 2 to 5."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -15,12 +14,13 @@ from ...worlds.species import YEAR
 from ..charts import Chart, Series
 from ..legend import Key
 from ..scene import Scene
-from ..style import BLUE, GREEN, ORANGE, PINK, Colour, Theme, mix
+from ..style import GREEN, ORANGE, PINK, Colour, Theme, mix
 from .herds_plain import prey_colours
 
 Leg = tuple[HerdsParameters, float, tuple[float, ...]]
 """From this day and these densities on, these parameters hold."""
 
+FACTORS = [digit * 10**power for power in range(5) for digit in (1, 2, 5)]
 MOST_LEGS = 8
 """The theory is drawn afresh from each of so many latest events."""
 
@@ -68,10 +68,10 @@ class HerdsCharts:
         return [self.numbers(theme, theory), self.phases(theme, theory), last]
 
     def numbers(self, theme: Theme, theory: np.ndarray) -> Chart:
-        """Prey and lions on one axis, with the lions magnified by a power of ten."""
+        """Prey and lions on one axis, with the lions magnified by a round factor."""
         days, prey, lions = self.history.times, *self._densities()
         ratio = max(prey.max(), 1e-9) / max(lions.max(), np.nanmax(theory[:, -1], initial=1e-3))
-        factor = 10 ** max(0, math.floor(math.log10(1.5 * ratio)))
+        factor = max((f for f in FACTORS if f <= 0.85 * ratio), default=1)
         past = _until(theory, days[-1])
         series = [
             Series(self._prey_word, days, prey, theme.accent),
@@ -180,7 +180,7 @@ class HerdsCharts:
         self._events = len(model.applied)
         self._changes = dict(list(self._changes.items())[-MOST_LEGS:])
 
-        legs: dict[float, Leg] = {}
+        legs: dict[int, Leg] = {}
         for step, p in self._changes.items():
             leg = self._states.get(step)
             if leg is None or leg[0] is not p or step == model.steps_done:
@@ -189,7 +189,7 @@ class HerdsCharts:
                 state = tuple(history[name].item(row) for name in [*names, "lion_density"])
                 leg = p, history.times.item(row), state
             legs[step] = leg
-        self._states = {int(step): leg for step, leg in legs.items()}
+        self._states = legs
 
         until = max(model.planned_steps * model.step_length, 30.0)
         while until < model.elapsed:

@@ -1,15 +1,15 @@
 """Draws the plain of `herds`: from a hundred thousand specks to the animals of a single herd."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 import pygame
 
 from ...worlds.herds_parameters import HerdsParameters
-from ...worlds.species import SPECIES
 from ...worlds.state import Table
-from ..animals import sprite
+from ..animals import STRIDES, sprite
 from ..camera import Camera
 from ..canvas import Canvas
 from ..style import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, Colour, Theme, mix
@@ -20,6 +20,10 @@ MOST_DOTS = 4500
 MOST_LIONS = 120
 """With more prides than this, each is a dot with no path."""
 
+KILL_SHOWN = 2.0
+"""The mark of a kill shrinks away over this many days of search."""
+
+HEADINGS = 40
 GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
@@ -28,8 +32,7 @@ def prey_colours(p: HerdsParameters, theme: Theme) -> list[Colour]:
     if p.prey != "all":
         return [theme.accent]
     yellow = YELLOW if theme.dark else mix(YELLOW, theme.ink, 0.35)
-    colours = [BLUE, theme.ink, GREEN, SKY, PINK, yellow, (140, 146, 152), (140, 96, 220)]
-    return colours[: len(SPECIES)]
+    return [BLUE, theme.ink, GREEN, SKY, PINK, yellow, (140, 146, 152), (140, 96, 220)]
 
 
 def draw_herds(canvas: Canvas, camera: Camera, herds: Table, p: HerdsParameters) -> None:
@@ -37,35 +40,45 @@ def draw_herds(canvas: Canvas, camera: Camera, herds: Table, p: HerdsParameters)
     colours, disc = prey_colours(p, canvas.theme), p.attack_radius * camera.scale
     (left, top), area = camera.to_screen((0, 0)).tolist(), canvas.surface.get_clip()
     xs, ys = left + camera.scale * herds.position[:, 0], top - camera.scale * herds.position[:, 1]
-    near = area.inflate(2 * disc + 20, 2 * disc + 20)
-    seen = np.flatnonzero(
-        (xs > near.left) & (xs < near.right) & (ys > near.top) & (ys < near.bottom)
-    )
-    xs, ys, sizes, kinds = xs[seen], ys[seen], herds.size[seen], herds.kind[seen]
-    # A herd of 45 about fills its disc, except on a plain so wide that none would be seen.
-    radii = np.sqrt(sizes.clip(0) / 45) * max(0.2 * camera.scale, 2.4 * canvas.scale)
-    if len(seen) > MOST_DOTS:
-        _speckle(canvas, xs, ys, radii, kinds, colours)
-        return
-    if 15 * canvas.scale <= disc <= 400 and len(seen) <= 400:
-        pairs = zip(sizes.clip(0, 600).tolist(), kinds.tolist(), strict=True)
-        ground, reach = canvas.theme.ground, round(disc)
-        images = [_close_up(size, reach, colours[kind], ground) for size, kind in pairs]
+    sizes, kinds, near = herds.size, herds.kind, area.inflate(2 * disc + 20, 2 * disc + 20)
+    inside = (xs > near.left) & (xs < near.right) & (ys > near.top) & (ys < near.bottom)
+    if not inside.all():
+        seen = np.flatnonzero(inside)
+        xs, ys, sizes, kinds = xs[seen], ys[seen], sizes[seen], kinds[seen]
+    # A herd of 45 is 0.2 km in radius, except on a plain so wide that none would be seen.
+    unit = max(0.2 * camera.scale, 2.4 * canvas.scale) / math.sqrt(45)
+    if len(xs) > MOST_DOTS:
+        _speckle(canvas, xs, ys, sizes, kinds, unit, colours)
+    elif 8 * canvas.scale <= disc <= 400 and len(xs) <= 600:
+        codes, radius = sizes.clip(0, 400) * 8 + kinds, round(disc)
+        _stamp(canvas, xs, ys, codes, lambda c: _close_up(c // 8, radius, colours[c % 8]))
     else:
-        quarters = (4 * radii).clip(5, 240).astype(int)
-        pairs = zip(quarters.tolist(), kinds.tolist(), strict=True)
-        images = [_dot(radius, colours[kind]) for radius, kind in pairs]
-    half = np.array([image.get_width() / 2 for image in images])
-    corners = np.c_[xs - half, ys - half].round().tolist()
-    canvas.surface.blits(list(zip(images, corners, strict=True)), False)
+        codes = (4 * unit * np.sqrt(sizes.clip(0))).clip(5, 240).astype(int) * 8 + kinds
+        _stamp(canvas, xs, ys, codes, lambda c: _dot(c // 8, colours[c % 8]))
+
+
+def _stamp(
+    canvas: Canvas,
+    xs: np.ndarray,
+    ys: np.ndarray,
+    codes: np.ndarray,
+    image_of: Callable[[int], pygame.Surface],
+) -> None:
+    """Centre a square image on each point: the one for its code."""
+    distinct, which = np.unique(codes, return_inverse=True)
+    images = np.array([image_of(code) for code in distinct.tolist()], object)
+    half = np.array([image.get_width() / 2 - 0.5 for image in images])[which]
+    left, top = ((middle.clip(-1e5, 1e5) - half).astype(int).tolist() for middle in (xs, ys))
+    canvas.surface.blits(zip(images[which], zip(left, top, strict=True), strict=True), False)
 
 
 def _speckle(
     canvas: Canvas,
     xs: np.ndarray,
     ys: np.ndarray,
-    radii: np.ndarray,
+    sizes: np.ndarray,
     kinds: np.ndarray,
+    unit: float,
     colours: list[Colour],
 ) -> None:
     """Set pixels. The more crowded they are, the fainter, so that the lions stay in sight."""
@@ -79,10 +92,10 @@ def _speckle(
     at = (ys - (area.top - 4)).clip(1, area.height + 5).astype(np.intp) * width + across
     shades = kinds.astype(np.uint8) + 1
     cells[at] = shades
-    large = radii > 1.2 if crowding > 0.04 or radii.max() > 1.2 else radii >= 0
+    sizes = np.ascontiguousarray(sizes)
     for shown, shifts in (
-        (large, (1, width, width + 1)),
-        (radii > 2.2, (-1, width - 1, -width, 1 - width, -1 - width)),
+        (sizes > (1.2 / unit) ** 2 * (crowding > 0.04 or sizes.max() > 1), (1, width, width + 1)),
+        (sizes > (2.2 / unit) ** 2, (-1, width - 1, -width, 1 - width, -1 - width)),
     ):
         cells[at[shown] + np.array(shifts)[:, np.newaxis]] = shades[shown]
     image = pygame.image.frombuffer(cells.data, (width, area.height + 8), "P")
@@ -101,12 +114,12 @@ def _dot(quarter_pixels: int, colour: Colour) -> pygame.Surface:
 
 
 @lru_cache(maxsize=400)
-def _close_up(size: int, radius: int, colour: Colour, ground: Colour) -> pygame.Surface:
+def _close_up(size: int, radius: int, colour: Colour) -> pygame.Surface:
     fine = 3 if radius < 60 else 1
     reach = fine * radius
     image = pygame.Surface((2 * reach, 2 * reach), pygame.SRCALPHA)
     image.fill((*colour, 0))
-    pygame.draw.circle(image, (*mix(ground, colour, 0.6), 60), (reach, reach), reach)
+    pygame.draw.circle(image, (*colour, 55), (reach, reach), reach)
     pitch = 0.9 * reach / math.sqrt(max(size, 70))
     for animal in range(size):  # as the seeds of a sunflower lie
         out, angle = pitch * math.sqrt(animal + 0.5 * (size > 1)), GOLDEN_ANGLE * animal
@@ -130,20 +143,24 @@ def draw_paths(canvas: Canvas, camera: Camera, prides: Table, p: HerdsParameters
 
 
 def draw_prides(canvas: Canvas, camera: Camera, prides: Table) -> None:
-    """A lion for each pride, ringed while it eats, and a mark at its latest kill."""
-    places, eating = camera.to_screen(prides.position), prides.busy > 0
+    """A lion for each pride, and a mark for each recent kill, largest while the pride eats."""
+    xs, ys = camera.to_screen(prides.position).T
     if len(prides) > MOST_LIONS:
-        radius = round(14 * canvas.scale)
-        images = [_dot(radius, RED if busy else ORANGE) for busy in eating[:20_000].tolist()]
-        corners = (places[:20_000] - radius / 4 - 1).clip(-1e5, 1e5).tolist()
-        canvas.surface.blits(list(zip(images, corners, strict=True)), False)
+        radius, eating = canvas.px(14), prides.busy > 0
+        _stamp(canvas, xs, ys, eating, lambda busy: _dot(radius, RED if busy else ORANGE))
         return
-    for kill in camera.to_screen(prides.last_kill[prides.kills > 0]).tolist():
-        canvas.disc(kill, canvas.px(4), RED)
-    length = min(max(0.7 * camera.scale, canvas.px(26)), canvas.px(64))
-    headings = np.arctan2(prides.direction[:, 1], prides.direction[:, 0]).tolist()
-    for row, at in enumerate(places.tolist()):
-        if eating[row]:
-            canvas.disc(at, 0.42 * length, RED)
-        gait = prides.walked[row] * 1.5 if length > canvas.px(30) else 0
-        canvas.blit(sprite("lion", length, round(headings[row] * 4) / 4, gait), at)
+    length = round(min(max(0.7 * camera.scale, canvas.px(28)), canvas.px(64)))
+    fresh = (prides.kills > 0) & (prides.hungry < KILL_SHOWN)
+    share = np.where(prides.busy > 0, 1.4, 0.9 - 0.7 * prides.hungry / KILL_SHOWN)[fresh]
+    marks = camera.to_screen(prides.last_kill[fresh]).T
+    _stamp(canvas, *marks, (length * share).astype(int), lambda radius: _dot(radius, RED))
+    angles = np.arctan2(prides.direction[:, 1], prides.direction[:, 0])
+    turns = (angles * HEADINGS / math.tau).round().astype(int) % HEADINGS
+    strides = (12 * prides.walked).astype(int) % STRIDES * (length > canvas.px(32))
+    _stamp(canvas, xs, ys, turns * STRIDES + strides, lambda pose: _lion(length, pose))
+
+
+@lru_cache(maxsize=2 * HEADINGS * STRIDES)
+def _lion(length: int, pose: int) -> pygame.Surface:
+    turn, stride = divmod(pose, STRIDES)
+    return sprite("lion", length, math.tau * turn / HEADINGS, stride / STRIDES)
