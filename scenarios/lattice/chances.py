@@ -10,7 +10,8 @@ from ...worlds.lattice_board import CODES, FELT, PREDATORS, PREY, STRATEGY, grou
 from ...worlds.lattice_parameters import LatticeParameters
 
 ROW = 128
-"""A pair of bytes is looked up at `own * ROW + other`."""
+PAIRS = CODES * ROW
+"""Threshold k of a pair of bytes is at `k * PAIRS + first * ROW + second`."""
 CERTAIN = 1 << 31
 """The threshold that every draw is under."""
 
@@ -62,16 +63,22 @@ def _can_be_neighbours() -> np.ndarray:
 
 @lru_cache(maxsize=8)
 def thresholds(p: LatticeParameters) -> tuple[float, np.ndarray]:
-    """The largest chance that a turn changes anything, and three thresholds for each pair.
+    """The largest chance that a turn changes anything, and six thresholds for each pair of bytes.
 
-    A draw under CERTAIN stands for a turn that got through at that largest chance. Under the first
-    threshold it changes something: under the third the predators alone, from there to the second
-    both species, and from there on the prey alone.
+    A draw, which is below CERTAIN, stands for a turn that has passed at that largest chance. The
+    thresholds cut its range into what happens: the first site's predators change, both its species,
+    its prey; then the same three for the second site; and above the last, nothing.
+
+    Under the random schedule a pair is a bond, whose two ends are equally likely to act. Under the
+    others, the first site acts.
     """
     predators, prey = (chances * _can_be_neighbours() for chances in flip_chances(p))
-    bounds = np.stack([predators + prey * (1 - predators), predators, predators * (1 - prey)])
+    first = np.stack([predators * (1 - prey), predators * prey, (1 - predators) * prey])
+    second_acts = 0.5 if p.schedule == "random" else 0.0
+    outcomes = [first * (1 - second_acts), first.transpose(0, 2, 1) * second_acts]
+    bounds = np.concatenate(outcomes).cumsum(axis=0)
     largest = min(float(bounds.max()), 1.0)
-    table = np.zeros((3, CODES, ROW), np.uint32)
+    table = np.zeros((6, CODES, ROW), np.uint32)
     if largest > 0:
         table[:, :, :CODES] = np.rint(bounds / largest * CERTAIN)
-    return largest, table.reshape(3, -1)
+    return largest, table.ravel()
