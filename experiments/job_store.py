@@ -54,14 +54,15 @@ class Store:
                 f"{self.path} has format {found}, and this packhunt reads up to {FORMAT}. "
                 "Upgrade packhunt to open it."
             )
-        self._db.executescript(f"""
+        self._db.executescript("""
             PRAGMA journal_mode = WAL;
             PRAGMA synchronous = NORMAL;
             BEGIN EXCLUSIVE;
             CREATE TABLE IF NOT EXISTS jobs (key TEXT PRIMARY KEY, result TEXT NOT NULL);
-            PRAGMA user_version = {FORMAT};
             COMMIT;
         """)
+        if not found:
+            self._db.execute(f"PRAGMA user_version = {FORMAT}")
 
     def get(self, key: str) -> str | None:
         """The text under `key`, if there is one."""

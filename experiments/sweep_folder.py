@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -12,15 +12,16 @@ from ..scenarios.disk import PathLike, write_text
 from ..scenarios.options import fresh_seed
 from ..scenarios.writing import scenario_text
 from ..worlds.messages import InputError, say, shown
-from .folders import claim_folder, read_record, versions, write_record
+from .folders import claim_folder, held_files, locked, read_record, versions, write_record
 from .job_store import Store, canonical
 from .sweep_plan import Plan
 from .sweep_rules import code_hashes, source_hash
 
 FORMAT = 1
 RECORD, STORE, SERIES = "sweep.json", "sweep.sqlite", "series"
+RUN = "run.json"
 
-_REPLACED = (RECORD, "run.json", "runs.csv", "runs.csv.partial", "summary.csv", "summary.png")
+_REPLACED = (RECORD, RUN, "runs.csv", "runs.csv.partial", "summary.csv", "summary.png")
 _FIXING = (
     "model", "varied", "steps", "loaded", "agents", "code", "engine", "parameters", "events",
     "source", "seed",
@@ -100,9 +101,14 @@ def opened(
     """Hold a folder for a sweep. With no seed, `info` gets the folder's or a fresh one."""
     folder = None
     if out is not None:
-        ours = any((Path(out).expanduser() / name).is_file() for name in (RECORD, STORE))
-        folder = claim_folder(out, force or ours)
-    with closing(Store(folder and folder / STORE)) as store:
+        folder = claim_folder(out, force=True)
+        held = held_files(folder)
+        if RUN in held or not (RECORD in held or STORE in held):
+            claim_folder(folder, force)
+    with (
+        locked(folder) if folder else nullcontext(),
+        closing(Store(folder and folder / STORE)) as store,
+    ):
         carries_on = folder is not None and _carries_on(folder, info, force)
         if info["seed"] is None:
             info["seed"] = fresh_seed()
@@ -117,7 +123,7 @@ def opened(
 
 
 def _carries_on(folder: Path, info: dict[str, Any], force: bool) -> bool:
-    if not (folder / RECORD).exists():
+    if not (folder / RECORD).exists() or (folder / RUN).exists():
         return False
     try:
         earlier = read_sweep_record(folder)

@@ -1,7 +1,6 @@
 """The result of a sweep, in memory or as a folder."""
 
 from collections.abc import Iterable
-from contextlib import closing
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,9 +9,8 @@ import pandas as pd
 
 from ..scenarios.disk import PathLike, read_text, write_text
 from ..worlds.messages import InputError, shown
-from .folders import claim_folder, write_record
-from .job_store import Store
-from .sweep_folder import RECORD, SERIES, STORE, clear_results, read_sweep_record, series_file
+from .folders import claim_folder, locked, write_record
+from .sweep_folder import RECORD, SERIES, clear_results, read_sweep_record, series_file
 from .sweep_tables import STATISTICS, Layout, cell, summary_table
 from .tables import read_csv, write_csv
 
@@ -88,7 +86,7 @@ class Sweep:
     def save(self, out: PathLike, *, force: bool = False) -> Path:
         """Write the sweep's folder, which `load` opens. `force` lets it replace another."""
         folder = claim_folder(out, force)
-        with closing(Store(folder / STORE)):  # its lock keeps a running sweep from being replaced
+        with locked(folder):
             if folder.resolve() != self._series:
                 clear_results(folder)
                 for seed in self.runs["seed"].tolist():

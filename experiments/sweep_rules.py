@@ -1,6 +1,8 @@
 """Carries a scenario to the workers with the user's own rules, and notices when rules change."""
 
 import hashlib
+import io
+import marshal
 import pickle
 import sys
 from collections.abc import Iterator, Mapping
@@ -64,8 +66,10 @@ def packed(scenario: Scenario) -> bytes:
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
-        contents = (replace(scenario, loaded=None), changes, _edition(scenario))
-        return cloudpickle.dumps(contents)
+        file = io.BytesIO()
+        pickle.dump(_edition(), file)  # apart, since code from another Python is unsafe to read
+        _Pickler(file).dump((replace(scenario, loaded=None), changes, source_hash(scenario)))
+        return file.getvalue()
     except Exception as error:
         raise InputError(
             f"your classes cannot be sent to the workers ({error}). Make that object inside the "
@@ -79,15 +83,21 @@ def packed(scenario: Scenario) -> bytes:
 @lru_cache(maxsize=4)
 def unpacked(payload: bytes) -> Scenario:
     """In a worker: the scenario, with its patches made."""
+    file = io.BytesIO(payload)
+    if (edition := pickle.load(file)) != _edition():
+        raise InputError(f"a worker has {_edition()}, but this sweep needs {edition}.")
     try:
-        scenario, changes, edition = pickle.loads(payload)
+        scenario, changes, source = pickle.load(file)
     except Exception as error:
         raise InputError(
             f"a worker cannot rebuild the scenario ({type(error).__name__}: {error}). It needs "
-            "the same Python and packhunt, and every module that your rules import."
+            "every module that your rules import."
         ) from None
-    if (own := _edition(scenario)) != edition:
-        raise InputError(f"a worker has {own}, but this sweep was started with {edition}.")
+    if source != source_hash(scenario):
+        raise InputError(
+            f"a worker's source of {scenario.model.name} is not the one that this sweep began "
+            "with: one of them has been edited."
+        )
     for owner, name, value in changes:
         target = import_module(owner) if isinstance(owner, str) else owner
         if value is _DELETED:
@@ -117,8 +127,17 @@ def code_hashes(scenario: Scenario) -> dict[str, str]:
     }
 
 
-def _edition(scenario: Scenario) -> str:
-    return f"packhunt {versions()['packhunt']} with the rules {source_hash(scenario)}"
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, obj: Any) -> Any:
+        """Keeps the names of the user's files, which cloudpickle drops and errors need."""
+        if isinstance(obj, CodeType):
+            return marshal.loads, (marshal.dumps(obj),)
+        return super().reducer_override(obj)
+
+
+def _edition() -> str:
+    python = versions()["python"].rpartition(".")[0]
+    return f"packhunt {versions()['packhunt']} on Python {python}"
 
 
 def _classes(scenario: Scenario) -> list[type]:

@@ -56,7 +56,8 @@ class Layout:
             if name not in measures:
                 raise unknown("metric", name, measures)
         # A count such as `killed` may change only at the very end, which a mean would hide.
-        usual = [m.name if m.labels or m.whole else means[m.name] for m in self.metrics]
+        ordered = sorted(self.metrics, key=lambda metric: not metric.labels)
+        usual = [m.name if m.labels or m.whole else means[m.name] for m in ordered]
         return {name: measures[name] for name in names or usual or ["steps"]}
 
 

@@ -97,7 +97,7 @@ def plot_sweep(
     along = along or [_Axis("", np.zeros(len(points), int), ["all runs"])]
 
     count = len(measures)
-    columns = 2 if count <= 4 else 3 if count <= 12 else 4
+    columns = 2 if count in (2, 4) else 3 if count <= 9 else 4
     size = (7.2, 4.8) if count == 1 else (4.6, 3.3)
     figure, grid = panels(count, columns, size, title)
     for axes, (name, metric) in zip(grid, measures.items(), strict=True):
@@ -151,7 +151,7 @@ def _curves(axes: Any, x: _Axis, statistics: Any, layers: list[np.ndarray], metr
     if metric.labels:
         axes.set_ylim(-0.04, 1.04)
         axes.set_ylabel("share of runs", fontsize=9)
-        _legend(axes, handles, [metric.labels[index] for index in drawn])
+        _legend(axes, handles, [_spelled(metric, index) for index in drawn])
     else:
         axes.ticklabel_format(axis="y", useOffset=False)
 
@@ -181,18 +181,23 @@ def _map(
         drawn = axes.scatter(xs, ys, c=shade, s=np.clip(8000 / len(shade), 6, 70), **looks)
 
     if not metric.labels:
-        bar = axes.figure.colorbar(drawn, ax=axes)
+        bar = axes.figure.colorbar(drawn, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
         bar.ax.tick_params(labelsize=9)
         bar.formatter.set_useOffset(False)
         return
     present = np.unique(shade[np.isfinite(shade)]).astype(int).tolist()
     handles: list[Any] = [Patch(color=_colour(index)) for index in present]
-    words = [metric.labels[index] for index in present]
+    words = [_spelled(metric, index) for index in present]
     if (split := means.max(axis=1) < 1).any():
         size = np.clip(3000 / len(shade), 1, 12)
         handles.append(axes.scatter(xs[split], ys[split], size, "black", linewidths=0))
         words.append("runs differ; the commonest is shown")
     _legend(axes, handles, words)
+
+
+def _spelled(metric: Metric, index: int) -> str:
+    meaning = dict(enumerate(getattr(metric, "meanings", ()))).get(index)
+    return f"{metric.labels[index]}: {meaning}" if meaning else metric.labels[index]
 
 
 def _legend(axes: Any, handles: list[Any], words: list[str]) -> None:
