@@ -23,6 +23,7 @@ PLOT_FORMATS = (".png", ".pdf", ".svg")
 MAX_PANELS = 40
 
 _MISSING = frozenset({"", "na", "n/a", "#n/a", "null", "-", "–", "—", "."})
+_TYPESET = str.maketrans("‘’–—", "''--")
 _SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|mean|average):?", re.IGNORECASE)
 
 
@@ -115,7 +116,8 @@ def _samples(source: str, rows: Iterator[tuple[str, Mapping[str, str]]]) -> list
             if (species := row.get("species")) == "":
                 raise InputError("species is empty. Name it in every row.")
         species = species and " ".join(species.split())
-        sample = samples.setdefault(species and species.casefold(), _Sample(species))
+        key = species and species.casefold().translate(_TYPESET)
+        sample = samples.setdefault(key, _Sample(species))
         if animals and herds:
             sample.counts.append((animals, herds))
             places["crowded"] += [place] * (herds > animals)

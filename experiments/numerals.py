@@ -8,7 +8,7 @@ from ..worlds.messages import InputError, shown
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
-_LOOKALIKES = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
+_LOOKALIKES = str.maketrans("−–\u00a0\u202f\u2009０１２３４５６７８９．，－", "--   0123456789.,-")
 _OTHER = {".": ",", ",": "."}
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from ..scenarios.model import Model
 from ..scenarios.scenario import Scenario
 from ..scenarios.snapshots import Snapshot
-from ..worlds.messages import InputError, say, silence
+from ..worlds.messages import say, silence
 
 SPANS = 4096
 
@@ -43,15 +43,10 @@ def _extremes(frame: pd.DataFrame, width: int) -> pd.DataFrame:
 
 
 def final_png(model: Model, end: Snapshot | None, metrics: pd.DataFrame) -> bytes | None:
-    """The model as it is, or as it was at `end`. None if it has no scene."""
+    """The model as it is, or as it was at `end`. None if it cannot be drawn."""
     from ..viz.recording import final_picture
-    from ..viz.scenes.catalog import scene_class
     from ..viz.video import picture
 
-    try:
-        scene_class(model)
-    except InputError:
-        return None
     file = io.BytesIO()
     try:
         picture(final_picture(_as_at(model, end) if end else model, metrics)).save(file, "PNG")

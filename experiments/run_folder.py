@@ -14,6 +14,7 @@ import pandas as pd
 
 from ..scenarios.disk import partial_name
 from ..scenarios.model import Model
+from ..scenarios.snapshots import Snapshot
 from ..worlds.messages import InputError, RunError, say
 from . import checkpoints
 from .checkpoints import Checkpoint, read_checkpoint, write_checkpoint
@@ -85,7 +86,7 @@ class RunFolder:
         for name, stream in self.streams.items():
             stream.check(marks[name])
         if found.snapshot:
-            model.restore(found.snapshot)
+            self._restore(model, found.snapshot)
         elif model.steps_done != found.plan.get("first_step"):
             raise InputError(
                 f"cannot resume: the run in {self.path} has to start again from step "
@@ -101,6 +102,21 @@ class RunFolder:
             stream.reopen(marks[name])
         self.plan, self.begun, self.found = found.plan, True, None
         return found.last_recorded if found.snapshot else None
+
+    def _restore(self, model: Model, snapshot: Snapshot) -> None:
+        try:
+            model.restore(snapshot)
+        except (AttributeError, LookupError, TypeError, ValueError) as error:
+            raise InputError(
+                f"cannot resume: {self.file} does not fit this model ({error}). "
+                "Start again with --force."
+            ) from error
+        stored = snapshot.attributes.get("model", {})
+        if lost := [name for name in model.own_attributes() if name not in stored]:
+            say(
+                f"A checkpoint cannot hold the model's {', '.join(lost)}. If the rules read what "
+                "has changed there, this run will differ from an unbroken one."
+            )
 
     def add(self, name: str, frame: pd.DataFrame, whole: Collection[str]) -> None:
         """Write rows to a table. The first are what makes the folder this run's own."""

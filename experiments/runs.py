@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import mesa
 import pandas as pd
 
 from ..scenarios.disk import PathLike
@@ -88,8 +89,8 @@ def prepared(
         raise InputError("--resume carries on the run in a folder, so it needs --out FOLDER.")
     if resume and force:
         raise InputError("--resume carries a run on and --force replaces it; give one of them.")
-    shared, unseeded = isinstance(source, Model), False
-    if not isinstance(source, Model):
+    shared, unseeded = isinstance(source, mesa.Model), False
+    if not isinstance(source, mesa.Model):
         source, steps, options = resolve(source, steps=steps, **options), None, {}
         unseeded = source.seed is None
 

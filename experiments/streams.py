@@ -105,5 +105,5 @@ class Stream:
 
     def publish(self) -> Path:
         """Give the table its name."""
-        os.truncate(self.partial, self.mark.size)
+        os.truncate(self.partial, self.sync().size)
         return self.partial.replace(self.path)

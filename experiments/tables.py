@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
@@ -62,7 +63,7 @@ def read_table(path: PathLike, expected: Iterable[str] = ()) -> UserTable:
     path, wanted = Path(path).expanduser(), {plain_name(name) for name in expected}
     if path.suffix.lower() in _SPREADSHEETS:
         raise InputError(f"{path} is a spreadsheet's own file. Save the sheet as CSV.")
-    text = _INVISIBLE.sub("", read_text(path, MAX_MEGABYTES))
+    text = unicodedata.normalize("NFC", _INVISIBLE.sub("", read_text(path, MAX_MEGABYTES)))
     delimiter, (header_line, header) = _find_header(text, wanted, path)
     names = _names(header, f"{path}, line {header_line}")
     table = UserTable(path, [name for name in names if name], [], [], header_line)
@@ -193,8 +194,13 @@ def _with_text(frame: "pd.DataFrame", change: Callable[[Any], Any]) -> "pd.DataF
 
 def write_csv(frame: "pd.DataFrame", path: PathLike) -> None:
     """Write a table whole or not at all, in UTF-8, with every digit and with text kept as text."""
+
+    def guarded(value: Any) -> Any:
+        # Python 3.11 leaves a lone carriage return unquoted, and a spreadsheet starts a row there.
+        return as_text(re.sub("\r\n?", "\n", value)) if isinstance(value, str) else value
+
     with whole_file(Path(path)) as partial:
-        _with_text(frame, as_text).to_csv(partial, index=False, lineterminator="\n")
+        _with_text(frame, guarded).to_csv(partial, index=False, lineterminator="\n")
 
 
 def read_csv(path: Path, words: Iterable[str] = ()) -> "pd.DataFrame":
@@ -209,16 +215,19 @@ def read_chunks(
     """What `read_csv` gives, so many rows at a time, from the file or from its `content`."""
     import pandas as pd
 
+    # Before pandas 3.1, the default parser may get a number's last digit wrong.
+    old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    exact: dict[str, Any] = {"float_precision": "round_trip"} if old else {}
     try:
         with pd.read_csv(
             path if content is None else io.BytesIO(content),
             dtype={as_text(name): str for name in words},
-            float_precision="round_trip",
             keep_default_na=False,
             na_values=[""],
             low_memory=False,
             iterator=True,
             chunksize=rows,
+            **exact,
         ) as chunks:
             yield from (_with_text(chunk, as_given) for chunk in chunks)
     except (OSError, ValueError) as error:

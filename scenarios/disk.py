@@ -3,11 +3,12 @@
 import codecs
 import itertools
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..worlds.messages import InputError
+from ..worlds.messages import InputError, say
 
 PathLike = str | os.PathLike[str]
 
@@ -18,6 +19,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_DOCUMENTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf", b"%PDF-")
+_FENCED = re.compile(r"(\s*)```\w* *(\n.*\n)```\s*", re.DOTALL)
+
+# The bytes that UTF-8 could not decode, as Windows-1252 reads them.
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def read_bytes(path: Path, megabytes: int) -> bytes:
@@ -33,19 +39,36 @@ def read_bytes(path: Path, megabytes: int) -> bytes:
 
 
 def read_text(path: Path, megabytes: int) -> str:
-    """A text file in UTF-8, UTF-16, UTF-32 or Windows-1252, with plain newlines."""
+    """A text file in UTF-8, UTF-16, UTF-32 or a Windows code page, with plain newlines."""
     content = read_bytes(path, megabytes)
-    encodings = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
-    if not encodings and b"\0" in content:
-        encodings = ["utf-16-le" if content.index(b"\0") % 2 else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError(f"{path} is not text that packhunt can read. Save it as UTF-8.")
+    if content.startswith(_DOCUMENTS):
+        raise InputError(
+            f"{path} is a document or a workbook, not plain text. Save it as plain text or CSV."
+        )
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+    even, odd = content[0::2].count(0), content[1::2].count(0)
+    if encoding == "utf-8" and abs(even - odd) > len(content) / 8:  # UTF-16 without its mark
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        text = content.decode(encoding, "surrogateescape" if "8" in encoding else "strict")
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not text that packhunt can read. Save it as UTF-8.") from None
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+
+    def line(position: int) -> str:
+        return f"{path}, line {text.count(chr(10), 0, position) + 1}"
+
+    if "\0" in text:
+        raise InputError(f"{line(text.index(chr(0)))} is not text: it holds a NUL byte.")
+    if stray := re.search("[\udc80-\udcff]", text):
+        # Code pages share their digits and plain letters, so only a name can come out wrong.
+        say(
+            f"{line(stray.start())} is not UTF-8, and is read as Western European (Windows-1252). "
+            "If a name looks wrong, save the file as UTF-8."
+        )
+        text = text.translate(_WESTERN)
+    fenced = _FENCED.fullmatch(text)  # copied from a page together with its code fence
+    return fenced[1] + fenced[2] if fenced else text
 
 
 def partial_name(path: Path) -> Path:

@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ _KEYS = (
     "loaded", "parameters", "events",
 )  # fmt: skip
 _EVENT_KEYS = ("step", "set", "do", "with")
+_ODD_SPACES = str.maketrans("\u00a0\u202f\u2009\u3000", "    ", "\u200b\u2060\ufeff\x1a")
 
 
 @dataclass
@@ -75,28 +77,40 @@ def read_scenario(path: Path) -> ScenarioFile:
 
 
 def _parse(text: str, file: ScenarioFile) -> dict[str, Any]:
-    try:
+    with suppress(RecursionError, ValueError):
         return tomllib.loads(text)
-    except (RecursionError, ValueError) as error:
-        found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error))
+    try:  # text copied from a page brings spaces that TOML does not know
+        return tomllib.loads(text.translate(_ODD_SPACES))
+    except RecursionError:
+        raise InputError(f"{file.path} is not a scenario: its brackets nest too deeply.") from None
+    except ValueError as error:
+        found = re.fullmatch(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", str(error))
         if not found:
             raise InputError(f"{file.path} is not valid TOML: {error}.") from None
-        line = file.lines[int(found[2]) - 1].strip()
+        number = int(found[2] or text.rstrip().count("\n") + 1)
+        line = file.lines[number - 1].strip()
+        repeated = re.match("Cannot (overwrite|declare)|Duplicate", found[1])
+        reason = "It is given twice" if repeated else _advice(line) or found[1]
         raise InputError(
-            f"{file.path}, line {found[2]}: {shown(line)} is not valid TOML. "
-            f"{_advice(line) or found[1]}."
+            f"{file.path}, line {number}: {shown(line)} is not valid TOML. {reason}."
         ) from None
 
 
 def _advice(line: str) -> str:
+    if re.search(r"=\s*-?[1-9]\d{0,2}([, ]\d{3})+\s*(#|$|})", line):
+        return "Write a number with no commas or spaces in it, and any decimals after a point"
     if re.search(r"=\s*-?\d+,\d+\s*(#|$|})", line):
         return "Write a decimal point, not a comma"
     if re.search(r"=\s*-?\.\d", line):
         return "Write a digit before the decimal point"
     if re.search("[“”‘’„]", line):
         return 'Use straight quotes (")'
-    if re.search("[\u00a0\u202f\u200b]", line):
-        return "It holds a no-break or invisible space; type it again"
+    if re.match(r"[\w-]+\s*:", line):
+        return "Write name = value"
+    if re.match(r"\w+( +\w+)+\s*=", line):
+        return "Join the words of a name with underscores"
+    if re.match(r"[^=\[\]{}\"']+$", line):
+        return "Start a title or a comment with #"
     if re.search(r"=\s*(True|False|TRUE|FALSE)\b", line):
         return "Write true and false in lower case"
     if (word := re.search(r"=\s*([A-Za-z][\w-]*)\s*(#|$|}|,)", line)) and word[1] not in (
@@ -164,6 +178,8 @@ def _events(entries: Any, file: ScenarioFile) -> tuple[Event, ...]:
 def _event(entry: dict[str, Any], place: str) -> Event:
     with located(place):
         for key in entry:
+            if key in _KEYS and key != "steps":
+                raise InputError(f"{key} is no part of an event; move it to the top of the file.")
             if key not in _EVENT_KEYS:
                 raise unknown("part of an event:", key, _EVENT_KEYS)
         if "step" not in entry or not (entry.get("set") or entry.get("do")):
@@ -171,6 +187,8 @@ def _event(entry: dict[str, Any], place: str) -> Event:
         if "with" in entry and "do" not in entry:
             raise InputError("`with` gives the arguments of `do`, which is missing.")
         arguments = _typed("with", entry.get("with", {}), dict, "a table, as in { x = 1, y = 2 }")
+        if len(set(map(plain_name, arguments))) < len(arguments):
+            raise InputError("an argument in `with` is given twice.")
         return Event(
             whole_number("step", entry["step"], 0),
             _typed("set", entry.get("set", {}), dict, "a table, as in { wolves = 8 }"),

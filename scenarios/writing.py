@@ -38,7 +38,7 @@ def scenario_text(scenario: Scenario, *, commented: bool = False) -> str:
     chosen, values = scenario.parameters.chosen(), scenario.parameters.as_dict()
     for name, declared in scenario.parameters.declarations().items():
         if commented:
-            lines += ["", f"# {declared.help}.", f"# {particulars(declared)}"]
+            lines += ["", f"# {' '.join(declared.help.split())}.", f"# {particulars(declared)}"]
         line = _line(name, values[name])
         lines.append(line if name in chosen else f"# {line}  # follows {declared.follows}")
     for event in scenario.events:
@@ -53,13 +53,14 @@ def scenario_text(scenario: Scenario, *, commented: bool = False) -> str:
 
 def toml_value(value: Any) -> str:
     """A plain value as TOML writes it."""
+    if isinstance(value, Mapping):
+        return f"{{ {', '.join(_line(name, item) for name, item in value.items())} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(toml_value, value))}]"
     return tomlkit.item(value).as_string()
 
 
 def _line(key: str, value: Any) -> str:
-    if isinstance(value, Mapping):
-        inline = ", ".join(_line(name, item) for name, item in value.items())
-        return f"{tomlkit.key(key).as_string()} = {{ {inline} }}"
     return f"{tomlkit.key(key).as_string()} = {toml_value(value)}"
 
 
