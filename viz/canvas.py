@@ -1,6 +1,7 @@
 """Smooth lines, circles and text on a pygame surface. It needs no display."""
 
 import math
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,13 +15,16 @@ from .style import Colour, Theme, font_file
 
 Point = Sequence[float] | np.ndarray
 
+_OPENING = threading.Lock()  # FreeType cannot open two fonts at once, and pygame lets threads try
+_CORNERS = np.array([[[1, 1]], [[-1, -1]], [[1, -1]], [[-1, 1]]], float)
 _circle = getattr(pygame.draw, "aacircle", pygame.draw.circle)  # plain pygame has no aacircle
 
 
 @lru_cache(maxsize=64)
 def _font(pixels: int, bold: bool, mono: bool) -> pygame.font.Font:
     pygame.font.init()
-    return pygame.font.Font(str(font_file(bold, mono)), pixels)
+    with _OPENING:
+        return pygame.font.Font(str(font_file(bold, mono)), pixels)
 
 
 def font(pixels: int, bold: bool = False, mono: bool = False) -> pygame.font.Font:
@@ -60,7 +64,8 @@ class Canvas:
 
     def px(self, size: float) -> int:
         """A size meant for a 1280 × 800 window, in this surface's pixels."""
-        return max(1, round(size * self.scale))
+        pixels = round(size * self.scale)
+        return pixels if pixels > 1 else 1
 
     @contextmanager
     def clipped(self, rect: pygame.Rect) -> Iterator[None]:
@@ -119,25 +124,25 @@ class Canvas:
     def line(self, points: Any, colour: Colour, width: float = 1, dashed: bool = False) -> None:
         """A smooth line through points. A point that is NaN breaks it."""
         points = np.asarray(points, float)
-        finite = np.isfinite(points).all(axis=1) if len(points) else np.zeros(0, bool)
-        if not finite.all():
-            for piece in np.split(points, np.flatnonzero(~finite)):
-                self.line(piece[np.isfinite(piece).all(axis=1)], colour, width, dashed)
-        elif len(points) > 1:
-            # SDL's coordinates overflow, and slow down, far outside the surface.
-            points = points.clip(-20_000, 20_000)
-            for piece in _dashes(points, self.px(6)) if dashed else [points]:
-                self._stroke(piece, colour, width * self.scale)
-
-    def _stroke(self, points: np.ndarray, colour: Colour, pixels: float) -> None:
-        if pixels < 1.4:
-            pygame.draw.aalines(self.surface, colour, False, points.tolist())
+        if len(points) < 2:
             return
-        if pixels > 2.5:
-            pygame.draw.lines(self.surface, colour, False, points.tolist(), round(pixels - 1))
-        half = (pixels - 1) / 2
-        for shift in ((half, half), (-half, -half), (half, -half), (-half, half)):
-            pygame.draw.aalines(self.surface, colour, False, (points + shift).tolist())
+        if not np.isfinite(points).all():
+            finite = np.isfinite(points).all(axis=1)
+            for start, end in np.flatnonzero(np.diff(finite, prepend=0, append=0)).reshape(-1, 2):
+                self.line(points[start:end], colour, width, dashed)
+            return
+        # SDL's coordinates overflow, and slow down, far outside the surface.
+        points, pixels = np.minimum(np.maximum(points, -20_000), 20_000), width * self.scale
+        if dashed:
+            for start, end in _dashes(points, self.px(6), pixels).tolist():
+                pygame.draw.aaline(self.surface, colour, start, end)
+        elif pixels < 1.4:
+            pygame.draw.aalines(self.surface, colour, False, points.tolist())
+        else:
+            if pixels > 2.5:
+                pygame.draw.lines(self.surface, colour, False, points.tolist(), round(pixels - 1))
+            for shifted in (points + (pixels - 1) / 2 * _CORNERS).tolist():
+                pygame.draw.aalines(self.surface, colour, False, shifted)
 
     def disc(self, centre: Point, radius: float, colour: Colour) -> None:
         """A filled circle, with its radius in pixels."""
@@ -151,9 +156,8 @@ class Canvas:
         self, centre: Point, radius: float, colour: Colour, width: float = 1, dashed: bool = False
     ) -> None:
         """A circle's outline, with its radius in pixels."""
-        angles = np.linspace(0, math.tau, int(np.clip(radius, 16, 120)))
-        points = np.asarray(centre) + radius * np.c_[np.cos(angles), np.sin(angles)]
-        self.line(points, colour, width, dashed)
+        outline = _unit_circle(int(min(max(radius, 16), 120)))
+        self.line(np.asarray(centre) + radius * outline, colour, width, dashed)
 
     def polygon(self, points: Any, colour: Colour) -> None:
         """A filled shape with smooth edges."""
@@ -177,9 +181,20 @@ class Canvas:
             self.surface.blit(image, image.get_rect(center=(round(centre[0]), round(centre[1]))))
 
 
-def _dashes(points: np.ndarray, dash: float) -> np.ndarray:
-    along = np.r_[0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))]
+@lru_cache(maxsize=128)
+def _unit_circle(corners: int) -> np.ndarray:
+    angles = np.linspace(0, math.tau, corners)
+    return np.c_[np.cos(angles), np.sin(angles)]
+
+
+def _dashes(points: np.ndarray, dash: float, pixels: float) -> np.ndarray:
+    """The ends of the hairlines that, side by side, make the dashes of a line."""
+    path = points[:, 0] + 1j * points[:, 1]
+    along = np.concatenate([[0], np.abs(path[1:] - path[:-1]).cumsum()])
     dash = max(dash, along[-1] / 400)
     starts = np.arange(0, along[-1], 1.8 * dash)
-    ends = np.c_[starts, starts + dash]
-    return np.stack([np.interp(ends, along, points[:, axis]) for axis in (0, 1)], axis=-1)
+    ends = np.interp(np.add.outer(starts, (0, dash)), along, path)
+    if pixels >= 1.4:
+        across = 1j * np.exp(1j * np.angle(ends[:, 1:] - ends[:, :1])) * (pixels - 1) / 2
+        ends = ends + np.multiply.outer(np.linspace(-1, 1, math.ceil(1.3 * pixels)), across)
+    return np.ascontiguousarray(ends).view(float).reshape(-1, 2, 2)

@@ -66,21 +66,22 @@ class Chart:
         left = rect.left + max(widest, canvas.px(24)) + canvas.px(6)
         axes = pygame.Rect(left, top, max(8, rect.right - left - canvas.px(10)), height)
 
-        def place(x: Any, y: Any) -> np.ndarray:
-            across = (np.asarray(x, float) - x_ends[0]) / (x_ends[1] - x_ends[0])
-            up = (np.asarray(y, float) - y_ends[0]) / (y_ends[1] - y_ends[0])
-            return np.c_[axes.left + across * axes.width, axes.bottom - up * axes.height]
+        def across(x: Any) -> Any:
+            return axes.left + (x - x_ends[0]) * (axes.width / (x_ends[1] - x_ends[0]))
+
+        def up(y: Any) -> Any:
+            return axes.bottom - (y - y_ends[0]) * (axes.height / (y_ends[1] - y_ends[0]))
 
         if self.backdrop is not None:
             image = pygame.surfarray.make_surface(self.backdrop[:, ::-1])
             canvas.surface.blit(pygame.transform.scale(image, axes.size), axes)
         for value, text in y_ticks:
-            y = round(place(0, value)[0, 1])
+            y = round(up(value))
             if self.backdrop is None:
                 pygame.draw.line(canvas.surface, theme.faint, (axes.left, y), (axes.right, y))
             canvas.text(text, (axes.left - canvas.px(6), y), 11, theme.muted, "midright")
         for value, text in ticks(*x_ends, axes.width / canvas.px(60)):
-            x, y = round(place(value, 0)[0, 0]), axes.bottom
+            x, y = round(across(value)), axes.bottom
             pygame.draw.line(canvas.surface, theme.muted, (x, y), (x, y + canvas.px(3)))
             x = min(x, rect.right + canvas.px(6) - canvas.text_width(text, 11) // 2)
             canvas.text(text, (x, y + canvas.px(4)), 11, theme.muted, "midtop")
@@ -89,10 +90,13 @@ class Chart:
         canvas.text(self.x_label, foot, 12, theme.muted, "midbottom", max_width=axes.width)
 
         with canvas.clipped(axes.inflate(canvas.px(10), canvas.px(10))):
-            self._draw_events(canvas, axes, place)
+            self._draw_events(canvas, axes, across)
             for series in self.series:
-                points = (
-                    place(x_ends, [series.y] * 2) if series.x is None else place(series.x, series.y)
+                xs, ys = (x_ends, [series.y] * 2) if series.x is None else (series.x, series.y)
+                points = np.empty((np.size(xs), 2))
+                points[:, 0], points[:, 1] = (
+                    across(np.asarray(xs, float)),
+                    up(np.asarray(ys, float)),
                 )
                 if series.mark in ("line", "dashed"):
                     points = _thinned(points, axes.width)
@@ -102,11 +106,11 @@ class Chart:
                         draw_mark(canvas, series.mark, (x, y), series.colour)
 
     def _draw_events(
-        self, canvas: Canvas, axes: pygame.Rect, place: Callable[[Any, Any], np.ndarray]
+        self, canvas: Canvas, axes: pygame.Rect, across: Callable[[float], float]
     ) -> None:
         colour, free_from, last = mix(canvas.theme.muted, canvas.theme.panel, 0.4), axes.left, -9
         for time, words in self.events:
-            x = round(place(time, 0)[0, 0])
+            x = round(across(time))
             if x - last < 3 or not axes.left <= x <= axes.right:
                 continue
             pygame.draw.line(canvas.surface, colour, (x, axes.top), (x, axes.bottom))

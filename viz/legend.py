@@ -48,9 +48,12 @@ def draw_legend(canvas: Canvas, keys: Sequence[Key], rect: pygame.Rect, size: fl
 
 def draw_mark(canvas: Canvas, mark: Mark, centre: tuple[float, float], colour: Colour) -> None:
     """One small mark."""
-    (x, y), half = centre, canvas.px(9)
+    (x, y), half, thick = centre, canvas.px(9), canvas.px(2)
     if mark in ("line", "dashed"):
-        canvas.line([(x - half, y), (x + half, y)], colour, 2, dashed=mark == "dashed")
+        for start, length in ((-1, 2),) if mark == "line" else ((-1, 0.75), (0.25, 0.75)):
+            canvas.box(
+                pygame.Rect(x + start * half, y - thick // 2, length * half, thick), colour, 0
+            )
     elif mark == "patch":
         side = canvas.px(12)
         canvas.box(pygame.Rect(x - side // 2, y - side // 2, side, side), colour, radius=2)

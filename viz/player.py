@@ -31,7 +31,7 @@ class Player:
         self, models: Sequence[Model], differing: str, stop_at: int, solve: Solver = solve_now
     ) -> None:
         self.stop_at, self.solve = stop_at, solve
-        self.playing = True
+        self.playing = models[0].steps_done < stop_at
         self.speed = 1.0
         self.timelines: list[Timeline] = []
         self.opening = repeating(models[0])

@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 import pygame
@@ -40,6 +41,10 @@ class View:
         """Whether the camera keeps to the selected agent."""
         self.held: Camera | None = None
         """A camera that must not move, because the user is dragging something under it."""
+        self.hurried = False
+        """Whether the plots may take turns, so that each is redrawn in every third frame."""
+        self._panels: dict[object, pygame.Surface] = {}
+        self._turn = 0
         self._slack = np.zeros(2)
         self.camera: Camera | None = None
         """The camera of the last drawing, for turning clicks into places."""
@@ -102,36 +107,58 @@ class View:
         top = self._draw_heading(canvas, inner)
         body = pygame.Rect(inner.left, top, inner.width, max(1, inner.bottom - top))
         charts, stage = self.scene.charts(canvas.theme) if charts is None else charts, body.copy()
-        if charts and body.width >= 1.15 * body.height:
-            charts = charts[: max(1, (body.height + gap) // canvas.px(160))]
+        inspector = self._inspector()
+
+        def fitting(room: int) -> Sequence[Chart | Diagram]:
+            return [*charts[: min(max(room, 1), 3) - len(inspector)], *inspector]
+
+        if (charts or inspector) and body.width >= 1.15 * body.height:
+            panels = fitting((body.height + gap) // canvas.px(160))
             width = round(
-                max(0.38 * body.width, min(body.width - 1.25 * body.height, body.width / 2))
+                max(0.38 * body.width, min(body.width - 1.15 * body.height, body.width / 2))
             )
             stage.width -= width + gap
             column = pygame.Rect(stage.right + gap, top, width, body.height)
-            cells = split(column, len(charts), gap, across=False)
+            cells = split(column, len(panels), gap, across=False)
         else:
-            charts = charts[: max(1, body.width // canvas.px(270))]
+            panels = fitting(body.width // canvas.px(270))
             height = round(max(0.34 * body.height, min(canvas.px(190), body.height / 2)))
-            stage.height -= (height + gap) * bool(charts)
+            stage.height -= (height + gap) * bool(panels)
             row = pygame.Rect(body.left, stage.bottom + gap, body.width, height)
-            cells = split(row, len(charts), gap, across=True)
+            cells = split(row, len(panels), gap, across=True)
         self._draw_stage(canvas, stage, extent)
-        for chart, cell in zip(charts, cells, strict=True):
-            draw_panel(canvas, chart, cell)
+        self._draw_panels(canvas, panels, cells)
+
+    def _inspector(self) -> list[Diagram]:
+        """A panel on the selected agent, if there is one and it has not gone."""
+        scene = self.scene
+        if scene.selected is not None and scene.locate(scene.selected) is None:
+            scene.selected = None
+        lines = () if scene.selected is None else scene.inspect(scene.selected)
+        return [Diagram(lines[0], partial(_draw_lines, lines[1:]))] if lines else []
+
+    def _draw_panels(
+        self, canvas: Canvas, charts: Sequence[Chart | Diagram], cells: Sequence[pygame.Rect]
+    ) -> None:
+        self._turn, earlier, self._panels = self._turn + 1, self._panels, {}
+        for index, (chart, cell) in enumerate(zip(charts, cells, strict=True)):
+            look = *cell, canvas.theme, canvas.scale
+            if self.hurried and look in earlier and index != self._turn % 3:
+                canvas.surface.blit(earlier[look], cell)
+                self._panels[look] = earlier[look]
+            else:
+                draw_panel(canvas, chart, cell)
+                if self.hurried and canvas.surface.get_rect().contains(cell):
+                    self._panels[look] = canvas.surface.subsurface(cell).copy()
 
     def draw_world(self, canvas: Canvas, rect: pygame.Rect, extent: Extent | None = None) -> None:
         """Draw the world alone."""
-        if self.scene.selected is not None and self.scene.locate(self.scene.selected) is None:
-            self.scene.selected = None
         camera = self.held or self._aim(rect, extent or self.scene.extent())
         x, y = (camera.centre + self._slack * (self.held is None)).tolist()
         self.camera = Camera(rect, (x, y), camera.scale)
         with canvas.clipped(rect):
             canvas.surface.fill(canvas.theme.panel)
             self.scene.draw(canvas, self.camera)
-            if self.scene.selected is not None:
-                _draw_card(canvas, rect, self.scene.inspect(self.scene.selected))
 
     def _aim(self, rect: pygame.Rect, extent: Extent) -> Camera:
         fitted = Camera.fitting(rect, extent)
@@ -166,19 +193,16 @@ class View:
         self.draw_world(canvas, world, extent)
 
 
-def _draw_card(canvas: Canvas, world: pygame.Rect, lines: Sequence[str]) -> None:
-    """What a scene says of the selected agent, in a corner of the world."""
-    if not lines:
-        return
-    pad, pitch = canvas.px(9), canvas.px(18)
-    widest = max(canvas.text_width(line, 13, not row) for row, line in enumerate(lines))
-    width = min(widest, world.width - 4 * pad)
-    card = pygame.Rect(world.left + pad, 0, width + 2 * pad, len(lines) * pitch + 2 * pad)
-    card.bottom = world.bottom - pad
-    canvas.card(card)
-    for row, line in enumerate(lines):
-        at = card.left + pad, card.top + pad + row * pitch
-        canvas.text(line, at, 13, bold=not row, max_width=width)
+def _draw_lines(lines: Sequence[str], canvas: Canvas, rect: pygame.Rect) -> None:
+    """Short lines, set smaller or in two columns if they would not fit."""
+    room = rect.height / canvas.scale
+    columns = 1 if room >= 14 * len(lines) else 2
+    rows = max(1, math.ceil(len(lines) / columns))
+    pitch, width = min(21, room / rows), rect.width // columns
+    for index, line in enumerate(lines):
+        column, row = divmod(index, rows)
+        at = rect.left + column * width, rect.top + canvas.px(2) + row * pitch * canvas.scale
+        canvas.text(line, at, min(14, 0.8 * pitch), max_width=width - canvas.px(4))
 
 
 def draw_panel(canvas: Canvas, chart: Chart | Diagram, rect: pygame.Rect) -> None:

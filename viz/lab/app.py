@@ -45,7 +45,7 @@ class App:
         self.help: Help | None = None
         self._left_player: object = None
         self._repeater = Repeater()
-        self._owed = 0.0
+        self._owed = self._stirred_at = 0.0
         self._escaped_at = -9.0
 
     def __enter__(self) -> "App":
@@ -72,19 +72,33 @@ class App:
     def frame(self, seconds: float) -> None:
         """Answer what the user has done, let `seconds` pass, and draw."""
         for event in self.screen.events():
+            self._stirred_at = time.monotonic()
             self._handle(event)
         if action := find(self.actions(), self._repeater.due()):
             self.perform(action)
         if self.gallery and self.session.player is not self._left_player:
             self.gallery = None
         self._owed = min(self._owed + seconds, 0.1)
-        scale = self.screen.scale(self.enlargement)
-        size = self.bench.pointer.rect.size if self.session.shown else (640, 480)
-        look = Look(size, self.theme, scale)
-        if self.session.frame(None if self.gallery else look, self._owed, self.patience):
-            self._owed = 0.0
-        self._draw(Canvas(self.screen.surface, self.theme, scale), seconds)
+        canvas = Canvas(self.screen.surface, self.theme, self.screen.scale(self.enlargement))
+        if not self._resting():
+            self._ask_for_picture(canvas)
+        self._draw(canvas, seconds)
         self.screen.flip()
+
+    def _resting(self) -> bool:
+        """A run that has stood still for a while is drawn less often, to spare the battery."""
+        session, shown = self.session, self.shown
+        player, settled = session.player, session.answered and not session.solver.busy
+        still = shown and player and player.target is None and (shown.ended or not player.playing)
+        if not (still and settled):
+            self._stirred_at = time.monotonic()
+        return time.monotonic() - self._stirred_at > 5 and self._owed < 0.1
+
+    def _ask_for_picture(self, canvas: Canvas) -> None:
+        size = self.bench.pointer.rect.size if self.bench.pointer.rect else (640, 480)
+        look = None if self.gallery else Look(size, canvas.theme, canvas.scale)
+        if self.session.frame(look, self._owed, self.patience):
+            self._owed = 0.0
 
     # Input
 
@@ -101,8 +115,9 @@ class App:
     def actions(self) -> list[Action]:
         """What can be asked for now."""
         own = self.gallery.actions() if self.gallery else []
-        if self.shown and self.session.player:
-            own = self.bench.actions(self.shown, self.session.player)
+        if (shown := self.shown) and self.session.player:
+            self.bench.follow(shown)
+            own = self.bench.actions(shown, self.session.player)
         return [*own, *self._window_actions()]
 
     def _window_actions(self) -> Iterator[Action]:
@@ -184,6 +199,8 @@ class App:
             line and line.rect.collidepoint(event.pos)
         ):
             bench.controls.stop_typing(keep=True)
+        if covered or self.gallery:
+            bench.pointer.release()
         if self.widgets.handle(event) or covered:
             return
         panel = self.gallery or {"lesson": bench.lesson, "controls": bench.controls}.get(
@@ -197,17 +214,17 @@ class App:
     def _draw(self, canvas: Canvas, seconds: float) -> None:
         widgets, shown, player = self.widgets, self.shown, self.session.player
         area = canvas.surface.get_rect()
-        canvas.surface.fill(self.theme.background)
         widgets.begin(canvas)
-        if shown:
-            self.bench.follow(shown)
         layout = Layout(widgets, self.actions(), self.perform)
         if shown and player:
             area = self.bench.pointer.rect = layout.laboratory(self.bench, shown, player)
-            self._draw_picture(canvas, shown, area)
+            if shown.picture.get_size() != area.size and not self.session.waiting:
+                self._ask_for_picture(canvas)
+            self._draw_picture(canvas, self.shown or shown, area)
             self.bench.pointer.draw(canvas, shown, player.playing)
             self._draw_status(canvas, shown, area)
         else:
+            canvas.surface.fill(self.theme.background)
             if self.gallery:
                 self.gallery.draw(area)
             back = [Button("O", "Back to the run")] * bool(self.session.shown)

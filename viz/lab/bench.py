@@ -50,7 +50,8 @@ class Bench:
         self.session.open(partial(opened, command))
 
     def follow(self, shown: Shown) -> None:
-        """Change the panels if another model has been opened."""
+        """Keep the panels in step with the runs, which may be of another model by now."""
+        self.controls.follow(shown)
         if shown.model_class is not self._model_class:
             self._model_class, self.pointer.chosen = shown.model_class, ""
             self.controls = Controls(self.session, self.widgets)
@@ -84,7 +85,8 @@ class Bench:
         def toggle() -> None:
             player.playing = not player.playing
             self.session.notices.dismiss("failure")
-            self.session.ask(Player.halt)
+            if not player.playing:
+                self.session.ask(Player.halt)
 
         def faster(factor: float) -> None:
             player.speed = min(max(player.speed * factor, shown.speeds[0]), shown.speeds[1])
@@ -121,7 +123,7 @@ class Bench:
             if self.panel == "lesson":
                 self.lesson.use(self.lesson.focus)
             elif self.panel:
-                self.controls.start_typing(self.controls.focus)
+                self.controls.enter(shown)
 
         fixed = "" if shown.repeatable else "This model cannot be built again from the window."
         act = partial(_action, "Change")
@@ -133,9 +135,9 @@ class Bench:
         yield act("Tab", "Next control, command or answer", partial(move_focus, 1), True)
         yield act("Shift+Tab", "The one before", partial(move_focus, -1), True)
         yield act(
-            ",", "Lower or raise the parameter", partial(self.controls.nudge, shown, -1), True
+            "[", "Lower or raise the parameter", partial(self.controls.nudge, shown, -1), True
         )
-        yield act(".", "Lower or raise the parameter", partial(self.controls.nudge, shown, 1), True)
+        yield act("]", "Lower or raise the parameter", partial(self.controls.nudge, shown, 1), True)
         yield act("Enter", "Type a value; in the lesson, open", enter)
         yield act("X", "More or fewer parameters", self.controls.toggle_fold)
 

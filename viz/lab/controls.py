@@ -50,6 +50,14 @@ class Controls:
         first = [(name, 0) for name in single if name in featured]
         return pair + first, [(name, 0) for name in single if name not in featured]
 
+    def follow(self, shown: Shown) -> None:
+        """Drop the drafts that the run has answered, and a focus whose control has gone."""
+        first, rest = self.fields(shown)
+        if self.session.answered and self.widgets.held is None:
+            self._drafts.clear()
+        if self.focus not in (*first, *rest * self.unfolded, SEED):
+            self.focus = self.typing = None
+
     def value(self, shown: Shown, field: Field) -> Any:
         """What a control shows."""
         name, side = field
@@ -91,6 +99,14 @@ class Controls:
             declared = shown.parameters[0].declaration(self.focus[0])
             self._choose(self.focus, nudged(declared, self.value(shown, self.focus), notches))
 
+    def enter(self, shown: Shown) -> None:
+        """Type over the value that has the focus, or take its next choice."""
+        declared = shown.parameters[0].declarations().get(self.focus and self.focus[0])
+        if declared and options(declared):
+            self.nudge(shown, 1)
+        else:
+            self.start_typing(self.focus)
+
     def start_typing(self, field: Field | None) -> None:
         """Open a line for an exact value."""
         self.typing = self.focus = field
@@ -111,10 +127,6 @@ class Controls:
     def draw(self, shown: Shown, rect: pygame.Rect) -> None:
         """Draw the parameters, scrolled, in `rect`."""
         canvas, (first, rest) = self.widgets.canvas, self.fields(shown)
-        if self.session.answered and self.widgets.held is None:
-            self._drafts.clear()
-        if self.focus not in (*first, *rest * self.unfolded, SEED):
-            self.focus = self.typing = None
         top = rect.top - self.scroll.offset
         row = pygame.Rect(rect.left + canvas.px(12), top, rect.width - canvas.px(26), 0)
         with self.widgets.within(rect):
@@ -134,8 +146,10 @@ class Controls:
     def draw_seed(self, shown: Shown, rect: pygame.Rect) -> None:
         """Draw the seed, which can be typed over."""
         canvas = self.widgets.canvas
-        canvas.text("seed", rect.topleft, 13, bold=True)
-        self._draw_value(shown, SEED, rect, "")
+        y = rect.top + canvas.px(2)
+        canvas.text("Restart", (rect.left, y), 13, bold=True)
+        left = rect.right - self._draw_value(shown, SEED, rect, "") - canvas.px(6)
+        canvas.text("seed", (left, y), 13, canvas.theme.muted, "topright")
         self._draw_focus(SEED, rect)
 
     def _draw_row(self, shown: Shown, field: Field, row: pygame.Rect) -> int:

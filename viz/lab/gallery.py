@@ -12,8 +12,6 @@ from .keys import Action
 from .scrolling import Scroll
 from .widgets import Widgets
 
-PICTURE_SIZE = (480, 360)
-
 
 def picture_file(model: str) -> Path:
     """Where a model's picture is shipped, so that the gallery opens without running anything."""
@@ -21,7 +19,7 @@ def picture_file(model: str) -> Path:
 
 
 class Gallery:
-    """A card for each model, in as many columns as fit."""
+    """A card for each model."""
 
     def __init__(self, widgets: Widgets, start: Callable[[str], None]) -> None:
         self.widgets, self.start = widgets, start
@@ -74,26 +72,20 @@ class Gallery:
         area = pygame.Rect(
             rect.left, rect.top + canvas.px(88), rect.width, rect.height - canvas.px(88 + 62)
         )
-        inner = area.width - 2 * canvas.px(20) + gap
-        across = len(self.cards) if inner >= len(self.cards) * canvas.px(200) else 3
-        width, top = min(inner // across - gap, canvas.px(400)), area.top - self.scroll.offset
+        count = len(self.cards)
+        width = min((area.width - 2 * left + gap) // count - gap, canvas.px(400))
+        texts = [self._texts(column, width - 2 * gap) for column in range(count)]
+        listed = width + gap // 2 + max(sum(pitch for *_, pitch in lines) for lines in texts)
+        height = listed + max(len(group) for _, group in self.cards) * canvas.px(25) + gap
         moved, self._mouse = self._mouse not in (None, self.widgets.mouse), self.widgets.mouse
-        y = top
+        card = pygame.Rect(left, area.top - self.scroll.offset, width, height)
         with self.widgets.within(area):
-            for first in range(0, len(self.cards), across):
-                columns = range(first, min(first + across, len(self.cards)))
-                texts = [self._texts(column, width - 2 * gap) for column in columns]
-                listed = max(sum(pitch for *_, pitch in lines) for lines in texts)
-                listed += width * PICTURE_SIZE[1] // PICTURE_SIZE[0] + gap
-                longest = max(len(self.cards[column][1]) for column in columns)
-                height = listed + longest * canvas.px(25) + gap
-                for column, lines in zip(columns, texts, strict=True):
-                    card = pygame.Rect(left + (column - first) * (width + gap), y, width, height)
-                    self._draw_card(column, card, lines)
-                    self._draw_presets(column, card, listed, moved)
-                y += height + gap
-        self.scroll.finish(self.widgets, area, y - top - gap)
-        at = left, area.bottom + canvas.px(10)
+            for column, lines in enumerate(texts):
+                self._draw_card(column, card, lines)
+                self._draw_presets(column, card, listed, moved)
+                card.left = card.right + gap
+        self.scroll.finish(self.widgets, area, height)
+        at = left, min(area.bottom, card.bottom + gap) + canvas.px(10)
         canvas.text(f"packhunt watch {self.chosen.name}", at, 13, theme.accent, mono=True)
         below = left, at[1] + canvas.px(20)
         canvas.text(self.chosen.description, below, 15, max_width=rect.width - 2 * left)
@@ -124,10 +116,8 @@ class Gallery:
         first = self.cards[column][1][0]
         self.widgets.spot(("card", first.name), card, partial(self.start, first.name))
         canvas.card(card, theme.accent if column == self.column else theme.panel)
-        frame = pygame.Rect(
-            card.topleft, (card.width, card.width * PICTURE_SIZE[1] // PICTURE_SIZE[0])
-        )
-        inset = frame.inflate(-gap, -gap * PICTURE_SIZE[1] // PICTURE_SIZE[0]).move(0, gap // 6)
+        frame = pygame.Rect(card.topleft, (card.width, card.width))
+        inset = frame.inflate(-gap, -gap)
         if picture := self._picture(first.model, inset.size):
             canvas.surface.blit(picture, inset)
         y = frame.bottom + gap // 2

@@ -22,7 +22,7 @@ _NAMED = {
     pygame.K_ESCAPE: "Esc",
     pygame.K_F11: "F11",
 }
-_ALIKE = {"=": "+", "?": "H", "F1": "H"}
+_ALIKE = {"=": "+", "?": "H", "F1": "H", ",": "[", ".": "]"}
 
 
 @dataclass(frozen=True)

@@ -89,6 +89,7 @@ class Layout:
         if bench.panel:
             self._panel(bench, shown, panel)
         inner = pygame.Rect(panel.right + px(12), px(10), whole.width - panel.width - px(24), 0)
+        canvas.surface.fill(canvas.theme.background, whole.move(panel.width, 0))
         top = self.flow(self._tools(bench, shown), self._extras(bench, shown), inner)
         row = pygame.Rect(inner.left, whole.bottom - px(54), inner.width, px(28))
         self._transport(bench, shown, player, row)
@@ -118,7 +119,7 @@ class Layout:
             return
         row.bottom = panel.bottom - px(12)
         self.spread(
-            [Button("R", "↺ Same seed"), Button("N", "New seed"), Button("D", "Defaults")], row
+            [Button("R", "Same seed"), Button("N", "New seed"), Button("D", "Defaults")], row
         )
         seed = pygame.Rect(row.left, row.top - px(26), row.width, px(20))
         if shown.repeatable:

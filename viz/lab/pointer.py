@@ -14,6 +14,7 @@ from ..camera import Camera
 from ..canvas import Canvas
 from ..player import Player
 from ..scene import Tool
+from ..view import View
 from .session import Session, Shown
 
 ZOOMS = (0.25, 64.0)
@@ -26,6 +27,7 @@ class Gesture:
     def __init__(self, side: int, camera: Camera, at: Pixel, tool: Tool | None, reach: int) -> None:
         self.side, self.camera, self.tool, self.reach = side, camera, tool, reach
         self.start = self.last = at
+        self.view: View | None = None
         self.picked: Any = None
         self.moved = False
 
@@ -41,7 +43,13 @@ class Gesture:
 
     def begin(self, player: Player) -> None:
         """The button goes down."""
-        view = player.views[self.side]
+        if self.side >= len(player.views):
+            return
+        view = self.view = player.views[self.side]
+        label = (
+            self.tool and self.tool.label
+        )  # a tool belongs to one run, and each side has its own
+        self.tool = next((tool for tool in view.scene.tools() if tool.label == label), None)
         self.picked = view.scene.pick(*self._place(self.start), self.reach / self.camera.scale)
         if self.tool and self.tool.gesture == "drag" and self.picked is None:
             self.tool = None
@@ -53,7 +61,7 @@ class Gesture:
     def move(self, player: Player, at: Pixel) -> None:
         """The mouse is at a place, perhaps the same as before."""
         self.moved |= math.dist(at, self.start) > self.reach / 4
-        if not self.moved:
+        if not self.moved or self.view not in player.views:
             return
         last, self.last = self.last, at
         if self.tool is None:
@@ -69,11 +77,11 @@ class Gesture:
 
     def end(self, player: Player, inspects: bool) -> None:
         """The button comes up."""
-        for side, view in enumerate(player.views):
+        for view in player.views:
             if view.held:
                 view.held = None
                 view.glide()
-            if inspects and self.tool is None and not self.moved and side == self.side:
+            if inspects and self.tool is None and not self.moved and view is self.view:
                 view.scene.selected, view.following = self.picked, True
                 view.glide()
 

@@ -149,12 +149,15 @@ class Session:
             return
         # Above normal speed, steps matter more than the last few frames a second.
         work = max(0.004, (1 + (player.speed > 1)) * FRAME_SECONDS - self._draw_seconds - 0.004)
-        hurried = commands and self._step_seconds > 0.05  # show their effect before a slow step
+        # Show what has been asked for before a step that is slow, or that may have to compile.
+        first_show = commands and (self._step_seconds > 0.05 or self.shown is None)
         began, before = time.perf_counter(), player.now
-        self._guarded(lambda: player.tick(seconds, 0 if hurried else work), stepping=True)
+        self._guarded(lambda: player.tick(seconds, 0 if first_show else work), stepping=True)
         stepped = time.perf_counter()
         if player.now != before:
             self._step_seconds = stepped - began
+        for view in player.views:
+            view.hurried = player.playing and not commands and self._step_seconds < 0.05
         self._draw(player, look)
         self._draw_seconds = time.perf_counter() - stepped
 
@@ -190,6 +193,8 @@ class Session:
             draw_views(canvas, picture.get_rect(), views, player.differing)
         except Exception as error:
             player.playing = False
+            for view in views:  # inspecting can call the user's rules
+                view.scene.selected = None
             self.notices.report(error)
         self.solver.end_frame()
         model, furthest = scene.model, max(line.furthest for line in player.timelines)

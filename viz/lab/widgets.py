@@ -1,4 +1,4 @@
-"""pygame_gui's widgets, declared afresh in every frame.
+"""Buttons, and pygame_gui's sliders and lines to type in, declared afresh in every frame.
 
 A panel says what should be where. A widget is made when it is first declared, kept in step after
 that, and removed when it is no longer declared. So layout is ordinary drawing code, which follows
@@ -8,12 +8,13 @@ a resize, a scroll or a new theme with no bookkeeping.
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import pygame
 from pygame_gui import UIManager
 from pygame_gui.core import UIContainer
-from pygame_gui.elements import UIButton, UIHorizontalSlider, UITextEntryLine
+from pygame_gui.elements import UIHorizontalSlider, UITextEntryLine
 
 from ..canvas import Canvas
 from ..style import Colour, font_file, mix
@@ -35,8 +36,14 @@ class Target:
 
 
 class _Manager(UIManager):
-    def _update_mouse_position(self) -> None:
-        """`Widgets.handle` sets it from the events, so that it is in pixels and in their order."""
+    def update(self, time_delta: float) -> None:
+        """Hover and animate, and no more.
+
+        `Widgets.handle` gives the mouse's place from the events, so that it is in pixels and in
+        their order. Packing shapes into a long-term cache would cost milliseconds in every frame.
+        """
+        self._handle_hovering(time_delta)
+        self.ui_group.update(time_delta)
 
 
 class Widgets:
@@ -118,24 +125,20 @@ class Widgets:
         selected: bool = False,
         enabled: bool = True,
     ) -> None:
-        """A button. One that is not enabled still gives its hint."""
+        """A button. One that is not enabled still gives its hint, and its action says why.
 
-        def press() -> None:
-            if (target := self.targets.get(key)) and target.action:
-                target.action()
-
-        def make(place: pygame.Rect, **where: Any) -> UIButton:
-            return UIButton(place, label, command=press, **where)
-
-        if button := self._declare(key, Target(rect, action, hint), make):
-            button.set_text(label)
-            if enabled != button.is_enabled:
-                button.enable() if enabled else button.disable()
-            state = button.drawable_shape.active_state.state_id
-            if selected and enabled and not button.held and state != "selected":
-                button.select()
-            elif button.is_selected and not selected and enabled:
-                button.unselect()
+        It is drawn here, since making a bar of pygame_gui's buttons holds a frame up for 0.1 s.
+        """
+        theme, near = self.canvas.theme, self.spot(key, rect, action, hint)
+        fill, ink = mix(theme.panel, theme.faint, 0.75), theme.ink
+        if not enabled:
+            fill, ink = mix(theme.panel, theme.faint, 0.3), mix(theme.muted, theme.panel, 0.5)
+        elif selected:
+            fill, ink = theme.accent, theme.panel
+        elif near:
+            fill = mix(fill, theme.accent, 0.3)
+        self.canvas.surface.blit(_rounded(rect.size, fill, self.canvas.px(6)), rect)
+        self.canvas.text(label, rect.center, TEXT, ink, "center", max_width=rect.width - 4)
 
     def slider(
         self,
@@ -212,22 +215,24 @@ class Widgets:
         left = getattr(event, "button", 0) == pygame.BUTTON_LEFT
         key = self._under(event.pos) if left and event.type == pygame.MOUSEBUTTONDOWN else None
         target = None if key is None else self.targets[key]
-        if target and isinstance(target.widget, UIHorizontalSlider):
-            self.held = key
-            if not target.widget.sliding_button.hover_point(*event.pos):  # type: ignore
-                groove = target.widget.rect.inflate(-target.widget.rect.height, 0)
-                share = (event.pos[0] - groove.left) / groove.width
-                target.widget.set_current_value(min(max(share, 0.0), 1.0))
-                self._moved = True
-            else:
-                self._moved, self._grabbed_at = False, event.pos[0]
-        elif target and target.widget is None and target.action:
+        if target and target.widget is None and target.action:
             target.action()
             return True
+        if target and isinstance(target.widget, UIHorizontalSlider):
+            self._grab(key, target.widget)
         if left and not self._covered:
             self._manager.process_events(event)
         self._slide(released=left and event.type == pygame.MOUSEBUTTONUP)
         return target is not None
+
+    def _grab(self, key: Hashable, slider: Any) -> None:
+        """A press beside the thumb brings the thumb there."""
+        self.held, self._grabbed_at = key, self.mouse[0]
+        self._moved = not slider.sliding_button.rect.collidepoint(self.mouse)
+        if self._moved:
+            groove = slider.rect.inflate(-slider.rect.height, 0)
+            share = (self.mouse[0] - groove.left) / groove.width
+            slider.set_current_value(min(max(share, 0.0), 1.0))
 
     def _slide(self, released: bool) -> None:
         target = self.targets.get(self.held)
@@ -240,30 +245,34 @@ class Widgets:
             self.held = None
 
 
+@lru_cache(maxsize=256)
+def _rounded(size: tuple[int, int], colour: Colour, radius: int) -> pygame.Surface:
+    large = pygame.Surface((3 * max(size[0], 1), 3 * size[1]), pygame.SRCALPHA)
+    large.fill((*colour, 0))
+    pygame.draw.rect(large, colour, large.get_rect(), border_radius=3 * radius)
+    return pygame.transform.smoothscale(large, (max(size[0], 1), size[1]))
+
+
 def _theme(canvas: Canvas) -> dict[str, Any]:
-    theme, side = canvas.theme, canvas.px(16)
-    resting = mix(theme.panel, theme.faint, 0.75)
-    fills = {
-        "normal": (resting, theme.ink),
-        "hovered": (mix(resting, theme.accent, 0.25), theme.ink),
-        "active": (mix(resting, theme.accent, 0.5), theme.ink),
-        "selected": (theme.accent, theme.panel),
-        "disabled": (mix(theme.panel, theme.faint, 0.3), mix(theme.muted, theme.panel, 0.5)),
+    theme, flat = canvas.theme, {"border_width": "0", "shadow_width": "0"}
+    line = {
+        "dark_bg": theme.background,
+        "normal_text": theme.ink,
+        "normal_border": theme.accent,
+        "selected_bg": theme.accent,
+        "selected_text": theme.panel,
+        "text_cursor": theme.ink,
     }
-    colours = {"dark_bg": theme.background, "text_cursor": theme.ink, "normal_border": theme.accent}
-    for state, (fill, ink) in fills.items():
-        colours |= {f"{state}_bg": fill, f"{state}_text": ink}
-    flat = {"border_width": "0", "shadow_width": "0"}
-    rounded = flat | {"shape": "rounded_rectangle", "shape_corner_radius": str(canvas.px(6))}
-    font = {"name": "packhunt", "size": str(canvas.px(TEXT)), "regular_path": str(font_file())}
     thumb = {f"{state}_bg": _hex(theme.ink) for state in ("hovered", "active", "selected")}
     return {
-        "defaults": {"colours": {name: _hex(colour) for name, colour in colours.items()}},
-        "button": {"font": font, "misc": rounded | {"text_horiz_alignment_padding": "0"}},
-        "text_entry_line": {"font": font, "misc": flat | {"border_width": "1", "padding": "4,0"}},
+        "text_entry_line": {
+            "colours": {name: _hex(colour) for name, colour in line.items()},
+            "font": {"name": "ours", "size": canvas.px(TEXT), "regular_path": str(font_file())},
+            "misc": flat | {"border_width": "1", "padding": "4,0"},
+        },
         "horizontal_slider": {
             "colours": {"dark_bg": "#00000000"},
-            "misc": flat | {"enable_arrow_buttons": "0", "sliding_button_width": str(side)},
+            "misc": flat | {"enable_arrow_buttons": "0", "sliding_button_width": canvas.px(16)},
         },
         "horizontal_slider.#sliding_button": {
             "colours": thumb | {"normal_bg": _hex(theme.accent)},

@@ -1,0 +1,32 @@
+"""Draws the gallery's pictures into viz/lab/. Run it after a scene's look has changed."""
+
+import pygame
+
+import packhunt
+from packhunt.viz.canvas import Canvas
+from packhunt.viz.lab.gallery import picture_file
+from packhunt.viz.style import DARK
+from packhunt.viz.video import picture
+from packhunt.viz.view import View
+
+SIDE = 440
+
+# Each model's scenario, its parameters, the step to show, and how far to zoom in.
+MOMENTS = {
+    "hunt": ("hunt", {}, 330, 1.1),
+    "lattice": ("lattice", {"size": 110}, 400, 1.0),
+    "learners": ("learners-local", {}, 60, 1.5),
+    "territory": ("territory", {}, 800, 1.05),
+    "herds": ("herds", {}, 500, 2.2),
+}
+
+for name, (scenario, parameters, steps, zoom) in MOMENTS.items():
+    view = View(packhunt.build(scenario, seed=1, parameters=parameters))
+    view.skip(steps)
+    view.zoom = zoom
+    # Scenes put scale bars and gauges at the edges, so the middle of a wider picture is kept.
+    canvas = Canvas(pygame.Surface((2 * SIDE, SIDE)), DARK)
+    view.draw_world(canvas, canvas.surface.get_rect())
+    middle = canvas.surface.subsurface((SIDE // 2, 0, SIDE, SIDE))
+    picture(middle).quantize(128).save(picture_file(name), optimize=True)
+    print(picture_file(name))
