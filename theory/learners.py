@@ -63,25 +63,28 @@ def _advantage(c: LearnersParameters, p: float) -> float:
     return together - alone
 
 
-def _turning_points(c: LearnersParameters) -> list[float]:
-    """Where the advantage of cooperating, a cubic in p, turns between 0 and 1."""
+def _peak(c: LearnersParameters) -> list[float]:
+    """Where the advantage of cooperating, a cubic in p, peaks between 0 and 1, if it does."""
     h, taught = c.horizontal, c.taught_deplete * c.horizontal
-    stock = [-c.big_depletion * (1 - taught), -c.big_depletion * taught, 1]
-    slope = np.convolve(stock, [1 - h, h])[:3] * [3, 2, 1] * c.big_benefit / 2
-    slope[2] -= c.small_benefit * c.small_depletion
-    slope[np.abs(slope) < TIE * np.abs(slope).max()] = 0
-    return sorted(float(r.real) for r in np.roots(slope) if r.imag == 0 and 0 < r.real < 1)
+    half, loss = c.big_benefit / 2, c.big_benefit / 2 * c.big_depletion
+    # Its slope is constant − 2·linear·p − square·p², and neither of the last two is negative.
+    constant = half * (1 - h) - loss * taught * h - c.small_benefit * c.small_depletion
+    linear, square = loss * (taught * (1 - h) + (1 - taught) * h), 3 * loss * (1 - taught) * (1 - h)
+    if not 0 < constant < 2 * linear + square:
+        return []
+    linear, square = linear / constant, square / constant
+    return [1 / (linear + math.sqrt(linear * linear + square))]
 
 
 def equilibria(c: LearnersParameters) -> list[Equilibrium]:
     """Every equilibrium without mutants, rising from 0 to 1.
 
-    Between its turning points the advantage of cooperating is monotone, so none is missed. An end
+    On either side of its peak the advantage of cooperating is monotone, so none is missed. An end
     is stable if the advantage beside it points that way, which also settles a tie at the end
     itself. Inside, the prey's lag matters, and it takes the whole Jacobian.
     """
     tie = TIE * (c.big_benefit / 2 + c.small_benefit)
-    knots = [0.0, *_turning_points(c), 1.0]
+    knots = [0.0, *_peak(c), 1.0]
     signs = [0 if abs(a := _advantage(c, p)) <= tie else math.copysign(1, a) for p in knots]
     decided = [index for index, sign in enumerate(signs) if sign]
     if not decided:  # the two behaviours do equally well at every share
@@ -98,7 +101,7 @@ def equilibria(c: LearnersParameters) -> list[Equilibrium]:
 
 
 def css(c: LearnersParameters) -> float | None:
-    """The convergent stable strategy: the least stable share, or None if none is (section 3.2.2)."""
+    """The convergent stable strategy: the lowest stable share, if any is (section 3.2.2)."""
     return next((share for share, stable in equilibria(c) if stable), None)
 
 

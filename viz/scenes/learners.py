@@ -30,7 +30,7 @@ KINDS = (
 """In the order of cooperative + 2 × mutant."""
 
 CATCHES = {
-    NOTHING: Key("had no partner, and caught nothing", (60, 20, 50)),
+    NOTHING: Key("had no partner, and caught nothing", (136, 34, 85)),
     SMALL_PREY: Key("caught small prey alone", ORANGE),
     BIG_PREY: Key("shared big prey", BLUE),
 }
@@ -114,7 +114,7 @@ class LearnersScene(Scene):
         middle = width - 0.5 + (slot + 0.58) * pitch
         (x, top), (_, bottom) = camera.to_screen([(middle, height - 0.5), (middle, -0.5)]).tolist()
         room = round(pitch * camera.scale)
-        if abs(x - camera.rect.centerx) > camera.rect.width + room or room < canvas.px(24):
+        if abs(x - camera.rect.centerx) > camera.rect.width + room or room < canvas.px(36):
             return
         canvas.text(name, (x, top), 13, anchor="midtop", max_width=room)
         canvas.text("prey", (x, top + canvas.px(16)), 13, anchor="midtop", max_width=room)
@@ -144,25 +144,23 @@ class LearnersScene(Scene):
         now, table = self.model.measure(), self.model.world.learners
         share, mutants = now["cooperators"], now["mutants"]
         if share == 0:
-            return "No cooperators are left, so nobody can teach it: all hunt small prey alone."
+            return "There are no cooperators to learn from: all hunt small prey alone."
         if share == 1:
             return "Every predator cooperates, so each finds a partner."
-        words = f"{_percent(share)} cooperate"
-        if mutants:
-            words += f" and {_percent(mutants)} are mutants"
-        if not self.model.steps_done:
-            return f"{words}. Big prey takes two, so a cooperator needs a partner."
+        words = f"{_percent(mutants)} are mutants and " * bool(mutants)
+        words = f"{words}{_percent(share)} cooperate".capitalize()
         fed = table.catch == BIG_PREY
         paired, failed = np.count_nonzero(fed), np.count_nonzero(table.catch == NOTHING)
-        if not paired + failed:
-            return f"{words}. They have yet to hunt."
-        words += f". Last hunt: {_percent(paired / (paired + failed))} of them had a partner"
+        if not (self.model.steps_done and paired + failed):
+            return f"{words}. Big prey takes two, so each needs a partner."
+        words += f". Last hunt: {_percent(paired / (paired + failed))} of cooperators had a partner"
         if taught := np.count_nonzero(fed & ~table.raised_cooperative):
             words += f", {_percent(taught / (paired + failed))} by copying one"
         return f"{words}."
 
     def clock(self) -> str:
-        return f"generation {self.model.steps_done:,}"
+        local = "local mixing (extension), " * (self.model.parameters.mixing == "local")
+        return f"{local}generation {self.model.steps_done:,}"
 
     def legend(self, theme: Theme) -> Sequence[Key]:
         if self._shows_hunt:
@@ -182,31 +180,34 @@ class LearnersScene(Scene):
         p = self.model.parameters
         if self.history["mutants"][-1] <= 0.5:
             return p, " for residents" * self._has_mutants
-        return _as_mutants(p), " for mutants"
+        boosted = chance_to_copy(p.horizontal, p.mutant_boost, True)
+        return p.model_copy(update={"horizontal": boosted}), " for mutants"
 
     def charts(self, theme: Theme) -> Sequence[Chart]:
         history, curves = self.history, self.forecast.curves()
-        local = self.model.parameters.mixing == "local"
+        p, whose = self._prevailing()
+        theory = "recursion (well mixed)" if p.mixing == "local" else "recursion"
 
-        def pair(metric: str, label: str, colour: Colour) -> list[Series]:
-            theory = "recursion (well mixed)" if local else "recursion"
-            return [
-                Series(label, history.times, history[metric], colour, width=2),
-                Series(theory, history.times, curves[metric], theme.ink, "dashed", 1.3),
+        def compared(*lines: tuple[str, str, Colour]) -> list[Series]:
+            times = history.times
+            agents = [
+                Series(label, times, history[m], colour, width=2) for m, label, colour in lines
+            ]
+            return agents + [
+                Series(theory, times, curves[m], theme.ink, "dashed", 1.3) for m, _, _ in lines
             ]
 
-        p, whose = self._prevailing()
-        shares = [
-            Series("stable" if stable else "unstable", None, share, GREEN if stable else RED,
-                   "line" if stable else "dashed", 1.3)
-            for share, stable in _equilibria(p)
-        ]  # fmt: skip
-        shares += pair("cooperators", "cooperators", _blue(theme))
-        if self._has_mutants:
-            shares += pair("mutants", "mutants", PINK)
-        stocks = pair("big_prey", "big", _blue(theme)) + pair("small_prey", "small", SMALL)
+        levels = [
+            Series("stable", None, share, GREEN, width=1.3)
+            if stable
+            else Series("unstable", None, share, RED, "dashed", 1.3)
+            for share, stable in sorted(_equilibria(p), key=lambda found: not found.stable)
+        ]
+        mutants = [("mutants", "mutants", PINK)] * self._has_mutants
+        shares = levels + compared(("cooperators", "cooperators", _blue(theme)), *mutants)
+        stocks = compared(("big_prey", "big", _blue(theme)), ("small_prey", "small", SMALL))
         return [
-            self.over_time(f"Share of predators, and equilibria{whose}", shares, y_range=(0, 1)),
+            self.over_time(f"Shares and equilibria{whose}", shares, y_range=(0, 1)),
             self._gains_chart(theme, p, whose),
             self.over_time("Prey, as a share of carrying capacity", stocks, y_range=(0, 1)),
         ]
@@ -225,9 +226,9 @@ class LearnersScene(Scene):
             )
         now = self.history["cooperators"].item(-1)
         series.append(Series("now", [now, now], gains(p, now), theme.ink, "dot"))
-        mixed = ", if well mixed" * (p.mixing == "local")
-        title = f"Expected gain in fitness{whose}{mixed}"
-        return Chart(title, "share of cooperators; the higher spreads", series, (0, 1), (0, None))
+        title = f"Gain in fitness{whose or ': the higher spreads'}"
+        across = "share of cooperators" + ", if well mixed" * (p.mixing == "local")
+        return Chart(title, across, series, (0, 1), (0, None))
 
     def pick(self, x: float, y: float, reach: float) -> int | None:
         rows = self.model.world.rows_within(x, y, 0)
@@ -239,23 +240,19 @@ class LearnersScene(Scene):
     def inspect(self, picked: int) -> Sequence[str]:
         table, p = self.model.world.learners, self.model.parameters
         mutant = table.mutant.item(picked)
-        lines = [
-            f"Learner {picked + 1} on cell {self._cell(picked)}",
-            f"now: {KINDS[table.cooperative.item(picked) + 2 * mutant].label}",
-            f"copies with chance {chance_to_copy(p.horizontal, p.mutant_boost, mutant):.2f}",
-        ]
+        kind = KINDS[table.cooperative.item(picked) + 2 * mutant].label
+        chance = chance_to_copy(p.horizontal, p.mutant_boost, mutant)
+        lines = [f"Learner {picked + 1} on {self._cell(picked)}", f"{kind}, H = {chance:.2f}"]
         if not self.model.steps_done:
             return [*lines, "no teacher or fitness yet"]
         teacher, catch = table.teacher_row.item(picked), table.catch.item(picked)
         raised, shown = table.raised_cooperative[[picked, teacher]].tolist()
-        change = "switched" if raised != (catch != SMALL_PREY) else "stayed so"
+        switched = "switched; " * (raised != (catch != SMALL_PREY))
         return [
             *lines,
-            f"parent: from cell {self._cell(table.parent_row.item(picked))}",
-            "Last generation on this cell:",
+            f"Before it here: a {KINDS[raised].label}",
             f"teacher: {KINDS[shown].label} on {self._cell(teacher)}",
-            f"raised a {KINDS[raised].label}; {change}",
-            CATCHES[catch].label,
+            switched + CATCHES[catch].label,
             f"fitness {table.fitness.item(picked):.3f} (mean {self.model.world.mean_fitness:.3f})",
         ]
 
@@ -278,10 +275,6 @@ class LearnersScene(Scene):
             brush("Mutants", mutant=True),
             Tool("Add 1% mutants", "One predator in 100 becomes a mutant", "button", add_mutants),
         ]
-
-
-def _as_mutants(p: LearnersParameters) -> LearnersParameters:
-    return p.model_copy(update={"horizontal": chance_to_copy(p.horizontal, p.mutant_boost, True)})
 
 
 def _blue(theme: Theme) -> Colour:
