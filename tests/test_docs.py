@@ -12,17 +12,18 @@ by the commands of the last `sh` block; and `table(path)`, which reads a CSV.
 
 import json
 import re
+import runpy
 import shlex
 import shutil
 import tomllib
 from pathlib import Path
 
 import pandas as pd
-import pygame
 import pytest
 
 from packhunt.cli.main import main
 from packhunt.scenarios.catalog import MODELS, built_in
+from packhunt.viz.lab.app import App
 
 ROOT = Path(__file__).parent.parent
 LESSONS = sorted(ROOT.glob("scenarios/*/lesson.md"))
@@ -39,16 +40,16 @@ def name(page):
 
 @pytest.fixture
 def closing_windows(monkeypatch):
-    """Every window is closed after its third frame."""
-    frames, flip = [], pygame.display.flip
+    """Every window draws three frames without a failure, and closes."""
 
-    def flip_and_close():
-        flip()
-        frames.append(1)
-        if len(frames) % 3 == 0:
-            pygame.event.post(pygame.event.Event(pygame.QUIT))
+    def glance(app):
+        app.patience = None
+        for _ in range(3):
+            app.frame(1 / 60)
+        assert app.gallery or app.session.shown
+        assert [notice for notice in app.notices.shown if notice.kind == "failure"] == []
 
-    monkeypatch.setattr(pygame.display, "flip", flip_and_close)
+    monkeypatch.setattr(App, "run", glance)
 
 
 def run_commands(code, capsys):
@@ -125,3 +126,25 @@ def test_lesson_has_every_part(model):
     for thing in tries:
         assert "```sh\npackhunt " in thing
         assert "<details><summary>Answer</summary>" in thing
+
+
+def test_parameter_tables_are_current():
+    """If this fails, run `python docs/make_parameters.py`."""
+    maker = runpy.run_path(ROOT / "docs" / "make_parameters.py")
+    assert maker["PAGE"].read_text(encoding="utf-8") == maker["text"]()
+
+
+def test_readme_links_every_page():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert [name(page) for page in PAGES[1:] if f"]({name(page)})" not in readme] == []
+
+
+@pytest.mark.slow
+def test_tutorial_notebook_runs_and_shows_pictures(folder):
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
+    notebook = nbformat.read(ROOT / "examples" / "tutorial.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, timeout=600, kernel_name="python3").execute()
+    shown = [o.get("data", {}) for cell in notebook.cells for o in cell.get("outputs", [])]
+    assert sum("image/png" in data for data in shown) >= 3
+    assert any("data:image/gif" in data.get("text/html", "") for data in shown)
+    assert any("<table" in data.get("text/html", "") for data in shown)

@@ -20,6 +20,7 @@ class Metric:
         help: One line on what it means.
         unit: Its unit.
         labels: For a metric in words, the words. A kernel writes the index of one.
+        meanings: What each label means, for legends, where the label alone does not say.
         whole: It is a count.
         extension: The paper does not have it.
     """
@@ -29,6 +30,7 @@ class Metric:
     _: KW_ONLY
     unit: str = ""
     labels: tuple[str, ...] = ()
+    meanings: tuple[str, ...] = ()
     whole: bool = False
     extension: bool = False
 

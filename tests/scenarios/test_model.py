@@ -28,13 +28,17 @@ def test_event_applies_once_its_step_is_done(engine):
         (Event(9, {"wolfs": 3}), "Did you mean 'wolves'"),
         (Event(9, {"safe_distance": 3}), "must not exceed avoid_distance"),
         (Event(9, do="howl"), "unknown poke"),
-        (Event(-1, {"wolves": 3}), "step must be"),
-        (Event(2.5, {"wolves": 3}), "step must be"),
     ],
 )
 def test_bad_event_is_refused_before_the_run(event, words):
     with pytest.raises(InputError, match=words):
         packhunt.build("hunt", events=[event])
+
+
+@pytest.mark.parametrize("step", [-1, 2.5, None])
+def test_event_needs_a_whole_step(step):
+    with pytest.raises(InputError, match="step must be"):
+        Event(step, {"wolves": 3})
 
 
 def test_refused_change_leaves_the_run_as_it_was(assert_same_state):
