@@ -27,7 +27,7 @@ from ..worlds.territory_parameters import TerritoryParameters
 
 
 def _root(function: Callable[[float], Any], low: float, high: float) -> float:
-    root: Any = brentq(function, low, high, xtol=1e-300, maxiter=500)
+    root: Any = brentq(function, low, high, xtol=1e-15, maxiter=500)
     return root
 
 

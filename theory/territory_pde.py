@@ -127,12 +127,16 @@ class Continuum:
         distance = np.linalg.norm(offsets, axis=-1)
         self._pull = [-np.diff(distance, axis=a) * p.homing / (2 * p.diffusion) for a in (1, 2)]
 
+    def _upstream_share(self, peclet: np.ndarray) -> np.ndarray:
+        """The share of diffusion that gets through against a drift: x/(eˣ − 1), never below 0."""
+        return 1 / exprel(peclet)
+
     def _renew_rates(self, foreign: np.ndarray) -> float:
         """Work out each cell's rates of outflow, and return the largest sum of them."""
         rates, hop = self._rates, self.parameters.diffusion / self.pitch**2
         for axis, (low, high) in enumerate(_SIDES[: self.parameters.axes]):
             peclet = self._pull[axis] * (foreign[low] + foreign[high])
-            against = hop / exprel(np.abs(peclet))
+            against = hop * self._upstream_share(np.abs(peclet))
             rates[:, 2 * axis][low] = against + hop * peclet.clip(0)
             rates[:, 2 * axis + 1][high] = against - hop * peclet.clip(None, 0)
         return float(rates.sum(axis=1).max())

@@ -126,10 +126,10 @@ class TerritoryParameters(Parameters):
                 "With saturation off, overmarking can raise spikes of scent whose height is set by "
                 "the grid, not by the wolves. Set saturation, or check the run with more cells."
             )
-        if (stride := math.sqrt(2 * self.diffusion * self.dt)) > self.spacing / 3:
+        if math.sqrt(2 * self.diffusion * self.dt) > self.spacing / 3:
             cautions.append(
-                f"One step carries a wolf about {stride:.2g}, and dens are about "
-                f"{self.spacing:.2g} apart, so wolves leap over borders. Shorten dt."
+                "Wolves leap over borders: one step carries them more than a third of the way from "
+                "den to den. Shorten dt, or lower diffusion."
             )
         return cautions
 

@@ -52,7 +52,10 @@ def the_territories(
         newest = newest_share(step, p.dt, p.averaging)
         _sniff(at, pack, foreign, scent, p)
         _age(use.reshape(-1), 1.0 - newest)
-        _mark_and_hunt(at, pack, foreign, scent, use, wolves, shares, p, mass, newest)
+        if p.mark_width:
+            _mark_and_hunt(at, pack, foreign, scent, use, wolves, shares, p, mass, newest)
+        else:
+            _mark_and_hunt_in_cell(at, pack, foreign, scent, use, wolves, p, mass, newest)
         _move(at, pack, foreign, dens, p, rng)
         _hunt_and_breed(deer.reshape(-1), wolves.reshape(-1), p, spring_comes(step, p.dt))
         if _fade(scent.reshape(-1), p.scent_decay, p.dt, runaway_scent):
@@ -61,14 +64,19 @@ def the_territories(
 
 
 @inlined
+def _cell(at: np.ndarray, wolf: int, pitch: float, cells: int) -> tuple[np.uint64, np.uint64]:
+    """Unsigned indices spare each access the test for a negative one."""
+    j = cell_of(at[wolf, 1], pitch, cells) if at.shape[1] == 2 else 0
+    return np.uint64(cell_of(at[wolf, 0], pitch, cells)), np.uint64(j)
+
+
+@inlined
 def _sniff(
     at: np.ndarray, pack: np.ndarray, foreign: np.ndarray, scent: np.ndarray, p: Any
 ) -> None:
     cells, pitch = p.cells, p.size / p.cells
     for wolf in range(len(at)):
-        i = cell_of(at[wolf, 0], pitch, cells)
-        j = cell_of(at[wolf, 1], pitch, cells) if at.shape[1] == 2 else 0
-        total = 0.0
+        (i, j), total = _cell(at, wolf, pitch, cells), 0.0
         for other in range(len(scent)):
             total += scent[other, i, j] * (other != pack[wolf])
         foreign[wolf] = total
@@ -94,7 +102,6 @@ def _mark_and_hunt(
         marks = marking_rate(foreign[wolf], p.marking, p.overmarking, p.saturation) * p.dt
         left, right = footprint(at[wolf, 0], width, pitch, wolves.shape[0], across)
         low, high = footprint(at[wolf, -1], width, pitch, wolves.shape[1], up)
-        # Unsigned indices spare each access the test for a negative one.
         for i in range(np.uint64(left), np.uint64(right)):
             column = density * across[i]
             for j in range(np.uint64(low), np.uint64(high)):
@@ -105,17 +112,41 @@ def _mark_and_hunt(
 
 
 @inlined
+def _mark_and_hunt_in_cell(
+    at: np.ndarray,
+    pack: np.ndarray,
+    foreign: np.ndarray,
+    scent: np.ndarray,
+    use: np.ndarray,
+    wolves: np.ndarray,
+    p: Any,
+    mass: float,
+    newest: float,
+) -> None:
+    cells, pitch, dt = p.cells, p.size / p.cells, p.dt
+    marking, overmarking, saturation = p.marking, p.overmarking, p.saturation
+    density = mass / pitch ** at.shape[1]
+    for wolf in range(len(at)):
+        own, (i, j) = np.uint64(pack[wolf]), _cell(at, wolf, pitch, cells)
+        marks = marking_rate(foreign[wolf], marking, overmarking, saturation) * dt
+        scent[own, i, j] += marks * density
+        use[own, i, j] += newest * density
+        wolves[i, j] += density
+
+
+@inlined
 def _move(
     at: np.ndarray, pack: np.ndarray, foreign: np.ndarray, dens: np.ndarray, p: Any, rng: Generator
 ) -> None:
-    spread, plane = stride(p.diffusion, p.dt), at.shape[1] == 2
+    spread, size, plane = stride(p.diffusion, p.dt), p.size, at.shape[1] == 2
     for wolf in range(len(at)):
         dx = dens[pack[wolf], 0] - at[wolf, 0]
         dy = dens[pack[wolf], 1] - at[wolf, 1] if plane else 0.0
         share = retreat_share(math.sqrt(dx * dx + dy * dy), foreign[wolf], p.homing, p.dt)
-        for axis in range(at.shape[1]):
-            offset = (dy if axis else dx) * share + spread * rng.standard_normal()
-            at[wolf, axis] = reflected(at[wolf, axis] + offset, p.size)
+        at[wolf, 0] = reflected(at[wolf, 0] + (dx * share + spread * rng.standard_normal()), size)
+        if plane:
+            offset = dy * share + spread * rng.standard_normal()
+            at[wolf, 1] = reflected(at[wolf, 1] + offset, size)
 
 
 @inlined

@@ -21,7 +21,7 @@ from ..scene import Scene, Tool
 from ..style import GREEN, ORANGE, RED, SKY, Theme
 from .territory_animals import DEER, STRIP, Wolves, dens_on_stage, draw_deer, draw_dens, on_stage
 from .territory_maps import PACK_COLOURS, layer_field, letter, mosaic, ramp, shaded
-from .territory_sections import Cut, curves, draw_profiles, section_chart
+from .territory_sections import Cut, curves, draw_profiles, section_chart, theory_label
 
 HILLS = 0.72
 """How high the profiles over a line may rise, as a share of its length."""
@@ -114,7 +114,7 @@ class TerritoryScene(Scene):
             draw_cells(canvas, camera, colours, (0, 0, p.size, p.size), smooth=True)
             if self.layer == "territories":
                 draw_deer(canvas, camera, land, p)
-            canvas.line(camera.to_screen(self.cut.points[2, [0, -1]]), theme.ink, 1.6, dashed=True)
+            canvas.line(camera.to_screen(self.cut.points[2, [0, -1]]), theme.ink, 1.3, dashed=True)
         else:
             draw_cells(canvas, camera, colours, (0, -STRIP * p.size, p.size, 0))
             series = self._curves(self.layer, theme)
@@ -180,8 +180,7 @@ class TerritoryScene(Scene):
             keys += map(Key, labels, ramp(self.layer, theme))
         if p.domain == "plane":
             return [*keys, Key("section plotted", theme.ink, "dashed")]
-        dashed = {s.label for s in self._curves(self.layer, theme) if s.mark == "dashed"}
-        return [*keys, *(Key(label, theme.ink, "dashed") for label in dashed)]
+        return keys + [Key(theory_label(self.layer), theme.ink, "dashed")] * bool(self.theory)
 
     def charts(self, theme: Theme) -> Sequence[Chart]:
         p, history = self.model.parameters, self.history

@@ -1,7 +1,7 @@
 """The wolves, deer and dens of `territory`, as they are drawn over the maps."""
 
 import math
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 import pygame
@@ -21,8 +21,6 @@ MOST_SHOWN, MOST_PORTRAYED = 2000, 200
 """Of more wolves than the first, an even sample is drawn; more than the second are dots."""
 
 DEER: Colour = (184, 128, 72)
-_HERD = np.random.default_rng(0).random((22, 22, 4))
-"""For each plot of the plane: a deer's place in it, its heading, and the density that shows it."""
 
 
 def on_stage(p: TerritoryParameters, position: np.ndarray, ids: np.ndarray) -> np.ndarray:
@@ -83,13 +81,29 @@ class Wolves:
             zip(map(discs.__getitem__, self.pack[seen].tolist()), corners, strict=True), False
         )
         if portrayed:
-            for row in seen.tolist():  # few headings and strides, so that the pictures are cached
-                heading, gait = _coarse(self.heading[row], 24), round(4 * self.gait[row]) / 4
-                canvas.blit(sprite("wolf", length, heading, gait), pixels[row])
+            turns = self.heading[seen] / math.tau
+            _draw_all(canvas, "wolf", length, pixels[seen], turns, self.gait[seen])
 
 
-def _coarse(angle: float, count: int) -> float:
-    return round(angle * count / math.tau) * math.tau / count
+def _draw_all(
+    canvas: Canvas,
+    species: str,
+    length: float,
+    pixels: np.ndarray,
+    turns: np.ndarray,
+    gaits: np.ndarray,
+) -> None:
+    """Many animals, in few enough poses that each is drawn only once."""
+    codes = (turns * 24).round().astype(int) % 24 * 4 + (gaits * 4).astype(int) % 4
+    poses = [_pose(species, round(length), code) for code in codes.tolist()]
+    places = zip(poses, pixels.tolist(), strict=True)
+    canvas.surface.blits([(image, (x - dx, y - dy)) for (image, dx, dy), (x, y) in places], False)
+
+
+@lru_cache(maxsize=512)
+def _pose(species: str, length: int, code: int) -> tuple[pygame.Surface, float, float]:
+    image = sprite(species, length, code // 4 * math.tau / 24, code % 4 / 4)
+    return image, image.get_width() / 2, image.get_height() / 2
 
 
 def _within(pixels: np.ndarray, rect: pygame.Rect, margin: float) -> np.ndarray:
@@ -106,19 +120,22 @@ def _disc(colour: Colour, radius: int, theme: Theme) -> pygame.Surface:
     return pygame.transform.smoothscale(large, (2 * radius + 4,) * 2)
 
 
+@cache
+def _scatter(side: int = 22) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A deer to each plot of the unit square: its place, heading, and the density that shows it."""
+    chance = np.random.default_rng(0).random((4, side * side))
+    plots = np.indices((side, side)).reshape(2, -1)
+    return ((plots + 0.15 + 0.7 * chance[:2]) / side).T, chance[2], chance[3]
+
+
 def draw_deer(canvas: Canvas, camera: Camera, land: Land, p: TerritoryParameters) -> None:
     """Scatter deer over the plane, as thickly as their density says. In the model it is a field."""
-    plots = np.indices(_HERD.shape[:2]).transpose(1, 2, 0)
-    places = ((plots + 0.15 + 0.7 * _HERD[..., :2]) / len(_HERD)).reshape(-1, 2)
-    facing, needed = _HERD[..., 2].ravel(), _HERD[..., 3].ravel()
+    places, facing, needed = _scatter()
     density = land.deer[tuple((places * p.cells).astype(int).T)]
     length = min(max(0.03 * p.size * camera.scale, canvas.px(11)), canvas.px(70))
     pixels = camera.to_screen(places * p.size)
     seen = (density > needed * p.deer_capacity) & _within(pixels, camera.rect, length)
-    poses = [sprite("elk", length, turn * math.tau / 12) for turn in range(12)]
-    pose = (12 * facing[seen]).astype(int)
-    corners = pixels[seen] - np.array([image.get_size() for image in poses])[pose] / 2
-    canvas.surface.blits(zip([poses[i] for i in pose], corners.tolist(), strict=True), False)
+    _draw_all(canvas, "elk", length, pixels[seen], facing[seen], 0 * facing[seen])
 
 
 def draw_dens(canvas: Canvas, camera: Camera, p: TerritoryParameters) -> None:

@@ -15,7 +15,6 @@ from ..charts import Chart, Series, ticks
 from ..style import GREEN, RED, Theme, mix
 from .territory_maps import PACK_COLOURS, letter
 
-THEORY = "steady state (theory)"
 BAND = 0.15
 """On a plane, a section is the mean over a band this many den spacings to either side."""
 
@@ -75,12 +74,16 @@ def curves(
     pairs = zip(whole.get(layer, each), profiles(p, land), strict=True)
     series = [Series(name, cut.along, y, colour, width=2.4) for (name, colour), y in pairs]
     if theory:
-        name = "in spring (eq. 7)" if layer == "deer" else THEORY
         for y in profiles(theory.parameters, theory):
             # A pack's long empty tails would only thicken the axis, at a cost for every dash.
             shown = np.where(y > 0.002 * y.max(), y, np.nan) if len(packs) > 2 else y
-            series.append(Series(name, cut.along, shown, theme.ink, "dashed", 1.2))
+            series.append(Series(theory_label(layer), cut.along, shown, theme.ink, "dashed", 1.2))
     return series
+
+
+def theory_label(layer: str) -> str:
+    """What the dashed curves of a layer are."""
+    return "in spring (eq. 7)" if layer == "deer" else "steady state (theory)"
 
 
 def section_chart(title: str, cut: Cut, series: list[Series]) -> Chart:
@@ -113,7 +116,7 @@ def draw_profiles(
         canvas.line([(left, y), (right, y)], theme.faint)
         canvas.text(text, (left - canvas.px(14), y), 12, theme.muted, "midright")
     for curve in series:
-        width = 3.2 if curve.mark == "line" else 1.6
+        width = 3.2 if curve.mark == "line" else 1.3
         canvas.line(place(curve.x, curve.y), curve.colour, width, curve.mark == "dashed")
     room = min(round(right - left), camera.rect.width)
     at = left, ceiling - canvas.px(8)
