@@ -1,6 +1,7 @@
 """What a sweep gains from workers, what it costs a run, and how it compares with `batch_run`."""
 
 import gc
+import os
 import sys
 import tempfile
 import time
@@ -46,9 +47,12 @@ def speed_up() -> Iterator[Figure]:
 def overhead() -> Iterator[Figure]:
     tiny = {"size": 3, "steps": 2, "vary": {"alpha": "0:1:100"}, "replicates": 100}
     for workers in (1, 2):
-        each = seconds(partial(stored_sweep, workers=workers, **tiny)) / 10_000
-        name = f"all that a run costs, in 10,000 tiny runs with workers={workers}"
-        yield Figure(name, 1000 * each, "ms", at_most=5)
+        used = sum(os.times()[:4])
+        wall = seconds(partial(stored_sweep, workers=workers, **tiny))
+        used = sum(os.times()[:4]) - used
+        name = f"one of 10,000 tiny runs, workers={workers}"
+        yield Figure(f"{name}: by the clock", wall / 10, "ms", at_most=5)
+        yield Figure(f"{name}: CPU of all processes", used / 10, "ms", at_most=5)
 
 
 def memory() -> Iterator[Figure]:

@@ -61,7 +61,7 @@ def sweep(
         raise
     for name in ("runs.csv", "summary.csv", "summary.png"):
         print(out / name)
-    return int((result.runs["status"] != "ok").any())
+    return int("failed" in set(result.runs["status"]))
 
 
 def _axes(words: list[str]) -> dict[str, str]:

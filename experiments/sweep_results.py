@@ -38,7 +38,7 @@ class Sweep:
         self._layout = Layout.of(info)
 
     def __repr__(self) -> str:
-        failed = int((self.runs["status"] != "ok").sum())
+        failed = list(self.runs["status"]).count("failed")
         count = f"{len(self.runs):,} of {self.info['runs']:,} runs" + f", {failed:,} failed" * bool(
             failed
         )

@@ -34,7 +34,7 @@ def patches(scenario: Scenario) -> list[Patch]:
     found: list[Patch] = []
     imported = [c for c in _classes(scenario) if not _is_users_module(c.__module__)]
     for owner in imported:
-        now, written = vars(owner), vars(owner).get("as_written")
+        now, written = vars(owner), vars(owner).get("as_written", {})
         for name in sorted(now.keys() | written.keys()) if written else ():
             value = now.get(name, _DELETED)
             # Python and Mesa keep their own books in a class, under names with an underscore.
@@ -205,4 +205,4 @@ def _parts(value: Any) -> list[Any]:
         return [*value.__bases__, *(part for member in members for part in member)]
     if not isinstance(value, type | ModuleType) and _is_users_module(type(value).__module__):
         return [type(value), getattr(value, "__dict__", None)]
-    return [value.__wrapped__] if callable(value) and hasattr(value, "__wrapped__") else []
+    return [getattr(value, "__wrapped__", None)] if callable(value) else []

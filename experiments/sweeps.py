@@ -161,8 +161,9 @@ class _Ledger:
             for done, (number, result) in enumerate(pool.results(run_point, jobs), 1):
                 if result is LOST:
                     died = f"its worker died in {ATTEMPTS} attempts, perhaps for lack of memory."
-                    result = {"error": died}, None
-                self._keep(number, *result)
+                    self._keep(number, {"error": died}, None)
+                else:
+                    self._keep(number, *result)
                 report(done)
 
     def result(self) -> Sweep:

@@ -122,7 +122,7 @@ def plot_sweep(
         notes.append("Bands and bars are 95% intervals for the mean of the runs.")
     if hidden := [name.replace("_", " ") for name in moving if name not in shown]:
         notes.append(f"Averaged over the values of {' and '.join(hidden)}.")
-    if len(along) == 2 and (statistics["n"] == 0).any():
+    if len(along) == 2 and 0 in set(statistics["n"]):
         notes.append("A blank cell has no value.")
     if notes:
         figure.supxlabel(plain(" ".join(notes)), fontsize=9, color=MUTED, wrap=True)
@@ -196,7 +196,7 @@ def _map(
 
 
 def _spelled(metric: Metric, index: int) -> str:
-    meaning = dict(enumerate(getattr(metric, "meanings", ()))).get(index)
+    meaning = dict(enumerate(metric.meanings)).get(index)
     return f"{metric.labels[index]}: {meaning}" if meaning else metric.labels[index]
 
 
