@@ -219,7 +219,7 @@ def read_chunks(
     old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
     exact: dict[str, Any] = {"float_precision": "round_trip"} if old else {}
     try:
-        with pd.read_csv(
+        reader: Any = pd.read_csv(
             path if content is None else io.BytesIO(content),
             dtype={as_text(name): str for name in words},
             keep_default_na=False,
@@ -228,7 +228,8 @@ def read_chunks(
             iterator=True,
             chunksize=rows,
             **exact,
-        ) as chunks:
+        )
+        with reader as chunks:
             yield from (_with_text(chunk, as_given) for chunk in chunks)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
