@@ -21,6 +21,7 @@ from numpy.random import Generator
 from ...worlds.compiling import jitted, kernel
 from ...worlds.lattice_board import FELT, PREDATORS, PREY, STRATEGY, measure_board
 from .chances import PAIRS, ROW
+from .prefetching import prefetch
 from .turns import (
     BATCH,
     DRAW,
@@ -36,8 +37,8 @@ from .turns import (
 )
 
 RANDOM, SHUFFLED, SYNCHRONOUS = range(3)
-CACHED_SITES = 400_000
-"""A larger lattice does not stay in a core's own cache."""
+CACHED_SITES, AHEAD = 400_000, 16
+"""A larger lattice does not stay in a core's own cache, so its bytes are sent for turns ahead."""
 
 COUNTED = np.array([1 << 16 * strategy for strategy in range(4)], uint64)
 """A batch's changes to the tally are summed in one register, in 16 bits for each strategy."""
@@ -45,21 +46,29 @@ NO_CHANGE = BATCH * int(COUNTED.sum())
 
 
 @jitted
-def fetch(seen: np.ndarray, turns: np.ndarray, count: int) -> int:
-    """Read a batch's bytes in a loop with no jumps, in which many reads wait for memory at once."""
-    total = 0
-    for turn in range(count):
-        total += seen[turns[FIRST + turn]] + seen[turns[SECOND + turn]]
-    return total
-
-
-@jitted
 def play(
-    codes: np.ndarray, seen: np.ndarray, table: np.ndarray, turns: np.ndarray, count: int, size: Any
+    codes: np.ndarray,
+    seen: np.ndarray,
+    table: np.ndarray,
+    turns: np.ndarray,
+    count: int,
+    size: Any,
+    ahead: int | None,
 ) -> Any:
-    """Take a batch of turns in order. Sites look at `seen` and change `codes`. See COUNTED."""
+    """Take a batch of turns in order, and return COUNTED. Sites look at `seen` and change `codes`.
+
+    With `ahead` None, numba compiles a second copy that has no trace of the prefetching.
+    """
     counted = uint64(NO_CHANGE)
+    if ahead is not None:
+        for turn in range(min(ahead, count)):
+            prefetch(seen, turns[FIRST + turn])
+            prefetch(seen, turns[SECOND + turn])
     for turn in range(count):
+        if ahead is not None:
+            later = uint64(min(turn + ahead, count - 1))
+            prefetch(seen, turns[later + uint64(FIRST)])
+            prefetch(seen, turns[later + uint64(SECOND)])
         first, second, draw = turns[FIRST + turn], turns[SECOND + turn], turns[DRAW + turn]
         pair = uint64(seen[first]) * uint64(ROW) + uint64(seen[second])
         if draw >= table[pair + uint64(5 * PAIRS)]:
@@ -105,7 +114,7 @@ def the_lattice(
     """See `Definition.run_kernel`, and `chances.thresholds` for `largest` and `table`."""
     sites, size = len(codes), uint32(side)
     lanes, numbers = np.empty(4 * LANES, uint64), np.empty(2 * BATCH, uint64)
-    halves, turns = numbers.view(uint32), np.empty(4 * BATCH + 1, uint32)
+    halves, turns = numbers.view(uint32), np.empty(4 * BATCH, uint32)
     unplayed = np.empty(0 if schedule == RANDOM else sites, uint32)
     seen = np.empty(sites, np.uint8) if schedule == SYNCHRONOUS else codes
     for step in range(1, steps + 1):
@@ -125,9 +134,10 @@ def the_lattice(
             else:
                 fill(numbers[BATCH:], lanes)
                 draw_sites(turns, count, numbers, size, unplayed[done:])
-            if sites > CACHED_SITES:  # the sum is stored only so that the reads are not dropped
-                turns[4 * BATCH] = fetch(seen, turns, count)
-            counted = play(codes, seen, table, turns, count, size)
+            if sites > CACHED_SITES:
+                counted = play(codes, seen, table, turns, count, size, AHEAD)
+            else:
+                counted = play(codes, seen, table, turns, count, size, None)
             for strategy in range(4):
                 tally[strategy] += np.int64(np.uint16(counted >> uint64(16 * strategy))) - BATCH
 

@@ -18,7 +18,6 @@ from ..fingerprints import changed_rule
 from ..model import Model
 from ..schedules import in_stages, shuffled, with_replacement
 from .chances import thresholds
-from .kernel import the_lattice
 
 
 class Lattice(Model):
@@ -90,6 +89,8 @@ class Lattice(Model):
         return bool(self.changed_rule or changed_rule(type(self), self.roster.classes.values()))
 
     def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
+        from .kernel import the_lattice  # it imports numba
+
         p, world = self.parameters, self.world
         return the_lattice(
             world.sites.code,

@@ -1,11 +1,11 @@
 """Prepares a batch of turns for the kernel: which sites meet, and the draw that decides the turn.
 
-None of it depends on the lattice, so it is worked out ahead in loops with no jumps, which compile to
-vector instructions. A batch is one uint32 array of four columns, end to end. Indices are unsigned,
-which spares numba's test for a negative one; `uint32(...)` around a sum keeps it in 32 bits.
+None of it depends on the lattice, so it is worked out ahead in loops with no jumps, which compile
+to vector instructions. A batch is one uint32 array of four columns, end to end. Indices are
+unsigned, which spares numba's test for a negative one; `uint32(...)` keeps a sum in 32 bits.
 
-The numbers come from LANES xoshiro256+ generators side by side (Blackman and Vigna), which SplitMix64
-seeds afresh from the model's generator at every step. So they hold no state between steps.
+The numbers come from LANES xoshiro256+ generators side by side (Blackman and Vigna). SplitMix64
+seeds them afresh from the model's generator at every step, so they hold no state between steps.
 """
 
 from typing import Any
