@@ -160,10 +160,9 @@ class Result:
 
     def _declared(self) -> list[Metric]:
         return [
-            Metric(m["name"], m["help"], unit=m["unit"], labels=tuple(m["labels"]),
-                   whole=m["whole"], extension=m["extension"])
-            for m in self.info["metrics"]
-        ]  # fmt: skip
+            Metric(**{key: tuple(v) if isinstance(v, list) else v for key, v in metric.items()})
+            for metric in self.info["metrics"]
+        ]
 
     def _outlined(self) -> pd.DataFrame:
         if self._outline is None:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..scenarios.spreadsheets import read_chunks
 from ..worlds.messages import InputError
-from .tables import read_chunks
 
 KEPT_BYTES = 8_000_000
 """A file up to this size is read at once, so that its result outlives the folder."""

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ..scenarios.disk import partial_name
+from ..scenarios.spreadsheets import as_text
 from ..worlds.messages import InputError
-from .tables import as_text
 
 _ROWS_AT_ONCE = 5000
 

@@ -1,4 +1,4 @@
-"""Reads users' tables however they were saved, and writes tables that are safe to open."""
+"""Reads users' tables however they were saved."""
 
 import csv
 import io
@@ -6,19 +6,18 @@ import itertools
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
-from ..scenarios.disk import PathLike, read_text, whole_file
+from ..scenarios.disk import PathLike, read_text
+from ..scenarios.spreadsheets import as_given, read_csv, write_csv
 from ..worlds.messages import InputError, say, shown
 from ..worlds.parameters import plain_name
 from .numerals import Numerals, is_number
 
-if TYPE_CHECKING:
-    import pandas as pd
+__all__ = ["UserTable", "read_csv", "read_table", "write_csv"]
 
 MAX_MEGABYTES = 50
 HEADER_WITHIN = 100
@@ -27,7 +26,6 @@ HEADER_WITHIN = 100
 _DELIMITERS = ("\t", ";", ",", "|")
 _SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\x1a]")
-_FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@＝＋－＠])")
 
 Row = tuple[int, list[str]]
 """A line number and the cells that start on that line."""
@@ -169,67 +167,3 @@ def _rewrite_numbers(table: UserTable, columns: list[str], delimiter: str) -> No
                 row[name] = numerals.rewritten(row[name])
             except InputError as error:
                 raise InputError(f"{table.path}, line {line}: {name} {error}") from None
-
-
-def as_text(value: Any) -> Any:
-    """A cell that no spreadsheet runs: text that looks like a formula gets an apostrophe."""
-    risky = isinstance(value, str) and _FORMULA.match(value) and not is_number(value)
-    return f"'{value}" if risky else value
-
-
-def as_given(value: Any) -> Any:
-    """The inverse of `as_text`."""
-    marked = isinstance(value, str) and value.startswith("'") and _FORMULA.match(value, 1)
-    return value[1:] if marked else value
-
-
-def _with_text(frame: "pd.DataFrame", change: Callable[[Any], Any]) -> "pd.DataFrame":
-    frame = frame.rename(columns=change)
-    for name in frame.select_dtypes(exclude=["number", "bool"]).columns:
-        cells = frame[name].tolist()
-        if any(change(text) != text for text in {c for c in cells if isinstance(c, str)}):
-            frame[name] = [change(cell) for cell in cells]
-    return frame
-
-
-def write_csv(frame: "pd.DataFrame", path: PathLike) -> None:
-    """Write a table whole or not at all, in UTF-8, with every digit and with text kept as text."""
-
-    def guarded(value: Any) -> Any:
-        # Python 3.11 leaves a lone carriage return unquoted, and a spreadsheet starts a row there.
-        return as_text(re.sub("\r\n?", "\n", value)) if isinstance(value, str) else value
-
-    with whole_file(Path(path)) as partial:
-        _with_text(frame, guarded).to_csv(partial, index=False, lineterminator="\n")
-
-
-def read_csv(path: Path, words: Iterable[str] = ()) -> "pd.DataFrame":
-    """One of our own tables, with every digit, and with the columns in `words` kept as text."""
-    (frame,) = read_chunks(path, words)
-    return frame
-
-
-def read_chunks(
-    path: Path, words: Iterable[str], rows: int | None = None, content: bytes | None = None
-) -> Iterator["pd.DataFrame"]:
-    """What `read_csv` gives, so many rows at a time, from the file or from its `content`."""
-    import pandas as pd
-
-    # Before pandas 3.1, the default parser may get a number's last digit wrong.
-    old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
-    exact: dict[str, Any] = {"float_precision": "round_trip"} if old else {}
-    try:
-        reader: Any = pd.read_csv(
-            path if content is None else io.BytesIO(content),
-            dtype={as_text(name): str for name in words},
-            keep_default_na=False,
-            na_values=[""],
-            low_memory=False,
-            iterator=True,
-            chunksize=rows,
-            **exact,
-        )
-        with reader as chunks:
-            yield from (_with_text(chunk, as_given) for chunk in chunks)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None

@@ -22,6 +22,19 @@ _KEYS = (
     "loaded", "parameters", "events",
 )  # fmt: skip
 _EVENT_KEYS = ("step", "set", "do", "with")
+_SLIPS = {
+    r"=\s*-?[1-9]\d{0,2}([, ]\d{3})+\s*(#|$|})": (
+        "Write a number with no commas or spaces in it, and any decimals after a point"
+    ),
+    r"=\s*-?\d+,\d+\s*(#|$|})": "Write a decimal point, not a comma",
+    r"=\s*-?\.\d": "Write a digit before the decimal point",
+    "[“”‘’„]": 'Use straight quotes (")',
+    r"^[\w-]+\s*:": "Write name = value",
+    r"^\w+( +\w+)+\s*=": "Join the words of a name with underscores",
+    r"^[^=\[\]{}\"']+$": "Start a title or a comment with #",
+    r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in lower case",
+    r"=\s*(?!true\b|false\b)([A-Za-z][\w-]*)\s*(#|$|}|,)": r'Put words in quotes: "\1"',
+}
 _ODD_SPACES = str.maketrans("\u00a0\u202f\u2009\u3000", "    ", "\u200b\u2060\ufeff\x1a")
 
 
@@ -97,27 +110,9 @@ def _parse(text: str, file: ScenarioFile) -> dict[str, Any]:
 
 
 def _advice(line: str) -> str:
-    if re.search(r"=\s*-?[1-9]\d{0,2}([, ]\d{3})+\s*(#|$|})", line):
-        return "Write a number with no commas or spaces in it, and any decimals after a point"
-    if re.search(r"=\s*-?\d+,\d+\s*(#|$|})", line):
-        return "Write a decimal point, not a comma"
-    if re.search(r"=\s*-?\.\d", line):
-        return "Write a digit before the decimal point"
-    if re.search("[“”‘’„]", line):
-        return 'Use straight quotes (")'
-    if re.match(r"[\w-]+\s*:", line):
-        return "Write name = value"
-    if re.match(r"\w+( +\w+)+\s*=", line):
-        return "Join the words of a name with underscores"
-    if re.match(r"[^=\[\]{}\"']+$", line):
-        return "Start a title or a comment with #"
-    if re.search(r"=\s*(True|False|TRUE|FALSE)\b", line):
-        return "Write true and false in lower case"
-    if (word := re.search(r"=\s*([A-Za-z][\w-]*)\s*(#|$|}|,)", line)) and word[1] not in (
-        "true",
-        "false",
-    ):
-        return f'Put words in quotes: "{word[1]}"'
+    for slip, advice in _SLIPS.items():
+        if found := re.search(slip, line[:500]):
+            return found.expand(advice)
     return ""
 
 

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 from packhunt import InputError
 from packhunt.experiments import tables
-from packhunt.experiments.tables import as_given, as_text, read_csv, read_table, write_csv
+from packhunt.experiments.tables import read_csv, read_table, write_csv
+from packhunt.scenarios.spreadsheets import as_given, as_text
 
 PLAIN = "species,density,herd_density\ngnou à queue,1234.5,0.25\nzebra,26,1.125\n"
 GERMAN = PLAIN.replace(",", ";").replace(".", ",")
