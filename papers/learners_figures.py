@@ -12,6 +12,7 @@ from .evidence import Exhibit
 from .learners_claims import PANELS, panel
 
 BLUE, ORANGE, GREEN, RED, SKY, PINK = COLOURS[:6]
+AGENTS: dict[str, Any] = {"color": SKY, "linewidth": 2, "label": "agents"}
 RECURSION: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1}
 LEVELS: dict[bool, dict[str, Any]] = {
     True: {"color": GREEN, "linewidth": 1.2, "label": "stable equilibrium"},
@@ -28,14 +29,14 @@ def trajectories(table: pd.DataFrame, predators: int, scaled_down: str) -> Exhib
         for share, stable in equilibria(panel(name)):
             axes.axhline(share, **LEVELS[stable])
         for _, rows in table[table["panel"] == name].groupby("start"):
-            axes.plot(rows["generation"], rows["agents"], color=SKY, linewidth=2)
+            axes.plot(rows["generation"], rows["agents"], **AGENTS)
             axes.plot(rows["generation"], rows["recursion"], **RECURSION)
         axes.set_title(f"{name}   {values}", loc="left", fontsize=10)
     for axes in grid[4:]:
         axes.set_xlabel("generation")
     for axes in grid[::4]:
         axes.set_ylabel("share of cooperators $p$")
-    styles = {"color": SKY, "linewidth": 2, "label": "agents"}, RECURSION | {"label": "recursion"}
+    styles: list[dict[str, Any]] = [AGENTS, RECURSION | {"label": "recursion"}]
     figure.legend(
         handles=[Line2D([], [], **style) for style in (*styles, *LEVELS.values())],
         loc="outside lower center",
@@ -53,24 +54,28 @@ def trajectories(table: pd.DataFrame, predators: int, scaled_down: str) -> Exhib
     )
 
 
-def _plane(axes: Any, rows: Any, column: str, colours: str) -> Any:
-    grid = rows.pivot(index="big_depletion", columns="ratio", values=column).astype(float)
-    axes.set(
-        xlabel="benefit of small prey relative to big, $2b_s/b_c$",
-        ylabel=r"depletion of big prey $\beta_b$",
-    )
-    axes.grid(False)
-    return axes.pcolormesh(grid.columns, grid.index, grid, vmin=0, vmax=1, cmap=colours)
+def _planes(
+    table: pd.DataFrame, by: str, symbol: str, column: str, colours: str, label: str
+) -> tuple[Any, list[tuple[Any, Any, Any]]]:
+    """A map of `column` for each of the two values of `by`, and each one's axes, value and rows."""
+    figure, grid = panels(2, 2, (5.2, 4.2))
+    planes = [(axes, *group) for axes, group in zip(grid, table.groupby(by), strict=True)]
+    for letter, (axes, value, rows) in zip("ab", planes, strict=True):
+        cells = rows.pivot(index="big_depletion", columns="ratio", values=column).astype(float)
+        axes.pcolormesh(cells.columns, cells.index, cells, vmin=0, vmax=1, cmap=colours)
+        axes.set_title(f"{letter}   {symbol} = {value}", loc="left")
+        axes.set_xlabel("benefit of small prey relative to big, $2b_s/b_c$")
+        axes.set_ylabel(r"depletion of big prey $\beta_b$")
+        axes.grid(False)
+    figure.colorbar(grid[0].collections[0], ax=grid, label=label)
+    return figure, planes
 
 
 def thresholds(table: pd.DataFrame, scaled_down: str) -> Exhibit:
     """Fig. 3."""
-    figure, grid = panels(2, 2, (5.2, 4.2))
-    for axes, letter, (depletion, rows) in zip(
-        grid, "ab", table.groupby("small_depletion"), strict=True
-    ):
-        _plane(axes, rows, "threshold", "cividis")
-        axes.set_title(rf"{letter}   $\beta_s$ = {depletion}", loc="left")
+    label = "lowest start from which cooperation lasts"
+    figure, planes = _planes(table, "small_depletion", r"$\beta_s$", "threshold", "cividis", label)
+    for axes, depletion, rows in planes:
         ratios = np.linspace(0.002, 1, 500)
         cases = (
             panel("a", small_depletion=depletion, small_benefit=ratio / 2, big_benefit=1)
@@ -84,9 +89,6 @@ def thresholds(table: pd.DataFrame, scaled_down: str) -> Exhibit:
             card = {"boxstyle": "round", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
             at = region["ratio"].mean(), region["big_depletion"].mean()
             axes.text(*at, words, ha="center", va="center", fontsize=8, bbox=card)
-    figure.colorbar(
-        grid[0].collections[0], ax=grid, label="lowest start from which cooperation lasts"
-    )
     caption = (
         "Without learning from peers, the smallest polymorphic equilibrium, or 1 where there is "
         "none. The red lines, γ₁ and γ₃, part the regions with one, two and no polymorphisms. We "
@@ -98,13 +100,7 @@ def thresholds(table: pd.DataFrame, scaled_down: str) -> Exhibit:
 
 def strategies(table: pd.DataFrame, scaled_down: str) -> Exhibit:
     """Fig. 4."""
-    figure, grid = panels(2, 2, (5.2, 4.2))
-    for axes, letter, (horizontal, rows) in zip(
-        grid, "AB", table.groupby("horizontal"), strict=True
-    ):
-        _plane(axes, rows, "css", "Blues")
-        axes.set_title(f"{letter}   $H$ = {horizontal}", loc="left")
-    figure.colorbar(grid[0].collections[0], ax=grid, label="share of cooperators at the CSS")
+    figure, _ = _planes(table, "horizontal", "$H$", "css", "Blues", "cooperators at the CSS")
     caption = (
         "The share of cooperators that is reached from rarity, at β_s = 0.5. Cooperation fixes in "
         "the darkest region and is lost in the palest. We chose b_s = 0.1, and β_b up to β_s."

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import accumulate
 from typing import Annotated, Any
 
@@ -110,14 +111,18 @@ class Learners(Model):
     def add_agents(self, kind: type[Agent], count: int, **columns: Any) -> None:
         raise InputError("the number of predators is fixed for a run; set predators at the start.")
 
+    @cached_property
+    def _scratch(self) -> tuple[np.ndarray, np.ndarray]:
+        """The kernel's tickets and guide, kept so that no call pays for fresh pages of memory."""
+        count = self.parameters.predators
+        return np.empty(count), np.empty(count + 1, np.int32)
+
     def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
         world, table = self.world, self.world.learners
-        if not hasattr(world, "_scratch"):  # kept, since fresh pages cost as much as a generation
-            world._scratch = np.empty(len(table)), np.empty(len(table) + 1, np.int32)
         world.big_prey, world.small_prey, world.mean_fitness = the_generations(
             (table.cooperative, table.mutant, table.raised_cooperative),
             (table.teacher_row, table.catch, table.fitness, table.parent_row),
-            world._scratch,
+            self._scratch,
             world.shape,
             float(world.big_prey),
             float(world.small_prey),

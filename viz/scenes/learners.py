@@ -1,7 +1,6 @@
 """The scene of `learners`: the predators on their grid, the two prey stocks, and the theory."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 import numpy as np
 import pygame
@@ -41,8 +40,6 @@ GAUGES = 0.24
 """The room for the prey stocks beside the grid, as a share of its width."""
 
 SHARES = np.linspace(0, 1, 41)
-
-_equilibria = lru_cache(maxsize=16)(equilibria)
 
 
 class LearnersScene(Scene):
@@ -201,7 +198,7 @@ class LearnersScene(Scene):
             Series("stable", None, share, GREEN, width=1.3)
             if stable
             else Series("unstable", None, share, RED, "dashed", 1.3)
-            for share, stable in sorted(_equilibria(p), key=lambda found: not found.stable)
+            for share, stable in sorted(equilibria(p), key=lambda found: not found.stable)
         ]
         mutants = [("mutants", "mutants", PINK)] * self._has_mutants
         shares = levels + compared(("cooperators", "cooperators", _blue(theme)), *mutants)
