@@ -30,6 +30,7 @@ class Scale:
         high = max(middle, low) + reach if declared.high is None else declared.high
         low, high = declared.slider or (low, high)
         high, whole = high if high > low else low + 1, declared.kind == "int"
+        low, high = (math.ceil(low), math.floor(high)) if whole else (low, high)
         if low > 0 and high / low > 200:
             return cls(low, high, 0, whole)
         (first, _), (second, _), *_ = ticks(low, high, 200)

@@ -95,7 +95,7 @@ def window(folder):
     """Opens the window on a model, on the words after `packhunt watch`, or on the gallery."""
     with ExitStack() as stack:
 
-        def open_(what=None, size=(1280, 800), playing=False):
+        def open_(what=None, size=(1000, 640), playing=False):
             user = User(stack.enter_context(App(DARK, size)))
             if what is None:
                 user.app.toggle_gallery()
