@@ -115,6 +115,15 @@ class Definition:
         """How many agents a run starts with, where that could exceed `max_agents`."""
         return 0
 
+    @classmethod
+    def check_agent_count(cls, parameters: Any) -> None:
+        """Refuse to build more Mesa agents than memory is likely to hold."""
+        if (count := cls.agent_count(parameters)) > cls.max_agents:
+            raise InputError(
+                f"this run has {count:,} agents, and at most {cls.max_agents:,} can be built as "
+                "Mesa agents. Make it smaller, or use the compiled engine without `model.agents`."
+            )
+
     @property
     def step_length(self) -> float:
         """One step, in `time_unit`."""

@@ -17,9 +17,25 @@ from typing import Any
 
 from ..agents import base
 from ..worlds.compiling import LAWS, global_names
+from ..worlds.messages import InputError
 from . import schedules
 
 _NOT_BEHAVIOUR = ("annotation", "returns", "type_comment", "type_params", "kind", "ctx")
+
+
+SWITCH_NOTICE = "Using the agents engine, because {}."
+
+
+def engine_for(model_class: Any, asked: str, changed: str | None) -> str:
+    """The engine that runs, given the one asked for and what `changed_rule` has found."""
+    if asked == "compiled" and not model_class.fingerprint:
+        raise InputError(f"{model_class.name} has no compiled engine; use the agents engine.")
+    if asked == "compiled" and changed:
+        raise InputError(
+            f"the compiled engine would ignore a changed rule ({changed}). "
+            "Use the engine auto or agents."
+        )
+    return "agents" if asked == "agents" or changed or not model_class.fingerprint else "compiled"
 
 
 def changed_rule(model_class: Any, playing: Iterable[type]) -> str | None:

@@ -12,11 +12,12 @@ from ..worlds.messages import InputError, located, say
 from ..worlds.metrics import times
 from ..worlds.parameters import AUTO
 from ..worlds.state import World
+from .collecting import MetricCollector
 from .definition import Definition
 from .events import Event, changed_live, checked_arguments, checked_events
-from .fingerprints import changed_rule
+from .fingerprints import SWITCH_NOTICE, changed_rule, engine_for
 from .interrupts import held_interrupts
-from .options import checked_engine, checked_seed, fresh_seed, whole_number
+from .options import checked_engine, checked_seed, fresh_seed, merged, whole_number
 from .roster import Roster, cast_roles
 from .snapshots import Snapshot, restore_attributes, save_attributes
 from .stepping import observed, stretches
@@ -67,12 +68,11 @@ class Model(Definition, mesa.Model):
         self._asked_engine = checked_engine(engine)
         self._stopped = False
         self._collector: Any = None
-        self._own_collector = True
 
         start_model(self, self.seed, self._step_for_mesa)
         on_agents = self.engine == "agents"
         if on_agents:
-            self.check_agent_count()
+            self.check_agent_count(self.parameters)
         for caution in self.parameters.cautions():
             say(caution)
         self.world = World()
@@ -87,27 +87,14 @@ class Model(Definition, mesa.Model):
     @property
     def engine(self) -> str:
         """The engine that takes the next step: `compiled` or `agents`."""
-        if self._asked_engine == "agents":
-            return "agents"
-        if not self.fingerprint:
-            if self._asked_engine == "compiled":
-                raise InputError(f"{self.name} has no compiled engine; use the agents engine.")
-            return "agents"
-        if not self.changed_rule and (
-            why := changed_rule(type(self), self.roster.classes.values())
-        ):
-            self.rule_changed(why)
-        if self.changed_rule and self._asked_engine == "compiled":
-            raise InputError(
-                f"the compiled engine would ignore a changed rule ({self.changed_rule}). "
-                "Use the engine auto or agents."
-            )
-        return "agents" if self.changed_rule else "compiled"
+        if self.fingerprint and not self.changed_rule:
+            self.rule_changed(changed_rule(type(self), self.roster.classes.values()))
+        return engine_for(type(self), self._asked_engine, self.changed_rule)
 
-    def rule_changed(self, why: str) -> None:
+    def rule_changed(self, why: str | None) -> None:
         """Give up the kernel for the rest of the run, because it no longer mirrors the rules."""
-        if self._asked_engine == "auto" and self.fingerprint and not self.changed_rule:
-            say(f"Using the agents engine, because {why}.")
+        if why and self._asked_engine == "auto" and self.fingerprint and not self.changed_rule:
+            say(SWITCH_NOTICE.format(why))
         self.changed_rule = self.changed_rule or why
 
     @property
@@ -246,14 +233,6 @@ class Model(Definition, mesa.Model):
         self.roster.build()
         return self.roster.members[kind.population]
 
-    def check_agent_count(self) -> None:
-        """Refuse to build more Mesa agents than memory is likely to hold."""
-        if (count := self.agent_count(self.parameters)) > self.max_agents:
-            raise InputError(
-                f"this run has {count:,} agents, and at most {self.max_agents:,} can be built as "
-                "Mesa agents. Make it smaller, or use the compiled engine without `model.agents`."
-            )
-
     @property
     def space(self) -> Any:
         """The Mesa space that the agents are in."""
@@ -299,32 +278,15 @@ class Model(Definition, mesa.Model):
     def datacollector(self) -> Any:
         """A Mesa `DataCollector` of the metrics at each call of `step()`, for `batch_run`."""
         if self._collector is None:
-            self._measured = self.measure()
-            reporters = {name: _reporter(name) for name in self._measured}
-            self._collector = mesa.DataCollector(reporters)
-            self._collector.collect(self)
+            self._collector = MetricCollector(self)
         return self._collector
 
     @datacollector.setter
     def datacollector(self, collector: Any) -> None:
-        self._collector, self._own_collector = collector, False
+        self._collector = collector
 
     def _step_for_mesa(self) -> None:
         self.count_steps(0)  # Mesa's wrapper has counted this step already
         collector = self.datacollector
-        if self.advance(1) and self._own_collector:
-            self._measured = self.measure()
+        if self.advance(1) and isinstance(collector, MetricCollector):
             collector.collect(self)
-
-
-def _reporter(name: str) -> Any:
-    return lambda model: model._measured[name]
-
-
-def merged(parameters: Mapping[str, Any] | None, keywords: Mapping[str, Any]) -> dict[str, Any]:
-    """Parameters given as a mapping and as keywords, together."""
-    if parameters is not None and not isinstance(parameters, Mapping):
-        raise InputError(f"parameters must be a dict; found a {type(parameters).__name__}.")
-    if twice := sorted((parameters or {}).keys() & keywords.keys()):
-        raise InputError(f"{twice[0]} is given twice.")
-    return {**(parameters or {}), **keywords}

@@ -1,9 +1,11 @@
 """The options of a run that are not parameters: its seed, length and engine."""
 
 import secrets
+from collections.abc import Mapping
 from typing import Any
 
 from ..worlds.declarations import Declaration
+from ..worlds.messages import InputError
 
 MAX_SEED = 10**15 - 1
 """Fifteen digits, which is as many as a spreadsheet keeps."""
@@ -32,3 +34,12 @@ def checked_engine(engine: Any) -> str:
     if not isinstance(engine, str) or declared.read(engine) not in ENGINES:
         raise declared.refusal(engine)
     return declared.read(engine)
+
+
+def merged(parameters: Mapping[str, Any] | None, keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """Parameters given as a mapping and as keywords, together."""
+    if parameters is not None and not isinstance(parameters, Mapping):
+        raise InputError(f"parameters must be a dict; found a {type(parameters).__name__}.")
+    if twice := sorted((parameters or {}).keys() & keywords.keys()):
+        raise InputError(f"{twice[0]} is given twice.")
+    return {**(parameters or {}), **keywords}

@@ -16,8 +16,8 @@ from .disk import PathLike
 from .events import Event, checked_events
 from .guests import host
 from .loading import Loaded, load_file
-from .model import Model, merged
-from .options import checked_engine, checked_seed, whole_number
+from .model import Model
+from .options import checked_engine, checked_seed, merged, whole_number
 from .reading import ScenarioFile, read_scenario
 from .roster import cast_roles
 from .scenario import Scenario

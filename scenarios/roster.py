@@ -43,7 +43,7 @@ class Roster:
     def build(self) -> None:
         """Make the space and the agents, unless they exist."""
         if not self.built:
-            self.model.check_agent_count()
+            self.model.check_agent_count(self.model.parameters)
             for population, kind in self.classes.items():
                 if not hasattr(self.model.world, population):  # none of this kind yet
                     nowhere = {"position": np.empty((0, len(self.model.bounds)))}

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,17 +9,18 @@ import pygame
 
 from ...agents.wolf import Wolf
 from ...scenarios.hunt.model import Hunt
-from ...theory.hunt_ring import ring_radius, stable_range
 from ...worlds.arena import KILLED
+from ...worlds.messages import RunError
 from ..animals import sprite
 from ..camera import Camera, Extent
 from ..canvas import Canvas
-from ..charts import Chart, Series
+from ..charts import Chart
 from ..ground import draw_ground
 from ..history import History
 from ..legend import Key
 from ..scene import Scene, Tool
-from ..style import BLUE, GREEN, ORANGE, PINK, RED, SKY, Theme, mix
+from ..style import GREEN, ORANGE, PINK, RED, Theme, mix
+from .hunt_charts import RingForecast, distance_chart, standoff_chart
 from .troupe import Actor
 
 LENGTHS = {"wolf": 0.8, "elk": 1.3, "bison": 1.5}
@@ -32,8 +32,6 @@ FURTHEST = 13.0
 
 ARROW_LENGTH = 1.6
 """The length in the world of a force of 1."""
-
-_ring_radius = lru_cache(maxsize=4096)(ring_radius)
 
 
 class HuntScene(Scene):
@@ -51,8 +49,7 @@ class HuntScene(Scene):
         self.since_end = 0.0
         self.counterattacks = model.world.prey.counterattacks.item(0)
         self.since_counterattack = math.inf
-        self.predicted: dict[int, float] = {}
-        """The predicted radius at earlier steps, under the parameters of those steps."""
+        self.forecast = RingForecast(model, history)
 
     def pace(self, step: int) -> float:
         """Slow for the approach and whenever a wolf comes or goes, then faster and faster."""
@@ -89,7 +86,7 @@ class HuntScene(Scene):
 
     def _aim_camera(self, glide: float) -> None:
         """Keep the ring and the pack in view. Some slack stops their jitter shaking the ground."""
-        at, ring = self.model.world.prey.position[0], max(self.ring, 2.0)
+        at, ring = self.model.world.prey.position[0], max(self.forecast.now, 2.0)
         offsets = (self.model.world.wolves.position - at).clip(-FURTHEST, FURTHEST)
         low, high = offsets.min(axis=0).clip(None, -ring), offsets.max(axis=0).clip(ring)
         wanted = np.array([low - 0.8, high + 0.8])
@@ -100,14 +97,8 @@ class HuntScene(Scene):
 
     def forget(self) -> None:
         self.actors.clear()
-        self.predicted.clear()
+        self.forecast.known.clear()
         self.counterattacks = self.model.world.prey.counterattacks.item(0)
-
-    @property
-    def ring(self) -> float:
-        """The radius that theory predicts for the present standoff."""
-        p = self.model.parameters
-        return _ring_radius(p, p.wolves, round(self.model.standoff, 3))
 
     def extent(self) -> Extent:
         left, bottom, right, top = (self.centre + self.frame).ravel().tolist()
@@ -125,7 +116,7 @@ class HuntScene(Scene):
         if not self.since_end:
             canvas.circle(at, standoff, RED, 1.8)
             canvas.circle(at, model.parameters.avoid_distance * camera.scale, PINK, 1.2)
-            canvas.circle(at, self.ring * camera.scale, theme.ink, 1.2, dashed=True)
+            canvas.circle(at, self.forecast.now * camera.scale, theme.ink, 1.2, dashed=True)
         for unique_id, actor in self.actors.items():
             colour = ORANGE if unique_id == PREY_ID else theme.accent
             actor.draw_trail(canvas, camera, colour, 1.8 if len(self.actors) < 16 else 1)
@@ -153,7 +144,7 @@ class HuntScene(Scene):
             angles = np.sort(np.arctan2(offsets[:, 1], offsets[:, 0]))
             gaps = np.diff(angles, append=angles[0] + math.tau)
             out = float(angles[gaps.argmax()] + gaps.max() / 2)
-            run = 1.4 * self.ring * (time / 2.5) ** 1.5
+            run = 1.4 * self.forecast.now * (time / 2.5) ** 1.5
             return prey + run * np.array([math.cos(out), math.sin(out)]), out, actor.gait + 3 * time
         return actor.position, actor.heading, actor.gait
 
@@ -185,7 +176,10 @@ class HuntScene(Scene):
     def _forces(self, unique_id: int) -> dict[str, np.ndarray]:
         """The forces on an animal by its own methods. A changed one may draw on chance: undo it."""
         agent, model = self._agent(unique_id), self.model
-        before = model.snapshot() if model.engine == "agents" else None
+        try:
+            before = model.snapshot() if model.engine == "agents" else None
+        except RunError:
+            return {}
         if isinstance(agent, Wolf):
             forces = {"prey": agent.approach(agent.prey), "packmates": agent.avoid(agent.packmates)}
         else:
@@ -204,6 +198,8 @@ class HuntScene(Scene):
         }[now["formation"]]
         if now["formation"] == "multi-orbit" and now["orbits"] > 1:
             shape = f"Multi-orbit: the wolves stand on {now['orbits']} orbits"
+        if now["formation"] == "multi-orbit" and self._closing_in():
+            shape = "Closing in: not every wolf has reached the ring"
         if now["outcome"] != "hunting":
             return f"The {p.prey} {'was killed' if now['killed'] else 'escaped'}. {shape}."
         if not p.tiring:
@@ -212,6 +208,12 @@ class HuntScene(Scene):
             return f"{shape}. The {p.prey} fights back!"
         spent = now["standoff"] < p.safe_distance + p.exhaustion_margin
         return f"{shape}. The {p.prey} is {'exhausted' if spent else 'tiring'}."
+
+    def _closing_in(self) -> bool:
+        """Whether the furthest wolf has gained ground over the last five time units."""
+        times, furthest = self.history.times, self.history["radius_max"]
+        recent = furthest[times >= times[-1] - 5]
+        return bool(times[-1] < 5 or recent.max() - recent[-1] > 0.2)
 
     def clock(self) -> str:
         return f"time {self.model.elapsed:,.1f}"
@@ -225,55 +227,7 @@ class HuntScene(Scene):
         ]
 
     def charts(self, theme: Theme) -> Sequence[Chart]:
-        history, p = self.history, self.model.parameters
-        times = history.times
-        distances = [
-            Series("furthest", times, history["radius_max"], SKY, width=1.2),
-            Series(
-                "nearest",
-                times,
-                history["radius_min"],
-                BLUE if not theme.dark else ORANGE,
-                width=1.2,
-            ),
-            Series("predicted ring", *self._predicted_rings(), theme.ink, "dashed", 1.4),
-        ]
-        standoff = [Series("standoff", times, history["standoff"], RED)]
-        ends = self.solve(stable_range, p, p.wolves)
-        breakup = ends[0] if ends and ends[0] > p.avoid_distance / 2 else None
-        if breakup:
-            standoff.append(
-                Series("ring breaks below (theory)", None, breakup, theme.ink, "dashed", 1.4)
-            )
-        title = "Standoff" + (" as the prey tires (extension)" if p.tiring else "")
-        low = min(history["standoff"].min(), p.safe_distance, breakup or math.inf)
-        high = max(history["standoff"].max(), p.avoid_distance, breakup or 0)
-        # The approach would flatten all that follows, so the axis closes in once it is past.
-        settled = history["radius_max"][len(times) // 6 :].max()
-        top = max(settled, self.ring) * 1.1
-        return [
-            self.over_time("Wolves' distance from the prey", distances, y_range=(None, top)),
-            self.over_time(title, standoff, y_range=(low - 0.05, high + 0.05)),
-        ]
-
-    def _predicted_rings(self) -> tuple[np.ndarray, np.ndarray]:
-        """The ring's radius over the run, under the parameters that held at each step."""
-        history, model = self.history, self.model
-        rows = np.r_[np.arange(0, len(history.steps), 8), len(history.steps) - 1]
-        steps, standoffs = history.steps[rows].tolist(), history["standoff"][rows].tolist()
-        p, events, known = model.starting_parameters, iter(model.applied), {}
-        event = next(events, None)
-        for step, standoff in zip(steps[:-1], standoffs, strict=False):
-            if step not in self.predicted:
-                while event and event.step <= step:
-                    joined = {"add_wolf": 1, "remove_wolf": -1}.get(event.do)
-                    if event.set or joined:
-                        p = p.changed(event.set or {"wolves": p.wolves + (joined or 0)})
-                    event = next(events, None)
-                self.predicted[step] = _ring_radius(p, p.wolves, round(standoff, 3))
-            known[step] = self.predicted[step]
-        self.predicted = known
-        return history.times[rows], np.array([*(known[step] for step in steps[:-1]), self.ring])
+        return [distance_chart(self, theme, self.forecast), standoff_chart(self, theme)]
 
     def pick(self, x: float, y: float, reach: float) -> int | None:
         distance, nearest = min((math.dist(a.position, (x, y)), i) for i, a in self.actors.items())
