@@ -156,7 +156,7 @@ def first_met(
             while row != NOBODY:
                 herd = herds[row]
                 at, way = herd["position"], herd["direction"]
-                ux, uy = herd_speed * way[0], herd_speed * way[1]
+                ux, uy = (herd_speed * way[0], herd_speed * way[1]) if herd_speed else (0.0, 0.0)
                 dx = shortest(at[0] + ux * now - x, side)
                 dy = shortest(at[1] + uy * now - y, side)
                 time = time_to_enter(dx, dy, vx - ux, vy - uy, radius)

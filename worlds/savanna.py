@@ -13,16 +13,16 @@ from .compiling import inlined
 from .herd_index import NOBODY, cells_of, clear_away, empty_index, first_met, refile
 from .state import Table, World
 
-_MOVER = [("ids", "i8"), ("position", "f8", (2,)), ("direction", "f8", (2,))]
+_PAIR = ("f8", (2,))
 _LINKS = ("cell", "next")
-HERD = np.dtype(
-    [*_MOVER, ("size", "i8"), ("kind", "i8"), *((name, "i8") for name in _LINKS)], align=True
-)
+# fmt: off
+HERD = np.dtype(  # 64 bytes, with what a search reads first, so that it takes one cache line
+    [("next", "i8"), ("position", _PAIR), ("direction", _PAIR), ("ids", "i8"), ("size", "i8"),
+     ("kind", "i4"), ("cell", "i4")], align=True)
 PRIDE = np.dtype(
-    [*_MOVER, ("leg", "f8"), ("walked", "f8"), ("busy", "f8"), ("hungry", "f8"),
-     ("kills", "i8"), ("last_kill", "f8", (2,))],
-    align=True,
-)  # fmt: skip
+    [("position", _PAIR), ("direction", _PAIR), ("ids", "i8"), ("leg", "f8"), ("walked", "f8"),
+     ("busy", "f8"), ("hungry", "f8"), ("kills", "i8"), ("last_kill", _PAIR)], align=True)
+# fmt: on
 
 
 @inlined
@@ -53,6 +53,7 @@ class Savanna(World):
         self._herds, self._prides = np.zeros(0, HERD), np.zeros(0, PRIDE)
         self._heads = empty_index(0)
         self._touched: list[int] = []
+        self._census: np.ndarray | None = None
         self.show(self._herds, 0, self._prides, 0)
 
     def non_finite(self) -> str | None:
@@ -95,10 +96,22 @@ class Savanna(World):
         herds, prides = _backing(self.herds, self._herds), _backing(self.prides, self._prides)
         count = len(self.herds)
         if herds is not self._herds or not 0.25 < (count + 16) / len(self._heads) < 4:
-            herds["cell"], self._heads = NOBODY, empty_index(count)
+            herds["cell"], self._heads, self._census = NOBODY, empty_index(count), None
         if herds is not self._herds or prides is not self._prides:
             self.show(herds, count, prides, len(self.prides))
         return herds, self._heads, prides
+
+    def census(self, kinds: int, afresh: bool) -> tuple[np.ndarray, bool]:
+        """Rows of each species' animals and herds for the kernel to keep, and whether they are new.
+
+        If they are, the kernel first counts and files every herd. Among a million herds that takes
+        as long as a month of the run, so it is done only if they may have changed behind its back.
+        """
+        if self._census is None or afresh:
+            self._census = np.zeros((2, kinds), np.int64)
+            self._touched.clear()
+            return self._census, True
+        return self._census, False
 
     def show(
         self, herds: np.ndarray, herd_count: int, prides: np.ndarray, pride_count: int
@@ -117,7 +130,8 @@ class Savanna(World):
             self.show(self._herds, count, self._prides, len(self.prides))
 
     def touch(self, row: int) -> None:
-        """Note that a herd may have moved or shrunk."""
+        """Note that a herd may have moved or shrunk. Call it after writing to the columns."""
+        self._census = None
         self._touched.append(row)
 
     def first_met(

@@ -31,6 +31,7 @@ Tally = tuple[float, int, float]
 @kernel
 def the_herds(
     records: tuple[np.ndarray, np.ndarray, np.ndarray],
+    census: tuple[np.ndarray, bool],
     counts: Counts,
     tally: Tally,
     species: np.ndarray,
@@ -45,8 +46,8 @@ def the_herds(
     herd_rows, pride_rows, last_id = counts
     lions, kills, lion_days = tally
     area, taken = p.side * p.side, 0
-    animals, groups = np.zeros(len(species), np.int64), np.zeros(len(species), np.int64)
-    for row in range(herd_rows):  # anything may have been done to the herds since the last call
+    animals, groups, afresh = census[0][0], census[0][1], census[1]
+    for row in range(herd_rows if afresh else 0):
         refile(herds, heads, p.side, row)
         if herds[row].size > 0:
             animals[herds[row].kind] += herds[row].size

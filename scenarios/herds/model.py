@@ -125,6 +125,7 @@ class Herds(Model):
         p, world = self.parameters, self.world
         taken, herds, prides, counts, tally = the_herds(
             world.records(),
+            world.census(len(p.species), afresh=self.roster.built),  # agents can write anywhere
             (len(world.herds), len(world.prides), int(world.ids_used)),
             (float(world.lions), int(world.kills), float(world.lion_days)),
             _as_records(p.species),
@@ -210,6 +211,8 @@ class Herds(Model):
         """Put a pride or a herd at (x, y), in km."""
         table, row = self._find(agent)
         table.position[row] = wrapped(x, self.world.side), wrapped(y, self.world.side)
+        if table is self.world.herds:
+            self.world.touch(row)
 
     @poke
     def add_pride(self, x: Coordinate, y: Coordinate) -> None:

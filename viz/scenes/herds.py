@@ -30,7 +30,7 @@ class HerdsScene(Scene):
     """The whole plain, with the ground that each pride has swept on its present leg."""
 
     model: Herds
-    speeds = (1 / 4096, 128)
+    speeds = (1 / 4096, 256)
 
     def __init__(self, model: Herds, history: History) -> None:
         super().__init__(model, history)
