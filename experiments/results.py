@@ -159,10 +159,10 @@ class Result:
                 self._final_picture()
 
     def _declared(self) -> list[Metric]:
-        return [
-            Metric(**{key: tuple(v) if isinstance(v, list) else v for key, v in metric.items()})
-            for metric in self.info["metrics"]
-        ]
+        def frozen(value: Any) -> Any:
+            return tuple(value) if isinstance(value, list) else value
+
+        return [Metric(**{k: frozen(v) for k, v in m.items()}) for m in self.info["metrics"]]
 
     def _outlined(self) -> pd.DataFrame:
         if self._outline is None:
