@@ -171,6 +171,6 @@ def population_findings(lab: Lab) -> Iterator[Finding]:
             0.5,
             basis="To the year, from 0.01 lions per km².",
             reason="Warthog fade slowly, so the year depends on what counts as none. Here it is "
-            "one animal on the plain." * (which == "first"),
+            "less than one animal on the plain." * (which == "first"),
             **SEPARATE,
         )

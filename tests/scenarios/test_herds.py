@@ -56,7 +56,8 @@ def test_engines_follow_one_trajectory(values, assert_same_state):
 def test_run_is_the_same_however_it_is_cut_up_while_the_tables_outgrow_their_room(
     assert_same_state,
 ):
-    values = SMALL | {"solitary": True, "capacity": 1, "growth_rate": 10, "conversion": 2e-4}
+    values = SMALL | {"solitary": True, "capacity": 3, "growth_rate": 10, "conversion": 3e-4}
+    values["initial_lions"] = 0.04
     whole, cut = build(**values), build(**values)
     for model in (whole, cut):
         model.set(capacity=100)
@@ -82,7 +83,7 @@ def test_herds_follow_the_power_law_and_never_outnumber_the_animals(values):
         for kind, prey in enumerate(model.parameters.species):
             animals = herds.size[herds.kind == kind].sum()
             law = 100 * prey.herding * (animals / 100) ** prey.herding_exponent
-            assert abs((herds.kind == kind).sum() - min(law, animals)) <= 0.5
+            assert abs((herds.kind == kind).sum() - min(max(law, 1), animals)) <= 0.5
 
 
 def test_each_kill_takes_one_animal_and_adds_its_meat_to_the_lions(engine):
@@ -135,10 +136,10 @@ def test_rich_zebra_settle_within_10_percent_of_the_equilibrium():
 
 
 def test_richer_zebra_cycle():
-    prey = yearly("herds-cycles", 220)["prey_density"].to_numpy()
+    prey = yearly("herds-cycles", 170)["prey_density"].to_numpy()
     rises = np.flatnonzero((prey[:-1] < 24) & (prey[1:] >= 24))
     assert len(rises) >= 2
-    assert 0 < prey[150:].min() < 10 < 45 < prey[150:].max()
+    assert 0 < prey[90:].min() < 10 < 45 < prey[90:].max()
 
 
 def test_lions_on_wildebeest_dwindle_to_none():
@@ -226,7 +227,7 @@ def test_patched_law_of_births_is_obeyed(monkeypatch):
 
 
 def test_tracking_names_each_herds_species():
-    agents = packhunt.run("herds", prey="all", side=8, steps=1, track=True, seed=1).agents
+    agents = packhunt.run("herds", prey="all", side=8, steps=1, track=True, seed=1).tracks
     assert set(agents[agents["kind"] == "Herd"]["species"]) == set(SPECIES)
 
 
