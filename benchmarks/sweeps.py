@@ -56,10 +56,10 @@ def overhead() -> Iterator[Figure]:
 
 
 def memory() -> Iterator[Figure]:
-    """What 1,000 runs leave behind. A single leaked model of each run would be megabytes."""
+    """The peak includes the table of results. A leak of 0.5 kB a run misses the second target."""
     for engine in ("compiled", "agents"):
-        for scenario, small in (("lattice", {"size": 8}), ("hunt", {})):
-            options = {"steps": 2, "engine": engine, "workers": 1, "progress": False} | small
+        for scenario, small in ((packhunt.Lattice, {"size": 4}), (packhunt.Hunt, {"wolves": 3})):
+            options = {"steps": 1, "engine": engine, "workers": 1, "progress": False} | small
             packhunt.sweep(scenario, replicates=50, **options)
             tracemalloc.start()
             packhunt.sweep(scenario, replicates=1000, **options)
@@ -67,7 +67,7 @@ def memory() -> Iterator[Figure]:
             gc.collect()
             left = tracemalloc.get_traced_memory()[0]
             tracemalloc.stop()
-            name = f"1,000 runs of {scenario}, {engine} engine"
+            name = f"1,000 runs of {scenario.name}, {engine} engine"
             yield Figure(f"{name}: peak", peak / 1e6, "MB", at_most=20)
             yield Figure(f"{name}: left behind", left / 1e6, "MB", at_most=0.5)
 

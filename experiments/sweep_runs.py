@@ -1,6 +1,8 @@
 """One run of a sweep, as a worker does it."""
 
+import gc
 import re
+import time
 from collections import deque
 from dataclasses import replace
 from pathlib import Path
@@ -24,18 +26,25 @@ Outcome = dict[str, Any]
 MAX_KEPT = 4_000_000
 """Numbers held in case a run ends early (32 MB). Past that, such a run is taken twice."""
 
+FULL_COLLECTION_AFTER = 2.0
+"""Seconds of a run beside which a full garbage collection costs little."""
+
 
 def run_point(
     scenario: Scenario | bytes, point: dict[str, Any], seed: int, every: int | None
 ) -> tuple[Outcome, pd.DataFrame | None]:
     """A run's outcome, and its metrics at every so many steps unless `every` is None."""
     scenario = unpacked(scenario) if isinstance(scenario, bytes) else scenario
+    began = time.monotonic()
     try:
         with silence():
             parameters = scenario.parameters.changed(point)
             return _outcome(replace(scenario, parameters=parameters, seed=seed), every)
     except (Exception, SystemExit) as error:
         return {"error": _error_text(error)}, None
+    finally:
+        # A model is a reference cycle, and its large arrays do nothing to wake the collector.
+        gc.collect(2 if time.monotonic() - began > FULL_COLLECTION_AFTER else 1)
 
 
 def _outcome(scenario: Scenario, every: int | None) -> tuple[Outcome, pd.DataFrame | None]:

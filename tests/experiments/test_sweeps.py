@@ -5,6 +5,7 @@ import math
 import os
 import signal
 import tracemalloc
+import weakref
 
 import numpy as np
 import pandas as pd
@@ -146,6 +147,19 @@ def test_the_means_of_a_long_run_take_bounded_memory(monkeypatch):
     tracemalloc.stop()
     assert peak < 4e6  # the second half alone is 32 MB
     assert half.means(2_000_000).tolist() == [1] * 4
+
+
+def test_a_model_is_freed_before_the_next_is_built():
+    alive, counts = weakref.WeakSet(), []
+
+    class Counted(Clock):
+        def setup(self):
+            super().setup()
+            alive.add(self)
+            counts.append(len(alive))
+
+    clocks(Counted, replicates=20)
+    assert sorted(counts)[20] == 1  # the median: a model that aged in mid-run can stay a while
 
 
 def test_the_summary_agrees_with_scipy():
