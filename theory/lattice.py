@@ -93,7 +93,7 @@ def orbit(p: LatticeParameters, start: tuple[float, float], steps: Any) -> np.nd
 
 def first_turns(p: LatticeParameters, start: tuple[float, float]) -> tuple[np.ndarray, np.ndarray]:
     """Steps and the `orbit` at them: four turns around the fixed point, or until it settles."""
-    steps = np.arange(0.0, 3000, 3)
+    steps = np.arange(0.0, 2000, 2)
     if phase(p) != "coexistence":
         steps = np.r_[0, np.geomspace(1, 1e6, 400)]
     path = orbit(p, start, steps)

@@ -39,7 +39,12 @@ METRICS = (
         Metric(f"share_{name}", f"The share of sites with {meaning}")
         for name, meaning in zip(STRATEGIES, MEANINGS, strict=True)
     ),
-    Metric("phase", "The one strategy that survives, or coexistence", labels=PHASES),
+    Metric(
+        "phase",
+        "The one strategy that survives, or coexistence",
+        labels=PHASES,
+        meanings=(*MEANINGS, ""),
+    ),
 )
 
 

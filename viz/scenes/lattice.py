@@ -21,8 +21,7 @@ from .lattice_graph import COLOURS, draw_invasions
 
 SPECIES = {"predators": (PREDATORS, ORANGE), "prey": (PREY, GREEN)}
 SIDES = {"left": (-1, 0), "right": (1, 0), "below": (0, -1), "above": (0, 1)}
-UNIT = (0.0, 1.0)
-TRAIL = 600
+TRAIL = 500
 """The most points of the lattice's path in the phase portrait."""
 
 
@@ -83,34 +82,52 @@ class LatticeScene(Scene):
         return [Key(f"{name}  {meaning}", colour) for name, meaning, colour in entries]
 
     def charts(self, theme: Theme) -> Sequence[Chart | Diagram]:
-        p, history = self.model.parameters, self.history
-        times, x, y = history.times, history["grouped_predators"], history["grouped_prey"]
-        since, point = self._last_change(), fixed_point(p)
-        mixed = self.solve(first_turns, p, (x.item(since), y.item(since)))
-
-        shares, portrait = [], []
-        if mixed is not None:
-            steps, path = mixed
-            reach = np.searchsorted(steps, max(times[-1], times[0] + 10) - times[since]) + 1
-            for column, colour in enumerate((ORANGE, GREEN)):
-                pale = mix(colour, theme.panel, 0.5)
-                at, values = times[since] + steps[:reach], path[:reach, column]
-                shares.append(Series("", at, values, pale, width=1.2))
-            portrait.append(Series("well mixed", *path.T, theme.muted, width=1.2))
-        shares += [Series("predators, x", times, x, ORANGE), Series("prey, y", times, y, GREEN)]
-        # Every so many rows would cut the loops short, so a long path shows only its latest part.
-        portrait += [
-            Series("lattice", x[-TRAIL:], y[-TRAIL:], theme.accent, width=1.3),
-            Series("now", x[-1:], y[-1:], theme.ink, "dot"),
-        ]
-        if point:
-            portrait.append(Series("fixed point", [point[0]], [point[1]], theme.muted, "ring"))
-        theory = [Key("pale: well mixed", mix(theme.muted, theme.panel, 0.4), "line")]
+        history, since = self.history, self._last_change()
+        shares = np.column_stack([history["grouped_predators"], history["grouped_prey"]])
+        mixed = self.solve(first_turns, self.model.parameters, tuple(shares[since].tolist()))
+        steps, path = mixed or (np.zeros(1), shares[since : since + 1])
         return [
-            self.over_time("Share of sites that group", shares, y_range=UNIT, keys=theory),
-            Diagram("Who invades whom (dashed: by way of a third)", self._draw_graph),
-            Chart("Grouped prey, y", "grouped predators, x", portrait, UNIT, UNIT),
+            self._time_chart(theme, shares, history.times[since] + steps, path),
+            Diagram("Who invades whom (dashed: estimated)", self._draw_graph),
+            self._portrait(theme, shares, path),
         ]
+
+    def _time_chart(
+        self, theme: Theme, shares: np.ndarray, steps: np.ndarray, path: np.ndarray
+    ) -> Chart:
+        """The orbit's first turns, and from there on its mean, lie under the lattice's shares."""
+        times, p = self.history.times, self.model.parameters
+        reach = np.searchsorted(steps, max(times[-1], times[0] + 10)) + 1
+        point = fixed_point(p) if phase(p) == "coexistence" and len(steps) > 1 else None
+        theory, lattice = [], []
+        keys = [Key("well mixed (pale)", mix(theme.muted, theme.panel, 0.4), "line")]
+        for column, (name, colour) in enumerate((("predators, x", ORANGE), ("prey, y", GREEN))):
+            pale = mix(colour, theme.panel, 0.4)
+            theory.append(Series("", steps[:reach], path[:reach, column], pale, width=1.2))
+            lattice.append(Series(name, times, shares[:, column], colour))
+            if point and steps[-1] < times[-1]:
+                span, level = [steps[-1], times[-1]], [point[column]] * 2
+                theory.append(Series("", span, level, pale, "dashed", 1.2))
+                keys[1:] = [Key("its mean", keys[0].colour, "dashed")]
+        series = [*theory, *lattice]
+        return self.over_time("Share of sites that group", series, y_range=(0, 1), keys=keys)
+
+    def _portrait(self, theme: Theme, shares: np.ndarray, path: np.ndarray) -> Chart:
+        # Rows too far apart would cut the loops short, so a long path shows only its latest part.
+        stride = min(math.ceil(len(shares) / TRAIL), max(1, 8 // self.history.every))
+        trail = shares[::-stride][:TRAIL]
+        series = [
+            Series("well mixed", path[:, 0], path[:, 1], theme.muted, width=1.2),
+            Series("lattice", trail[:, 0], trail[:, 1], theme.accent, width=1.3),
+        ]
+        if point := fixed_point(self.model.parameters):
+            series.append(Series("fixed point", [point[0]], [point[1]], theme.muted, "ring"))
+        series.append(Series("now", trail[:1, 0], trail[:1, 1], theme.ink, "dot"))
+        seen = np.concatenate([np.column_stack([each.x, each.y]) for each in series])
+        low = (np.floor(10 * seen.min(axis=0) - 0.2) / 10).clip(0, 0.9).tolist()
+        high = (np.ceil(10 * seen.max(axis=0) + 0.2) / 10).clip(0.1, 1).tolist()
+        ranges = (low[0], high[0]), (low[1], high[1])
+        return Chart("Grouped prey, y", "grouped predators, x", series, *ranges)
 
     def _last_change(self) -> int:
         """The row of the history from which the well-mixed orbit starts afresh."""

@@ -34,7 +34,7 @@ def draw_invasions(
         start, end = places[invasion.winner], places[invasion.loser]
         unit = (end - start) / max(math.dist(start, end), 1)
         tail, tip = start + unit * (radius + canvas.px(4)), end - unit * (radius + canvas.px(4))
-        if invasion.by_way_of:
+        if (start != end).all():  # both species differ, so the arrow is an estimate
             neck = tip - unit * canvas.px(10)
             canvas.line([tail, neck], theme.muted, 1.5, dashed=True)
             canvas.arrow(neck, tip, theme.muted, 1.5)
