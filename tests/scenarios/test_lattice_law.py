@@ -11,7 +11,8 @@ import pytest
 from scipy.stats import chi2
 
 import packhunt
-from packhunt.scenarios.lattice import chances, model as lattice_model
+from packhunt.scenarios.lattice import chances
+from packhunt.scenarios.lattice import model as lattice_model
 from packhunt.worlds.lattice_board import Board
 
 START = np.array([[0, 3, 1], [2, 0, 3], [3, 1, 2]], np.uint8)
