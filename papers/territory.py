@@ -109,7 +109,7 @@ def line_findings(lab: Lab) -> Iterator[Finding]:
 def exact_claims() -> Iterator[Claim]:
     """The steady state in closed form, and its limits."""
     p = on_line()
-    wolves, scent = line.profiles(p, list(TABLE)) or ()
+    wolves, scent = line.profiles(p, list(TABLE))
     measured = np.vstack([wolves, scent, spring_deer(p, wolves.sum(axis=0))]).T.tolist()
     for (x, row), values in zip(TABLE.items(), measured, strict=True):
         for symbol, published, value in zip("uvpqh", row, values, strict=True):

@@ -20,7 +20,9 @@ FINEST = {"line": 200, "plane": 60}
 SETTLED = 1e-4
 """Fields have settled once they change by less than this share in the lifetime of a mark."""
 
-MOST_WORK = 2e10
+MOST_WORK = 1e10
+"""The cell updates after which the search gives up, in some seconds. Small grids get fewer."""
+
 SPIKE_GROWTH = 1.25
 """A peak of scent that grows by this factor when the cells are halved has not converged."""
 
@@ -56,9 +58,10 @@ def spring_deer(p: TerritoryParameters, wolves: Any) -> Any:
 def steady_state(p: TerritoryParameters, cells: int | None = None) -> SteadyState | str:
     """The steady state, exact where it can be, or else a sentence on why there is none."""
     if p.is_papers_line:
+        if why := line.obstacle(p):
+            return why
         fine = p.changed({"cells": cells or 500})
-        if (exact := line.profiles(p, cell_centres(fine).ravel())) is None:
-            return line.obstacle(p) or ""
+        exact = line.profiles(p, cell_centres(fine).ravel())
         wolves, scent = (field[:: -1 if p.dens[0] else 1, :, np.newaxis] for field in exact)
         return SteadyState(fine, wolves, wolves, scent)
     grid = p.changed({"cells": cells or min(max(p.cells, 20), FINEST[p.domain])})
@@ -87,25 +90,31 @@ def essentials(p: TerritoryParameters) -> TerritoryParameters:
 
 @lru_cache(maxsize=8)
 def _settle(p: TerritoryParameters) -> SteadyState | str:
-    state = Continuum(p)
-    lifetime = max(1 / p.scent_decay, 0.1 * p.spacing**2 / p.diffusion)
-    while state.work < MOST_WORK:
+    # Scaling l, m and f alike leaves the steady state as it is, so slow scent can be hurried to the
+    # pace of the wolves. Scent that may run away keeps its own clock.
+    mixing = 0.25 * p.spacing**2 / p.diffusion
+    haste = 1.0 if p.can_run_away else max(1.0, 1 / (p.scent_decay * mixing))
+    rates = {name: haste * getattr(p, name) for name in ("marking", "overmarking", "scent_decay")}
+    state, lifetime = Continuum(p.model_copy(update=rates)), max(1 / rates["scent_decay"], mixing)
+    budget = MOST_WORK * min(1.0, max(state.wolves.size / 20_000, 0.3))
+    while state.work < budget:
         before = state.wolves.copy(), state.scent
         try:
-            state.advance(lifetime, MOST_WORK)
+            state.advance(lifetime, budget)
         except RunError as error:
             return f"No steady state was found, but {error}"
         pairs = zip((state.wolves, state.scent), before, strict=True)
-        if state.work < MOST_WORK and all(
+        if state.work < budget and all(
             np.abs(now - old).sum() <= SETTLED * now.sum() for now, old in pairs
         ):
             return SteadyState(p, state.wolves, state.spread(state.wolves), state.scent)
     cause = (
         "saturation is off, so overmarking can feed on itself"
         if p.can_run_away
-        else "scent_decay is too slow, or homing or diffusion too fast, for the solver's budget"
+        else "strong scent or close dens make the wolves too fast for the solver's budget"
     )
-    return f"No steady state was found in the {state.time:.3g} years that were solved: {cause}."
+    years = haste * state.time
+    return f"No steady state was found in the {years:.3g} years that were solved: {cause}."
 
 
 def predict(p: TerritoryParameters) -> dict[str, Any]:
@@ -127,9 +136,9 @@ def predict(p: TerritoryParameters) -> dict[str, Any]:
 
 
 def _exact_shape(p: TerritoryParameters) -> dict[str, Any]:
-    solved: Any = line.front(p)
+    solved = line.front(p)
     place = line.scent_peak_place(solved)
-    wolves, scent = line.profiles(p, [0.0, place]) or ()
+    wolves, scent = line.profiles(p, [0.0, place])
     return {
         "den_density": float(wolves[0, 0]),
         "border_density": solved.w,

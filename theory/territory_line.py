@@ -23,6 +23,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import expit
 
+from ..worlds.messages import InputError
 from ..worlds.territory_parameters import TerritoryParameters
 
 
@@ -96,16 +97,17 @@ def _front(k: float, g: float, length: float, mass: float) -> Front | None:
     return Front(k, g, length, w)
 
 
-def front(p: TerritoryParameters) -> Front | None:
-    """The steady state, or None if there is none."""
+def front(p: TerritoryParameters) -> Front:
+    """The steady state. Raises InputError with the `obstacle` if there is none."""
     k, g, mass = _constants(p)
-    return _front(k, g, p.size, mass)
+    if (solved := _front(k, g, p.size, mass)) is None:
+        raise InputError(obstacle(p))
+    return solved
 
 
-def profiles(p: TerritoryParameters, x: Any) -> tuple[np.ndarray, np.ndarray] | None:
+def profiles(p: TerritoryParameters, x: Any) -> tuple[np.ndarray, np.ndarray]:
     """Wolves (u, v) and scent (p, q) at the places `x`, with u the pack whose den is at 0."""
-    if (solved := front(p)) is None:
-        return None
+    solved = front(p)
     wolves = np.array([[solved.density(at), solved.density(p.size - at)] for at in x]).T
     k, plain = solved.k, p.marking / p.scent_decay
     return wolves, plain * wolves * (1 + k * wolves[::-1]) / (1 - k * k * wolves.prod(axis=0))

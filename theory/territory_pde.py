@@ -21,7 +21,11 @@ from ..worlds.land import cell_centres, footprint, grid_shape
 from ..worlds.messages import RunError
 from ..worlds.territory_parameters import TerritoryParameters
 
-STEPS_PER_RENEWAL = 40
+RENEWAL = 20
+"""Rates are renewed after at most this many of the steps that diffusion alone would allow."""
+
+RENEWAL_WORK = 80
+"""A renewal costs about as much as this many steps."""
 
 
 @kernel
@@ -82,14 +86,14 @@ class Continuum:
     def advance(self, years: float, most_work: float = math.inf) -> None:
         """Go on for so long, or until `work` passes `most_work`."""
         p, end = self.parameters, self.time + years
+        longest = RENEWAL * self.pitch**2 / (2 * p.axes * p.diffusion)
         self._prepare()
         while self.time < end - 1e-12 and self.work < most_work:
             spring = math.floor(self.time + 1e-9) + 1
             foreign = (self.scent.sum(axis=0) - self.scent).clip(0)
             dt = 0.9 / self._renew_rates(foreign)
-            feedback = p.overmarking * self.wolves / (1 + foreign / p.saturation) ** 2
-            slow = 0.25 / max(p.scent_decay, feedback.max())  # a short while in the life of scent
-            span = min(STEPS_PER_RENEWAL * dt, slow, min(end, spring) - self.time)
+            slow = 0.25 / max(p.scent_decay, self._fastest_feedback(foreign))
+            span = min(longest, slow, 1000 * dt, min(end, spring) - self.time)
             steps = math.ceil(span / dt)
             the_wolves_flow(self.wolves, self._rates, span / steps, steps)
 
@@ -98,7 +102,7 @@ class Continuum:
             hunters = self.spread(self.wolves.sum(axis=0))
             self.deer = surviving_deer(self.deer, hunters, p.predation, span)
             self.time += span
-            self.work += (STEPS_PER_RENEWAL + steps) * max(self.wolves.size, 2000)
+            self.work += (RENEWAL_WORK + steps) * max(self.wolves.size, 2000)
             if self.time > spring - 1e-9:
                 self.deer = deer_after_spring(self.deer, p.deer_growth, p.deer_capacity)
             if self.scent.max() > p.runaway_scent:
@@ -126,6 +130,13 @@ class Continuum:
         offsets = cell_centres(p) - p.den_places[:, np.newaxis, np.newaxis]
         distance = np.linalg.norm(offsets, axis=-1)
         self._pull = [-np.diff(distance, axis=a) * p.homing / (2 * p.diffusion) for a in (1, 2)]
+
+    def _fastest_feedback(self, foreign: np.ndarray) -> float:
+        """About the greatest rate at which the packs in one cell raise each other's scent."""
+        p = self.parameters
+        gains = p.overmarking * self.wolves / (1 + foreign / p.saturation) ** 2
+        greatest = gains.max(axis=0)
+        return math.sqrt((greatest * (gains.sum(axis=0) - greatest)).max())
 
     def _upstream_share(self, peclet: np.ndarray) -> np.ndarray:
         """The share of diffusion that gets through against a drift: x/(eˣ − 1), never below 0."""

@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property, lru_cache
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -78,6 +78,10 @@ class TerritoryParameters(Parameters):
         10.0, "About how long wolf use is averaged over; it changes what is measured, not the run",
         unit="years", low=0.2, high=1e6, slider=(1, 30), live=True, extension=True)
     # fmt: on
+
+    if TYPE_CHECKING:  # pydantic makes a frozen model hashable
+
+        def __hash__(self) -> int: ...
 
     def followers(self) -> dict[str, Any]:
         if "dens" in self.model_fields_set:

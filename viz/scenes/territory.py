@@ -26,8 +26,8 @@ from .territory_sections import Cut, curves, draw_profiles, section_chart, theor
 HILLS = 0.72
 """How high the profiles over a line may rise, as a share of its length."""
 
-THEORY_CELLS = 40
-"""The plane's steady state is solved on this grid, to come within a second or two."""
+THEORY_CELLS = 32
+"""The plane's steady state is solved on this grid, which is quick and within a few percent."""
 
 Picked = tuple[str, int]
 """("wolf", its id) or ("den", its pack)."""
@@ -238,7 +238,7 @@ class TerritoryScene(Scene):
         if kind == "den":
             places = dens_on_stage(p)[[number]]
         elif not len(places := self.wolves.at[self.wolves.ids == number]):
-            position = self.model.world.rangers.position[[self._row(number)]]
+            position = self.model.world.rangers.position[self.model.world.rangers.ids == number]
             places = on_stage(p, position, np.array([number]))
         return places.item(0), places.item(1)
 
@@ -251,7 +251,7 @@ class TerritoryScene(Scene):
         underfoot = [
             f"own scent here: {own:.3g}",
             f"foreign scent here: {foreign:.3g}",
-            f"deer here: {land.deer[land.cell_at(position)]:.3g}",
+            f"deer here: {land.deer[land.cell_at(position.tolist())]:.3g}",
         ]
         if picked[0] == "den":
             held = (land.scent.argmax(axis=0) == pack) & (land.scent[pack] > 0)

@@ -2,6 +2,7 @@
 
 import math
 from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 import pygame
@@ -106,7 +107,7 @@ def _pose(species: str, length: int, code: int) -> tuple[pygame.Surface, float, 
     return image, image.get_width() / 2, image.get_height() / 2
 
 
-def _within(pixels: np.ndarray, rect: pygame.Rect, margin: float) -> np.ndarray:
+def _within(pixels: np.ndarray, rect: pygame.Rect, margin: float) -> Any:
     return (np.abs(pixels - rect.center) < np.divide(rect.size, 2) + margin).all(axis=1)
 
 

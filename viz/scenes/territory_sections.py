@@ -74,9 +74,10 @@ def curves(
     pairs = zip(whole.get(layer, each), profiles(p, land), strict=True)
     series = [Series(name, cut.along, y, colour, width=2.4) for (name, colour), y in pairs]
     if theory:
+        crowded = len(series) > 2
         for y in profiles(theory.parameters, theory):
             # A pack's long empty tails would only thicken the axis, at a cost for every dash.
-            shown = np.where(y > 0.002 * y.max(), y, np.nan) if len(packs) > 2 else y
+            shown = np.where(y > 0.002 * y.max(), y, np.nan) if crowded else y
             series.append(Series(theory_label(layer), cut.along, shown, theme.ink, "dashed", 1.2))
     return series
 
