@@ -16,6 +16,12 @@ from .compiling import inlined
 
 NOBODY = -1
 
+Walk = tuple[float, float, float, float]
+"""A position and a velocity."""
+
+Meeting = tuple[int, float]
+"""A herd's row, and a time in days."""
+
 GRAZE = 1e-10
 """Days. An entry that lies less far ahead than this is the one that has just been made."""
 
@@ -120,10 +126,10 @@ def first_met(
     side: float,
     radius: float,
     herd_speed: float,
-    walk: tuple[float, float, float, float],
+    walk: Walk,
     now: float,
     limit: float,
-) -> tuple[int, float]:
+) -> Meeting:
     """The row of the first herd whose disc a walker enters, and after how many days.
 
     `walk` is the walker's position and velocity, `now` days into the step; the herds' positions are

@@ -1,7 +1,7 @@
 """The parameters of `herds` (Fryxell et al. 2022), in km, days and kg."""
 
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from .declarations import parameter
 from .messages import InputError
@@ -89,6 +89,10 @@ class HerdsParameters(Parameters):
         1 / 24, "The length of one step; by default an hour", unit="days",
         low=1e-4, high=1, slider=(0.005, 1))
     # fmt: on
+
+    if TYPE_CHECKING:  # pydantic makes a frozen model hashable
+
+        def __hash__(self) -> int: ...
 
     @property
     def area(self) -> float:

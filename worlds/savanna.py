@@ -10,7 +10,8 @@ import numpy as np
 from numpy.random import Generator
 
 from .compiling import inlined
-from .herd_index import NOBODY, cells_of, clear_away, empty_index, first_met, refile
+from .herd_index import NOBODY, Meeting, Walk, cells_of, clear_away, empty_index, first_met, refile
+from .herds_parameters import HerdsParameters
 from .state import Table, World
 
 _PAIR = ("f8", (2,))
@@ -134,18 +135,11 @@ class Savanna(World):
         self._census = None
         self._touched.append(row)
 
-    def first_met(
-        self,
-        radius: float,
-        herd_speed: float,
-        walk: tuple[float, float, float, float],
-        now: float,
-        limit: float,
-    ) -> tuple[int, float]:
+    def first_met(self, p: HerdsParameters, walk: Walk, now: float, limit: float) -> Meeting:
         """`herd_index.first_met`, for the `agents` engine."""
         self._refile_touched()
         row, time = first_met(
-            self._herds, self._heads, self.side, radius, herd_speed, walk, now, limit
+            self._herds, self._heads, p.side, p.attack_radius, p.herd_speed, walk, now, limit
         )
         if row != NOBODY:
             self.touch(row)

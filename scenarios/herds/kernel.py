@@ -87,7 +87,7 @@ def _hunt(
     count: int,
     herds: np.ndarray,
     heads: np.ndarray,
-    species: np.ndarray,
+    species: Any,
     animals: np.ndarray,
     groups: np.ndarray,
     lions: float,

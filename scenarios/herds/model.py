@@ -41,7 +41,7 @@ class Herds(Model):
     default_steps = 30 * 365 * 24
     time_unit = "days"
     torus = True
-    fingerprint = "00eadc4880ef"
+    fingerprint = "209f2b8aa4da"
     mirrored = ("step", "look_ahead", "breed", "count_lions")
 
     parameters: HerdsParameters
@@ -72,7 +72,7 @@ class Herds(Model):
         (x, y), (dx, dy) = pride.position.tolist(), pride.direction.tolist()
         walk = x, y, p.pride_speed * dx, p.pride_speed * dy
         limit = min(time, (pride.leg - pride.walked) / p.pride_speed)
-        row, spent = self.world.first_met(p.attack_radius, p.herd_speed, walk, p.dt - time, limit)
+        row, spent = self.world.first_met(p, walk, p.dt - time, limit)
         return None if row == NOBODY else self.herds[row], spent
 
     def breed(self) -> None:

@@ -66,8 +66,9 @@ def test_run_is_the_same_however_it_is_cut_up_while_the_tables_outgrow_their_roo
         cut.advance(4)
         if index % 7 == 0:
             cut.restore(cut.snapshot())
-    assert len(whole.world.herds) > 500
-    assert len(whole.world.prides) > 30
+    herd_room, _, pride_room = map(len, build(**values).world.records())
+    assert len(whole.world.herds) > herd_room
+    assert len(whole.world.prides) > pride_room
     assert_same_state(whole, cut)
 
 

@@ -90,7 +90,8 @@ class HerdsCharts:
             Series("theory", theory[:, 1:-1].sum(axis=1), theory[:, -1], theme.ink, "dashed", 1.2),
         ]
         if p.prey != "all":
-            series.append(Series("equilibrium", *np.c_[list(equilibrium(p))], theme.ink, "ring"))
+            x, y = equilibrium(p)
+            series.append(Series("equilibrium", [x], [y], theme.ink, "ring"))
         series.append(Series("now", prey[-1:], lions[-1:], ORANGE, "dot"))
         right = 1.05 * max(np.nanmax(each.x, initial=0.01) for each in series)
         label = f"{self._prey_word} per km²"

@@ -152,8 +152,8 @@ def draw_prides(canvas: Canvas, camera: Camera, prides: Table) -> None:
     length = round(min(max(0.7 * camera.scale, canvas.px(28)), canvas.px(64)))
     fresh = (prides.kills > 0) & (prides.hungry < KILL_SHOWN)
     share = np.where(prides.busy > 0, 1.4, 0.9 - 0.7 * prides.hungry / KILL_SHOWN)[fresh]
-    marks = camera.to_screen(prides.last_kill[fresh]).T
-    _stamp(canvas, *marks, (length * share).astype(int), lambda radius: _dot(radius, RED))
+    east, south = camera.to_screen(prides.last_kill[fresh]).T
+    _stamp(canvas, east, south, (length * share).astype(int), lambda radius: _dot(radius, RED))
     angles = np.arctan2(prides.direction[:, 1], prides.direction[:, 0])
     turns = (angles * HEADINGS / math.tau).round().astype(int) % HEADINGS
     strides = (12 * prides.walked).astype(int) % STRIDES * (length > canvas.px(32))
