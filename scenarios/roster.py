@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..agents.base import Agent, Mover
+from ..worlds.mesa_versions import release_with
 from ..worlds.messages import InputError, shown
 from ..worlds.spaces import Space
 
@@ -49,6 +50,7 @@ class Roster:
                     nowhere = {"position": np.empty((0, len(self.model.bounds)))}
                     self.model.add_agents(kind, 0, **(nowhere if issubclass(kind, Mover) else {}))
             self.space = self.model.make_space()
+            release_with(self.space)
             self.built = True
             self.update()
 

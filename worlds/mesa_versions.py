@@ -1,5 +1,7 @@
 """Every place where packhunt leans on what differs between versions of Mesa."""
 
+import copyreg
+import weakref
 from collections.abc import Callable
 from typing import Any
 
@@ -64,3 +66,9 @@ def area_of(space: Any) -> tuple[tuple[float, float, float, float], bool] | None
     if dimensions.size == 0 and hasattr(space, "width"):
         return (-0.5, -0.5, space.width - 0.5, space.height - 0.5), True
     return None
+
+
+def release_with(space: Any) -> None:
+    """Mesa makes a class of cells for each grid, and `copyreg` would keep it for ever."""
+    if (cell_class := getattr(space, "cell_klass", None)) in copyreg.dispatch_table:
+        weakref.finalize(space, copyreg.dispatch_table.pop, cell_class, None)
