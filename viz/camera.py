@@ -1,5 +1,6 @@
 """Maps a world's coordinates, with y upwards, to pixels and back."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -61,6 +62,14 @@ def draw_cells(
     low = np.floor((seen[:2] - origin) / pitch).clip(0, cells.shape[:2]).astype(int)
     high = np.ceil((seen[2:] - origin) / pitch).clip(0, cells.shape[:2]).astype(int)
     if (high <= low).any():
+        return
+    if camera.scale * pitch.min() > 200 and not smooth:  # scaled up, a few cells would be huge
+        for index in itertools.product(*map(range, low, high)):
+            corners = camera.to_screen(origin + pitch * np.add(index, [[0], [1]]))
+            (left, bottom), (right, top) = corners.clip(-20_000, 20_000).round().tolist()
+            colour = cells[index] if palette is None else palette[int(cells[index])]
+            cell = pygame.Rect(left, top, right - left, bottom - top)
+            canvas.surface.fill(np.asarray(colour).tolist(), cell.clip(camera.rect))
         return
     stride = max(1, math.floor(1 / (camera.scale * pitch.min())))
     part = cells[low[0] : high[0] : stride, low[1] : high[1] : stride][:, ::-1]

@@ -69,7 +69,10 @@ def display_available() -> bool:
     except pygame.error:
         return False
     driver = pygame.display.get_driver()
-    return driver not in ("offscreen", "dummy") or os.environ.get("SDL_VIDEODRIVER") == "dummy"
+    if driver in ("offscreen", "dummy") and os.environ.get("SDL_VIDEODRIVER") != "dummy":
+        pygame.display.quit()  # or SDL would keep SIGTERM for an event loop that never runs
+        return False
+    return True
 
 
 def _app(theme: Theme) -> "App":

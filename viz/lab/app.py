@@ -1,9 +1,7 @@
 """The window's loop: it reads input and draws 60 times a second, whatever the models are doing."""
 
-import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack
 from functools import partial
 
 import pygame
@@ -21,6 +19,7 @@ from .notices import Notices
 from .overlays import Help, Menu
 from .screen import Screen
 from .session import Look, Session, Shown
+from .tuning import Tuning
 from .widgets import Widgets
 
 ENLARGEMENTS = (1.0, 1.2, 1.45)
@@ -50,18 +49,18 @@ class App:
 
     def __enter__(self) -> "App":
         log.addFilter(self.notices)
-        self._switch_interval = sys.getswitchinterval()
-        sys.setswitchinterval(0.001)  # or a frame waits 5 ms each time it lets go of the GIL
+        self._tuning = Tuning()
         return self
 
     def __exit__(self, *_: object) -> None:
-        with ExitStack() as finally_:
-            finally_.callback(pygame.display.quit)
-            finally_.callback(sys.setswitchinterval, self._switch_interval)
-            finally_.callback(log.removeFilter, self.notices)
+        try:
             self.screen.close()
             self.session.close()
             self.keeper.finish()
+        finally:
+            log.removeFilter(self.notices)
+            self._tuning.undo()
+            pygame.display.quit()
 
     def run(self) -> None:
         """Go on until the window is closed."""
@@ -84,6 +83,7 @@ class App:
             self._ask_for_picture(canvas)
         self._draw(canvas, seconds)
         self.screen.flip()
+        self._tuning.spare_libraries()
 
     def _resting(self) -> bool:
         """A run that has stood still for a while is drawn less often, to spare the battery."""

@@ -10,10 +10,11 @@ from pathlib import Path
 import numpy as np
 import pygame
 
-from ...scenarios.disk import claim_file, free_name, whole_file, write_text
+from ...scenarios.disk import claim_file, free_name, write_text
 from ...scenarios.events import checked_events
 from ...scenarios.model import Model
 from ...scenarios.scenario import Scenario
+from ...scenarios.spreadsheets import write_csv
 from ...scenarios.stepping import present, stretches
 from ...scenarios.writing import scenario_text
 from ...worlds.messages import InputError, say
@@ -133,8 +134,7 @@ class Keeper:
         gap = int(np.median(np.diff(rows.steps))) if len(rows) > 1 else 1
         with self._naming:
             path = _claimed(f"{name}-metrics{f'-every-{gap}' * (gap > 1)}.csv")
-            with whole_file(path) as partial:
-                rows.frame().to_csv(partial, index=False, lineterminator="\n")
+            write_csv(rows.frame(), path)
         often = "every step" if gap == 1 else f"one step in {gap:,}"
         say(f"Saved {path.resolve()}: {often} from {rows.steps[0]:,} to {rows.steps[-1]:,}.")
 

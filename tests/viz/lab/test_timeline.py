@@ -92,6 +92,7 @@ def test_the_timelines_memory_is_bounded_and_spread_over_the_run(monkeypatch, bu
 def test_a_restart_lets_go_of_the_old_model(window):
     user = window("hunt --engine agents", playing=True)
     user.wait(2)
+    user.press("r")  # the first may have been set aside with the libraries
     old = weakref.ref(user.model)
     user.press("r", "r")
     gc.collect()
