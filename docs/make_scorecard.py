@@ -26,21 +26,22 @@ python docs/make_scorecard.py papers-again
 ```
 
 The first command redraws every figure and measures every claim afresh, and the second writes this
-page. Name models to do only their papers. By default, sizes are cut to take under five minutes on two
-cores, and each figure says how; `--full` uses the papers' own sizes and takes hours. After a break,
-the same command carries on.
+page. Name models to do only their papers. By default, sizes are cut to take under five minutes on
+two cores, and each figure says how; `--full` uses the papers' own sizes and takes hours. After a
+break, the same command carries on.
 
 | File | Holds |
 | --- | --- |
 | `index.html` | Every figure and claim, with sources, in one file |
-| `claims.csv` | `model`, `claim`, `published`, `measured`, `tolerance` and `verdict`; then `reason`, `source`, the tolerance's `basis`, and `reference`, which is true for our own checks |
+| `claims.csv` | `model`, `claim`, `published`, `measured`, `tolerance` and `verdict` |
+| | Then `reason`, `source`, the tolerance's `basis`, and `reference`: true for our own checks |
 | `MODEL-FIGURE.png`, `.csv` | A figure and its data |
 | `reproduce.json` | Its format (1), the versions, and whether it is finished |
 
-A claim `agrees` if the measurement lies within a tolerance set by the paper's rounding or by sampling
-error, and otherwise `differs`. *Our own checks* compare with independent calculations, not with the
-paper. We had the papers' text but not their images, so the figures follow the captions. We lack the
-census behind the herds paper's Fig. 1.
+A claim `agrees` if the measurement lies within a tolerance set by the paper's rounding or by
+sampling error, and otherwise `differs`. *Our own checks* compare with independent calculations, not
+with the paper. We had the papers' text but not their images, so the figures follow the captions. We
+lack the census behind the herds paper's Fig. 1.
 """
 
 

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..scenarios.events import Event, checked_arguments
+from ..scenarios.fingerprints import built_in_rules
 from ..scenarios.model import Model
 from ..scenarios.scenario import Scenario
 from ..worlds.parameters import AUTO
@@ -59,9 +60,9 @@ def _as_applied(model: Model, event: Event) -> Iterator[Event]:
 
 
 def own_rules(model: Model) -> dict[str, str]:
-    """A hash of the source of each class in the run that the user wrote, where it can be found."""
+    """A hash of the built-in rules, and of each class of the user's whose source can be found."""
     ours = __name__.partition(".")[0]
-    hashes = {}
+    hashes = {model.name: rules} if (rules := built_in_rules(type(model))) else {}
     for used in (type(model), *model.roster.classes.values()):
         for kind in used.__mro__:
             if kind.__module__.partition(".")[0] == ours:
@@ -92,7 +93,7 @@ def differences(there: Mapping[str, Any], here: Mapping[str, Any]) -> Iterator[s
             yield f"{files[0]} has been edited"
     for name, source in here.get("rules", {}).items():
         if there.get("rules", {}).get(name, source) != source:
-            yield f"the class {name} has been edited"
+            yield f"the source of {name} has been edited"
     events = [[*plan.get("events", []), None] for plan in (there, here)]
     for number, (one, other) in enumerate(zip(*events, strict=False), 1):
         if one != other:

@@ -9,13 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from ..scenarios.disk import PathLike, write_text
+from ..scenarios.fingerprints import built_in_rules
 from ..scenarios.options import fresh_seed
 from ..scenarios.writing import scenario_text
 from ..worlds.messages import InputError, say, shown
+from .checkpoints import event_record
 from .folders import claim_folder, held_files, locked, read_record, versions, write_record
 from .job_store import Store, canonical
 from .sweep_plan import Plan
-from .sweep_rules import code_hashes, source_hash
+from .sweep_rules import code_hashes
 
 FORMAT = 1
 RECORD, STORE, SERIES = "sweep.json", "sweep.sqlite", "series"
@@ -43,15 +45,12 @@ def describe_sweep(plan: Plan) -> dict[str, Any]:
         "engine": plan.engine,
         "steps": scenario.steps,
         "parameters": {name: value for name, value in chosen.items() if name not in varied},
-        "events": [
-            {"step": e.step, "set": dict(e.set), "do": e.do, "with": dict(e.arguments)}
-            for e in scenario.events
-        ],
+        "events": [event_record(event) for event in scenario.events],
         "agents": sorted(agent.__name__ for agent in scenario.agents),
         "loaded": scenario.loaded
         and {"file": scenario.loaded.file, "sha256": scenario.loaded.sha256},
         "code": code_hashes(scenario),
-        "source": source_hash(scenario),
+        "source": built_in_rules(scenario.model),
         "varied": list(varied),
         "values": varied,
         "units": {name: declared[name].unit for name in varied},
@@ -145,11 +144,10 @@ def _carries_on(folder: Path, info: dict[str, Any], force: bool) -> bool:
 
 
 def _fixing(info: dict[str, Any]) -> dict[str, Any]:
-    return (
-        {"packhunt": info["versions"].get("packhunt")}
-        | {key: info[key] for key in _FIXING}
-        | {"varied": sorted(info["varied"]), "loaded": info["loaded"] and info["loaded"]["sha256"]}
-    )
+    return {key: info[key] for key in _FIXING} | {
+        "varied": sorted(info["varied"]),
+        "loaded": info["loaded"] and info["loaded"]["sha256"],
+    }
 
 
 def _differences(there: dict[str, Any], here: dict[str, Any]) -> Iterator[str]:

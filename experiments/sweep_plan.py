@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..scenarios.fingerprints import changed_rule
-from ..scenarios.model import Model, merged
-from ..scenarios.options import MAX_SEED
+from ..scenarios.fingerprints import SWITCH_NOTICE, changed_rule, engine_for
+from ..scenarios.model import Model
+from ..scenarios.options import MAX_SEED, merged
 from ..scenarios.progress import progress_bar
 from ..scenarios.resolving import Source, resolve
 from ..scenarios.roster import cast_roles
@@ -130,27 +130,17 @@ def _base(source: Source, settings: dict[str, Any], fixed: Point, first: Point) 
 
 def _choose_engine(plan: Plan) -> None:
     model, asked = plan.scenario.model, plan.scenario.engine
-    if asked == "agents" or not model.fingerprint:
-        if asked == "compiled":
-            raise InputError(f"{model.name} has no compiled engine; use the agents engine.")
-        plan.engine = "agents"
-    elif why := changed_rule(model, cast_roles(model.agent_classes, plan.scenario.agents).values()):
-        if asked == "compiled":
-            raise InputError(
-                f"the compiled engine would ignore a changed rule ({why}). "
-                "Use the engine auto or agents."
-            )
-        plan.engine = "agents"
-        plan.notices.append(f"Using the agents engine, because {why}.")
+    playing = cast_roles(model.agent_classes, plan.scenario.agents).values()
+    why = changed_rule(model, playing) if model.fingerprint else None
+    plan.engine = engine_for(model, asked, why)
+    if why and asked == "auto":
+        plan.notices.append(SWITCH_NOTICE.format(why))
 
 
 def _add_point(plan: Plan, scenario: Scenario, point: Point) -> None:
     model, parameters = scenario.model, scenario.parameters
-    if plan.engine == "agents" and (count := model.agent_count(parameters)) > model.max_agents:
-        raise InputError(
-            f"the run has {count:,} agents, and the agents engine takes at most "
-            f"{model.max_agents:,}."
-        )
+    if plan.engine == "agents":
+        model.check_agent_count(parameters)
     for metric in model.metrics_for(parameters):
         known = plan.metrics.setdefault(metric.name, metric)
         if known.labels != metric.labels:

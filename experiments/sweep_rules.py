@@ -9,7 +9,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import lru_cache, partial
 from importlib import import_module
-from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
@@ -17,6 +16,7 @@ import cloudpickle
 import numpy as np
 
 from ..scenarios.blame import is_users_file
+from ..scenarios.fingerprints import built_in_rules
 from ..scenarios.scenario import Scenario
 from ..worlds.compiling import LAWS, global_names
 from ..worlds.messages import InputError
@@ -25,7 +25,6 @@ from .folders import versions
 Patch = tuple[Any, str, Any]
 """A class or a module's name, the name of its member, and what the member has been set to."""
 
-_PACKAGE = __name__.partition(".")[0]
 _DELETED = Ellipsis
 
 
@@ -68,7 +67,9 @@ def packed(scenario: Scenario) -> bytes:
     try:
         file = io.BytesIO()
         pickle.dump(_edition(), file)  # apart, since code from another Python is unsafe to read
-        _Pickler(file).dump((replace(scenario, loaded=None), changes, source_hash(scenario)))
+        _Pickler(file).dump(
+            (replace(scenario, loaded=None), changes, built_in_rules(scenario.model))
+        )
         return file.getvalue()
     except Exception as error:
         raise InputError(
@@ -93,7 +94,7 @@ def unpacked(payload: bytes) -> Scenario:
             f"a worker cannot rebuild the scenario ({type(error).__name__}: {error}). It needs "
             "every module that your rules import."
         ) from None
-    if source != source_hash(scenario):
+    if source != built_in_rules(scenario.model):
         raise InputError(
             f"a worker's source of {scenario.model.name} is not the one that this sweep began "
             "with: one of them has been edited."
@@ -105,13 +106,6 @@ def unpacked(payload: bytes) -> Scenario:
         else:
             setattr(target, name, value)
     return scenario
-
-
-def source_hash(scenario: Scenario) -> str:
-    """A hash of the files that define the built-in model and its agents."""
-    modules = {c.__module__ for c in _classes(scenario) if c.__module__.startswith(f"{_PACKAGE}.")}
-    files = (Path(sys.modules[name].__file__ or "") for name in sorted(modules))
-    return _hash(file.read_text(encoding="utf-8") for file in files if file.suffix == ".py")
 
 
 def code_hashes(scenario: Scenario) -> dict[str, str]:

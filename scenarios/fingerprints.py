@@ -62,13 +62,13 @@ def changed_rule(model_class: Any, playing: Iterable[type]) -> str | None:
 
 
 @cache
-def fingerprint(owner: Any) -> str | None:
-    """A hash of the code that a kernel mirrors, without laws, comments, docstrings or types.
+def fingerprint(owner: Any, laws: bool = False) -> str | None:
+    """A hash of the code that a kernel mirrors, without comments, docstrings or types.
 
-    None where the source is not installed, so that nobody can have edited it.
+    Its laws count only if `laws` is true. None where the source is not installed, and so not edited.
     """
     try:
-        nodes = [node for module in _agent_modules(owner) for node in _rules_in(module)]
+        nodes = [node for module in _agent_modules(owner) for node in _rules_in(module, laws)]
         for name in owner.mirrored:
             method = owner.as_written.get(name, getattr(owner, name))
             nodes.append(_definition(method))
@@ -78,6 +78,11 @@ def fingerprint(owner: Any) -> str | None:
     except (OSError, SyntaxError):
         return None
     return hashlib.sha256(" ".join(_words(nodes)).encode()).hexdigest()[:12]
+
+
+def built_in_rules(model_class: Any) -> str | None:
+    """A hash of the built-in rules and laws under a model, by which a resume notices an edit."""
+    return fingerprint(_kernel_owner(model_class), laws=True) if model_class.fingerprint else None
 
 
 _SCHEDULES: set[Any] = {f for f in vars(schedules).values() if inspect.isfunction(f)}
@@ -120,10 +125,10 @@ def _parsed(path: str) -> ast.Module:
     return ast.parse(Path(path).read_bytes())
 
 
-def _rules_in(module: ModuleType) -> Iterator[ast.AST]:
+def _rules_in(module: ModuleType, laws: bool) -> Iterator[ast.AST]:
     for node in _parsed(inspect.getfile(module)).body:
         decorators = [ast.unparse(d) for d in getattr(node, "decorator_list", [])]
-        if "law" not in decorators and not isinstance(node, ast.Import | ast.ImportFrom):
+        if (laws or "law" not in decorators) and not isinstance(node, ast.Import | ast.ImportFrom):
             yield node
 
 
