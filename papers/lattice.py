@@ -125,7 +125,6 @@ def approach(lab: Lab) -> Iterator[Finding]:
             3 * float(fit["stderr"]),
             source="Fig. 2, inset",
             basis="Three standard errors of the fit, at 0.001 to 0.008 from 2/3.",
-            reason="τ includes the fall to the plateau, which does not slow down.",
         )
     words = "Orders of magnitude by which τ below 2/3 exceeds τ above"
     ratio = math.log10(levels[0] / levels[1])

@@ -74,14 +74,14 @@ def against_alpha(lab: Lab) -> Iterator[Finding]:
     basis = "The paper's rounding, half the spacing of the points, and three standard errors."
     words = "The α at which coexistence begins, at β = 0.4"
     yield Claim(words, 0.45, place, 0.0075 + 3 * error, source="Fig. 4", basis=basis)
-    means = onset.groupby("alpha")[[X, Y]].mean()
-    jump = means.diff().abs().max().max()
+    means = onset[onset["phase"] == "coexistence"].groupby("alpha")[[X, Y]].mean()
+    jump = 1 - means.iloc[0].min()
     yield statement(
         "Both x and y leave 1 continuously there",
         jump < 0.1,
         source="Fig. 4",
-        basis=f"Neither moves more than {jump:.3f} in a step of 0.005 in α. Well mixed, y jumps "
-        "by two thirds.",
+        basis=f"At the first α with coexistence, in steps of 0.005, both are within {jump:.3f} of "
+        "1; the bound is 0.1. Well mixed, y jumps by two thirds.",
     )
 
     for scaling, alphas in (
