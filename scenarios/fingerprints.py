@@ -65,7 +65,7 @@ def changed_rule(model_class: Any, playing: Iterable[type]) -> str | None:
 def fingerprint(owner: Any, laws: bool = False) -> str | None:
     """A hash of the code that a kernel mirrors, without comments, docstrings or types.
 
-    Its laws count only if `laws` is true. None where the source is not installed, and so not edited.
+    Laws count only if `laws` is true. None where the source is not installed, and so not edited.
     """
     try:
         nodes = [node for module in _agent_modules(owner) for node in _rules_in(module, laws)]

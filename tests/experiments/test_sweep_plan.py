@@ -137,7 +137,7 @@ def test_values_are_checked_together_at_each_point_and_only_there():
         ("alpha=0,7 --vary beta=0.5,0.6", "decimal point"),
         ("--vary alpha=0:1:1e300", "at most 1,000,000 runs"),
         ("--vary alpha=0:1:2000 --vary beta=0:1:2000", "4,000,000 runs"),
-        ("--vary size=5,5000 --engine agents", "at size=5000: the run has 25,000,000 agents"),
+        ("--vary size=5,5000 --engine agents", "at size=5000: this run has 25,000,000 agents"),
         ("--replicates 0", "replicates must be"),
         ("--replicates 2 --workers 0", "workers must be"),
         ("--replicates 2 --metric phse", "Did you mean 'phase'"),
