@@ -12,7 +12,7 @@ from ...worlds.parameters import AUTO
 from ..canvas import Canvas
 from ..comparing import value_text
 from ..style import ORANGE, RED
-from .scales import Scale, nudged, options
+from .scales import Scale, nudged, number_of, options
 from .scrolling import Scroll
 from .session import Session, Shown
 from .widgets import Widgets
@@ -228,7 +228,7 @@ class Controls:
         self, declared: Declaration, field: Field, value: Any, row: pygame.Rect
     ) -> int:
         canvas, scale = self.widgets.canvas, Scale.of(declared)
-        row.height, share = canvas.px(16), scale.share(declared.off if value == OFF else value)
+        row.height, share = canvas.px(16), scale.share(number_of(declared, value))
 
         def moved(share: float, released: bool) -> None:
             value, self.focus = scale.value(share), field

@@ -144,12 +144,15 @@ def _flowed(canvas: Canvas, block: Block, width: int) -> tuple[list[Word], int]:
     for text, style in block.spans:
         bold, mono, size = _face(block, style)
         measure, fresh = font(canvas.px(size), bold, mono).size, True
+        # An equation too long to stand beside its name goes under it.
+        long, gapped = code and margin + measure(text)[0] > width, False
         for piece in re.findall(r"\s*\S{1,36}\s*|\s+", text):
-            if x + measure(piece.rstrip())[0] > width and x > margin:
+            if (gapped or x + measure(piece.rstrip())[0] > width) and x > margin:
                 x, y, fresh = margin + canvas.px(28) * code, y + pitch, True
             if fresh:
                 words.append(Word(piece, style, x, y))
             else:
                 words[-1] = Word(words[-1].text + piece, style, words[-1].x, y)
+            gapped = long and piece.endswith("  ")
             x, fresh = words[-1].x + measure(words[-1].text)[0], False
     return words, y + pitch

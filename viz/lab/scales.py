@@ -70,13 +70,18 @@ def options(declared: Declaration) -> tuple[Any, ...]:
     return (True, False) if declared.kind == "bool" else declared.choices
 
 
+def number_of(declared: Declaration, value: Any) -> Any:
+    """A number as it is written, with the word `off` as the number that it stands for."""
+    return declared.off if value == OFF else value
+
+
 def nudged(declared: Declaration, value: Any, notches: int) -> Any:
     """The next choice, or a number some notches away. A list stays as it is."""
     if choices := options(declared):
         return choices[(choices.index(value) + (1 if notches > 0 else -1)) % len(choices)]
     if declared.kind == "other":
         return value
-    return Scale.of(declared).beside(declared.off if value == OFF else value, notches)
+    return Scale.of(declared).beside(number_of(declared, value), notches)
 
 
 def contrasting(declared: Declaration, value: Any) -> list[Any]:

@@ -1,0 +1,35 @@
+import random
+
+import pygame
+import pytest
+
+from packhunt.scenarios.catalog import MODELS
+
+# All but the keys that close the window, fill the screen or write files.
+KEYS = [*"rndbxuvewotah[]+-ijkl0123456", "space", "left", "right", "up", "down", "home", "end"]
+KEYS += ["tab", "shift+tab", "return", "page down", "backspace"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", MODELS)
+def test_random_clicks_drags_and_keys_cause_no_failure(window, name):
+    user, chance = window(f"{name} --seed 1", playing=True), random.Random(name)
+    user.app.patience = 0.02  # so that input also arrives while the model is busy
+    for _ in range(250):
+        width, height = user.app.screen.surface.get_size()
+        targets = [target.rect.center for target in user.app.widgets.targets.values()]
+        anywhere = chance.randrange(width), chance.randrange(height)
+        at, kind = chance.choice([anywhere, chance.choice(targets)]), chance.random()
+        if kind < 0.4:
+            user.press(chance.choice(KEYS))
+        elif kind < 0.7:
+            user.drag(at, *[anywhere] * chance.randrange(2))
+        elif kind < 0.9:
+            press = chance.choice([pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP])
+            user.post(press, pos=at, button=chance.choice([1, 1, 3]))
+            user.hover(anywhere)
+        elif kind < 0.97:
+            user.scroll(at, chance.randint(-9, 9))
+        else:
+            user.resize((chance.randint(720, 1400), chance.randint(480, 900)))
+        assert [n.text for n in user.app.notices.shown if n.kind == "failure"] == []
