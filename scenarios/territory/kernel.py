@@ -53,9 +53,9 @@ def the_territories(
         _sniff(at, pack, foreign, scent, p)
         _age(use.reshape(-1), 1.0 - newest)
         if p.mark_width:
-            _mark_and_hunt(at, pack, foreign, scent, use, wolves, shares, p, mass, newest)
+            _mark_and_hunt(rangers, fields, wolves, shares, p, mass, newest)
         else:
-            _mark_and_hunt_in_cell(at, pack, foreign, scent, use, wolves, p, mass, newest)
+            _mark_and_hunt_in_cell(rangers, fields, wolves, p, mass, newest)
         _move(at, pack, foreign, dens, p, rng)
         _hunt_and_breed(deer.reshape(-1), wolves.reshape(-1), p, spring_comes(step, p.dt))
         if _fade(scent.reshape(-1), p.scent_decay, p.dt, runaway_scent):
@@ -84,17 +84,15 @@ def _sniff(
 
 @inlined
 def _mark_and_hunt(
-    at: np.ndarray,
-    pack: np.ndarray,
-    foreign: np.ndarray,
-    scent: np.ndarray,
-    use: np.ndarray,
+    rangers: Rangers,
+    fields: Fields,
     wolves: np.ndarray,
     shares: np.ndarray,
     p: Any,
     mass: float,
     newest: float,
 ) -> None:
+    (at, pack, foreign), (scent, use, _) = rangers, fields
     pitch, width, across, up = p.size / p.cells, p.mark_width, shares[0], shares[1]
     density = mass / pitch ** at.shape[1]
     for wolf in range(len(at)):
@@ -113,16 +111,9 @@ def _mark_and_hunt(
 
 @inlined
 def _mark_and_hunt_in_cell(
-    at: np.ndarray,
-    pack: np.ndarray,
-    foreign: np.ndarray,
-    scent: np.ndarray,
-    use: np.ndarray,
-    wolves: np.ndarray,
-    p: Any,
-    mass: float,
-    newest: float,
+    rangers: Rangers, fields: Fields, wolves: np.ndarray, p: Any, mass: float, newest: float
 ) -> None:
+    (at, pack, foreign), (scent, use, _) = rangers, fields
     cells, pitch, dt = p.cells, p.size / p.cells, p.dt
     marking, overmarking, saturation = p.marking, p.overmarking, p.saturation
     density = mass / pitch ** at.shape[1]
