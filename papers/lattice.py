@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -53,7 +54,7 @@ def mean_field(lab: Lab) -> Iterator[Finding]:
         for alpha, beta in itertools.product(centres, centres)
     )
     yield figures.mean_field(table)
-    cycling = table[table["phase"] == "coexistence"]
+    cycling: Any = table[table["phase"] == "coexistence"]
     for words, published, measured in (
         ("begins at α", 1 / 2, cycling["alpha"].min() - 1 / 120),
         ("begins at β", 1 / 3, cycling["beta"].min() - 1 / 120),
@@ -114,15 +115,13 @@ def approach(lab: Lab) -> Iterator[Finding]:
 
     levels = []
     for side, rows in (("below", times[times["gap"] < 0]), ("above", times[times["gap"] > 0])):
-        fit: pd.Series = pd.Series(
-            linregress(np.log(rows["gap"].abs()), np.log(rows["tau"]))._asdict()
-        )
+        fit: Any = linregress(np.log(rows["gap"].abs()), np.log(rows["tau"]))
         levels.append((rows["tau"] * rows["gap"].abs()).mean())
         yield Claim(
             f"The exponent with which τ diverges as β nears 2/3 from {side}",
             1.0,
-            -float(fit["slope"]),
-            3 * float(fit["stderr"]),
+            -fit.slope,
+            3 * fit.stderr,
             source="Fig. 2, inset",
             basis="Three standard errors of the fit, at 0.001 to 0.008 from 2/3.",
         )

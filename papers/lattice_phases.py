@@ -13,6 +13,7 @@ from .lab import Lab
 from .lattice_jobs import SHARES, X, Y, lifetime, runs, settled, variant
 
 OURS: dict[str, Any] = {"source": "an independent calculation", "reference": True}
+PAPERS: dict[str, Any] = {"source": "section 3"}
 SCALINGS = {"largest": "largest payoff", "range": "range of payoffs"}
 NO_READING_FITS = (
     "P^max as five times the largest payoff, which is what the text says, gives the paper's "
@@ -118,11 +119,11 @@ def against_beta(lab: Lab) -> Iterator[Finding]:
     yield Claim(words, "10, 00, 01, coexistence, 11, 01", ", ".join(order), source="section 3")
     low, high = rows[rows["beta"] < 0.5], rows[rows["beta"] > 0.5]
     for name, expected, part, before, origin in (
-        ("00", 1 / 3, low, ["10"], {"source": "section 3"}),
+        ("00", 1 / 3, low, ["10"], PAPERS),
         ("01", 0.37, low, ["10", "00"], OURS),
         ("coexistence", 0.41, low, ["10", "00", "01"], OURS),
         ("11", 0.615, high, ["coexistence"], OURS),
-        ("01 again", 2 / 3, high, ["coexistence", "11"], {"source": "section 3"}),
+        ("01 again", 2 / 3, high, ["coexistence", "11"], PAPERS),
     ):
         place, error = border(part, "beta", before, 0.01)
         rounding = 0.005 * (origin is OURS)

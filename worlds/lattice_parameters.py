@@ -1,6 +1,6 @@
 """The parameters of `lattice` (Cazaubiel et al. 2017, Table 1)."""
 
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import field_validator
 
@@ -75,6 +75,10 @@ class LatticeParameters(Parameters):
         0.0, "The chance that a species switches strategy after its site's turn", symbol="μ",
         low=0, high=1, slider=(0, 0.01), live=True, featured=True, extension=True)
     # fmt: on
+
+    if TYPE_CHECKING:  # pyright takes each pydantic subclass for unhashable
+
+        def __hash__(self) -> int: ...
 
     _unquoted = field_validator("inside", "outside", mode="before")(two_digits)
 
