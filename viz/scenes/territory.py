@@ -26,7 +26,7 @@ from .territory_sections import Cut, curves, draw_profiles, section_chart, theor
 HILLS = 0.72
 """How high the profiles over a line may rise, as a share of its length."""
 
-THEORY_CELLS = 32
+THEORY_CELLS = 48
 """The plane's steady state is solved on this grid, which is quick and within a few percent."""
 
 Picked = tuple[str, int]
