@@ -20,7 +20,7 @@ class WholeDays(Pride):
 
     def eat(self, time: float) -> float:
         if time == self.parameters.dt:
-            self.busy -= min(time, self.busy)
+            super().eat(time)
         return time
 
 

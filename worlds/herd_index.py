@@ -26,10 +26,19 @@ GRAZE = 1e-10
 """Days. An entry that lies less far ahead than this is the one that has just been made."""
 
 
+def index_size(herds: int) -> int:
+    """The length of `heads` for so many herds.
+
+    Reading a herd costs more than passing an empty cell, above all once the herds outgrow the
+    processor's cache. So there are several cells to a herd, until cells are narrower than a path.
+    """
+    cells = min(5 * herds, max(herds, 200_000))
+    return max(round(math.sqrt(cells)), 4) ** 2 + 1
+
+
 def empty_index(herds: int) -> np.ndarray:
-    """`heads` for about one herd to a cell."""
-    across = min(max(round(math.sqrt(herds)), 4), 1000)
-    return np.full(across * across + 1, NOBODY, np.int64)
+    """`heads` with no herd filed yet."""
+    return np.full(index_size(herds), NOBODY, np.int64)
 
 
 @inlined

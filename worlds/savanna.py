@@ -10,7 +10,17 @@ import numpy as np
 from numpy.random import Generator
 
 from .compiling import inlined
-from .herd_index import NOBODY, Meeting, Walk, cells_of, clear_away, empty_index, first_met, refile
+from .herd_index import (
+    NOBODY,
+    Meeting,
+    Walk,
+    cells_of,
+    clear_away,
+    empty_index,
+    first_met,
+    index_size,
+    refile,
+)
 from .herds_parameters import HerdsParameters
 from .state import Table, World
 
@@ -96,7 +106,7 @@ class Savanna(World):
         """The herds' records, their index and the prides' records; `show` takes them back."""
         herds, prides = _backing(self.herds, self._herds), _backing(self.prides, self._prides)
         count = len(self.herds)
-        if herds is not self._herds or not 0.25 < (count + 16) / len(self._heads) < 4:
+        if herds is not self._herds or not 0.25 < index_size(count) / len(self._heads) < 4:
             herds["cell"], self._heads, self._census = NOBODY, empty_index(count), None
         if herds is not self._herds or prides is not self._prides:
             self.show(herds, count, prides, len(self.prides))
