@@ -53,10 +53,13 @@ class Site(Resident):
 
     def step(self) -> None:
         other = self.neighbours[self.rng.integers(4)]
-        predators = other if self.predators_copy(other) else self
-        prey = other if self.prey_copy(other) else self
-        self.predators_grouped = self.mutated(predators.predators_grouped)
-        self.prey_grouped = self.mutated(prey.prey_grouped)
+        predators, prey = self.predators_grouped, self.prey_grouped
+        if other.predators_grouped != predators and self.predators_copy(other):
+            predators = other.predators_grouped
+        if other.prey_grouped != prey and self.prey_copy(other):
+            prey = other.prey_grouped
+        # Only now does anything change, so both species have judged the same lattice.
+        self.predators_grouped, self.prey_grouped = self.mutated(predators), self.mutated(prey)
 
     def predators_copy(self, other: "Site") -> bool:
         gain = other.predator_income() - self.predator_income()

@@ -32,7 +32,7 @@ class Lattice(Model):
     agent_classes = (Site,)
     default_steps = 2000
     absorbing = True
-    fingerprint = "b8197b299fbf"
+    fingerprint = "60a1c90d83a7"
     mirrored = ("step", "neighbours_of", "make_space")
 
     parameters: LatticeParameters
