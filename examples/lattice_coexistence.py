@@ -71,7 +71,8 @@ def main() -> None:
     if saved and list(saved[0])[: len(SETTINGS)] != SETTINGS:
         parser.error(f"{asked.out} holds something else; name a new file")
     runs = {tuple(run[name] for name in SETTINGS): run for run in saved}
-    cells = range(asked.cells**2)
+    # Out of order, so that an unfinished size is still a fair sample of the region.
+    cells = np.random.default_rng(0).permutation(asked.cells**2).tolist()
     jobs = [*itertools.product(asked.sizes, ("random", "ramp"), [asked.cells], cells, [asked.hold])]
     for done, job in enumerate(jobs, 1):
         if job not in runs:
