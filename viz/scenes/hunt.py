@@ -165,10 +165,15 @@ class HuntScene(Scene):
         ):
             reach = force * ARROW_LENGTH / max(1.0, math.hypot(*force) / 1.5)
             tip = camera.to_screen(position + reach)
+            if math.dist(at, tip) < canvas.px(8):
+                continue
             canvas.arrow(at, tip, colour, 3)
-            above = tip[1] < at[1]
-            label_at = tip + np.array([0, canvas.px(4) * (-1 if above else 1)])
-            canvas.text(name, label_at, 13, anchor="midbottom" if above else "midtop")
+            label = pygame.Rect(0, 0, canvas.text_width(name, 13), canvas.px(16))
+            label.center = (
+                round(tip[0]),
+                round(tip[1] + math.copysign(canvas.px(12), tip[1] - at[1])),
+            )
+            canvas.text(name, label.clamp(camera.rect).topleft, 13)
 
     def _agent(self, unique_id: int) -> Any:
         return next(a for a in [self.model.prey, *self.model.wolves] if a.unique_id == unique_id)
