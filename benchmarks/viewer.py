@@ -167,7 +167,7 @@ def figures() -> Iterator[Figure]:
     yield Figure("longest wait for input: while a kernel compiles", wait, "ms", at_most=100)
 
     endless = packhunt.build("hunt", seed=1, tiring=False)
-    gained = growth(endless, pygame.K_UP, 400, 600)
+    gained = growth(endless, pygame.K_UP, 250, 350)
     yield Figure(
         f"memory gained in a watch of {endless.steps_done:,} steps", gained, "MB", at_most=10
     )

@@ -178,8 +178,15 @@ class View:
         )
         room = clock.left - rect.left - canvas.px(16)
         canvas.text(self.title, rect.topleft, 20, bold=True, max_width=room)
-        below = rect.left, rect.top + canvas.px(28)
-        canvas.text(self.scene.status(), below, 16, canvas.theme.accent, max_width=rect.width)
+        status, accent = self.scene.status(), canvas.theme.accent
+        if canvas.text_width(status, 16) * 0.82 <= rect.width:
+            lines = [(status, 28, 16)]
+        else:
+            first, *rest = canvas.wrapped(status, rect.width, 12) or [""]
+            lines = [(first, 25, 12), (" ".join(rest), 39, 12)]
+        for line, down, size in lines:
+            at = rect.left, rect.top + canvas.px(down)
+            canvas.text(line, at, size, accent, max_width=rect.width)
         return rect.top + canvas.px(56)
 
     def _draw_stage(self, canvas: Canvas, rect: pygame.Rect, extent: Extent | None) -> None:

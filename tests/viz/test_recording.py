@@ -137,6 +137,7 @@ def test_with_no_display_the_gallery_is_a_list_and_a_hint(cli, no_display):
     assert "no display" in err and "packhunt record" in err
 
 
+@pytest.mark.slow
 def test_under_plain_pygame_recording_works_and_the_window_gives_the_repair(folder):
     script = (
         "import sys, pygame\n"

@@ -35,7 +35,7 @@ class App:
     def __init__(self, theme: Theme, size: tuple[int, int] | None = None) -> None:
         self.theme, self.enlargement = theme, ENLARGEMENTS[0]
         self.open = True
-        self.patience: float | None = 0.04
+        self.patience: float | None = 0.02
         """How long a frame waits for its picture before it shows the last one again."""
         self.screen, self.widgets, self.notices = Screen(size), Widgets(), Notices()
         self.session, self.keeper = Session(self.notices), Keeper(self.notices)

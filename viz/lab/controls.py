@@ -1,6 +1,5 @@
 """The panel of parameters, made from their declarations."""
 
-import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -9,9 +8,9 @@ import pygame
 
 from ...worlds.declarations import OFF, Declaration
 from ...worlds.parameters import AUTO
-from ..canvas import Canvas
 from ..comparing import value_text
 from ..style import ORANGE, RED
+from .lettering import draw_note, draw_symbol
 from .scales import Scale, nudged, number_of, options
 from .scrolling import Scroll
 from .session import Session, Shown
@@ -39,6 +38,7 @@ class Controls:
         self._typed_over = ""
         self._drafts: dict[Field, Any] = {}
         """Values that are shown before the run has them."""
+        self._heights: dict[tuple[Field, int], int] = {}
         self._revealing = False
 
     def fields(self, shown: Shown) -> tuple[list[Field], list[Field]]:
@@ -131,16 +131,16 @@ class Controls:
         row = pygame.Rect(rect.left + canvas.px(12), top, rect.width - canvas.px(26), 0)
         with self.widgets.within(rect):
             if not first:
-                row.top = _note(canvas, "This model declares no parameters.", row, row.top)
+                row.top = draw_note(canvas, "This model declares no parameters.", row, row.top)
             for field in first:
-                row.top = self._draw_row(shown, field, row)
+                row.top += self._row_height(shown, field, row, rect)
             if rest:
                 words = "▾ Fewer parameters" if self.unfolded else f"▸ {len(rest)} more parameters"
                 hint = "Show or hide the other parameters (key: X)"
                 link = self._link("fold", words, row.topleft, self.toggle_fold, hint, 13)
                 row.top = link.bottom + canvas.px(12)
             for field in rest * self.unfolded:
-                row.top = self._draw_row(shown, field, row)
+                row.top += self._row_height(shown, field, row, rect)
         self.scroll.finish(self.widgets, rect, row.top - top)
 
     def draw_seed(self, shown: Shown, rect: pygame.Rect) -> None:
@@ -151,6 +151,13 @@ class Controls:
         left = rect.right - self._draw_value(shown, SEED, rect, "") - canvas.px(6)
         canvas.text("seed", (left, y), 13, canvas.theme.muted, "topright")
         self._draw_focus(SEED, rect)
+
+    def _row_height(self, shown: Shown, field: Field, row: pygame.Rect, seen: pygame.Rect) -> int:
+        """Draw a row, unless it is known to be out of sight."""
+        height = self._heights.get(key := (field, row.width), 0)
+        if not height or field == self.focus or seen.top - height < row.top < seen.bottom:
+            height = self._heights[key] = self._draw_row(shown, field, row) - row.top
+        return height
 
     def _draw_row(self, shown: Shown, field: Field, row: pygame.Rect) -> int:
         canvas, (name, side) = self.widgets.canvas, field
@@ -170,11 +177,11 @@ class Controls:
             y, beside = self._draw_choices(field, choices, value, row.move(0, y - row.top)), 0
         at = row.left, row.top + canvas.px(2)
         title = canvas.text(label, at, 13, bold=True, max_width=row.width - beside - symbol)
-        _draw_symbol(canvas, declared.symbol, title.right + canvas.px(6), title.top)
+        draw_symbol(canvas, declared.symbol, title.right + canvas.px(6), title.top)
         if declared.kind in ("int", "float"):
             y = self._draw_slider(declared, field, value, pygame.Rect(row.left, y, row.width, 0))
         if not paired or side:
-            y = _note(canvas, f"{declared.help}." if declared.help else "", row, y)
+            y = draw_note(canvas, f"{declared.help}." if declared.help else "", row, y)
         y = self._draw_tags(shown, declared, field, row, y)
         self._draw_focus(field, pygame.Rect(row.topleft, (row.width, y - row.top)))
         return y + canvas.px(11)
@@ -276,20 +283,3 @@ class Controls:
         if self.widgets.spot(key, rect.inflate(canvas.px(12), canvas.px(4)), action, hint):
             pygame.draw.line(canvas.surface, canvas.theme.accent, rect.bottomleft, rect.bottomright)
         return rect
-
-
-def _note(canvas: Canvas, text: str, row: pygame.Rect, y: int) -> int:
-    for line in canvas.wrapped(text, row.width, 11.5):
-        canvas.text(line, (row.left, y), 11.5, canvas.theme.muted, max_width=row.width)
-        y += canvas.px(14.5)
-    return y
-
-
-def _draw_symbol(canvas: Canvas, symbol: str, x: int, y: int) -> None:
-    """Set a symbol such as C_W^P with its subscript and superscript."""
-    base, *scripts = re.split(r"([_^])", symbol)
-    if base:
-        x = canvas.text(base, (x, y), 13, canvas.theme.muted).right
-    for mark, letters in zip(scripts[::2], scripts[1::2], strict=True):
-        shift = canvas.px(7) if mark == "_" else -canvas.px(2)
-        canvas.text(letters.strip("{}") or " ", (x, y + shift), 9.5, canvas.theme.muted)

@@ -81,7 +81,7 @@ class Session:
         self._began = time.perf_counter()
         self._answering = False
         self._spare: pygame.Surface | None = None
-        self._draw_seconds = self._step_seconds = 0.0
+        self._draw_seconds = self._step_seconds = self._job_seconds = 0.0
         self._thread = threading.Thread(target=self._serve, name="packhunt model", daemon=True)
         self._thread.start()
 
@@ -110,7 +110,7 @@ class Session:
         return not self._commands and (self._idle.is_set() or not self._answering)
 
     def frame(self, look: Look | None, seconds: float, patience: float | None) -> bool:
-        """Start on the next picture and wait a little for it. False if one is still under way.
+        """Start on the next picture, and wait if it should be quick. False if one is under way.
 
         Without a `look`, the runs are out of sight, and only the commands are done.
         """
@@ -118,9 +118,11 @@ class Session:
             return False
         commands, self._commands = [command for _, command in self._commands], []
         self._began, self._answering = time.perf_counter(), bool(commands)
+        expected = self._job_seconds
         self._idle.clear()
         self._jobs.put(lambda: self._frame(commands, look, seconds))
-        self._idle.wait(patience)
+        if patience is None or expected < patience:
+            self._idle.wait(patience)
         return True
 
     def close(self) -> None:
@@ -138,6 +140,7 @@ class Session:
             try:
                 job()
             finally:
+                self._job_seconds = time.perf_counter() - self._began
                 self._idle.set()
 
     def _frame(

@@ -14,7 +14,7 @@ KEYS += ["tab", "shift+tab", "return", "page down", "backspace"]
 @pytest.mark.parametrize("name", MODELS)
 def test_random_clicks_drags_and_keys_cause_no_failure(window, name):
     user, chance = window(f"{name} --seed 1", playing=True), random.Random(name)
-    user.app.patience = 0.02  # so that input also arrives while the model is busy
+    user.app.patience = 0.005  # so that input also arrives while the model is busy
     for _ in range(250):
         width, height = user.app.screen.surface.get_size()
         targets = [target.rect.center for target in user.app.widgets.targets.values()]

@@ -106,7 +106,7 @@ def test_a_model_with_no_featured_parameters_or_lesson_has_sliders_and_a_timelin
 
 @pytest.mark.filterwarnings("ignore")
 def test_a_plain_mesa_model_plays_and_says_what_it_cannot_do(window, folder):
-    guest = Schelling(width=10, height=10)
+    guest = Schelling()
     user = window(model_and_steps(guest, None, {})[0])
     user.press("right", "right", "u")
     assert user.model.steps_done == 2 and user.view.scene.selected is not None
