@@ -31,12 +31,6 @@ def next_velocity(velocity: float, force: float, mass: float, friction: float, d
     return (mass * velocity + dt * force) / (mass + dt * friction)
 
 
-@law
-def chance_within(rate: float, dt: float) -> float:
-    """The chance that something which comes at `rate` comes during one step."""
-    return 1.0 - math.exp(-rate * dt)
-
-
 class Animal(Mover, abstract=True):
     """Feels a force in `sense`, and gives way to it in `move`."""
 

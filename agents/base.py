@@ -1,21 +1,53 @@
 """The plumbing under every agent: a Mesa agent that is a view of one row of a table."""
 
-from typing import Any, ClassVar, Generic, TypeVar, get_args
+from typing import Any, ClassVar, Generic, TypeVar, cast, get_args
 
 import mesa
 import numpy as np
-from mesa.discrete_space import FixedAgent
+from mesa.discrete_space import FixedAgent, Grid
 from mesa.experimental.continuous_space import ContinuousSpaceAgent
 
 from ..worlds.mesa_versions import start_agent
-from ..worlds.messages import InputError, shown
+from ..worlds.messages import InputError, RunError, shown
 from ..worlds.state import Table
 
 T = TypeVar("T")
 
 
+class Vector(np.ndarray):
+    """A copy of an agent's vector, so that a `DataCollector` keeps each step's own value.
+
+    Writing an item of it also writes that item of the agent's.
+    """
+
+    home: tuple[Any, str] | None = None
+
+    @classmethod
+    def of(cls, agent: Any, name: str, array: np.ndarray) -> "Vector":
+        """The agent's row of the column `name`."""
+        vector = array[agent.row].copy().view(cls)
+        vector.home = agent, name
+        return vector
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        super().__setitem__(key, value)
+        if self.home:
+            now = np.array(getattr(*self.home))
+            now[key] = value
+            setattr(*self.home, now)
+
+    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return array[()] if return_scalar else array.view(np.ndarray)
+
+    def __repr__(self) -> str:
+        return repr(self.view(np.ndarray))
+
+
 class Column(Generic[T]):
-    """An agent's attribute that lives in its table's array of the same name."""
+    """An agent's attribute that lives in its table's array of the same name.
+
+    One that a subclass adds to a built-in agent has no array. It stays on the agent, from zero.
+    """
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
@@ -24,16 +56,25 @@ class Column(Generic[T]):
     def dtype(self) -> type:
         """What its array holds: floats, unless it is a `Column[int]` or a `Column[bool]`."""
         declared = get_args(getattr(self, "__orig_class__", None))
+        if declared not in ((), (int,), (bool,), (float,), (np.ndarray,)):
+            raise InputError(f"the Column {self.name} can hold float, int, bool or np.ndarray.")
         return declared[0] if declared in ((int,), (bool,)) else float
 
     def __get__(self, agent: Any, owner: type | None = None) -> T:
         if agent is None:
             return self  # pyright: ignore[reportReturnType]
-        array = getattr(agent.table, self.name)
-        return array.item(agent.row) if array.ndim == 1 else array[agent.row]
+        array = getattr(agent.table, self.name, None)
+        if array is None:
+            return vars(agent).get(self.name, self.dtype())
+        if array.ndim == 1:
+            return array.item(agent.row)
+        return cast(T, Vector.of(agent, self.name, array))
 
     def __set__(self, agent: Any, value: T) -> None:
-        getattr(agent.table, self.name)[agent.row] = value
+        if (array := getattr(agent.table, self.name, None)) is None:
+            vars(agent)[self.name] = value
+        else:
+            array[agent.row] = value
 
 
 class Agent(mesa.Agent):
@@ -108,21 +149,37 @@ class Mover(Agent, ContinuousSpaceAgent, abstract=True):
     @property
     def position(self) -> np.ndarray:
         """Where it is. On a torus, a position that is set wraps around."""
-        return self.table.position[self.row]
+        return Vector.of(self, "position", self.table.position)
 
     @position.setter
     def position(self, value: Any) -> None:
         if not self.space.in_bounds(value):
-            if not (self.space.torus and np.isfinite(value).all()):
+            if not np.isfinite(value).all():
+                raise RunError(f"{self!r} was sent to {shown(value)}, which is not finite.")
+            if not self.space.torus:
                 raise InputError(f"{self!r} cannot be at {shown(value)}: it is outside the space.")
             value = self.space.torus_correct(value)
         self.table.position[self.row] = value
+
+    @property
+    def pos(self) -> np.ndarray:
+        """Mesa's older name for `position`."""
+        return self.position
+
+    @pos.setter
+    def pos(self, value: Any) -> None:
+        if value is not None:  # Mesa's constructor sets None
+            self.position = value
 
 
 class Resident(Agent, FixedAgent, abstract=True):
     """An agent that holds one cell of a grid for good. Row r is on cell divmod(r, columns)."""
 
     def enter(self, space: Any) -> None:
+        if not isinstance(space, Grid):
+            raise InputError(f"{type(self).__name__} needs a grid: return one from make_space().")
+        if len(self.table) > (cells := space.dimensions[0] * space.dimensions[1]):
+            raise InputError(f"{len(self.table):,} agents do not fit on {cells:,} cells.")
         self.cell = space[divmod(self.row, space.dimensions[1])]
 
     def remove(self) -> None:

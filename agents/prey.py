@@ -10,7 +10,7 @@ import numpy as np
 
 from ..worlds.arena import ESCAPED, KILLED
 from ..worlds.compiling import law
-from .animal import Animal, chance_within
+from .animal import Animal
 from .base import Column
 from .wolf import Wolf
 
@@ -31,6 +31,12 @@ def tired_standoff(standoff: float, safe_distance: float, tiring_time: float, dt
 def regained_standoff(standoff: float, push: float, avoid_distance: float) -> float:
     """The standoff after a counterattack: wider, though never wider than at the start."""
     return min(standoff + push, avoid_distance)
+
+
+@law
+def chance_within(rate: float, dt: float) -> float:
+    """The chance that something which comes at `rate` comes during one step."""
+    return 1.0 - math.exp(-rate * dt)
 
 
 class Prey(Animal):

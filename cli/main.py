@@ -80,8 +80,9 @@ def _dispatch(words: Sequence[str]) -> object:
         command, bound, _ = app.parse_args(words, exit_on_error=False, print_error=False)
     except CycloptsError as error:
         message = " ".join(str(error).split())
+        message = message.replace("parameter ", "argument ")  # ours are the models' own
         if isinstance(error, UnknownOptionError) and "Did you mean" not in message:
-            message += " A parameter is written with no dashes, as in wolves=3."
+            message += " --help lists the options. A model's parameter is written as in wolves=3."
         raise InputError(message) from None
     return command(*bound.args, **bound.kwargs)
 

@@ -12,7 +12,7 @@ from packhunt.scenarios.catalog import built_in
 DOCS = Path(__file__).parent
 KEY_FIGURES = {
     "hunt-fig4": "One orbit becomes several as the standoff falls",
-    "lattice-fig2": "The lattice's phases",
+    "lattice-fig6": "The lattice's phases, with the well-mixed region of coexistence dashed",
     "learners-fig2": "Learners over the recursion, in the paper's eight cases",
     "territory-fig3": "Two packs on a line, over the exact steady state",
     "herds-fig4": "The agents' kill rates over the paper's formula",

@@ -25,6 +25,17 @@ def held_files(folder: Path) -> list[str]:
     return sorted(path.name for path in folder.iterdir() if path.name not in _NOT_WORK)
 
 
+def clear_sweep(folder: Path) -> None:
+    """Remove a sweep's results, and nothing of the user's, to make way for a forced result."""
+    if not (folder / "sweep.json").exists():
+        return
+    for file in (folder / "series").glob("*.csv"):
+        if file.stem.isdigit():
+            file.unlink()
+    for name in ("runs.csv", "runs.csv.partial", "summary.csv", "summary.png", "sweep.json"):
+        (folder / name).unlink(missing_ok=True)
+
+
 def claim_folder(path: PathLike, force: bool) -> Path:
     """Make a folder for results, refusing one that holds anything unless `force` is given."""
     path = Path(path).expanduser()

@@ -19,7 +19,7 @@ from ..scenarios.writing import scenario_text
 from ..worlds.messages import InputError, RunError, unknown
 from ..worlds.metrics import Metric
 from . import checkpoints
-from .folders import claim_folder, locked, read_record, write_record
+from .folders import claim_folder, clear_sweep, locked, read_record, write_record
 from .pictures import final_png, outline
 from .plans import plan_of
 from .stored import StoredTable
@@ -144,6 +144,9 @@ class Result:
 
     def describe_in(self, folder: Path) -> None:
         """Write the files that stand beside the tables."""
+        if (folder / "sweep.json").exists():
+            clear_sweep(folder)
+            (folder / "sweep.sqlite").unlink(missing_ok=True)
         write_text(folder / "scenario.toml", self._scenario)
         write_record(folder / "run.json", self.info)
         for name, picture in self._pictures():

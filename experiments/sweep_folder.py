@@ -13,9 +13,19 @@ from ..scenarios.fingerprints import built_in_rules
 from ..scenarios.options import fresh_seed
 from ..scenarios.writing import scenario_text
 from ..worlds.messages import InputError, say, shown
+from . import checkpoints
 from .checkpoints import event_record
-from .folders import claim_folder, held_files, locked, read_record, versions, write_record
+from .folders import (
+    claim_folder,
+    clear_sweep,
+    held_files,
+    locked,
+    read_record,
+    versions,
+    write_record,
+)
 from .job_store import Store, canonical
+from .results import FILES
 from .sweep_plan import Plan
 from .sweep_rules import code_hashes
 
@@ -23,7 +33,6 @@ FORMAT = 1
 RECORD, STORE, SERIES = "sweep.json", "sweep.sqlite", "series"
 RUN = "run.json"
 
-_REPLACED = (RECORD, RUN, "runs.csv", "runs.csv.partial", "summary.csv", "summary.png")
 _FIXING = (
     "model", "varied", "steps", "loaded", "agents", "code", "engine", "parameters", "events",
     "source", "seed",
@@ -85,12 +94,11 @@ def series_file(folder: Path, seed: int) -> Path:
 
 
 def clear_results(folder: Path) -> None:
-    """Remove what an earlier sweep wrote, and nothing of the user's."""
-    for name in _REPLACED:
-        (folder / name).unlink(missing_ok=True)
-    for file in (folder / SERIES).glob("*.csv"):
-        if file.stem.isdigit():
-            file.unlink()
+    """Remove what an earlier sweep or run wrote, and nothing of the user's."""
+    clear_sweep(folder)
+    if (folder / RUN).exists():
+        for name in (*FILES, checkpoints.NAME):
+            (folder / name).unlink(missing_ok=True)
 
 
 @contextmanager

@@ -146,7 +146,7 @@ def _show(axes: Any, picture: list[str], **names: Any) -> pd.DataFrame:
 
 def snapshots(table: Any) -> Exhibit:
     """Fig. 7."""
-    figure, grid = panels(3, 3, (3.6, 4.3))
+    figure, grid = panels(3, 3, (3.6, 4.8))
     data = []
     for axes, row in zip(grid, table.to_dict("records"), strict=True):
         data.append(_show(axes, row["picture"], alpha=row["alpha"]))

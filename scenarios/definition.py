@@ -13,7 +13,7 @@ from ..worlds.messages import InputError
 from ..worlds.metrics import Metric
 from ..worlds.parameters import RESERVED, Parameters
 from ..worlds.spaces import OPEN_PLAIN, Space
-from ..worlds.state import World
+from ..worlds.state import Table, World
 
 
 class Definition:
@@ -40,8 +40,8 @@ class Definition:
 
     fingerprint: ClassVar[str] = ""
     """For a model with a kernel: the hash of the rules that the kernel mirrors."""
-    mirrored: ClassVar[tuple[str, ...]] = ("step",)
-    """The model's own methods among those rules."""
+    mirrored: ClassVar[tuple[str, ...]] = ()
+    """The model's own methods among those rules, besides `step`, `observe` and `ending`."""
     as_written: ClassVar[dict[str, Any]] = {}
 
     parameters: Parameters
@@ -51,8 +51,13 @@ class Definition:
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
         cls.as_written = dict(vars(cls))
-        if not cls.name and cls.setup is not Definition.setup:
+        if not cls.name and cls.__module__.rpartition(".")[0] != __package__:
             cls.name = re.sub(r"(?<=[a-z])(?=[A-Z])", "-", cls.__name__).lower()
+        for name in ("agent_classes", "metrics"):
+            if not isinstance(getattr(cls, name), tuple | list):
+                raise InputError(f"{cls.__name__}.{name} must be a tuple. One alone needs a comma.")
+            if isinstance(getattr(cls, name), list):
+                setattr(cls, name, tuple(getattr(cls, name)))
         taken = RESERVED | cls.parameter_class.model_fields.keys()
         for metric in cls.metrics:
             if metric.name in taken:
@@ -63,11 +68,11 @@ class Definition:
 
     def setup(self) -> None:
         """Lay out step 0: fill `self.world`, or call `add_agents`."""
-        raise NotImplementedError(f"{type(self).__name__} needs a setup() method")
+        raise InputError(f"{type(self).__name__} needs a setup() method.")
 
     def step(self) -> None:
         """The rules of one step, as the `agents` engine runs them."""
-        raise NotImplementedError(f"{type(self).__name__} needs a step() method")
+        raise InputError(f"{type(self).__name__} needs a step() method.")
 
     def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
         """Take up to `steps` compiled steps, fewer only if the run ends; return how many.
@@ -139,12 +144,14 @@ class Definition:
 
     def make_space(self) -> Any:
         """The Mesa space. A model on a grid returns a `mesa.discrete_space` grid instead."""
-        movers = [c.population for c in self.agent_classes if issubclass(c, Mover)]
-        if not movers:
+        if not any(issubclass(kind, Mover) for kind in self.agent_classes):
             return None
-        return Space(
-            self.bounds, self.torus, self.random, lambda: [getattr(self.world, m) for m in movers]
-        )
+        return Space(self.bounds, self.torus, self.random, self._movers)
+
+    def _movers(self) -> list[Table]:
+        return [
+            getattr(self.world, c.population) for c in self.agent_classes if issubclass(c, Mover)
+        ]
 
     def style(self, agent: Any) -> Any:
         """How to draw an agent of a model that has no scene of its own.

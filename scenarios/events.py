@@ -4,10 +4,10 @@ import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, TypeVar, get_type_hints
+from typing import Annotated, Any, TypeVar, get_type_hints
 
 import numpy as np
-from pydantic import ConfigDict, TypeAdapter, ValidationError
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
 from ..worlds.messages import InputError, located, shown, unknown
 from ..worlds.parameters import Parameters
@@ -15,6 +15,10 @@ from .options import whole_number
 
 F = TypeVar("F", bound=Callable[..., None])
 P = TypeVar("P", bound=Parameters)
+
+Coordinate = Annotated[float, Field(ge=-1e6, le=1e6)]
+Radius = Annotated[float, Field(ge=0, le=1e6)]
+"""Types for the arguments of pokes."""
 
 
 @dataclass(frozen=True)

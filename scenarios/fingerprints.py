@@ -1,6 +1,6 @@
 """Notices a rule that a kernel would ignore.
 
-A kernel mirrors its agents' methods and its model's `step`. If one of them is overridden, patched
+A kernel mirrors its agents' methods and its model's own. If one of them is overridden, patched
 or edited, only the `agents` engine runs what the user wrote. Laws are different: kernels call them,
 so an edit to their source reaches both engines.
 """
@@ -16,12 +16,17 @@ from types import ModuleType
 from typing import Any
 
 from ..agents import base
-from ..worlds.compiling import LAWS, global_names
+from ..worlds.compiling import MARKED, global_names
 from ..worlds.messages import InputError
 from . import schedules
 
 _NOT_BEHAVIOUR = ("annotation", "returns", "type_comment", "type_params", "kind", "ctx")
-
+_HOOKS = ("step", "observe", "ending")
+_FREE = (
+    "name", "title", "question", "paper", "default_steps", "time_unit", "likely_cause",
+    "max_agents", "parameter_class", "agent_classes", "setup", "adapt", "predict", "agent_columns",
+)  # fmt: skip
+"""What a subclass of a model may change and stay compiled, since no kernel stands in for it."""
 
 SWITCH_NOTICE = "Using the agents engine, because {}."
 
@@ -44,9 +49,9 @@ def changed_rule(model_class: Any, playing: Iterable[type]) -> str | None:
     for agent_class in playing:
         if agent_class not in owner.agent_classes:
             return f"{agent_class.__name__} replaces a built-in agent"
-    for name in owner.mirrored:
-        if getattr(model_class, name) is not owner.as_written.get(name, getattr(owner, name)):
-            return f"{model_class.__name__}.{name} has been replaced"
+    for subclass in model_class.__mro__[: model_class.__mro__.index(owner)]:
+        if replaced := model_rules(model_class).keys() & vars(subclass).keys():
+            return f"{subclass.__name__}.{min(replaced)} has been replaced"
     for label, namespace, written in _watched(owner):
         for name, original in written.items():
             if namespace.get(name) is not original:
@@ -54,11 +59,25 @@ def changed_rule(model_class: Any, playing: Iterable[type]) -> str | None:
     for agent_class, size in _class_sizes(owner):
         if len(vars(agent_class)) != size:
             for name in vars(agent_class).keys() - agent_class.as_written.keys():
-                if name != "as_written" and not name.startswith("_"):
+                if _is_rule(name, vars(agent_class)[name]):
                     return f"{agent_class.__name__}.{name} has been patched"
     if fingerprint(owner) not in (owner.fingerprint, None):
         return f"the source of {owner.__name__}'s rules has been edited"
     return None
+
+
+def model_rules(model_class: Any) -> dict[str, Any]:
+    """The members of a model that its kernel stands in for, as they were written."""
+    return _model_rules(_kernel_owner(model_class)) if model_class.fingerprint else {}
+
+
+@cache
+def _model_rules(owner: Any) -> dict[str, Any]:
+    return dict.fromkeys(_HOOKS) | {
+        name: member
+        for name, member in owner.as_written.items()
+        if not (name.startswith("_") or name in _FREE or getattr(member, "is_poke", False))
+    }
 
 
 @cache
@@ -69,8 +88,8 @@ def fingerprint(owner: Any, laws: bool = False) -> str | None:
     """
     try:
         nodes = [node for module in _agent_modules(owner) for node in _rules_in(module, laws)]
-        for name in owner.mirrored:
-            method = owner.as_written.get(name, getattr(owner, name))
+        for name in sorted({*_HOOKS, *owner.mirrored} & owner.as_written.keys()):
+            method = getattr(owner.as_written[name], "fget", owner.as_written[name])
             nodes.append(_definition(method))
             used = {method.__globals__.get(n) for n in global_names(method.__code__)
                     if inspect.isfunction(method.__globals__.get(n))}  # fmt: skip
@@ -86,6 +105,12 @@ def built_in_rules(model_class: Any) -> str | None:
 
 
 _SCHEDULES: set[Any] = {f for f in vars(schedules).values() if inspect.isfunction(f)}
+
+
+def rules_note(model_class: Any, changed: str | None) -> str:
+    """What a saved scenario says of its rules, so that a repeat under others can be noticed."""
+    patch = changed if changed and changed.endswith("patched") else None
+    return "; ".join(filter(None, [built_in_rules(model_class), patch]))
 
 
 def _kernel_owner(model_class: Any) -> Any:
@@ -110,14 +135,31 @@ def _class_sizes(owner: Any) -> list[tuple[Any, int]]:
 @cache
 def _watched(owner: Any) -> list[tuple[str, Any, dict[str, Any]]]:
     """Namespaces, each with the members that it had when it was written."""
-    watched = []
+    watched = [(owner.__name__, vars(owner), model_rules(owner))]
     for ancestor in _agent_ancestors(owner):
-        written = {n: v for n, v in ancestor.as_written.items() if not n.startswith("_")}
+        written = {n: v for n, v in ancestor.as_written.items() if _is_rule(n, v)}
         watched.append((ancestor.__name__, vars(ancestor), written))
     for module in _agent_modules(owner):
-        laws = {law.__name__: law for law in LAWS if law.__module__ == module.__name__}
-        watched.append((module.__name__, vars(module), laws))
+        # Its own laws, and the compiled helpers that it imports from its world.
+        own = {f.__name__: f for f in MARKED if f.__module__ == module.__name__}
+        shared = {f.__name__: f for f in MARKED if f.__name__ in _imported_by(module)}
+        watched.append((module.__name__, vars(module), shared | own))
     return watched
+
+
+def _is_rule(name: str, member: Any) -> bool:
+    """Python and Mesa keep their own books in a class, under names with an underscore."""
+    if name.startswith("_"):
+        return inspect.isfunction(member) and not name.startswith("__annotate")
+    return name != "as_written"
+
+
+def _imported_by(module: ModuleType) -> set[str]:
+    try:
+        nodes = _parsed(inspect.getfile(module)).body
+    except (OSError, SyntaxError):
+        return set()
+    return {alias.name for n in nodes if isinstance(n, ast.ImportFrom) for alias in n.names}
 
 
 @cache

@@ -3,7 +3,9 @@
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+
+from ..worlds.messages import if_slow
 
 _pressed = threading.Event()
 
@@ -27,12 +29,15 @@ def held_interrupts() -> Iterator[None]:
         if _pressed.is_set():
             raise KeyboardInterrupt
         _pressed.set()
+        waiting.enter_context(if_slow("Finishing this step. Press Ctrl-C again to stop now."))
 
+    waiting = ExitStack()
     signal.signal(signal.SIGINT, note)
     try:
         yield
         if _pressed.is_set():
             raise KeyboardInterrupt
     finally:
+        waiting.close()
         signal.signal(signal.SIGINT, signal.default_int_handler)
         _pressed.clear()

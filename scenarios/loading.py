@@ -10,6 +10,7 @@ from types import ModuleType
 
 from ..agents.base import Agent
 from ..worlds.messages import InputError
+from .blame import is_users_file
 from .disk import PathLike, read_bytes
 from .model import Model
 
@@ -50,8 +51,14 @@ def load_file(path: PathLike) -> Loaded:
     exec(code, vars(module))
 
     classes = [c for c in vars(module).values() if isinstance(c, type)]
-    own = list(dict.fromkeys(c for c in classes if c.__module__ == module.__name__))
+    own = list(dict.fromkeys(c for c in classes if _is_users(c, module)))
     leaves = [c for c in own if not any(other is not c and issubclass(other, c) for other in own)]
     agents = tuple(c for c in leaves if issubclass(c, Agent))
     models = tuple(c for c in leaves if issubclass(c, Model))
     return Loaded(path.name, sha256, path.resolve(), agents, models)
+
+
+def _is_users(kind: type, module: ModuleType) -> bool:
+    """Whether a class is the file's own, or imported from another file of the user's."""
+    file = getattr(sys.modules.get(kind.__module__), "__file__", None)
+    return kind.__module__ == module.__name__ or bool(file and is_users_file(file))

@@ -12,10 +12,11 @@ from ..worlds.messages import InputError, located, say
 from ..worlds.metrics import times
 from ..worlds.parameters import AUTO
 from ..worlds.state import World
+from .blame import idle_methods
 from .collecting import MetricCollector
 from .definition import Definition
 from .events import Event, changed_live, checked_arguments, checked_events
-from .fingerprints import SWITCH_NOTICE, changed_rule, engine_for
+from .fingerprints import SWITCH_NOTICE, changed_rule, engine_for, model_rules
 from .interrupts import held_interrupts
 from .options import checked_engine, checked_seed, fresh_seed, merged, whole_number
 from .roster import Roster, cast_roles
@@ -23,6 +24,9 @@ from .snapshots import Snapshot, restore_attributes, save_attributes
 from .stepping import observed, stretches
 
 A = TypeVar("A", bound=Agent)
+
+_BOOKS = frozenset({"steps", "steps_done", "steps_per_second"})
+"""Attributes that are set at every stretch, and need no check."""
 
 
 class Model(Definition, mesa.Model):
@@ -75,12 +79,27 @@ class Model(Definition, mesa.Model):
             self.check_agent_count(self.parameters)
         for caution in self.parameters.cautions():
             say(caution)
+        for role, kind in zip(self.agent_classes, self.roster.classes.values(), strict=False):
+            if kind is not role or not self.fingerprint:
+                for notice in idle_methods(kind, role, type(self)):
+                    say(notice)
         self.world = World()
         self._plumbing = frozenset(vars(self))
         self.setup()
         if on_agents:  # now, since a user's __init__ may draw random numbers
             self.roster.build()
+        self._ready = True
         self.apply_due_events()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if "_ready" in vars(self) and name not in _BOOKS:
+            if name in model_rules(type(self)) and name != "step":
+                self.rule_changed(f"this model's {name} has been patched")
+            elif name == "step":
+                raise InputError("to change a model's step, override it in a subclass.")
+            elif name not in vars(self) and name in self.parameter_class.model_fields:
+                raise InputError(f"to change a parameter, write model.set({name}=...).")
+        super().__setattr__(name, value)
 
     # Running
 
@@ -134,8 +153,14 @@ class Model(Definition, mesa.Model):
     def set(self, parameters: Mapping[str, Any] | None = None, **values: Any) -> None:
         """Change live parameters from this step on. A refused change leaves the run as it was."""
         changes = self.parameters.spelled(merged(parameters, values))
-        before, after = self.parameters, changed_live(self.parameters, changes)
-        self.parameters = after
+        self.adopt(changed_live(self.parameters, changes))
+        if changes:
+            chosen = self.parameters.chosen()
+            self.applied.append(Event(self.steps_done, {n: chosen.get(n, AUTO) for n in changes}))
+
+    def adopt(self, after: Any) -> None:
+        """Go over to other parameters without noting an event, as a poke may."""
+        before, self.parameters = self.parameters, after
         try:
             self.adapt(before)
         except InputError:
@@ -145,9 +170,6 @@ class Model(Definition, mesa.Model):
         for caution in after.cautions():
             if caution not in before.cautions():
                 say(caution)
-        if changes:
-            chosen = after.chosen()
-            self.applied.append(Event(self.steps_done, {n: chosen.get(n, AUTO) for n in changes}))
 
     def poke(self, name: str, /, **arguments: Any) -> None:
         """Do one of the model's pokes, such as moving an agent, and note it as an event."""
@@ -200,14 +222,10 @@ class Model(Definition, mesa.Model):
         self.applied, self.pending = list(snapshot.applied), list(snapshot.pending)
         self.count_steps(snapshot.steps - self.steps_done)
         self.world.load(snapshot.world)
-        self.restored()
         self.roster.update()
         restore_attributes(self.roster, snapshot.attributes)
         self.rng.bit_generator.state = snapshot.rng
         self.random.setstate(snapshot.random)
-
-    def restored(self) -> None:
-        """A hook: rebuild whatever was worked out from the parameters, after `restore`."""
 
     def _followers(self) -> list[str]:
         return [name for name, d in self.parameters.declarations().items() if d.follows]
@@ -238,6 +256,10 @@ class Model(Definition, mesa.Model):
         """The Mesa space that the agents are in."""
         self.roster.build()
         return self.roster.space
+
+    @space.setter
+    def space(self, space: Any) -> None:
+        raise InputError("return the space or the grid from make_space(), not by assigning it.")
 
     grid = space
 

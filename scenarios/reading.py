@@ -19,7 +19,7 @@ MAX_MEGABYTES = 20
 
 _KEYS = (
     "format", "model", "description", "seed", "steps", "engine", "agents", "model_class",
-    "loaded", "parameters", "events",
+    "loaded", "rules", "parameters", "events",
 )  # fmt: skip
 _EVENT_KEYS = ("step", "set", "do", "with")
 _SLIPS = {
@@ -51,6 +51,7 @@ class ScenarioFile:
     engine: str = "auto"
     agents: tuple[str, ...] = ()
     model_class: str = ""
+    rules: str = ""
     loaded: tuple[str, str] | None = None
     """The name and hash of the Python file that the run needs."""
     parameters: Mapping[str, Any] | None = None
@@ -133,7 +134,7 @@ def _typed(key: str, value: Any, kind: type, wanted: str) -> Any:
 
 def _setting(key: str, value: Any) -> Any:
     match key:
-        case "model" | "model_class" | "description":
+        case "model" | "model_class" | "description" | "rules":
             return _typed(key, value, str, "text in quotes").strip()
         case "seed":
             return checked_seed(value)

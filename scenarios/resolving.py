@@ -9,11 +9,12 @@ from typing import Any
 import mesa
 
 from ..agents.base import Agent
-from ..worlds.messages import InputError, located, nearest, say, shown, unknown
+from ..worlds.messages import InputError, if_slow, located, nearest, say, shown, unknown
 from ..worlds.parameters import RESERVED, plain_name
 from .catalog import MODELS, built_in, presets
 from .disk import PathLike
 from .events import Event, checked_events
+from .fingerprints import changed_rule, rules_note
 from .guests import host
 from .loading import Loaded, load_file
 from .model import Model
@@ -51,9 +52,16 @@ def resolve(
     model = scenario.model
     if loaded:
         fitting = [c for c in loaded.agents if issubclass(c, model.agent_classes)]
-        if loaded.agents and not fitting and model not in loaded.models:
-            bases = " or ".join(role.__name__ for role in model.agent_classes)
-            raise InputError(f"{loaded.file} has no subclass of {bases}, which {model.name} uses.")
+        if model not in loaded.models:
+            others = " or ".join(own.name for own in loaded.models)
+            hint = f" To run its own model, ask for {others}." if others else ""
+            if not (fitting or (model.fingerprint and changed_rule(model, model.agent_classes))):
+                bases = " or ".join(role.__name__ for role in model.agent_classes)
+                raise InputError(
+                    f"{loaded.file} has no subclass of {bases}, which {model.name} uses.{hint}"
+                )
+            if hint:
+                say(f"{model.name} is the built-in model, not the one in {loaded.file}.{hint}")
         with located(loaded.file):
             scenario = replace(scenario, loaded=loaded, agents=_replacing(model, fitting))
     own = _replacing(model, agents)
@@ -114,7 +122,8 @@ def predict(scenario: Source | Model, /, **options: Any) -> dict[str, Any]:
     resolved = resolve(scenario, **options)
     for caution in resolved.parameters.cautions():
         say(caution)
-    return resolved.model.predict(resolved.parameters)
+    with if_slow("Solving the theory for these parameters takes a while."):
+        return resolved.model.predict(resolved.parameters)
 
 
 def _replacing(model: type[Model], agents: Any) -> tuple[type[Agent], ...]:
@@ -205,7 +214,7 @@ def _from_file(file: ScenarioFile, values: Mapping[str, Any], loaded: Loaded | N
 
 
 def _check_needs(file: ScenarioFile, scenario: Scenario) -> None:
-    """Refuse to repeat a run without the classes that it was made with."""
+    """Refuse to repeat a run without the classes that it was made with, and note other rules."""
     present = {scenario.model.__name__, *(agent.__name__ for agent in scenario.agents)}
     for key, names in (("model_class", [file.model_class]), ("agents", file.agents)):
         for name in names:
@@ -214,3 +223,11 @@ def _check_needs(file: ScenarioFile, scenario: Scenario) -> None:
                     f"{file.place(key)}: this run was made with the class {name}. "
                     "Give the file that defines it with --load."
                 )
+    model = scenario.model
+    playing = cast_roles(model.agent_classes, scenario.agents).values()
+    changed = changed_rule(model, playing) if model.fingerprint else None
+    if file.rules and file.rules != (now := rules_note(model, changed)):
+        say(
+            f"{file.path} was saved under other rules, so its numbers may differ "
+            f"(then: {file.rules}; now: {now})."
+        )

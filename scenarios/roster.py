@@ -9,6 +9,7 @@ from ..agents.base import Agent, Mover
 from ..worlds.mesa_versions import release_with
 from ..worlds.messages import InputError, shown
 from ..worlds.spaces import Space
+from .blame import blamed_on_own_rules
 
 
 def cast_roles(roles: Sequence[type[Agent]], replacements: Any) -> dict[str, type[Agent]]:
@@ -28,6 +29,19 @@ def cast_roles(roles: Sequence[type[Agent]], replacements: Any) -> dict[str, typ
                 f"{role.__name__}; give one of them."
             )
     return classes | replaced
+
+
+class Members(list[Any]):
+    """The agents of one kind. Changing this list would change no row, so it is refused."""
+
+    def _refuse(self, *_: Any, **__: Any) -> Any:
+        raise InputError("this list is the model's own: copy it, or call an agent's remove().")
+
+    append = extend = insert = pop = remove = clear = sort = reverse = _refuse
+    __setitem__ = __delitem__ = __iadd__ = __imul__ = _refuse
+
+    def __reduce__(self) -> Any:
+        return type(self), (list(self),)
 
 
 class Roster:
@@ -52,7 +66,8 @@ class Roster:
             self.space = self.model.make_space()
             release_with(self.space)
             self.built = True
-            self.update()
+            with blamed_on_own_rules(self.model):
+                self.update()
 
     def update(self) -> None:
         """Follow the tables, if the agents have been built."""
@@ -82,5 +97,5 @@ class Roster:
             members.append(agent)
         for agent in known.values():
             agent.retire()
-        self.members[population] = members
+        self.members[population] = Members(members)
         return True

@@ -7,6 +7,7 @@ from typing import Any
 from ..agents.base import Agent
 from ..worlds.parameters import Parameters
 from .events import Event, checked_events
+from .fingerprints import rules_note
 from .loading import Loaded
 from .model import Model
 
@@ -26,6 +27,8 @@ class Scenario:
     name: str = field(default="", compare=False)
     """The preset's or the file's name."""
     description: str = field(default="", compare=False)
+    rules: str = field(default="", compare=False)
+    """For a run that has taken place, `rules_note` of its model."""
 
     @classmethod
     def of(cls, model: Model, steps: int | None = None) -> "Scenario":
@@ -42,6 +45,7 @@ class Scenario:
             loaded=origin.loaded if origin else None,
             name=origin.name if origin else model.name,
             description=origin.description if origin else model.title,
+            rules=rules_note(type(model), model.changed_rule),
         )
 
     def changed(self, values: Mapping[str, Any]) -> "Scenario":

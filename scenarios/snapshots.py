@@ -74,7 +74,7 @@ def restore_attributes(roster: Roster, saved: dict[str, Any]) -> None:
         setattr(roster.model, name, _unpacked(value, agents))
     for unique_id, agent in agents.items():
         for name in _own(agent):
-            delattr(agent, name)
+            del vars(agent)[name]
         for name, value in saved.get(unique_id, {}).items():
             setattr(agent, name, _unpacked(value, agents))
 

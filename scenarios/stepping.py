@@ -8,6 +8,7 @@ import numpy as np
 
 from ..worlds.messages import RunError
 from ..worlds.metrics import Rows, encode
+from .blame import blamed_on_own_rules
 from .interrupts import interrupt_waiting
 
 if TYPE_CHECKING:
@@ -82,14 +83,15 @@ def _compiled(model: "Model", steps: int, every: int, rows: np.ndarray) -> None:
 
 def _agents(model: "Model", steps: int, every: int, rows: np.ndarray) -> None:
     model.roster.build()
-    for taken in range(1, steps + 1):
-        type(model).step(model)
-        model.count_steps(1)
-        model.roster.update()
-        if every and taken % every == 0:
-            rows[taken // every - 1] = observed(model)
-        if not model.running:
-            return
+    with blamed_on_own_rules(model):
+        for taken in range(1, steps + 1):
+            type(model).step(model)
+            model.count_steps(1)
+            model.roster.update()
+            if every and taken % every == 0:
+                rows[taken // every - 1] = observed(model)
+            if not model.running:
+                return
 
 
 def _check(model: "Model") -> None:

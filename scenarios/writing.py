@@ -30,6 +30,8 @@ def scenario_text(scenario: Scenario, *, commented: bool = False) -> str:
         top["agents"] = [agent.__name__ for agent in scenario.agents]
     if scenario.loaded:
         top["loaded"] = {"file": scenario.loaded.file, "sha256": scenario.loaded.sha256}
+    if scenario.rules:
+        top["rules"] = scenario.rules
 
     lines = [_line(key, value) for key, value in top.items()]
     if commented and scenario.seed is None:

@@ -111,10 +111,10 @@ def _settle(p: TerritoryParameters) -> SteadyState | str:
     cause = (
         "saturation is off, so overmarking can feed on itself"
         if p.can_run_away
-        else "strong scent or close dens make the wolves too fast for the solver's budget"
+        else "slow diffusion, strong scent or close dens take more than the solver's budget"
     )
     years = haste * state.time
-    return f"No steady state was found in the {years:.3g} years that were solved: {cause}."
+    return f"No steady state was found in the {years:,.0f} years that were solved: {cause}."
 
 
 def predict(p: TerritoryParameters) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any, ClassVar, Literal
 
 from ..scenarios.model import Model
+from ..worlds.messages import if_slow
 from .camera import Camera, Extent
 from .canvas import Canvas
 from .charts import Chart, Diagram, Series
@@ -39,7 +40,8 @@ class Tool:
 @lru_cache(maxsize=64)
 def solve_now(function: Callable[..., Any], *arguments: Hashable) -> Any:
     """The `Scene.solve` of stills and recordings, which can wait."""
-    return function(*arguments)
+    with if_slow("Solving the theory for these parameters takes a while."):
+        return function(*arguments)
 
 
 class Scene:

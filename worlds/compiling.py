@@ -7,6 +7,7 @@ wait for it.
 import functools
 import hashlib
 import inspect
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import CodeType, FunctionType
@@ -14,11 +15,12 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from .messages import say
+from .messages import RunError, say
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_OPTIONS: dict[Any, dict[str, Any]] = {}
+MARKED: dict[Any, dict[str, Any]] = {}
+"""Every function that kernels may call, with numba's options for it."""
 _REGISTERED: set[Any] = set()
 LAWS: list[Callable[..., Any]] = []
 """Every function declared with `law`."""
@@ -36,13 +38,13 @@ def law(function: F) -> F:
 
 def jitted(function: F) -> F:
     """Mark a Python function that kernels may call."""
-    _OPTIONS[function] = {}
+    MARKED[function] = {}
     return function
 
 
 def inlined(function: F) -> F:
     """Like `jitted`, but copied into its caller: for hot steps that take arrays."""
-    _OPTIONS[function] = {"forceinline": True}
+    MARKED[function] = {"forceinline": True}
     return function
 
 
@@ -62,12 +64,12 @@ def kernel(function: F) -> F:
 
 def _compile(function: FunctionType, arguments: tuple[Any, ...]) -> Any:
     import numba
-    from numba.core import event
+    from numba.core import errors, event
     from numba.extending import register_jitable
 
     helpers, stamp = _dependencies(function)
     for helper in helpers - _REGISTERED:
-        register_jitable(error_model="numpy", **_OPTIONS[helper])(helper)
+        register_jitable(error_model="numpy", **MARKED[helper])(helper)
         _REGISTERED.add(helper)
 
     # numba names a cache file after the function, and checks only that function's own file for
@@ -87,7 +89,15 @@ def _compile(function: FunctionType, arguments: tuple[Any, ...]) -> Any:
         def on_end(self, event: Any) -> None: ...
 
     with event.install_listener("numba:compile", Announcer()):
-        dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
+        try:
+            dispatcher.compile(tuple(numba.typeof(argument) for argument in arguments))
+        except (errors.NumbaError, errors.UnsupportedBytecodeError) as error:
+            places = re.findall(r'File "(.*?)", line (\d+)', str(error))
+            near = " near {}, line {}".format(*places[0]) if places else ""
+            raise RunError(
+                f"numba cannot compile the code{near}. In a law, keep to numbers, `math` and other "
+                "laws; or use --engine agents, which runs any Python."
+            ) from error
     return dispatcher
 
 
@@ -106,7 +116,7 @@ def _dependencies(function: FunctionType) -> tuple[set[Any], str]:
                 ingredients.add(f"{name}={value!r}".encode())
             elif isinstance(value, np.ndarray):
                 ingredients.add(name.encode() + value.tobytes())
-            elif isinstance(value, FunctionType) and value in _OPTIONS and value not in reached:
+            elif isinstance(value, FunctionType) and value in MARKED and value not in reached:
                 reached.add(value)
                 waiting.append(value)
     return reached - {function}, hashlib.sha256(b"".join(sorted(ingredients))).hexdigest()[:12]

@@ -2,6 +2,7 @@
 
 import difflib
 import logging
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -33,6 +34,18 @@ def silence() -> Iterator[None]:
 
 
 @contextmanager
+def if_slow(message: str, seconds: float = 3.0) -> Iterator[None]:
+    """Give a notice if the block is still going after a while."""
+    timer = threading.Timer(seconds, say, [message])
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+
+
+@contextmanager
 def located(place: str) -> Iterator[None]:
     """Put `place` (a file and line, say) in front of any InputError raised inside."""
     try:
@@ -47,9 +60,9 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
-def nearest(name: object, known: Iterable[str]) -> str:
+def nearest(name: object, known: Iterable[str], likeness: float = 0.6) -> str:
     """A sentence that offers the known name closest to a typo, or nothing."""
-    close = difflib.get_close_matches(str(name).lower(), list(known), n=1)
+    close = difflib.get_close_matches(str(name).lower(), list(known), 1, likeness)
     return f" Did you mean '{close[0]}'?" if close else ""
 
 

@@ -41,6 +41,9 @@ class Parameters(BaseModel):
         if taken := sorted(RESERVED & cls.model_fields.keys()):
             raise InputError(f"{cls.__name__}: '{taken[0]}' is reserved; choose another name.")
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise InputError(f"to change a parameter, write model.set({name}=...).")
+
     def followers(self) -> Mapping[str, Any]:
         """The values that parameters declared with `follows` take unless the user sets them."""
         return {}

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .messages import InputError
+
 
 class Table:
     """One kind of agent: each attribute is an array with a row for every agent.
@@ -34,6 +36,13 @@ class Table:
     def unique_ids(self) -> np.ndarray:
         """Every row's id."""
         return np.arange(1, self.count + 1) if self.ids is None else self.ids
+
+    def row_of(self, unique_id: int, noun: str) -> int:
+        """The row of an agent, which a message calls a `noun` if there is none."""
+        rows = np.flatnonzero(self.unique_ids() == unique_id)
+        if not len(rows):
+            raise InputError(f"no {noun} has the id {unique_id}.")
+        return int(rows[0])
 
     def append(self, ids: np.ndarray, **values: Any) -> None:
         """Add a row for each id. A column that is not given starts at zero."""

@@ -19,13 +19,11 @@ from ...worlds.metrics import Metric
 from ...worlds.savanna import Savanna
 from ...worlds.species import TRAITS, Species
 from ...worlds.state import Table
-from ..events import poke
+from ..events import Coordinate, poke
 from ..model import Model
 from ..schedules import in_stages
 from .kernel import the_herds
 from .regrouping import day_ends, muster, regroup
-
-Coordinate = Annotated[float, Field(ge=-1e6, le=1e6)]
 
 
 class Herds(Model):
@@ -41,8 +39,8 @@ class Herds(Model):
     default_steps = 30 * 365 * 24
     time_unit = "days"
     torus = True
-    fingerprint = "209f2b8aa4da"
-    mirrored = ("step", "look_ahead", "breed", "count_lions")
+    fingerprint = "bf9daba0e7dd"
+    mirrored = ("look_ahead", "breed", "count_lions")
 
     parameters: HerdsParameters
     world: Savanna

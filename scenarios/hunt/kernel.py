@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ...agents.animal import bearable_share, bearing, chance_within, next_velocity
-from ...agents.prey import push_of_wolf, regained_standoff, tired_standoff
+from ...agents.animal import bearable_share, bearing, next_velocity
+from ...agents.prey import chance_within, push_of_wolf, regained_standoff, tired_standoff
 from ...agents.wolf import jolt, pull_of_prey, push_of_packmate, wariness
 from ...worlds.arena import ESCAPED, HUNTING, KILLED
 from ...worlds.compiling import inlined, kernel

@@ -1,9 +1,8 @@
 """The `hunt` model: its arena, its wolves and prey, and their schedule."""
 
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from ...agents.base import Agent
 from ...agents.prey import Prey
@@ -12,12 +11,10 @@ from ...worlds.arena import HUNTING, OUTCOMES, Arena
 from ...worlds.formation import METRICS, measure_hunt
 from ...worlds.hunt_parameters import HuntParameters
 from ...worlds.messages import InputError
-from ..events import poke
+from ..events import Coordinate, poke
 from ..model import Model
 from ..schedules import in_stages
 from .kernel import the_hunt
-
-Coordinate = Annotated[float, Field(ge=-1e9, le=1e9)]
 
 
 class Hunt(Model):
@@ -33,7 +30,8 @@ class Hunt(Model):
     default_steps = 12_000
     time_unit = "time units"
     likely_cause = "dt, which is too long for these forces, or max_force being off"
-    fingerprint = "5fe701d4ee3f"
+    fingerprint = "1099c60ae2af"
+    mirrored = ("standoff", "prey", "wolves")
 
     parameters: HuntParameters
     world: Arena
@@ -130,7 +128,11 @@ class Hunt(Model):
     def move(self, agent: int, x: Coordinate, y: Coordinate) -> None:
         """Put the prey (agent 1) or a wolf at rest at (x, y)."""
         is_prey = agent == self.world.prey.unique_ids()[0]
-        table, row = (self.world.prey, 0) if is_prey else (self.world.wolves, self._row(agent))
+        table, row = (
+            (self.world.prey, 0)
+            if is_prey
+            else (self.world.wolves, self.world.wolves.row_of(agent, "wolf"))
+        )
         table.position[row], table.velocity[row] = (x, y), 0
 
     @poke
@@ -141,7 +143,7 @@ class Hunt(Model):
     @poke
     def remove_wolf(self, agent: int) -> None:
         """Take one wolf out of the hunt."""
-        row = self._row(agent)
+        row = self.world.wolves.row_of(agent, "wolf")
         self.parameters = self.parameters.changed({"wolves": len(self.world.wolves) - 1})
         self.world.wolves.delete(row)
 
@@ -151,9 +153,3 @@ class Hunt(Model):
         if not self.parameters.tiring:
             raise InputError("only a tiring prey counterattacks; set tiring=true.")
         self.prey.counterattack()
-
-    def _row(self, wolf: int) -> int:
-        ids = self.world.wolves.unique_ids().tolist()
-        if wolf not in ids:
-            raise InputError(f"no wolf has the id {wolf}; the wolves are {str(ids)[1:-1]}.")
-        return ids.index(wolf)

@@ -32,8 +32,8 @@ class Lattice(Model):
     agent_classes = (Site,)
     default_steps = 2000
     absorbing = True
-    fingerprint = "60a1c90d83a7"
-    mirrored = ("step", "neighbours_of", "make_space")
+    fingerprint = "e6633efb172a"
+    mirrored = ("neighbours_of", "make_space")
 
     parameters: LatticeParameters
     world: Board
@@ -46,7 +46,7 @@ class Lattice(Model):
             self.world = Board(np.full(shape, STRATEGIES.index(p.outside), np.uint8))
             self.paint(p.size // 2, p.size // 2, p.inside, p.disc_radius)
         self._neighbours: dict[Site, list[Site]] = {}
-        self.restored()
+        self._scales: dict[Any, tuple[LatticeParameters, float]] = {}
 
     def step(self) -> None:
         sites = self.members(Site)
@@ -69,12 +69,22 @@ class Lattice(Model):
             self._neighbours[site] = [near.agents[0] for near in cell.connections.values()]
         return self._neighbours[site]
 
-    def adapt(self, before: LatticeParameters) -> None:
-        self.restored()
+    @property
+    def predator_scale(self) -> float:
+        """P^max of the predators."""
+        return self._scale(laws.predator_payoff)
 
-    def restored(self) -> None:
-        self.predator_scale = laws.payoff_scale(laws.predator_payoff, self.parameters)
-        self.prey_scale = laws.payoff_scale(laws.prey_payoff, self.parameters)
+    @property
+    def prey_scale(self) -> float:
+        """P^max of the prey."""
+        return self._scale(laws.prey_payoff)
+
+    def _scale(self, payoff: Any) -> float:
+        known = self._scales.get(payoff)
+        if known is None or known[0] is not self.parameters:
+            scale = laws.payoff_scale(payoff, self.parameters)
+            known = self._scales[payoff] = self.parameters, scale
+        return known[1]
 
     def ending(self) -> str | None:
         return "absorbed" if self.world.survivor and self._uniform_lasts() else None

@@ -10,19 +10,18 @@ import numpy as np
 from mesa.discrete_space import OrthogonalMooreGrid
 from pydantic import Field
 
+from ...agents import learner as laws
 from ...agents.base import Agent
-from ...agents.learner import Learner, regrown
+from ...agents.learner import Learner
 from ...theory.learners_recursion import State, generation
 from ...worlds.habitat import BIG_PREY, METRICS, Habitat, scattered
 from ...worlds.learners_parameters import LearnersParameters
 from ...worlds.messages import InputError, RunError
-from ..events import poke
+from ..events import Coordinate, Radius, poke
 from ..model import Model
 from ..schedules import in_stages
 from .kernel import the_generations
 
-Place = Annotated[float, Field(ge=-1e6, le=1e6)]
-Radius = Annotated[float, Field(ge=0, le=1e6)]
 Share = Annotated[float, Field(ge=0, le=1)]
 
 
@@ -39,8 +38,8 @@ class Learners(Model):
     default_steps = 300
     time_unit = "generations"
     likely_cause = "a changed rule for fitness or for the prey"
-    fingerprint = "02aee052c6a9"
-    mirrored = ("step", "births", "choose_parents", "regrow_prey")
+    fingerprint = "6dfa694d1c91"
+    mirrored = ("births", "choose_parents", "regrow_prey")
 
     parameters: LearnersParameters
     world: Habitat
@@ -93,8 +92,8 @@ class Learners(Model):
         share = float(world.learners.raised_cooperative.mean())
         caught_big = float((world.learners.catch == BIG_PREY).mean())
         hunters = caught_big if p.taught_deplete else share * share
-        world.big_prey = regrown(world.big_prey, p.big_depletion, hunters)
-        world.small_prey = regrown(world.small_prey, p.small_depletion, 1.0 - share)
+        world.big_prey = laws.regrown(world.big_prey, p.big_depletion, hunters)
+        world.small_prey = laws.regrown(world.small_prey, p.small_depletion, 1.0 - share)
 
     @property
     def learners(self) -> list[Learner]:
@@ -149,8 +148,8 @@ class Learners(Model):
     @poke
     def paint(
         self,
-        x: Place,
-        y: Place,
+        x: Coordinate,
+        y: Coordinate,
         radius: Radius = 0,
         cooperative: bool | None = None,
         mutant: bool | None = None,

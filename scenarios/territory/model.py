@@ -1,9 +1,8 @@
 """The `territory` model: its land, its wolves, and the order of a step."""
 
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from ...agents import ranger as laws
 from ...agents.base import Agent
@@ -12,12 +11,10 @@ from ...worlds.land import Land, cell_centres, spring_comes
 from ...worlds.messages import InputError, RunError, say
 from ...worlds.territory_parameters import TerritoryParameters
 from ...worlds.zones import METRICS, share_at_home, survey
-from ..events import poke
+from ..events import Radius, poke
 from ..model import Model
 from ..schedules import in_stages
 from .kernel import the_territories
-
-Radius = Annotated[float, Field(gt=0)]
 
 
 class Territory(Model):
@@ -33,8 +30,8 @@ class Territory(Model):
     default_steps = 2000
     time_unit = "years"
     likely_cause = "overmarking with saturation off"
-    fingerprint = "94c4a5f37cae"
-    mirrored = ("step", "fade_scent", "hunt_and_breed_deer")
+    fingerprint = "8ce8347fa682"
+    mirrored = ("fade_scent", "hunt_and_breed_deer")
 
     parameters: TerritoryParameters
     world: Land
@@ -44,6 +41,7 @@ class Territory(Model):
         self._warn_of_no_steady_state(None)
 
     def step(self) -> None:
+        self._check_rangers()
         in_stages(self.rangers, "sniff", "step")
         self.fade_scent()
         self.hunt_and_breed_deer(self.world.close_step(self.parameters))
@@ -81,10 +79,7 @@ class Territory(Model):
         """The kernel pauses for each row, so that both engines share one `observe`."""
         p, land, start = self.parameters, self.world, self.world.steps
         rangers = land.rangers.position, land.rangers.pack, land.rangers.foreign_scent
-        if len(rangers[1]) and not 0 <= rangers[1].min() <= rangers[1].max() < p.packs:
-            raise InputError(f"a wolf's pack must be from 0 to {p.packs - 1}.")
-        if not ((rangers[0] >= 0) & (rangers[0] <= p.size)).all():
-            raise InputError(f"a wolf's position must lie from 0 to size ({p.size:g}).")
+        self._check_rangers()
         fields = land.scent, land.use, land.deer
         given = rangers, fields, p.den_places, p.record, p.wolf_mass, p.runaway_scent, self.rng
         while (done := land.steps - start) < steps and not land.runaway:
@@ -94,6 +89,14 @@ class Territory(Model):
             if taken == every:
                 rows[done // every] = self.observe()
         return done
+
+    def _check_rangers(self) -> None:
+        """The kernel checks no index, and a user may have written anything to a wolf."""
+        p, rangers = self.parameters, self.world.rangers
+        if len(rangers) and not 0 <= rangers.pack.min() <= rangers.pack.max() < p.packs:
+            raise InputError(f"a wolf's pack must be from 0 to {p.packs - 1}.")
+        if not ((rangers.position >= 0) & (rangers.position <= p.size)).all():
+            raise InputError(f"a wolf's position must lie from 0 to size ({p.size:g}).")
 
     def observe(self) -> np.ndarray:
         p, land = self.parameters, self.world
@@ -148,27 +151,21 @@ class Territory(Model):
             raise InputError(f"pack must be from 0 to {p.packs - 1}; found {pack}.")
         dens: list[Any] = list(p.dens)
         dens[pack] = self._place(x, y) if p.domain == "plane" else self._place(x, y)[0]
-        self.parameters = p.changed({"dens": dens})
-        for caution in self.parameters.cautions():
-            if caution not in p.cautions():
-                say(caution)
-        self.adapt(p)
+        self.adopt(p.changed({"dens": dens}))
 
     @poke
     def move(self, agent: int, x: float, y: float | None = None) -> None:
         """Put a wolf somewhere else."""
-        rows = np.flatnonzero(self.world.rangers.unique_ids() == agent)
-        if not len(rows):
-            raise InputError(f"no wolf has the id {agent}.")
-        self.world.rangers.position[rows[0]] = self._place(x, y)
+        rangers = self.world.rangers
+        rangers.position[rangers.row_of(agent, "wolf")] = self._place(x, y)
 
     @poke
-    def wash_scent(self, radius: Radius, x: float, y: float | None = None) -> None:
+    def wash_scent(self, x: float, y: float | None = None, *, radius: Radius) -> None:
         """Remove every pack's scent within `radius` of a point."""
         self.world.scent[:, self._cells_near(radius, x, y)] = 0.0
 
     @poke
-    def release_deer(self, radius: Radius, x: float, y: float | None = None) -> None:
+    def release_deer(self, x: float, y: float | None = None, *, radius: Radius) -> None:
         """Bring the deer within `radius` of a point to their capacity."""
         self.world.deer[self._cells_near(radius, x, y)] = self.parameters.deer_capacity
 

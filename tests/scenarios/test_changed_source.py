@@ -94,3 +94,12 @@ def test_inherited_method_patched_on_a_class_is_noticed(monkeypatch):
     assert packhunt.build("hunt", seed=1).engine == "agents"
     monkeypatch.undo()
     assert packhunt.build("hunt", seed=1).engine == "compiled"
+
+
+@pytest.mark.slow
+def test_law_that_numba_cannot_compile_is_named(source, unedited):
+    with pytest.raises(subprocess.CalledProcessError) as failure:
+        probe(source, "ratio = standoff / distance", "ratio = float(open(str(standoff)).read())")
+    last = failure.value.stderr.splitlines()[-1]
+    assert "wolf.py, line" in last
+    assert "--engine agents" in last

@@ -255,7 +255,7 @@ def test_brushes_reach_only_their_radius():
         ("move_den", {"pack": 0, "x": 1}, "give x and y"),
         ("move", {"agent": 1, "x": 1, "y": 3.5}, "from 0 to size"),
         ("move", {"agent": 999, "x": 1, "y": 1}, "no wolf has the id 999"),
-        ("wash_scent", {"radius": 0, "x": 1, "y": 1}, "greater than 0"),
+        ("wash_scent", {"radius": -1, "x": 1, "y": 1}, "greater than or equal to 0"),
     ],
 )
 def test_bad_poke_is_refused_and_changes_nothing(name, arguments, words, assert_same_state):

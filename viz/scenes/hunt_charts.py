@@ -70,7 +70,8 @@ def standoff_chart(scene: Scene, theme: Theme) -> Chart:
     p, standoffs = scene.model.parameters, scene.history["standoff"]
     assert isinstance(p, HuntParameters)
     series = [Series("standoff", scene.history.times, standoffs, RED)]
-    ends = scene.solve(stable_range, p, p.wolves)
+    # Finding out that a very large pack has no stable ring would take many seconds.
+    ends = scene.solve(stable_range, p, p.wolves) if p.wolves <= 30 else None
     breakup = ends[0] if ends and ends[0] > p.avoid_distance / 2 else None
     if breakup:
         series.append(Series("ring breaks below (theory)", None, breakup, theme.ink, "dashed", 1.4))
