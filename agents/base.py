@@ -106,11 +106,11 @@ class Agent(mesa.Agent):
         dtypes = {name: c.dtype for name, c in members.items() if isinstance(c, Column)}
         if issubclass(cls, Mover):
             dtypes["position"] = float
-            if np.ndim(examples.get("position")) != 2:
+            if np.ndim(examples.get("position", 0)) != 2:
                 raise InputError(f"the first {cls.__name__} agents need a position: a row each.")
         for name in examples.keys() - dtypes.keys():
             raise InputError(f"{cls.__name__} needs a line such as `{name} = Column[float]()`.")
-        shapes = {name: (0, *np.shape(examples.get(name))[1:]) for name in dtypes}
+        shapes = {name: (0, *np.shape(examples.get(name, 0))[1:]) for name in dtypes}
         return Table(np.zeros(0, int), 0, **{n: np.zeros(shapes[n], dtypes[n]) for n in dtypes})
 
     def __setattr__(self, name: str, value: Any) -> None:

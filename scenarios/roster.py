@@ -37,7 +37,8 @@ class Members(list[Any]):
     def _refuse(self, *_: Any, **__: Any) -> Any:
         raise InputError("this list is the model's own: copy it, or call an agent's remove().")
 
-    append = extend = insert = pop = remove = clear = sort = reverse = _refuse
+    append = extend = insert = pop = remove = clear = reverse = _refuse
+    sort: Any = _refuse
     __setitem__ = __delitem__ = __iadd__ = __imul__ = _refuse
 
     def __reduce__(self) -> Any:

@@ -1,7 +1,7 @@
 """The parameters of `hunt` (Escobedo et al. 2015, Table 1). The paper's units are arbitrary."""
 
 import math
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from .declarations import parameter
 from .messages import InputError
@@ -84,6 +84,10 @@ class HuntParameters(Parameters):
         600.0, "The prey escapes if it lasts this long",
         above=0, high=1e9, slider=(50, 2000), live=True, extension=True, off=math.inf)
     # fmt: on
+
+    if TYPE_CHECKING:  # pydantic makes a frozen model hashable
+
+        def __hash__(self) -> int: ...
 
     def followers(self) -> dict[str, float]:
         safe, avoid = DISTANCES[self.prey]
