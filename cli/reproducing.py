@@ -15,7 +15,7 @@ def reproduce(
     Args:
         models: Whose papers: hunt, lattice, learners, territory, herds. By default, all.
         out: A folder for the figures, claims.csv and index.html. Unfinished work there carries on.
-        full: Use the papers' own sizes, which takes hours.
+        full: Use the papers' own sizes, which takes many times longer.
         workers: How many processes; by default one for each core.
     """
     from ..papers import reproducing

@@ -41,7 +41,7 @@ def reproduce(
         *models: Whose papers; by default all five.
         out: A folder for the figures, their data, `claims.csv` and `index.html`. If it holds this
             same reproduction unfinished, the work carries on.
-        full: Use the papers' own sizes, which takes hours.
+        full: Use the papers' own sizes, which takes many times longer.
         workers: How many processes; by default one for each core.
         force: Start afresh, even if the folder holds other work.
         progress: Show progress.

@@ -206,7 +206,8 @@ class HuntScene(Scene):
         if now["formation"] == "multi-orbit" and self._closing_in():
             shape = "Closing in: not every wolf has reached the ring"
         if now["outcome"] != "hunting":
-            return f"The {p.prey} {'was killed' if now['killed'] else 'escaped'}. {shape}."
+            fate = "was killed" if now["killed"] else "escaped"
+            return f"The {p.prey} {fate}. The pack's last formation: {now['formation']}."
         if not p.tiring:
             return f"{shape}."
         if self.since_counterattack < 1.5:
