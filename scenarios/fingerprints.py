@@ -17,6 +17,7 @@ from typing import Any
 
 from ..agents import base
 from ..worlds.compiling import MARKED, global_names
+from ..worlds.mesa_versions import CLASS_BOOKS
 from ..worlds.messages import InputError
 from . import schedules
 
@@ -25,6 +26,7 @@ _HOOKS = ("step", "observe", "ending")
 _FREE = (
     "name", "title", "question", "paper", "default_steps", "time_unit", "likely_cause",
     "max_agents", "parameter_class", "agent_classes", "setup", "adapt", "predict", "agent_columns",
+    *CLASS_BOOKS,
 )  # fmt: skip
 """What a subclass of a model may change and stay compiled, since no kernel stands in for it."""
 

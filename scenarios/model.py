@@ -25,7 +25,7 @@ from .stepping import observed, stretches
 
 A = TypeVar("A", bound=Agent)
 
-_BOOKS = frozenset({"steps", "steps_done", "steps_per_second"})
+_BOOKS = frozenset({"steps", "steps_done", "steps_per_second", "time"})
 """Attributes that are set at every stretch, and need no check."""
 
 
@@ -307,8 +307,16 @@ class Model(Definition, mesa.Model):
     def datacollector(self, collector: Any) -> None:
         self._collector = collector
 
+    def run_for(self, duration: float) -> None:
+        """Call `step()` so many times. Mesa's own time counts steps."""
+        for _ in range(int(duration)):
+            self.step()
+
+    def run_until(self, end_time: float) -> None:
+        """Call `step()` up to this step."""
+        self.run_for(end_time - self.steps_done)
+
     def _step_for_mesa(self) -> None:
-        self.count_steps(0)  # Mesa's wrapper has counted this step already
         collector = self.datacollector
         if self.advance(1) and isinstance(collector, MetricCollector):
             collector.collect(self)

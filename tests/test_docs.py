@@ -6,7 +6,6 @@ share one folder, which starts with a copy of `examples/`, and one namespace. Wi
 
 `<!-- check: EXPRESSION -->` must be true. It sees the snippets' variables; `out`, the JSON printed
 by the commands of the last `sh` block; and `table(path)`, which reads a CSV.
-`<!-- slow -->` before a block leaves it, and its checks, to the slow run of these tests.
 `<!-- not run: REASON -->` before a block is for what cannot run here.
 """
 
@@ -66,7 +65,12 @@ def run_commands(code, capsys):
     return printed
 
 
-def follow(page, folder, capsys, slow):
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(page, marks=[pytest.mark.slow] * (page.parent.name == "docs")) for page in PAGES],
+    ids=name,
+)
+def test_page_does_what_it_says(page, folder, capsys, closing_windows):
     shutil.copytree(ROOT / "examples", folder / "examples")
     namespace, notes, skipping = {"table": pd.read_csv, "__name__": "__main__"}, {}, False
     for piece in PIECE.finditer(page.read_text(encoding="utf-8")):
@@ -75,7 +79,7 @@ def follow(page, folder, capsys, slow):
         elif piece["note"]:
             notes[piece["note"]] = piece["text"]
         else:
-            skipping = "not run" in notes or ("slow" in notes and not slow)
+            skipping = "not run" in notes
             if "file" in notes:
                 Path(notes["file"]).write_text(piece["code"], encoding="utf-8")
             elif piece["language"] == "toml":
@@ -85,19 +89,6 @@ def follow(page, folder, capsys, slow):
             elif piece["language"] == "python" and not skipping:
                 exec(compile(piece["code"], name(page), "exec"), namespace)
             notes = {}
-
-
-@pytest.mark.parametrize("page", PAGES, ids=name)
-def test_page_does_what_it_says(page, folder, capsys, closing_windows):
-    follow(page, folder, capsys, slow=False)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if "<!-- slow -->" in p.read_text("utf-8")], ids=name
-)
-def test_slow_parts_of_page_do_what_they_say(page, folder, capsys, closing_windows):
-    follow(page, folder, capsys, slow=True)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)

@@ -8,15 +8,20 @@ from typing import Any
 import mesa
 import numpy as np
 
+CLASS_BOOKS = ("observables",)
+"""What Mesa itself writes into every subclass of a model."""
+
 
 def start_model(model: Any, seed: int, one_step: Callable[[], None]) -> None:
     """Run `mesa.Model.__init__`, so that a call of `model.step()` runs `one_step`.
 
-    Mesa wraps whatever `model.step` is at that moment. The class's own `step` stays the list of
-    rules, which the `agents` engine calls.
+    The class's own `step` stays the list of rules, which the `agents` engine calls. Mesa's wrapper
+    and, from 3.5, its recurring event would each count steps too, so both are set aside.
     """
-    model.step = one_step
     mesa.Model.__init__(model, rng=seed)
+    model.step = one_step
+    if schedule := getattr(model, "_default_schedule", None):
+        schedule.stop()
     model.rng = np.random.default_rng(seed)
     model.random.seed(seed)
 
@@ -30,8 +35,12 @@ def start_agent(agent: Any, model: Any, unique_id: int) -> None:
 
 
 def report_steps(model: Any, steps: int) -> None:
-    """Set the count that Mesa's `DataCollector` and `batch_run` read."""
+    """Set the count that Mesa's `DataCollector` and `batch_run` read. Later Mesas read `time`."""
     model.steps = steps
+    if hasattr(model, "_advance_time") and steps > model.time:
+        model._advance_time(float(steps))  # which runs any events that the user has scheduled
+    elif hasattr(model, "time"):
+        model.time = float(steps)
 
 
 def step_guest(model: Any) -> None:

@@ -124,6 +124,20 @@ def test_ctrl_c_stops_between_steps(assert_same_state):
     assert_same_state(stopped, plain)
 
 
+def test_mesas_clock_follows_every_way_of_moving():
+    model = Hunt(seed=1)
+    start = model.snapshot()
+    for move, step in [
+        (lambda: model.advance(5), 5),
+        (model.step, 6),
+        (lambda: model.run_until(9), 9),
+        (lambda: model.restore(start), 0),
+        (lambda: model.run_for(2), 2),
+    ]:
+        move()
+        assert (model.steps_done, model.steps, getattr(model, "time", step)) == (step,) * 3
+
+
 def test_schedules_give_the_turns_that_they_promise():
     class Counter:
         turns = 0
