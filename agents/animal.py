@@ -39,8 +39,10 @@ class Animal(Mover, abstract=True):
 
     def towards(self, other: "Animal") -> tuple[float, np.ndarray]:
         """The distance to another animal, and the unit vector that points at it."""
-        dx, dy = (other.position - self.position).tolist()
-        distance, x, y = bearing(dx, dy, 1.0 if self.unique_id < other.unique_id else -1.0)
+        (x0, y0), (x1, y1) = self.position.tolist(), other.position.tolist()
+        distance, x, y = bearing(
+            x1 - x0, y1 - y0, 1.0 if self.unique_id < other.unique_id else -1.0
+        )
         return distance, np.array([x, y])
 
     def accelerate(self, mass: float, friction: float) -> None:

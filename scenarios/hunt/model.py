@@ -30,7 +30,7 @@ class Hunt(Model):
     default_steps = 12_000
     time_unit = "time units"
     likely_cause = "dt, which is too long for these forces, or max_force being off"
-    fingerprint = "1099c60ae2af"
+    fingerprint = "7efe25df6e8b"
     mirrored = ("standoff", "prey", "wolves")
 
     parameters: HuntParameters
