@@ -7,8 +7,8 @@ import numpy as np
 from mesa.discrete_space import FixedAgent, Grid
 from mesa.experimental.continuous_space import ContinuousSpaceAgent
 
-from ..worlds.mesa_versions import start_agent
-from ..worlds.messages import InputError, RunError, shown
+from ..common.mesa_versions import start_agent
+from ..common.messages import InputError, RunError, shown
 from ..worlds.state import Table
 
 T = TypeVar("T")

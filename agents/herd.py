@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..worlds.compiling import law
-from ..worlds.savanna import any_direction
-from ..worlds.species import YEAR, Species
+from ..common.kernels import law
+from ..worlds.herds.species import YEAR, Species
+from ..worlds.herds.state import any_direction
 from .base import Column, Mover
 
 

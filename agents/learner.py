@@ -5,8 +5,8 @@ These rules have the paper's eqs. 2 and 11 as their expectation.
 
 from typing import Any
 
-from ..worlds.compiling import law
-from ..worlds.habitat import BIG_PREY, NOTHING, SMALL_PREY
+from ..common.kernels import law
+from ..worlds.learners.state import BIG_PREY, NOTHING, SMALL_PREY
 from .base import Column, Resident
 
 

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from ..worlds.arena import ESCAPED, KILLED
-from ..worlds.compiling import law
-from .animal import Animal
+from ..common.kernels import law
+from ..worlds.hunt.state import ESCAPED, KILLED
 from .base import Column
+from .hunt_animal import Animal
 from .wolf import Wolf
 
 

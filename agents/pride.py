@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..worlds.compiling import law
-from ..worlds.savanna import any_direction
+from ..common.kernels import law
+from ..worlds.herds.state import any_direction
 from .base import Column, Mover
 from .herd import Herd
 

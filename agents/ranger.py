@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..worlds.compiling import law
+from ..common.kernels import law
 from .base import Column, Mover
 
 

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 
-from ..worlds.compiling import law
-from ..worlds.lattice_board import PREDATORS, PREY, Grouped
-from ..worlds.lattice_parameters import LatticeParameters
+from ..common.kernels import law
+from ..worlds.lattice.parameters import LatticeParameters
+from ..worlds.lattice.state import PREDATORS, PREY, Grouped
 from .base import Resident
 
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ..worlds.compiling import law
-from .animal import Animal
+from ..common.kernels import law
+from .hunt_animal import Animal
 
 
 @law

@@ -7,30 +7,31 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from packhunt import agents
+    from packhunt import agents, schedules
+    from packhunt.common.declarations import parameter
+    from packhunt.common.messages import InputError, RunError
+    from packhunt.common.metrics import Metric
+    from packhunt.common.parameters import Parameters
+    from packhunt.engine.events import Event
+    from packhunt.engine.model import Model
     from packhunt.experiments.census import fit
-    from packhunt.experiments.results import Result, load
-    from packhunt.experiments.runs import run
-    from packhunt.experiments.sweeps import Sweep, sweep
+    from packhunt.experiments.opening import load
+    from packhunt.experiments.runs.result import Result
+    from packhunt.experiments.runs.running import run
+    from packhunt.experiments.sweeps.result import Sweep
+    from packhunt.experiments.sweeps.sweeping import sweep
+    from packhunt.lab.notebook import animate
+    from packhunt.lab.watching import watch
     from packhunt.papers.reproducing import reproduce
-    from packhunt.scenarios import schedules
     from packhunt.scenarios.catalog import list_scenarios
-    from packhunt.scenarios.describing import describe, new
-    from packhunt.scenarios.events import Event
+    from packhunt.scenarios.files.describing import describe, new
+    from packhunt.scenarios.files.finding import build, predict
     from packhunt.scenarios.herds.model import Herds
     from packhunt.scenarios.hunt.model import Hunt
     from packhunt.scenarios.lattice.model import Lattice
     from packhunt.scenarios.learners.model import Learners
-    from packhunt.scenarios.model import Model
-    from packhunt.scenarios.resolving import build, predict
     from packhunt.scenarios.territory.model import Territory
-    from packhunt.viz.notebook import animate
     from packhunt.viz.recording import record
-    from packhunt.viz.window import watch
-    from packhunt.worlds.declarations import parameter
-    from packhunt.worlds.messages import InputError, RunError
-    from packhunt.worlds.metrics import Metric
-    from packhunt.worlds.parameters import Parameters
 
 __all__ = [
     "Event",
@@ -64,30 +65,32 @@ __all__ = [
     "watch",
 ]
 
-_MODULES = {"agents": "agents", "schedules": "scenarios.schedules"}
+_MODULES = ("agents", "schedules")
 _HOMES = {
+    "common.declarations": ("parameter",),
+    "common.messages": ("InputError", "RunError"),
+    "common.metrics": ("Metric",),
+    "common.parameters": ("Parameters",),
+    "engine.events": ("Event",),
+    "engine.model": ("Model",),
+    "experiments.census": ("fit",),
+    "experiments.opening": ("load",),
+    "experiments.runs.result": ("Result",),
+    "experiments.runs.running": ("run",),
+    "experiments.sweeps.result": ("Sweep",),
+    "experiments.sweeps.sweeping": ("sweep",),
+    "lab.notebook": ("animate",),
+    "lab.watching": ("watch",),
+    "papers.reproducing": ("reproduce",),
+    "scenarios.catalog": ("list_scenarios",),
+    "scenarios.files.describing": ("describe", "new"),
+    "scenarios.files.finding": ("build", "predict"),
+    "scenarios.herds.model": ("Herds",),
+    "scenarios.hunt.model": ("Hunt",),
     "scenarios.lattice.model": ("Lattice",),
     "scenarios.learners.model": ("Learners",),
     "scenarios.territory.model": ("Territory",),
-    "scenarios.herds.model": ("Herds",),
-    "experiments.sweeps": ("Sweep", "sweep"),
-    "experiments.census": ("fit",),
-    "papers.reproducing": ("reproduce",),
-    "experiments.results": ("Result", "load"),
-    "experiments.runs": ("run",),
-    "scenarios.catalog": ("list_scenarios",),
-    "scenarios.describing": ("describe", "new"),
-    "scenarios.events": ("Event",),
-    "scenarios.hunt.model": ("Hunt",),
-    "scenarios.model": ("Model",),
-    "scenarios.resolving": ("build", "predict"),
-    "viz.notebook": ("animate",),
     "viz.recording": ("record",),
-    "viz.window": ("watch",),
-    "worlds.declarations": ("parameter",),
-    "worlds.messages": ("InputError", "RunError"),
-    "worlds.metrics": ("Metric",),
-    "worlds.parameters": ("Parameters",),
 }
 
 
@@ -95,7 +98,7 @@ def __getattr__(name: str) -> Any:
     if name == "__version__":
         return _import_module("importlib.metadata").version("packhunt")
     if name in _MODULES:
-        return _import_module(f"packhunt.{_MODULES[name]}")
+        return _import_module(f"packhunt.{name}")
     for home, names in _HOMES.items():
         if name in names:
             return getattr(_import_module(f"packhunt.{home}"), name)

@@ -4,7 +4,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-BENCHMARKS = ("hunt", "lattice", "learners", "territory", "herds", "viewer", "sweeps", "long_runs")
+from packhunt.scenarios.catalog import MODELS
+
+BENCHMARKS = (*MODELS, "viewer", "sweeps", "long_runs")
 
 if __name__ == "__main__":
     scripts = [Path(__file__).with_name(f"{name}.py") for name in sys.argv[1:] or BENCHMARKS]

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.integrate import odeint
 
 import packhunt
-from packhunt.theory.hunt_ring import constants, the_hunt_equations
+from packhunt.scenarios.hunt.theory.ring import constants, the_hunt_equations
 
 STEPS, AGENT_STEPS = 60_000, 500
 ORBITS = [1.884] * 4 + [2.239] * 4

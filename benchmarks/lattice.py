@@ -15,9 +15,9 @@ from timing import Figure, best_times, report  # isort: skip
 import numpy as np
 
 import packhunt
-from packhunt.scenarios.stepping import stretches
-from packhunt.theory.lattice import payoff_matrices
-from packhunt.worlds.lattice_board import PREDATORS, PREY, STRATEGY, Board
+from packhunt.engine.stepping import stretches
+from packhunt.scenarios.lattice.theory import payoff_matrices
+from packhunt.worlds.lattice.state import PREDATORS, PREY, STRATEGY, Board
 
 SIZE, STEPS = 200, 1000
 RATE = "M attempts/s"

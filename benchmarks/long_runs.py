@@ -12,7 +12,7 @@ from timing import Figure, best_times, report
 import mesa
 
 import packhunt
-from packhunt.experiments.checkpoints import Checkpoint, write_checkpoint
+from packhunt.experiments.runs.checkpoints import Checkpoint, write_checkpoint
 
 HUNT = {"wolves": 20, "tiring": False, "seed": 1}
 

@@ -14,7 +14,7 @@ from typing import Any
 from timing import Figure, best_times, report
 
 import packhunt
-from packhunt.worlds.messages import silence
+from packhunt.common.messages import silence
 
 # Mutation keeps every run going for all its steps.
 LATTICE = {"size": 200, "mutation": 1e-4}

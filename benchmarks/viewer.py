@@ -21,12 +21,12 @@ os.environ |= {"SDL_VIDEODRIVER": "dummy", "PYGAME_HIDE_SUPPORT_PROMPT": "1"}
 import pygame
 
 import packhunt
+from packhunt.common.messages import silence
+from packhunt.lab.window.app import App
 from packhunt.scenarios.catalog import MODELS
-from packhunt.viz.lab.app import App
 from packhunt.viz.recording import still
 from packhunt.viz.style import DARK
 from packhunt.viz.view import View
-from packhunt.worlds.messages import silence
 
 SIZE = (1280, 800)
 
@@ -35,7 +35,7 @@ SIZE = (1280, 800)
 LAUNCH = """
 import os, sys, time
 from packhunt.cli.main import main
-from packhunt.viz.lab.app import App
+from packhunt.lab.window.app import App
 
 def timed(app, seconds, frame=App.frame, starts=[], waits=[], pictures=[]):
     starts.append(time.time())

@@ -1,12 +1,13 @@
 """The arguments and flags that several commands share."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 from cyclopts import Parameter
 
-from ..worlds.messages import InputError, shown
+from ..common.messages import InputError, shown
 
 ScenarioName = Annotated[str, Parameter(help="A name from `packhunt list`, or a TOML file.")]
 Settings = Annotated[str, Parameter(help="Parameters, each as name=value.")]
@@ -29,37 +30,42 @@ class RunOptions:
     load: Load = None
 
 
-def parameters_from(settings: tuple[str, ...]) -> dict[str, str]:
-    """`name=value` words as a dict."""
-    from ..worlds.parameters import plain_name
-
+def named_values(words: Iterable[str], form: str, verb: str) -> dict[str, str]:
+    """`name=value` words as a dict. `form` says how to write one, and `verb` what it does."""
     values: dict[str, str] = {}
-    for setting in settings:
-        name, equals, value = (part.strip() for part in setting.partition("="))
-        if not (name and equals and value):
-            raise InputError(
-                f"a parameter is written name=value, with no spaces; found {shown(setting)}."
-            )
+    for word in words:
+        name, _, value = (part.strip() for part in word.partition("="))
+        if not (name and value):
+            raise InputError(f"{form}; found {shown(word)}.")
+        if name in values:
+            raise InputError(f"{name} is {verb} twice.")
+        values[name] = value
+    return values
+
+
+def parameters_from(settings: tuple[str, ...]) -> dict[str, str]:
+    """The parameters that a command line sets."""
+    from ..common.parameters import plain_name
+
+    values = named_values(settings, "a parameter is written name=value, with no spaces", "given")
+    for name, value in values.items():
         if plain_name(name) in ("steps", "seed", "engine", "load", "out", "every"):
             raise InputError(
                 f"{name} is an option, not a parameter: write --{plain_name(name)} {value}"
             )
-        if name in values:
-            raise InputError(f"{name} is given twice.")
-        values[name] = value
     return values
 
 
 def scenario_from(name: str, settings: tuple[str, ...], options: RunOptions | None) -> Any:
     """The Scenario that a command line asks for."""
-    from ..scenarios.resolving import resolve
+    from ..scenarios.files.finding import resolve
 
     return resolve(name, parameters=parameters_from(settings), **vars(options or RunOptions()))
 
 
 def model_from(name: str, settings: tuple[str, ...], options: RunOptions | None) -> Any:
     """The model that a command line asks for. A seed that had to be drawn is reported."""
-    from ..worlds.messages import say
+    from ..common.messages import say
 
     scenario = scenario_from(name, settings, options)
     model = scenario.build()

@@ -15,7 +15,7 @@ def list_() -> None:
 
 def describe(scenario: ScenarioName, /, *settings: Settings, load: Load = None) -> None:
     """Show a scenario's parameters and metrics."""
-    from ..scenarios import describing
+    from ..scenarios.files import describing
 
     print(describing.describe(scenario_from(scenario, settings, RunOptions(load=load))))
 
@@ -33,7 +33,7 @@ def new(
     Args:
         file: The TOML file to write.
     """
-    from ..scenarios import describing
+    from ..scenarios.files import describing
 
     print(
         describing.new(scenario_from(scenario, settings, RunOptions(load=load)), file, force=force)
@@ -44,6 +44,6 @@ def predict(
     scenario: ScenarioName, /, *settings: Settings, load: Load = None, json: Json = False
 ) -> None:
     """Show what the paper's theory says, without running any agents."""
-    from ..scenarios import resolving
+    from ..scenarios.files import finding
 
-    print_values(resolving.predict(scenario_from(scenario, settings, RunOptions(load=load))), json)
+    print_values(finding.predict(scenario_from(scenario, settings, RunOptions(load=load))), json)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from ..worlds.messages import say
+from ..common.messages import say
 from .arguments import Force, Json
 
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..worlds.messages import say
+from ..common.messages import say
 from .arguments import Force
 from .printing import print_values
 
@@ -13,7 +13,7 @@ def reproduce(
     """Redraw the papers' figures, and check their claims.
 
     Args:
-        models: Whose papers: hunt, lattice, learners, territory, herds. By default, all.
+        models: Whose papers, by the names in `packhunt list`. By default, all.
         out: A folder for the figures, claims.csv and index.html. Unfinished work there carries on.
         full: Use the papers' own sizes, which takes many times longer.
         workers: How many processes; by default one for each core.

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..worlds.messages import InputError, say
+from ..common.messages import InputError, say
 from .arguments import Force, Json, RunOptions, ScenarioName, Settings, scenario_from
 from .printing import print_values
 
@@ -27,21 +27,22 @@ def run(
         track: Also write every agent's state, to agents.csv.
         resume: Carry on the same run in --out from its last checkpoint.
     """
-    from ..experiments import runs
-    from ..scenarios.options import whole_number
+    from ..common.interrupts import Interrupted
+    from ..engine.options import whole_number
+    from ..experiments.runs import running
 
     if track and out is None:
         raise InputError("--track writes agents.csv, so it needs --out FOLDER.")
     interval = whole_number("every", every, 1)
     asked = scenario_from(scenario, settings, options)
     try:
-        with runs.prepared(
+        with running.prepared(
             asked, None, {}, interval if out else None, track, out, force, resume
         ) as ready:
             if asked.seed is None:
                 say(f"Seed {ready.model.seed}; repeat this run with --seed {ready.model.seed}.")
             result = ready.go(progress=True)
-    except runs.Interrupted as interruption:
+    except Interrupted as interruption:
         print_values(interruption.result.info["last"], json)
         if out:
             say(f"The run so far is in {out}. The same command with --resume carries it on.")

@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
-from ..worlds.messages import InputError, say, shown
-from .arguments import Force, RunOptions, ScenarioName, Settings, parameters_from
+from ..common.messages import say
+from .arguments import Force, RunOptions, ScenarioName, Settings, named_values, parameters_from
+
+_VARY_FORM = "--vary takes a name and its values, as in alpha=0.5:1:11"
 
 
 def sweep(
@@ -36,12 +38,13 @@ def sweep(
         keep_series: Also write each run's metrics over time, to series/SEED.csv.
         every: In those series, record every so many steps.
     """
-    from ..experiments import runs, sweeps
+    from ..common.interrupts import Interrupted
+    from ..experiments.sweeps import sweeping
 
     try:
-        result = sweeps.sweep(
+        result = sweeping.sweep(
             scenario,
-            vary=_axes(vary or []),
+            vary=named_values(vary or [], _VARY_FORM, "varied"),
             design=design,
             metric=metric or (),
             cluster=cluster,
@@ -52,7 +55,7 @@ def sweep(
             **{"replicates": replicates, "workers": workers, "every": every}
             | vars(options or RunOptions()),
         )
-    except runs.Interrupted as interruption:
+    except Interrupted as interruption:
         so_far = interruption.result
         say(
             f"{len(so_far.runs):,} of {so_far.info['runs']:,} runs are stored in {out}. "
@@ -62,17 +65,3 @@ def sweep(
     for name in ("runs.csv", "summary.csv", "summary.png"):
         print(out / name)
     return int("failed" in set(result.runs["status"]))
-
-
-def _axes(words: list[str]) -> dict[str, str]:
-    axes: dict[str, str] = {}
-    for word in words:
-        name, _, values = (part.strip() for part in word.partition("="))
-        if not (name and values):
-            raise InputError(
-                f"--vary takes a name and its values, as in alpha=0.5:1:11; found {shown(word)}."
-            )
-        if name in axes:
-            raise InputError(f"{name} is varied twice.")
-        axes[name] = values
-    return axes

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from ..worlds.messages import say
+from ..common.messages import say
 from .arguments import (
     Force,
     RunOptions,
@@ -32,9 +32,9 @@ def watch(
     theme: ThemeName = "dark",
 ) -> None:
     """Show a scenario in a window. With no display, record a GIF instead."""
-    from ..viz import window
+    from ..lab import watching
 
-    window.watch(model_from(scenario, settings, options), theme=theme, versus=_versus(versus))
+    watching.watch(model_from(scenario, settings, options), theme=theme, versus=_versus(versus))
 
 
 def record(
@@ -67,10 +67,10 @@ def record(
 
 def gallery() -> None:
     """Open the gallery. With no display, list the scenarios instead."""
-    from ..viz import window
+    from ..lab import watching
 
-    if window.display_available():
-        window.gallery()
+    if watching.display_available():
+        watching.gallery()
         return
     say("There is no display for the gallery. These are its scenarios:")
     list_()

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from packhunt.scenarios.catalog import MODELS, built_in, presets
-from packhunt.scenarios.writing import toml_value
+from packhunt.scenarios.files.writing import toml_value
 
 PAGE = Path(__file__).with_name("parameters.md")
 OPENING = """# Presets, parameters and metrics

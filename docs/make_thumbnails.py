@@ -1,10 +1,10 @@
-"""Draws the gallery's pictures into viz/lab/. Run it after a scene's look has changed."""
+"""Draws the gallery's pictures, one in each model's folder. Run it when a look changes."""
 
 import pygame
 
 import packhunt
+from packhunt.scenarios.catalog import thumbnail
 from packhunt.viz.canvas import Canvas
-from packhunt.viz.lab.gallery import picture_file
 from packhunt.viz.style import DARK
 from packhunt.viz.video import picture
 from packhunt.viz.view import View
@@ -28,5 +28,5 @@ for name, (scenario, parameters, steps, zoom) in MOMENTS.items():
     canvas = Canvas(pygame.Surface((2 * SIDE, SIDE)), DARK)
     view.draw_world(canvas, canvas.surface.get_rect())
     middle = canvas.surface.subsurface((SIDE // 2, 0, SIDE, SIDE))
-    picture(middle).quantize(128).save(picture_file(name), optimize=True)
-    print(picture_file(name))
+    picture(middle).quantize(128).save(thumbnail(name), optimize=True)
+    print(thumbnail(name))

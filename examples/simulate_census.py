@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from packhunt.worlds.species import SPECIES
+from packhunt.worlds.herds.species import SPECIES
 
 MONTHS = 80
 SPREAD = 0.8  # the standard deviation of ln(density), our choice

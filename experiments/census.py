@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..scenarios.disk import PathLike, claim_file
-from ..worlds.messages import InputError, located, nearest, say, shown
-from ..worlds.parameters import plain_name
-from .tables import read_table
+from ..common.disk import PathLike, claim_file
+from ..common.messages import InputError, located, nearest, say, shown
+from ..common.parameters import plain_name
+from .tables.reading import read_table
 
 if TYPE_CHECKING:
     import pandas as pd

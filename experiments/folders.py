@@ -13,8 +13,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ..scenarios.disk import PathLike, read_text, write_text
-from ..worlds.messages import InputError, shown
+from ..common.disk import PathLike, read_text, write_text
+from ..common.messages import InputError, shown
 
 LOCK_NAME = ".lock"
 _NOT_WORK = frozenset({LOCK_NAME, ".DS_Store", "Thumbs.db", "desktop.ini"})

@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib
+import re
 import shutil
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -10,19 +11,21 @@ from typing import Any
 
 import pandas as pd
 
+from ..common.disk import PathLike, write_text
+from ..common.messages import InputError, say, unknown
+from ..engine.options import whole_number
 from ..experiments.folders import claim_folder, locked, read_record, versions, write_record
-from ..experiments.tables import write_csv
+from ..experiments.identity import changes_of_means
+from ..experiments.tables.reading import write_csv
+from ..experiments.workers.jobs import rename_jobs
 from ..scenarios.catalog import MODELS
-from ..scenarios.disk import PathLike, write_text
-from ..scenarios.options import whole_number
 from ..viz.plots import save_figure
-from ..worlds.messages import InputError, say, unknown
 from .evidence import Claim, Exhibit, Finding
-from .lab import Lab
+from .measuring import Lab
 from .page import page
 
 FORMAT = 1
-RECORD = "reproduce.json"
+RECORD, JOBS = "reproduce.json", "jobs.partial"
 COLUMNS = ("model", "claim", "published", "measured", "tolerance", "verdict")
 FURTHER_COLUMNS = ("reason", "source", "basis", "reference")
 
@@ -38,7 +41,7 @@ def reproduce(
     """Redraw the papers' figures and check their claims. Returns the table in `claims.csv`.
 
     Args:
-        *models: Whose papers; by default all five.
+        *models: Whose papers; by default all.
         out: A folder for the figures, their data, `claims.csv` and `index.html`. If it holds this
             same reproduction unfinished, the work carries on.
         full: Use the papers' own sizes, which takes many times longer.
@@ -57,7 +60,7 @@ def reproduce(
     claim_folder(folder, force or resuming)
 
     with locked(folder):
-        jobs = folder / "jobs.partial"
+        jobs = folder / JOBS
         if not resuming:
             shutil.rmtree(jobs, ignore_errors=True)
         jobs.mkdir(exist_ok=True)
@@ -77,7 +80,7 @@ def reproduce(
 
 def findings(model: str, lab: Lab) -> Iterable[Finding]:
     """One paper's figures and claims."""
-    return importlib.import_module(f".{model}", __package__).findings(lab)
+    return importlib.import_module(f".{model}.findings", __package__).findings(lab)
 
 
 def claims_table(found: dict[str, list[Finding]]) -> pd.DataFrame:
@@ -108,17 +111,31 @@ def _unfinished(folder: Path, plan: dict[str, Any]) -> bool:
     advice = "Choose another folder, or give --force to start afresh."
     if record.get("finished"):
         raise InputError(f"{folder} holds a finished reproduction. {advice}")
-    for key, value in plan.items():
-        if record.get(key) != value:
-            detail = "" if key == "code" else f" ({record.get(key)}, not {value})"
+    began = record.get("versions", {}).get("packhunt")
+    for key in ("models", "full", *(["code"] if began == plan["versions"]["packhunt"] else [])):
+        if record.get(key) != plan[key]:
+            detail = "" if key == "code" else f" ({record.get(key)}, not {plan[key]})"
             raise InputError(f"the reproduction in {folder} differs in its {key}{detail}. {advice}")
+    for then, now in changes_of_means(record, plan):
+        say(f"The stored measurements were made with {then}, and this is {now}.")
+    if began == "0.1.0":
+        rename_jobs(folder / JOBS, _home_since_release_1)
     return True
 
 
+def _home_since_release_1(key: str) -> str:
+    """Release 0.1.0 had `papers.NAME` and `papers.NAME_part` where there is now a folder."""
+    return re.sub(
+        r"^packhunt\.papers\.([a-z]+)(?:_(\w+))?\.(?=\w+\[)",
+        lambda found: f"packhunt.papers.{found[1]}.{found[2] or 'findings'}.",
+        key,
+    )
+
+
 def _code_hash() -> str:
-    """A hash of the code that measures, so that a resume never mixes old results with new."""
+    """A hash of the code that measures, so that a resume notices an edit."""
     root, digest = Path(__file__).parent.parent, hashlib.sha256()
-    for folder in ("agents", "papers", "scenarios", "theory", "worlds"):
+    for folder in ("agents", "common", "engine", "papers", "scenarios", "worlds"):
         for path in sorted((root / folder).rglob("*.py")):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:12]

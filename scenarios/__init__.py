@@ -1,3 +1,3 @@
-"""The base model, schedules and scenario files, and a folder for each model."""
+"""The catalogue, scenario files, and a folder for each built-in model."""
 
 __all__: list[str] = []

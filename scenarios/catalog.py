@@ -38,6 +38,11 @@ def built_in(name: str) -> Any:
     return getattr(importlib.import_module(f".{name}.model", __package__), name.capitalize())
 
 
+def thumbnail(model: str) -> Path:
+    """The gallery's picture of one of MODELS. docs/make_thumbnails.py draws it."""
+    return Path(__file__).parent / model / "thumbnail.png"
+
+
 def list_scenarios() -> dict[str, str]:
     """The built-in scenarios' names, each with a line on what it shows."""
     return {name: preset.description for name, preset in presets().items()}

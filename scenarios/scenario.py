@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..agents.base import Agent
-from ..worlds.parameters import Parameters
-from .events import Event, checked_events
-from .fingerprints import rules_note
-from .loading import Loaded
-from .model import Model
+from ..common.parameters import Parameters
+from ..engine.changed_rules import rules_note
+from ..engine.events import Event, checked_events
+from ..engine.model import Model
+from .files.loading import Loaded
 
 
 @dataclass(frozen=True)

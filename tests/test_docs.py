@@ -21,8 +21,8 @@ import pandas as pd
 import pytest
 
 from packhunt.cli.main import main
+from packhunt.lab.window.app import App
 from packhunt.scenarios.catalog import MODELS, built_in
-from packhunt.viz.lab.app import App
 
 ROOT = Path(__file__).parent.parent
 LESSONS = sorted(ROOT.glob("scenarios/*/lesson.md"))

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from ..scenarios.disk import whole_file
+from ..common.disk import whole_file
 from .plots import COLOURS, hex_colour, panels, plain
 from .style import LIGHT
 

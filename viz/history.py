@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..scenarios.model import Model
-from ..scenarios.stepping import present
-from ..worlds.metrics import Rows, times
+from ..common.metrics import Rows, times
+from ..engine.model import Model
+from ..engine.stepping import present
 
 CAPACITY = 2048
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..scenarios.disk import whole_file
-from ..worlds.metrics import Metric
+from ..common.disk import whole_file
+from ..common.metrics import Metric
 from .style import LIGHT, PALETTE, Colour, time_label
 
 

@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 import pygame
 
-from ..scenarios.disk import PathLike, claim_file
-from ..scenarios.interrupts import held_interrupts, interrupt_waiting
-from ..scenarios.model import Model
-from ..scenarios.options import whole_number
-from ..scenarios.progress import progress_bar
-from ..scenarios.resolving import Source, model_and_steps
-from ..worlds.declarations import Declaration
-from ..worlds.messages import InputError, say, shown
-from ..worlds.metrics import Rows
+from ..common.declarations import Declaration
+from ..common.disk import PathLike, claim_file
+from ..common.interrupts import held_interrupts, interrupt_waiting
+from ..common.messages import InputError, say, shown
+from ..common.metrics import Rows
+from ..common.progress import progress_bar
+from ..engine.model import Model
+from ..engine.options import whole_number
+from ..scenarios.files.finding import Source, model_and_steps
 from .canvas import Canvas
-from .comparing import draw_views, rival_of
+from .side_by_side import draw_views, rival_of
 from .style import DARK, Theme, theme_named
 from .video import check_format, open_video, write_png
 from .view import View, natural_scale

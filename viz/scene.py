@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, ClassVar, Literal
 
-from ..scenarios.model import Model
-from ..worlds.messages import if_slow
+from ..common.messages import solving_theory
+from ..engine.model import Model
 from .camera import Camera, Extent
 from .canvas import Canvas
 from .charts import Chart, Diagram, Series
@@ -40,7 +40,7 @@ class Tool:
 @lru_cache(maxsize=64)
 def solve_now(function: Callable[..., Any], *arguments: Hashable) -> Any:
     """The `Scene.solve` of stills and recordings, which can wait."""
-    with if_slow("Solving the theory for these parameters takes a while."):
+    with solving_theory():
         return function(*arguments)
 
 

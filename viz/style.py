@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
-from ..worlds.messages import unknown
+from ..common.messages import unknown
 
 Colour = tuple[int, int, int]
 

@@ -11,7 +11,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ..worlds.metrics import Metric
+from ..common.metrics import Metric
 from .plots import COLOURS, axis_label, hex_colour, panels, plain
 from .style import LIGHT
 

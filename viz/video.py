@@ -10,8 +10,8 @@ import numpy as np
 import pygame
 from PIL import GifImagePlugin, Image
 
-from ..scenarios.disk import whole_file
-from ..worlds.messages import InputError, RunError
+from ..common.disk import whole_file
+from ..common.messages import InputError, RunError
 
 AddFrame = Callable[[pygame.Surface, int], None]
 """Takes a picture, and how many frames it stays for."""

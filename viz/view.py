@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 import pygame
 
-from ..scenarios.interrupts import interrupt_waiting
-from ..scenarios.model import Model
-from ..scenarios.stepping import STRETCH_SECONDS, stretches
+from ..common.interrupts import interrupt_waiting
+from ..engine.model import Model
+from ..engine.stepping import STRETCH_SECONDS, stretches
 from .camera import Camera, Extent
 from .canvas import Canvas
 from .charts import Chart, Diagram

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .messages import InputError
+from ..common.messages import InputError
 
 
 class Table:

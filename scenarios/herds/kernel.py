@@ -11,11 +11,11 @@ from numpy.random import Generator
 
 from ...agents.herd import daily_births, daily_deaths, herd_count
 from ...agents.pride import handling_time, kill_chance, lions_next_day, next_leg, recruits
-from ...worlds.compiling import inlined, kernel
-from ...worlds.herd_index import NOBODY, clear_away, first_met, refile, wrapped
-from ...worlds.herds_metrics import measure_herds
-from ...worlds.herds_parameters import MAX_PRIDES
-from ...worlds.savanna import any_direction, place_anywhere
+from ...common.kernels import inlined, kernel
+from ...worlds.herds.index import NOBODY, clear_away, first_met, refile, wrapped
+from ...worlds.herds.metrics import measure_herds
+from ...worlds.herds.parameters import MAX_PRIDES
+from ...worlds.herds.state import any_direction, place_anywhere
 from .regrouping import day_ends, muster, regroup
 
 DYNAMIC = 0

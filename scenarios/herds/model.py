@@ -11,17 +11,17 @@ from ...agents import pride as lion_laws
 from ...agents.base import Agent
 from ...agents.herd import Herd
 from ...agents.pride import Pride
-from ...worlds.herd_index import NOBODY, wrapped
-from ...worlds.herds_metrics import BY_SPECIES, METRICS, measure_herds
-from ...worlds.herds_parameters import MAX_HERDS, MAX_PRIDES, HerdsParameters
-from ...worlds.messages import InputError, RunError
-from ...worlds.metrics import Metric
-from ...worlds.savanna import Savanna
-from ...worlds.species import TRAITS, Species
+from ...common.messages import InputError, RunError
+from ...common.metrics import Metric
+from ...engine.events import Coordinate, poke
+from ...engine.model import Model
+from ...engine.schedules import in_stages
+from ...worlds.herds.index import NOBODY, wrapped
+from ...worlds.herds.metrics import BY_SPECIES, METRICS, measure_herds
+from ...worlds.herds.parameters import MAX_HERDS, MAX_PRIDES, HerdsParameters
+from ...worlds.herds.species import TRAITS, Species
+from ...worlds.herds.state import Savanna
 from ...worlds.state import Table
-from ..events import Coordinate, poke
-from ..model import Model
-from ..schedules import in_stages
 from .kernel import the_herds
 from .regrouping import day_ends, muster, regroup
 
@@ -155,7 +155,7 @@ class Herds(Model):
 
     @classmethod
     def predict(cls, parameters: HerdsParameters) -> dict[str, Any]:
-        from ...theory.herds_course import predict
+        from .theory.time_course import predict
 
         return predict(parameters)
 

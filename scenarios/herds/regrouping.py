@@ -6,10 +6,10 @@ They take records with rows to spare and how many are in use, and return both an
 import numpy as np
 from numpy.random import Generator
 
-from ...worlds.compiling import inlined
-from ...worlds.herd_index import NOBODY, refile, remove_row
-from ...worlds.herds_parameters import MAX_PRIDES
-from ...worlds.savanna import place_anywhere
+from ...common.kernels import inlined
+from ...worlds.herds.index import NOBODY, refile, remove_row
+from ...worlds.herds.parameters import MAX_PRIDES
+from ...worlds.herds.state import place_anywhere
 
 
 @inlined

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ...agents.animal import bearable_share, bearing, next_velocity
+from ...agents.hunt_animal import bearable_share, bearing, next_velocity
 from ...agents.prey import chance_within, push_of_wolf, regained_standoff, tired_standoff
 from ...agents.wolf import jolt, pull_of_prey, push_of_packmate, wariness
-from ...worlds.arena import ESCAPED, HUNTING, KILLED
-from ...worlds.compiling import inlined, kernel
-from ...worlds.formation import measure_hunt
+from ...common.kernels import inlined, kernel
+from ...worlds.hunt.metrics import measure_hunt
+from ...worlds.hunt.state import ESCAPED, HUNTING, KILLED
 
 Bodies = tuple[np.ndarray, np.ndarray, np.ndarray]
 """Position, velocity and force."""

@@ -7,13 +7,13 @@ import numpy as np
 from ...agents.base import Agent
 from ...agents.prey import Prey
 from ...agents.wolf import Wolf
-from ...worlds.arena import HUNTING, OUTCOMES, Arena
-from ...worlds.formation import METRICS, measure_hunt
-from ...worlds.hunt_parameters import HuntParameters
-from ...worlds.messages import InputError
-from ..events import Coordinate, poke
-from ..model import Model
-from ..schedules import in_stages
+from ...common.messages import InputError
+from ...engine.events import Coordinate, poke
+from ...engine.model import Model
+from ...engine.schedules import in_stages
+from ...worlds.hunt.metrics import METRICS, measure_hunt
+from ...worlds.hunt.parameters import HuntParameters
+from ...worlds.hunt.state import HUNTING, OUTCOMES, Arena
 from .kernel import the_hunt
 
 
@@ -40,7 +40,7 @@ class Hunt(Model):
         p = self.parameters
         self.world = Arena(standoff=p.avoid_distance if p.tiring else p.safe_distance)
         if p.start == "ring":
-            from ...theory.hunt_ring import ring_radius
+            from .theory.ring import ring_radius
 
             self.world.add_ring(p.wolves, ring_radius(p, p.wolves, self.standoff), self.rng)
         else:
@@ -98,7 +98,7 @@ class Hunt(Model):
 
     @classmethod
     def predict(cls, parameters: HuntParameters) -> dict[str, Any]:
-        from ...theory.hunt import predict
+        from .theory.pack_size import predict
 
         return predict(parameters)
 

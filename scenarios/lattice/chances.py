@@ -6,8 +6,8 @@ from functools import cache, lru_cache
 import numpy as np
 
 from ...agents.site import copy_chance, payoff_scale, predator_payoff, prey_payoff
-from ...worlds.lattice_board import CODES, FELT, PREDATORS, PREY, STRATEGY, grouped_around
-from ...worlds.lattice_parameters import LatticeParameters
+from ...worlds.lattice.parameters import LatticeParameters
+from ...worlds.lattice.state import CODES, FELT, PREDATORS, PREY, STRATEGY, grouped_around
 
 ROW = 128
 PAIRS = CODES * ROW

@@ -18,8 +18,8 @@ import numpy as np
 from numpy import uint32, uint64
 from numpy.random import Generator
 
-from ...worlds.compiling import jitted, kernel
-from ...worlds.lattice_board import FELT, PREDATORS, PREY, STRATEGY, measure_board
+from ...common.kernels import jitted, kernel
+from ...worlds.lattice.state import FELT, PREDATORS, PREY, STRATEGY, measure_board
 from .chances import PAIRS, ROW
 from .prefetching import prefetch
 from .turns import (

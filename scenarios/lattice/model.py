@@ -10,13 +10,13 @@ from pydantic import BeforeValidator, Field
 from ...agents import site as laws
 from ...agents.base import Agent
 from ...agents.site import Site
-from ...worlds.lattice_board import METRICS, PREDATORS, PREY, STRATEGIES, Board, measure_board
-from ...worlds.lattice_parameters import MAX_SIZE, LatticeParameters, Strategy, two_digits
-from ...worlds.messages import InputError
-from ..events import poke
-from ..fingerprints import changed_rule
-from ..model import Model
-from ..schedules import in_stages, shuffled, with_replacement
+from ...common.messages import InputError
+from ...engine.changed_rules import changed_rule
+from ...engine.events import poke
+from ...engine.model import Model
+from ...engine.schedules import in_stages, shuffled, with_replacement
+from ...worlds.lattice.parameters import MAX_SIZE, LatticeParameters, Strategy, two_digits
+from ...worlds.lattice.state import METRICS, PREDATORS, PREY, STRATEGIES, Board, measure_board
 from .chances import thresholds
 
 
@@ -122,7 +122,7 @@ class Lattice(Model):
 
     @classmethod
     def predict(cls, parameters: LatticeParameters) -> dict[str, Any]:
-        from ...theory.lattice import predict
+        from .theory import predict
 
         return predict(parameters)
 

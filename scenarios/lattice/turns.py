@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy import uint32, uint64
 
-from ...worlds.compiling import inlined, jitted
+from ...common.kernels import inlined, jitted
 
 BATCH, LANES = 256, 32
 FIRST, SECOND, DRAW, PLACE = range(0, 4 * BATCH, BATCH)

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ...agents.learner import catch_of, chance_to_copy, fitness_from, regrown
-from ...worlds.compiling import inlined, jitted, kernel
-from ...worlds.habitat import BIG_PREY
+from ...common.kernels import inlined, jitted, kernel
+from ...worlds.learners.state import BIG_PREY
 
 LOCAL = 1
 """The index of `local` among the choices of `mixing`."""

@@ -13,14 +13,14 @@ from pydantic import Field
 from ...agents import learner as laws
 from ...agents.base import Agent
 from ...agents.learner import Learner
-from ...theory.learners_recursion import State, generation
-from ...worlds.habitat import BIG_PREY, METRICS, Habitat, scattered
-from ...worlds.learners_parameters import LearnersParameters
-from ...worlds.messages import InputError, RunError
-from ..events import Coordinate, Radius, poke
-from ..model import Model
-from ..schedules import in_stages
+from ...common.messages import InputError, RunError
+from ...engine.events import Coordinate, Radius, poke
+from ...engine.model import Model
+from ...engine.schedules import in_stages
+from ...worlds.learners.parameters import LearnersParameters
+from ...worlds.learners.state import BIG_PREY, METRICS, Habitat, scattered
 from .kernel import the_generations
+from .theory.recursion import State, generation
 
 Share = Annotated[float, Field(ge=0, le=1)]
 
@@ -141,7 +141,7 @@ class Learners(Model):
 
     @classmethod
     def predict(cls, parameters: LearnersParameters) -> dict[str, Any]:
-        from ...theory.learners import predict
+        from .theory.equilibria import predict
 
         return predict(parameters)
 

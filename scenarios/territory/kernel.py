@@ -20,8 +20,8 @@ from ...agents.ranger import (
     stride,
     surviving_deer,
 )
-from ...worlds.compiling import inlined, kernel
-from ...worlds.land import cell_of, footprint, newest_share, spring_comes
+from ...common.kernels import inlined, kernel
+from ...worlds.territory.state import cell_of, footprint, newest_share, spring_comes
 
 Rangers = tuple[np.ndarray, np.ndarray, np.ndarray]
 """Position, pack and foreign scent."""

@@ -7,13 +7,13 @@ import numpy as np
 from ...agents import ranger as laws
 from ...agents.base import Agent
 from ...agents.ranger import Ranger
-from ...worlds.land import Land, cell_centres, spring_comes
-from ...worlds.messages import InputError, RunError, say
-from ...worlds.territory_parameters import TerritoryParameters
-from ...worlds.zones import METRICS, share_at_home, survey
-from ..events import Radius, poke
-from ..model import Model
-from ..schedules import in_stages
+from ...common.messages import InputError, RunError, say
+from ...engine.events import Radius, poke
+from ...engine.model import Model
+from ...engine.schedules import in_stages
+from ...worlds.territory.metrics import METRICS, share_at_home, survey
+from ...worlds.territory.parameters import TerritoryParameters
+from ...worlds.territory.state import Land, cell_centres, spring_comes
 from .kernel import the_territories
 
 
@@ -118,7 +118,7 @@ class Territory(Model):
 
     @classmethod
     def predict(cls, parameters: TerritoryParameters) -> dict[str, Any]:
-        from ...theory.territory import predict
+        from .theory.steady_state import predict
 
         return predict(parameters)
 
@@ -130,7 +130,7 @@ class Territory(Model):
     def _warn_of_no_steady_state(self, before: TerritoryParameters | None) -> None:
         p = self.parameters
         if p.is_papers_line and p.homing > 0:  # the parameters' own cautions cover the rest
-            from ...theory.territory_line import obstacle
+            from .theory.line import obstacle
 
             was_known = before and before.is_papers_line and before.homing and obstacle(before)
             if not was_known and (why := obstacle(p)):

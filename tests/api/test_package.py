@@ -1,7 +1,9 @@
 """The public surface, the order of the layers, and the package as users install it."""
 
 import ast
+import graphlib
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -11,9 +13,23 @@ from pathlib import Path
 import pytest
 
 import packhunt
+from packhunt.scenarios.catalog import MODELS, built_in
 
 ROOT = Path(__file__).parents[2]
-LAYERS = ("api", "cli", "papers", "experiments", "viz", "scenarios", "theory", "agents", "worlds")
+LAYERS = (
+    "api",
+    "cli",
+    "lab",
+    "papers",
+    "experiments",
+    "viz",
+    "scenarios",
+    "engine",
+    "agents",
+    "worlds",
+    "common",
+)
+DISPLAY_HOOK = ("engine/model.py", "lab/notebook.py")
 
 
 @pytest.mark.parametrize("module", [packhunt, packhunt.agents, packhunt.schedules])
@@ -24,18 +40,65 @@ def test_every_public_name_exists_and_is_documented(module):
         assert f"`{name}" in manual, name
 
 
-def test_imports_point_down():
-    upward = []
-    for rank, layer in enumerate(LAYERS):
-        for path in (ROOT / layer).rglob("*.py"):
-            depth = len(path.relative_to(ROOT).parts)
-            for node in ast.walk(ast.parse(path.read_bytes())):
-                if isinstance(node, ast.ImportFrom):
-                    target = (node.module or node.names[0].name).split(".")[0]
-                    by_name = node.level == 0 and target == "packhunt" and layer != "api"
-                    if by_name or (node.level == depth and LAYERS.index(target) < rank):
-                        upward.append((path.relative_to(ROOT).as_posix(), node.module))
-    assert upward == [("scenarios/model.py", "viz.notebook")], "only Jupyter's hook may point up"
+def imported_by(path):
+    """The source files that one imports anywhere: in functions and for type checking too."""
+    for node in ast.walk(ast.parse((ROOT / path).read_bytes())):
+        if isinstance(node, ast.Import):
+            assert not [alias for alias in node.names if alias.name.startswith("packhunt")], path
+        if not isinstance(node, ast.ImportFrom):
+            continue
+        parts = node.module.split(".") if node.module else []
+        if node.level:
+            base = Path(path).parents[node.level - 1].joinpath(*parts)
+        elif parts[0] == "packhunt":
+            base = Path(*parts[1:])
+        else:
+            continue
+        for alias in node.names:
+            named = base / alias.name
+            choices = [f"{named}.py", named / "__init__.py", f"{base}.py", base / "__init__.py"]
+            found = (Path(c) for c in [*choices, f"api/{named}.py"] if (ROOT / c).is_file())
+            yield next(found).as_posix()
+
+
+@pytest.fixture(scope="module")
+def imports():
+    """Each source file's imports. Jupyter's hook on a model is the one that may point up."""
+    files = [p.relative_to(ROOT).as_posix() for n in LAYERS for p in (ROOT / n).rglob("*.py")]
+    graph = {file: set(imported_by(file)) for file in files}
+    graph[DISPLAY_HOOK[0]].remove(DISPLAY_HOOK[1])
+    return graph
+
+
+def test_imports_point_down(imports):
+    def rank(file):
+        return LAYERS.index(file.split("/")[0])
+
+    assert [(a, b) for a in imports for b in imports[a] if rank(b) < rank(a)] == []
+
+
+def test_no_files_import_each_other_in_a_circle(imports):
+    assert set(graphlib.TopologicalSorter(imports).static_order()) == imports.keys()
+
+
+def test_only_a_models_own_files_and_the_public_names_import_its_files(imports):
+    owners = {f: name for f in imports for name in MODELS if name in f.split("/")}
+    for name in MODELS:
+        for ancestor in (a for kind in built_in(name).agent_classes for a in kind.__mro__):
+            if re.match(r"packhunt\.agents\.(?!base\b)", ancestor.__module__):
+                owners[ancestor.__module__.removeprefix("packhunt.").replace(".", "/") + ".py"] = (
+                    name
+                )
+    strangers = {
+        a for a in imports for b in imports[a] if b in owners and owners.get(a) != owners[b]
+    }
+    assert strangers == {"api/__init__.py", "agents/__init__.py"}
+
+
+def test_schedules_can_be_imported_by_name():
+    from packhunt.schedules import shuffled
+
+    assert shuffled is packhunt.schedules.shuffled
 
 
 def call(*command, **options):

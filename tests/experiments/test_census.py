@@ -12,7 +12,7 @@ from scipy.stats import linregress
 
 import packhunt
 from packhunt import InputError
-from packhunt.worlds.species import SPECIES
+from packhunt.worlds.herds.species import SPECIES
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SAMPLE = EXAMPLES / "census_simulated.csv"

@@ -7,9 +7,10 @@ import pytest
 
 import packhunt
 from packhunt.agents import wolf
-from packhunt.papers import hunt, reproducing
+from packhunt.papers import reproducing
 from packhunt.papers.evidence import Claim, Exhibit, Gap
-from packhunt.papers.lab import Lab
+from packhunt.papers.hunt import findings as hunt
+from packhunt.papers.measuring import Lab
 from packhunt.viz.plots import panels
 
 MEASURED = []

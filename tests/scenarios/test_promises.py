@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import packhunt
-from packhunt.scenarios import fingerprints
+from packhunt.engine import changed_rules
 from packhunt.scenarios.catalog import MODELS, built_in, presets
 from packhunt.scenarios.scenario import Scenario
 
@@ -55,7 +55,7 @@ def rule_of(model_class):
 
 def test_fingerprint_is_that_of_the_rules_as_written(name):
     """If this fails, make the kernel mirror the changed rules, then copy in the new fingerprint."""
-    assert built_in(name).fingerprint == fingerprints.fingerprint(built_in(name))
+    assert built_in(name).fingerprint == changed_rules.fingerprint(built_in(name))
 
 
 @pytest.mark.parametrize("preset", presets())

@@ -11,8 +11,8 @@ import packhunt
 from packhunt.scenarios.catalog import MODELS
 from packhunt.viz import video
 from packhunt.viz.canvas import Canvas
-from packhunt.viz.comparing import draw_views
 from packhunt.viz.recording import still
+from packhunt.viz.side_by_side import draw_views
 from packhunt.viz.style import DARK, LIGHT
 from packhunt.viz.view import View
 

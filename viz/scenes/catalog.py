@@ -2,17 +2,17 @@
 
 import importlib
 
+from ...engine.model import Model
 from ...scenarios.catalog import MODELS
-from ...scenarios.model import Model
 from ..scene import Scene
 from .generic import GenericScene
 
 
 def scene_class(model: Model) -> type[Scene]:
-    """`NameScene` in `NAME.py` for a built-in model or a subclass of one; else the generic one."""
+    """`NameScene` in `NAME/scene.py` for a built-in model or its subclass; else the generic one."""
     for ancestor in type(model).__mro__:
         name = ancestor.__name__.lower()
         if name in MODELS and ancestor.__module__.endswith(f"scenarios.{name}.model"):
-            module = importlib.import_module(f".{name}", __package__)
+            module = importlib.import_module(f".{name}.scene", __package__)
             return getattr(module, f"{ancestor.__name__}Scene")
     return GenericScene

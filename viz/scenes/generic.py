@@ -12,8 +12,8 @@ import numpy as np
 import pygame
 from mesa.discrete_space import FixedAgent
 
-from ...worlds.mesa_versions import area_of, place_of
-from ...worlds.messages import InputError, shown, unknown
+from ...common.mesa_versions import area_of, place_of
+from ...common.messages import InputError, shown, unknown
 from ..camera import Camera, Extent
 from ..canvas import Canvas
 from ..charts import Chart, Series

@@ -1,0 +1,3 @@
+"""The base model, and all that runs one: schedules, events, snapshots and stepping."""
+
+__all__: list[str] = []

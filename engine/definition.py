@@ -1,0 +1,173 @@
+"""What the author of a model writes. `Model` adds the machinery that runs it."""
+
+import re
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..agents.base import Agent, Mover
+from ..common.messages import InputError
+from ..common.metrics import Metric
+from ..common.parameters import RESERVED, Parameters
+from ..worlds.plane import OPEN_PLAIN, Space
+from ..worlds.state import Table, World
+
+
+class Definition:
+    """The declarations and hooks of a model. Only `setup` and `step` are required."""
+
+    name: ClassVar[str] = ""
+    """What the command line and scenario files call it. `SelfishHerd` gets `selfish-herd`."""
+    title: ClassVar[str] = ""
+    question: ClassVar[str] = ""
+    """The question that it answers."""
+    paper: ClassVar[str] = ""
+    """A short citation."""
+    parameter_class: ClassVar[type[Parameters]] = Parameters
+    metrics: ClassVar[tuple[Metric, ...]] = ()
+    agent_classes: ClassVar[tuple[type[Agent], ...]] = ()
+    default_steps: ClassVar[int] = 1000
+    time_unit: ClassVar[str] = "steps"
+    likely_cause: ClassVar[str] = "a parameter that is too large"
+    """What to blame when the state turns non-finite."""
+    absorbing: ClassVar[bool] = False
+    """A run that ends early would have kept its last metrics for ever."""
+    max_agents: ClassVar[int] = 2_000_000
+    """The most Mesa agents that it will build. Each takes about 1.5 kB."""
+
+    fingerprint: ClassVar[str] = ""
+    """For a model with a kernel: the hash of the rules that the kernel mirrors."""
+    mirrored: ClassVar[tuple[str, ...]] = ()
+    """The model's own methods among those rules, besides `step`, `observe` and `ending`."""
+    as_written: ClassVar[dict[str, Any]] = {}
+
+    parameters: Parameters
+    world: World
+    random: Any
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        cls.as_written = dict(vars(cls))
+        if not cls.name and cls.__module__.rpartition(".")[0] != __package__:
+            cls.name = re.sub(r"(?<=[a-z])(?=[A-Z])", "-", cls.__name__).lower()
+        for name in ("agent_classes", "metrics"):
+            if not isinstance(getattr(cls, name), tuple | list):
+                raise InputError(f"{cls.__name__}.{name} must be a tuple. One alone needs a comma.")
+            if isinstance(getattr(cls, name), list):
+                setattr(cls, name, tuple(getattr(cls, name)))
+        taken = RESERVED | cls.parameter_class.model_fields.keys()
+        for metric in cls.metrics:
+            if metric.name in taken:
+                raise InputError(
+                    f"{cls.__name__}: the metric '{metric.name}' has the name of a parameter or "
+                    "an option; choose another."
+                )
+
+    def setup(self) -> None:
+        """Lay out step 0: fill `self.world`, or call `add_agents`."""
+        raise InputError(f"{type(self).__name__} needs a setup() method.")
+
+    def step(self) -> None:
+        """The rules of one step, as the `agents` engine runs them."""
+        raise InputError(f"{type(self).__name__} needs a step() method.")
+
+    def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
+        """Take up to `steps` compiled steps, fewer only if the run ends; return how many.
+
+        After each `every`-th of them, write what `observe` would give into the next of `rows`.
+        `every` is 0 when nothing is recorded.
+        """
+        raise NotImplementedError
+
+    def observe(self) -> Mapping[str, Any] | Sequence[Any] | np.ndarray:
+        """The metrics now, by name or in their declared order. It must change nothing."""
+        return ()
+
+    def ending(self) -> str | None:
+        """How the run has ended, in a word or two, or None while it goes on."""
+        return None
+
+    def adapt(self, before: Any) -> None:
+        """Bring the state in line with `self.parameters`, which have just replaced `before`."""
+
+    def check_state(self) -> None:
+        """Raise RunError if the run has gone wrong in a way that the model can name."""
+
+    @classmethod
+    def predict(cls, parameters: Any) -> dict[str, Any]:
+        """What theory says for these parameters, as plain values."""
+        raise InputError(f"{cls.name} has no theory to predict from.")
+
+    @classmethod
+    def lesson(cls) -> str:
+        """The Markdown in `lesson.md` beside the model's file or its base's, if there is one."""
+        for ancestor in cls.__mro__:
+            file = getattr(sys.modules.get(ancestor.__module__), "__file__", None)
+            if file and (path := Path(file).with_name("lesson.md")).is_file():
+                return path.read_text(encoding="utf-8")
+        return ""
+
+    @classmethod
+    def metrics_for(cls, parameters: Any) -> tuple[Metric, ...]:
+        """The metrics of a run, where they depend on parameters that are not live."""
+        return cls.metrics
+
+    @classmethod
+    def agent_count(cls, parameters: Any) -> int:
+        """How many agents a run starts with, where that could exceed `max_agents`."""
+        return 0
+
+    @classmethod
+    def check_agent_count(cls, parameters: Any) -> None:
+        """Refuse to build more Mesa agents than memory is likely to hold."""
+        if (count := cls.agent_count(parameters)) > cls.max_agents:
+            raise InputError(
+                f"this run has {count:,} agents, and at most {cls.max_agents:,} can be built as "
+                "Mesa agents. Make it smaller, or use the compiled engine without `model.agents`."
+            )
+
+    @property
+    def step_length(self) -> float:
+        """One step, in `time_unit`."""
+        return 1.0
+
+    @property
+    def bounds(self) -> Any:
+        """The low and high edge of the continuous space, for each axis."""
+        return OPEN_PLAIN
+
+    torus: ClassVar[bool] = False
+    """Whether the continuous space wraps around."""
+
+    def make_space(self) -> Any:
+        """The Mesa space. A model on a grid returns a `mesa.discrete_space` grid instead."""
+        if not any(issubclass(kind, Mover) for kind in self.agent_classes):
+            return None
+        return Space(self.bounds, self.torus, self.random, self._movers)
+
+    def _movers(self) -> list[Table]:
+        return [
+            getattr(self.world, c.population) for c in self.agent_classes if issubclass(c, Mover)
+        ]
+
+    def style(self, agent: Any) -> Any:
+        """How to draw an agent of a model that has no scene of its own.
+
+        A colour, or a dict with any of `color`, `size` (1 is usual) and `label` (for the legend).
+        None gives each class of agent a colour.
+        """
+        return None
+
+    def agent_columns(self, population: str) -> dict[str, np.ndarray]:
+        """What `--track` writes about one population: by default, its table's columns."""
+        flat = {}
+        for name, column in getattr(self.world, population).columns().items():
+            if column.ndim == 1:
+                flat[name] = column
+            elif column.ndim == 2 and column.shape[1] <= 3:
+                prefix = "" if name == "position" else f"{name}_"
+                flat |= {prefix + axis: part for axis, part in zip("xyz", column.T, strict=False)}
+        return flat

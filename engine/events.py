@@ -1,0 +1,123 @@
+"""Things done to a run from outside: a parameter is set, or the model is poked."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Annotated, Any, TypeVar, get_type_hints
+
+import numpy as np
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
+
+from ..common.messages import InputError, located, shown, unknown
+from ..common.parameters import Parameters
+from .options import whole_number
+
+F = TypeVar("F", bound=Callable[..., None])
+P = TypeVar("P", bound=Parameters)
+
+Coordinate = Annotated[float, Field(ge=-1e6, le=1e6)]
+Radius = Annotated[float, Field(ge=0, le=1e6)]
+"""Types for the arguments of pokes."""
+
+
+@dataclass(frozen=True)
+class Event:
+    """Applied once `step` steps are done: first the changes in `set`, then the poke `do`."""
+
+    step: int
+    set: Mapping[str, Any] = field(default_factory=dict)
+    do: str = ""
+    arguments: Mapping[str, Any] = field(default_factory=dict)
+    place: str = field(default="", compare=False)
+    """Where it was written, for messages."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "step", whole_number("an event's step", self.step, 0))
+
+    def __str__(self) -> str:
+        words = [f"{name} = {value}" for name, value in self.set.items()]
+        return ", ".join([*words, self.do.replace("_", " ")] if self.do else words)
+
+    def record(self) -> dict[str, Any]:
+        """The event as JSON holds it."""
+        arguments = dict(self.arguments)
+        return {"step": self.step, "set": dict(self.set), "do": self.do, "with": arguments}
+
+    @property
+    def where(self) -> str:
+        """Its place in a file, or else its step."""
+        return self.place or f"the event at step {self.step}"
+
+
+def poke(method: F) -> F:
+    """Mark a model's method as one that `model.poke`, the viewer and scenario files may call.
+
+    Its annotated arguments are checked first. It must raise InputError before it changes anything.
+    """
+    method.is_poke = True  # pyright: ignore[reportFunctionMemberAccess]
+    return method
+
+
+def pokes_of(model_class: type) -> dict[str, Callable[..., None]]:
+    """A model's pokes by name. An override of a poke is a poke."""
+    marked = (
+        name
+        for ancestor in reversed(model_class.__mro__)
+        for name, member in vars(ancestor).items()
+        if getattr(member, "is_poke", False)
+    )
+    return {name: getattr(model_class, name) for name in marked}
+
+
+@cache
+def _adapters(method: Callable[..., None]) -> dict[str, TypeAdapter[Any]]:
+    hints = get_type_hints(method, include_extras=True)
+    finite = ConfigDict(allow_inf_nan=False)
+    names = list(inspect.signature(method).parameters)[1:]
+    return {name: TypeAdapter(hints.get(name, Any), config=finite) for name in names}
+
+
+def checked_arguments(model_class: type, name: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments of a poke, as plain values of their declared types."""
+    pokes = pokes_of(model_class)
+    if name not in pokes:
+        raise unknown("poke", name, pokes)
+    adapters, arguments = _adapters(pokes[name]), {}
+    for key, value in given.items():
+        if key not in adapters:
+            raise unknown(f"argument of {name}:", key, adapters)
+        plain = value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+        try:
+            arguments[key] = adapters[key].validate_python(plain)
+        except ValidationError as error:
+            reason = error.errors()[0]["msg"].replace("Input should", "must")
+            raise InputError(f"{name}: {key} {reason}; found {shown(value)}.") from None
+    try:
+        inspect.signature(pokes[name]).bind(None, **arguments)
+    except TypeError as error:
+        raise InputError(f"{name}: {error}.") from None
+    return {key: value for key, value in arguments.items() if value is not None}
+
+
+def changed_live(parameters: P, changes: Mapping[str, Any]) -> P:
+    """The parameters after a change in mid-run, which only live ones allow."""
+    after = parameters.changed(changes)
+    for name, declared in parameters.declarations().items():
+        if not declared.live and getattr(after, name) != getattr(parameters, name):
+            raise InputError(f"{name} cannot change during a run; set it at the start.")
+    return after
+
+
+def checked_events(
+    model_class: type, parameters: Parameters, events: Iterable[Event]
+) -> list[Event]:
+    """The events in order of step, each checked against the parameters that it will meet."""
+    ordered = sorted(events, key=lambda event: event.step)
+    for event in ordered:
+        with located(event.where):
+            if event.set:
+                parameters = changed_live(parameters, event.set)
+            if event.do:
+                checked_arguments(model_class, event.do, event.arguments)
+    return ordered

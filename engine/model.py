@@ -1,0 +1,322 @@
+"""The base of every model: a `mesa.Model` with declared parameters, events and two engines."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import nullcontext
+from typing import Any, TypeVar
+
+import mesa
+
+from ..agents.base import Agent
+from ..common.interrupts import held_interrupts
+from ..common.mesa_versions import report_steps, start_model
+from ..common.messages import InputError, located, say
+from ..common.metrics import times
+from ..common.parameters import AUTO
+from ..worlds.state import World
+from .changed_rules import SWITCH_NOTICE, changed_rule, engine_for, model_rules
+from .data_collector import MetricCollector
+from .definition import Definition
+from .events import Event, changed_live, checked_arguments, checked_events
+from .options import checked_engine, checked_seed, fresh_seed, merged, whole_number
+from .roster import Roster, cast_roles
+from .snapshots import Snapshot, restore_attributes, save_attributes
+from .stepping import observed, stretches
+from .user_errors import idle_methods
+
+A = TypeVar("A", bound=Agent)
+
+_BOOKS = frozenset({"steps", "steps_done", "steps_per_second", "time"})
+"""Attributes that are set at every stretch, and need no check."""
+
+
+class Model(Definition, mesa.Model):
+    """A run of a model. Subclasses fill in what `Definition` lists.
+
+    Args:
+        seed: Fixes the run. Without one, one is drawn and kept in `seed`.
+        engine: `agents`, `compiled`, or `auto` for compiled unless a rule has been changed.
+        agents: Subclasses of the model's agents, each of which replaces its base.
+        steps: How long `run`, `record` and `watch` go on unless they are told otherwise.
+        events: What is done to the run at given steps.
+        parameters: Parameters by name, as an alternative to keywords.
+        rng: Mesa's name for `seed`, which its `batch_run` uses.
+    """
+
+    def __init__(
+        self,
+        *,
+        seed: int | None = None,
+        engine: str = "auto",
+        agents: Iterable[type[Agent]] = (),
+        steps: int | None = None,
+        events: Iterable[Event] = (),
+        parameters: Mapping[str, Any] | None = None,
+        rng: int | None = None,
+        **values: Any,
+    ) -> None:
+        self.parameters = self.parameter_class.of(merged(parameters, values))
+        self.starting_parameters: Any = self.parameters
+        self.pending = checked_events(type(self), self.parameters, events)
+        self.applied: list[Event] = []
+        seed = rng if seed is None else seed
+        self.seed = fresh_seed() if seed is None else checked_seed(seed)
+        self.planned_steps = (
+            self.default_steps if steps is None else whole_number("steps", steps, 0)
+        )
+        self.run_metrics = self.metrics_for(self.parameters)
+        self.origin: Any = None  # the Scenario that built it, if one did
+        self.steps_done = 0
+        self.steps_per_second = 0.0
+        self.changed_rule: str | None = None
+        self.roster = Roster(self, cast_roles(self.agent_classes, agents))
+        self.asked_engine = checked_engine(engine)
+        self._stopped = False
+        self._collector: Any = None
+
+        start_model(self, self.seed, self._step_for_mesa)
+        on_agents = self.engine == "agents"
+        if on_agents:
+            self.check_agent_count(self.parameters)
+        for caution in self.parameters.cautions():
+            say(caution)
+        for role, kind in zip(self.agent_classes, self.roster.classes.values(), strict=False):
+            if kind is not role or not self.fingerprint:
+                for notice in idle_methods(kind, role, type(self)):
+                    say(notice)
+        self.world = World()
+        self._plumbing = frozenset(vars(self))
+        self.setup()
+        if on_agents:  # now, since a user's __init__ may draw random numbers
+            self.roster.build()
+        self._ready = True
+        self.apply_due_events()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if "_ready" in vars(self) and name not in _BOOKS:
+            if name in model_rules(type(self)) and name != "step":
+                self.rule_changed(f"this model's {name} has been patched")
+            elif name == "step":
+                raise InputError("to change a model's step, override it in a subclass.")
+            elif name not in vars(self) and name in self.parameter_class.model_fields:
+                raise InputError(f"to change a parameter, write model.set({name}=...).")
+        super().__setattr__(name, value)
+
+    # Running
+
+    @property
+    def engine(self) -> str:
+        """The engine that takes the next step: `compiled` or `agents`."""
+        if self.fingerprint and not self.changed_rule:
+            self.rule_changed(changed_rule(type(self), self.roster.classes.values()))
+        return engine_for(type(self), self.asked_engine, self.changed_rule)
+
+    def rule_changed(self, why: str | None) -> None:
+        """Give up the kernel for the rest of the run, because it no longer mirrors the rules."""
+        if why and self.asked_engine == "auto" and self.fingerprint and not self.changed_rule:
+            say(SWITCH_NOTICE.format(why))
+        self.changed_rule = self.changed_rule or why
+
+    @property
+    def running(self) -> bool:
+        """False once the run has ended, or has been set to False."""
+        return not self._stopped and self.ending() is None
+
+    @running.setter
+    def running(self, value: bool) -> None:
+        self._stopped = not value
+
+    @property
+    def elapsed(self) -> float:
+        """The model's time, in `time_unit`."""
+        return float(times(self.steps_done, self.step_length))
+
+    def advance(self, steps: int) -> int:
+        """Take `steps` steps, or fewer if the run ends. Returns how many were taken."""
+        start, steps = self.steps_done, whole_number("steps", steps, 0)
+        with held_interrupts() if steps > 1 else nullcontext():
+            for _ in stretches(self, steps):
+                pass
+        return self.steps_done - start
+
+    def count_steps(self, taken: int) -> None:
+        """Move the clock on."""
+        self.steps_done += int(taken)
+        report_steps(self, self.steps_done)
+
+    def measure(self) -> dict[str, Any]:
+        """Every metric now, by name."""
+        pairs = zip(self.run_metrics, observed(self), strict=True)
+        return {metric.name: metric.decode(number) for metric, number in pairs}
+
+    # Changing a run
+
+    def set(self, parameters: Mapping[str, Any] | None = None, **values: Any) -> None:
+        """Change live parameters from this step on. A refused change leaves the run as it was."""
+        changes = self.parameters.spelled(merged(parameters, values))
+        self.adopt(changed_live(self.parameters, changes))
+        if changes:
+            chosen = self.parameters.chosen()
+            self.applied.append(Event(self.steps_done, {n: chosen.get(n, AUTO) for n in changes}))
+
+    def adopt(self, after: Any) -> None:
+        """Go over to other parameters without noting an event, as a poke may."""
+        before, self.parameters = self.parameters, after
+        try:
+            self.adapt(before)
+        except InputError:
+            self.parameters = before
+            raise
+        self.roster.update()
+        for caution in after.cautions():
+            if caution not in before.cautions():
+                say(caution)
+
+    def poke(self, name: str, /, **arguments: Any) -> None:
+        """Do one of the model's pokes, such as moving an agent, and note it as an event."""
+        arguments = checked_arguments(type(self), name, arguments)
+        getattr(self, name)(**arguments)
+        self.roster.update()
+        self.applied.append(Event(self.steps_done, do=name, arguments=arguments))
+
+    def apply_due_events(self) -> bool:
+        """Apply the events whose step has come. Returns whether there were any."""
+        waiting = len(self.pending)
+        while self.pending and self.pending[0].step <= self.steps_done:
+            event = self.pending.pop(0)
+            with located(event.where):
+                if event.set:
+                    self.set(event.set)
+                if event.do:
+                    self.poke(event.do, **event.arguments)
+        return len(self.pending) < waiting
+
+    def snapshot(self) -> Snapshot:
+        """The whole state now. After `restore`, the run goes on exactly as it would from here."""
+        return Snapshot(
+            model=self.name,
+            seed=self.seed,
+            steps=self.steps_done,
+            stopped=self._stopped,
+            starting_parameters=self.starting_parameters.chosen(),
+            parameters=self.parameters.chosen(),
+            applied=tuple(self.applied),
+            pending=tuple(self.pending),
+            world=self.world.dump(),
+            rng=dict(self.rng.bit_generator.state),
+            random=self.random.getstate(),
+            attributes=save_attributes(self.roster),
+        )
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Go to a snapshot of this run, or of one that differs only in seed and live parameters."""
+        if snapshot.model != self.name:
+            raise InputError(f"this snapshot is of {snapshot.model}, not of {self.name}.")
+        parameters = self.parameter_class.of(snapshot.parameters)
+        with located("this snapshot is of another run"):
+            changed_live(
+                self.parameters, dict.fromkeys(self._followers(), AUTO) | parameters.chosen()
+            )
+        self.parameters = parameters
+        self.starting_parameters = self.parameter_class.of(snapshot.starting_parameters)
+        self.seed, self._stopped = snapshot.seed, snapshot.stopped
+        self.applied, self.pending = list(snapshot.applied), list(snapshot.pending)
+        self.count_steps(snapshot.steps - self.steps_done)
+        self.world.load(snapshot.world)
+        self.roster.update()
+        restore_attributes(self.roster, snapshot.attributes)
+        self.rng.bit_generator.state = snapshot.rng
+        self.random.setstate(snapshot.random)
+
+    def _followers(self) -> list[str]:
+        return [name for name, d in self.parameters.declarations().items() if d.follows]
+
+    # Agents, built on first use
+
+    def add_agents(self, kind: type[Agent], count: int, **columns: Any) -> None:
+        """Add `count` agents. Each keyword fills a column, with one value or a row for each."""
+        if kind.population not in self.roster.classes:
+            raise InputError(f"{kind.__name__} must be in {type(self).__name__}.agent_classes.")
+        if not hasattr(self.world, kind.population):
+            setattr(self.world, kind.population, kind.empty_table(columns))
+        getattr(self.world, kind.population).append(self.world.new_ids(count), **columns)
+        self.roster.update()
+
+    def remove_agent(self, agent: Agent) -> None:
+        """Take an agent and its row out of the run."""
+        agent.table.delete(agent.row)
+        self.roster.update()
+
+    def members(self, kind: type[A]) -> list[A]:
+        """The agents of one kind, or of the subclass that replaces it, in the order of rows."""
+        self.roster.build()
+        return self.roster.members[kind.population]
+
+    @property
+    def space(self) -> Any:
+        """The Mesa space that the agents are in."""
+        self.roster.build()
+        return self.roster.space
+
+    @space.setter
+    def space(self, space: Any) -> None:
+        raise InputError("return the space or the grid from make_space(), not by assigning it.")
+
+    grid = space
+
+    @property
+    def agents(self) -> Any:  # pyright: ignore[reportIncompatibleMethodOverride]
+        """Every agent, as a Mesa agent set."""
+        self.roster.build()
+        return super().agents
+
+    @property
+    def agents_by_type(self) -> Any:
+        """An agent set for each class."""
+        self.roster.build()
+        return super().agents_by_type
+
+    @property
+    def agent_types(self) -> list[type]:
+        """The classes of the agents."""
+        return list(self.agents_by_type)
+
+    def own_attributes(self) -> list[str]:
+        """What a user's model keeps on itself rather than in `world`, for snapshots."""
+        if vars(type(self)).get("fingerprint"):
+            return []
+        return [n for n in vars(self) if n not in self._plumbing and not n.startswith("_")]
+
+    def _repr_png_(self) -> bytes:
+        from ..lab.notebook import portrait
+
+        return portrait(self)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} at step {self.steps_done:,}, seed {self.seed}>"
+
+    # Mesa's own tools
+
+    @property
+    def datacollector(self) -> Any:
+        """A Mesa `DataCollector` of the metrics at each call of `step()`, for `batch_run`."""
+        if self._collector is None:
+            self._collector = MetricCollector(self)
+        return self._collector
+
+    @datacollector.setter
+    def datacollector(self, collector: Any) -> None:
+        self._collector = collector
+
+    def run_for(self, duration: float) -> None:
+        """Call `step()` so many times. Mesa's own time counts steps."""
+        for _ in range(int(duration)):
+            self.step()
+
+    def run_until(self, end_time: float) -> None:
+        """Call `step()` up to this step."""
+        self.run_for(end_time - self.steps_done)
+
+    def _step_for_mesa(self) -> None:
+        collector = self.datacollector
+        if self.advance(1) and isinstance(collector, MetricCollector):
+            collector.collect(self)

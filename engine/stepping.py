@@ -1,0 +1,104 @@
+"""Carries a run forward in short stretches, so that events, progress and Ctrl-C fit between."""
+
+import time
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..common.interrupts import interrupt_waiting
+from ..common.messages import RunError
+from ..common.metrics import Rows, encode
+from .user_errors import blamed_on_own_rules
+
+STRETCH_SECONDS = 0.1
+MAX_ROWS = 50_000
+
+Model = Any
+"""`engine.model.Model`, which imports this file."""
+
+
+def observed(model: Model) -> np.ndarray:
+    """The model's metrics now, as one row of numbers."""
+    return encode(model.run_metrics, model.observe())
+
+
+def present(model: Model) -> Rows:
+    """The model's metrics now."""
+    steps = np.array([model.steps_done])
+    return Rows(model.run_metrics, model.step_length, steps, observed(model)[np.newaxis].copy())
+
+
+def stretches(
+    model: Model, steps: int, every: int = 0, seconds: float = STRETCH_SECONDS
+) -> Iterator[Rows]:
+    """Take up to `steps` steps, pausing about every `seconds` to hand over what was recorded.
+
+    A row is recorded at each step that is a multiple of `every` (never, for 0), after that step's
+    events. The lengths of the stretches depend on the clock, and the run does not depend on them.
+    """
+    goal = model.steps_done + steps
+    while model.running and model.steps_done < goal and not interrupt_waiting():
+        start, began = model.steps_done, time.perf_counter()
+        stop = min(goal, start + max(1, int(seconds * model.steps_per_second)))
+        if model.pending:
+            stop = min(stop, model.pending[0].step)
+        if every:
+            # Kernels count from their first step, so they record only from a multiple of `every`.
+            stop = min(stop, start + (-start % every or every * MAX_ROWS))
+        count = (stop // every - start // every) if every else 0
+        values = np.full((count, len(model.run_metrics)), np.nan)
+        inside = every if every and start % every == 0 else 0
+
+        engine = _compiled if model.engine == "compiled" else _agents
+        try:
+            engine(model, stop - start, inside, values)
+            _check(model)
+            had_events = model.apply_due_events()
+        except BaseException as error:
+            # What was recorded before the failure travels with it, so that `run` can keep it.
+            kept = np.flatnonzero(~np.isnan(values).all(axis=1))
+            steps_kept = start + every * (kept + 1)
+            vars(error)["rows"] = Rows(
+                model.run_metrics, model.step_length, steps_kept, values[kept]
+            )
+            raise
+
+        done = model.steps_done
+        recorded = np.arange(start // every + 1, done // every + 1) * every if every else _NO_STEPS
+        if len(recorded) and recorded[-1] == done and (had_events or not inside):
+            values[len(recorded) - 1] = observed(model)
+        rate = (done - start) / max(time.perf_counter() - began, 1e-6)
+        model.steps_per_second = rate
+        yield Rows(model.run_metrics, model.step_length, recorded, values[: len(recorded)])
+
+
+_NO_STEPS = np.empty(0, np.int64)
+
+
+def _compiled(model: Model, steps: int, every: int, rows: np.ndarray) -> None:
+    model.count_steps(model.run_kernel(steps, every, rows))
+    model.roster.update()
+
+
+def _agents(model: Model, steps: int, every: int, rows: np.ndarray) -> None:
+    model.roster.build()
+    with blamed_on_own_rules(model):
+        for taken in range(1, steps + 1):
+            type(model).step(model)
+            model.count_steps(1)
+            model.roster.update()
+            if every and taken % every == 0:
+                rows[taken // every - 1] = observed(model)
+            if not model.running:
+                return
+
+
+def _check(model: Model) -> None:
+    model.check_state()
+    if name := model.world.non_finite():
+        model.running = False
+        raise RunError(
+            f"the run stopped by step {model.steps_done}: {name} is no longer finite. "
+            f"The likely cause is {model.likely_cause}."
+        )

@@ -1,0 +1,100 @@
+"""Tells a user's own code from packhunt's and the libraries', and finds slips in it."""
+
+import inspect
+import site
+import sysconfig
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ..common.kernels import global_names
+from ..common.messages import InputError, RunError, nearest
+
+_OURS = Path(__file__).resolve().parent.parent
+_FOLDERS = (
+    "api", "cli", "lab", "papers", "experiments", "viz", "scenarios", "engine", "agents",
+    "worlds", "common",
+)  # fmt: skip
+
+
+@cache
+def is_users_file(file: str) -> bool:
+    """Whether code compiled from `file` is the user's: a script, a cell, or a file to load."""
+    if file.startswith("<"):
+        return file.startswith(("<stdin", "<ipython", "<python-input", "<string"))
+    libraries = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib", "scripts")]
+    libraries += [*site.getsitepackages(), site.getusersitepackages()]
+    roots = [*map(Path, libraries), *(_OURS / folder for folder in _FOLDERS)]
+    return not any(Path(file).resolve().is_relative_to(root.resolve()) for root in roots)
+
+
+def users_frames(error: BaseException) -> list[traceback.FrameSummary]:
+    """The part of an error's traceback that lies in the user's files, innermost last."""
+    frames = traceback.extract_tb(error.__traceback__)
+    # Libraries compile code from strings too, so such a frame proves nothing.
+    return [f for f in frames if f.filename != "<string>" and is_users_file(f.filename)]
+
+
+def _own_methods(kind: type) -> dict[str, Any]:
+    """The functions and properties' getters that the user wrote for a class, by name."""
+    members = {n: getattr(m, "fget", m) for a in reversed(kind.__mro__) for n, m in vars(a).items()}
+    return {
+        name: member
+        for name, member in members.items()
+        if inspect.isfunction(member)
+        and member.__code__.co_filename != "<string>"
+        and is_users_file(member.__code__.co_filename)
+    }
+
+
+def _place(function: Any) -> str:
+    code = function.__code__
+    return f"{function.__qualname__} ({Path(code.co_filename).name}, line {code.co_firstlineno})"
+
+
+@contextmanager
+def blamed_on_own_rules(model: Any) -> Iterator[None]:
+    """Name the user's methods when our code fails on what one of them takes or gives back."""
+    try:
+        yield
+    except (InputError, RunError):
+        raise
+    except (TypeError, ValueError, AttributeError, LookupError) as error:
+        own = [item for c in model.roster.classes.values() for item in _own_methods(c).items()]
+        if users_frames(error) or not own:
+            raise
+        lines = " ".join(frame.line or "" for frame in traceback.extract_tb(error.__traceback__))
+        suspects = [(name, f) for name, f in own if f".{name}" in lines] or own
+        places = ", ".join(_place(function) for _, function in suspects[:4])
+        advice = (
+            "An agent's __init__ takes (self, model, row), and first passes them to super()."
+            if any(name == "__init__" for name, _ in suspects)
+            else "It must take and return what the method that it replaces does."
+        )
+        raise RunError(f"{type(error).__name__}: {error}. Check {places}. {advice}") from error
+
+
+def idle_methods(kind: type, role: type, model_class: Any) -> Iterator[str]:
+    """Notices about methods of a user's agent that seem meant to be called, and will not be."""
+    own = _own_methods(kind)
+    callers = [*own.values(), *_own_methods(model_class).values()]
+    codes = [function.__code__ for function in callers]
+    called = {
+        name
+        for code in codes
+        for name in (*global_names(code), *code.co_consts)
+        if isinstance(name, str)
+    }
+    bases = [a for a in kind.__mro__ if not _own_methods(a)]
+    known = [name for name in dir(bases[0]) if callable(getattr(bases[0], name)) and name[0] != "_"]
+    for name in sorted(own.keys() - called - {n for n in own if n.startswith("_")}):
+        if name == "step" and model_class.fingerprint and "step" not in vars(role):
+            rules = ", ".join(
+                n for n, m in vars(role).items() if inspect.isfunction(m) and n[0] != "_"
+            )
+            yield f"{model_class.name} never calls {kind.__name__}.step. Its rules are {rules}."
+        elif not hasattr(bases[0], name) and (hint := nearest(name, set(known) - own.keys(), 0.8)):
+            yield f"{kind.__name__}.{name} replaces no method, and no rule calls it.{hint}"

@@ -1,0 +1,111 @@
+"""What fixes a run's numbers, and how stored work differs from what is asked for now.
+
+A run and a sweep both begin their records with `head`, and both compare them as an `Identity`.
+"""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any
+
+from ..common.parameters import AUTO, Parameters
+from ..scenarios.scenario import Scenario
+from .folders import versions
+
+
+def head(scenario: Scenario, engine: str) -> dict[str, Any]:
+    """The entries that `run.json`, a checkpoint and `sweep.json` share."""
+    loaded = scenario.loaded
+    return {
+        "versions": versions(),
+        "name": scenario.name,
+        "model": scenario.model.name,
+        "seed": scenario.seed,
+        "engine": engine,
+        "agents": [agent.__name__ for agent in scenario.agents],
+        "loaded": loaded and {"file": loaded.file, "sha256": loaded.sha256},
+    }
+
+
+@dataclass(frozen=True)
+class Identity:
+    """Work, as far as its numbers depend on it.
+
+    Attributes:
+        record: The entries of `head`, with `parameters` and `events`.
+        options: What else must agree, under the words that a message has for it.
+        built_in_rules: A hash of the built-in rules under the model, if there are any.
+        own_rules: A hash of each of the user's classes and patches.
+    """
+
+    record: Mapping[str, Any]
+    options: Mapping[str, Any]
+    built_in_rules: str | None
+    own_rules: Mapping[str, str]
+
+
+def differences(stored: Identity, asked: Identity, parameters: Parameters) -> Iterator[str]:
+    """Why the stored work is not the start of what is asked for, whose `parameters` these are."""
+    there, here = stored.record, asked.record
+    yield from _contrast("the model", there.get("model"), here["model"])
+    for words, value in asked.options.items():
+        yield from _contrast(words, stored.options[words], value)
+    if there.get("model") == here["model"]:
+        yield from _parameters(there.get("parameters", {}), here["parameters"], parameters)
+    yield from _contrast("the seed", there.get("seed"), here["seed"])
+    yield from _contrast("the engine", there.get("engine"), here["engine"])
+    old, new = there.get("loaded") or {}, here["loaded"] or {}
+    if old.get("sha256") != new.get("sha256"):
+        if old.get("file") == new.get("file"):
+            yield f"the file of --load has changed: {new['file']} has been edited"
+        elif old and new:
+            yield f"the file of --load has changed from {old['file']} to {new['file']}"
+        else:
+            yield f"the file of --load is {'missing' if old else 'new'} here"
+    classes = sorted(there.get("agents", ())), sorted(here["agents"])
+    yield from _contrast("the list of your own agent classes", *classes)
+    # Every release may rewrite the built-in rules. Within one, only a user's edit can have.
+    same_version = there.get("versions", {}).get("packhunt") == here["versions"]["packhunt"]
+    if same_version and stored.built_in_rules != asked.built_in_rules:
+        yield f"the source of {here['model']} or of its agents has been edited"
+    for name in {**stored.own_rules, **asked.own_rules}:
+        if stored.own_rules.get(name) != asked.own_rules.get(name):
+            yield f"the code of {name}, or a value that it uses, has changed"
+    for number, pair in enumerate(zip_longest(there.get("events", ()), here["events"]), 1):
+        if pair[0] != pair[1]:
+            yield from _contrast(f"event {number}", *map(_brief, pair))
+            break
+
+
+def changes_of_means(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """The versions and the engine that work carries on without, each as it was and as it is."""
+    then, now = stored.get("versions", {}), asked["versions"]
+    changes = [(f"{n} {then[n]}", now[n]) for n in now if then.get(n, now[n]) != now[n]]
+    if stored.get("engine") != asked.get("engine"):
+        changes.append((f"the {stored['engine']} engine", f"the {asked['engine']} engine"))
+    return changes
+
+
+def _parameters(
+    there: Mapping[str, Any], here: Mapping[str, Any], parameters: Parameters
+) -> Iterator[str]:
+    chosen, declared = parameters.chosen(), parameters.declarations()
+    for name in {**here, **there}:
+        new = here.get(name, AUTO)
+        if name in there:
+            old = there[name]
+        elif declared[name].follows:
+            old = AUTO if name in chosen else new
+        else:  # the parameter is newer than the work
+            old = declared[name].written(declared[name].default)
+        yield from _contrast(name, old, new)
+
+
+def _contrast(what: str, old: Any, new: Any) -> Iterator[str]:
+    if old != new:
+        yield f"{what} is {json.dumps(old)} there and {json.dumps(new)} here"
+
+
+def _brief(event: Mapping[str, Any] | None) -> dict[str, Any] | None:
+    return {key: part for key, part in event.items() if part or key == "step"} if event else None

@@ -1,0 +1,129 @@
+"""A checkpoint's file: NumPy arrays and one JSON record in a zip. Nothing in it is pickled."""
+
+import json
+import os
+import zipfile
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...common.disk import whole_file
+from ...common.messages import InputError, RunError
+from ...engine.events import Event
+from ...engine.snapshots import Snapshot
+from ..folders import checked_format
+from ..tables.streams import Mark
+
+FORMAT = 1
+NAME = "checkpoint.npz"
+_RECORD = "checkpoint.json"
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """Where a run can carry on from.
+
+    Attributes:
+        plan: What fixes the run, in the words of `run.json`.
+        snapshot: The model's state, or None if the run must start again.
+        marks: How much of each table belongs to the steps before the snapshot.
+        last_recorded: The last step in those rows.
+    """
+
+    plan: dict[str, Any]
+    snapshot: Snapshot | None
+    marks: dict[str, Mark]
+    last_recorded: int
+
+
+def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
+    """Replace the file at one stroke. Raises RunError if the state is not fit to be stored."""
+    state, arrays = _flattened(checkpoint.snapshot) if checkpoint.snapshot else (None, {})
+    record = {
+        "format": FORMAT,
+        "plan": checkpoint.plan,
+        "marks": {name: asdict(mark) for name, mark in checkpoint.marks.items()},
+        "last_recorded": checkpoint.last_recorded,
+        "state": state,
+    }
+    try:
+        text = json.dumps(record)
+    except (TypeError, ValueError) as error:
+        raise RunError(f"cannot take a snapshot: {error}.") from None
+    with whole_file(path) as partial, partial.open("wb") as file:
+        with zipfile.ZipFile(file, "w") as archive:
+            archive.writestr(_RECORD, text)
+            for name, array in arrays.items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    np.save(member, array, allow_pickle=False)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def read_checkpoint(path: Path) -> Checkpoint:
+    """Open a checkpoint, refusing one that is damaged or from a later packhunt."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            record = checked_format(json.loads(archive.read(_RECORD)), path, FORMAT)
+            return Checkpoint(
+                dict(record["plan"]),
+                record["state"] and _snapshot(record["state"], archive),
+                {name: Mark(**mark) for name, mark in record["marks"].items()},
+                int(record["last_recorded"]),
+            )
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, EOFError, OSError, LookupError, TypeError, ValueError) as error:
+        raise InputError(
+            f"cannot resume: {path} is damaged ({error}). Start again with --force."
+        ) from None
+
+
+def _flattened(snapshot: Snapshot) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    world: dict[str, Any] = {}
+    arrays: dict[str, np.ndarray] = {}
+    for name, value in snapshot.world.items():
+        if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
+            world[name] = {"array" if isinstance(value, np.ndarray) else "scalar": name}
+            arrays[name] = np.asarray(value)
+        elif _is_plain(value):
+            world[name] = {"value": value}
+        else:
+            raise RunError(
+                f"cannot take a snapshot: world.{name} holds a {type(value).__name__}. "
+                "Keep numbers, text or arrays of numbers there."
+            )
+    events = {
+        key: list(map(Event.record, getattr(snapshot, key))) for key in ("applied", "pending")
+    }
+    return vars(snapshot) | events | {"world": world}, arrays
+
+
+def _is_plain(value: Any) -> bool:
+    """Whether JSON gives back the same value with the same types."""
+    if type(value) is list:
+        return all(map(_is_plain, value))
+    if type(value) is dict:
+        return all(type(key) is str and _is_plain(item) for key, item in value.items())
+    return value is None or isinstance(value, bool | int | float | str)
+
+
+def _snapshot(state: dict[str, Any], archive: zipfile.ZipFile) -> Snapshot:
+    def entry(stored: dict[str, Any]) -> Any:
+        ((kind, content),) = stored.items()
+        if kind == "value":
+            return content
+        with archive.open(f"{content}.npy") as member:
+            array = np.lib.format.read_array(member, allow_pickle=False)
+        return array[()] if kind == "scalar" else array
+
+    version, numbers, spare = state["random"]
+    parts: dict[str, Any] = {
+        key: tuple(Event(e["step"], e["set"], e["do"], e["with"]) for e in state[key])
+        for key in ("applied", "pending")
+    }
+    parts["world"] = {name: entry(stored) for name, stored in state["world"].items()}
+    parts["random"] = (version, tuple(numbers), spare)
+    return Snapshot(**state | parts)

@@ -1,0 +1,175 @@
+"""The folder of a run that is under way: its growing tables and its checkpoint.
+
+The files are written in an order that leaves something to resume from at every moment: rows, then
+the checkpoint that counts them; at the end the tables' names, then `run.json`, and the checkpoint
+goes last. A result that `force` replaces stays whole until the new one is ready to take its place.
+"""
+
+import time
+from collections.abc import Collection, Iterable
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...common.disk import partial_name
+from ...common.messages import InputError, RunError, say
+from ...engine.model import Model
+from ...engine.snapshots import Snapshot
+from ..folders import held_files
+from ..identity import changes_of_means, differences
+from ..tables.streams import Mark, Stream
+from . import checkpoints
+from .checkpoints import Checkpoint, read_checkpoint, write_checkpoint
+from .plan import identity_of
+from .result import FILES, read_info
+
+CHECKPOINT_SECONDS = (1.0, 30.0)
+"""The first wait between checkpoints, and the longest that it grows to."""
+
+CHECKPOINT_SHARE = 0.02
+"""The most of a run's time that checkpoints may take."""
+
+UNFINISHED = ("interrupted", "failed")
+
+
+class RunFolder:
+    """A locked folder, and what an earlier run left there to carry on from."""
+
+    def __init__(self, path: Path, *, force: bool, resume: bool) -> None:
+        self.path = path
+        self.file = path / checkpoints.NAME
+        self.plan: dict[str, Any] = {}
+        self.streams: dict[str, Stream] = {}
+        self.begun = False
+        self.found = read_checkpoint(self.file) if resume and self.file.exists() else None
+        self.earlier = self.found.plan if self.found else None
+        """The plan of the run that is to be resumed."""
+        self._stateless = False
+        self._wait = CHECKPOINT_SECONDS[0]
+        self._due = time.monotonic() + self._wait
+
+        held = [name for name in held_files(path) if name != partial_name(self.file).name]
+        if resume and not self.found and "run.json" in held:
+            self.earlier = read_info(path)
+            if self.earlier["ending"] in UNFINISHED:
+                raise InputError(
+                    f"cannot resume: the run in {path} has no {self.file.name}. "
+                    "Choose another folder, or start again with --force."
+                )
+        if held and not (force or self.earlier):
+            if self.file.name in held:
+                raise InputError(
+                    f"{path} holds an unfinished run. Carry it on with --resume, choose another "
+                    "folder, or replace it with --force."
+                )
+            raise InputError(
+                f"{path} holds other work ({held[0]}){', and no run to resume' * resume}. "
+                "Choose another folder, or give --force."
+            )
+
+    def adopt(self, plan: dict[str, Any], model: Model) -> None:
+        """Take on the run that was asked for, unless it is not the one to be resumed."""
+        self.plan = plan
+        names = ("metrics.csv", "agents.csv") if plan["track"] else ("metrics.csv",)
+        self.streams = {name: Stream(self.path / name) for name in names}
+        if not (earlier := self.earlier):
+            return
+        if self.found and model.asked_engine != "auto":  # unfinished work may change engines
+            earlier = earlier | {"engine": plan["engine"]}
+        rules = earlier.get("rules", {}).keys() & plan["rules"].keys()
+        pair = identity_of(earlier, rules), identity_of(plan, rules)
+        if differing := list(differences(*pair, model.starting_parameters)):
+            raise InputError(
+                f"cannot resume: {self.path} holds a different run: {'; '.join(differing[:4])}. "
+                "Ask for the same run, choose another folder, or replace it with --force."
+            )
+
+    def resume(self, model: Model) -> int | None:
+        """Take the model and the tables to the checkpoint. Returns the last step in the tables."""
+        if not (found := self.found):
+            return None
+        marks = {name: found.marks.get(name, Mark()) for name in self.streams}
+        for name, stream in self.streams.items():
+            stream.check(marks[name])
+        if found.snapshot:
+            self._restore(model, found.snapshot)
+        elif model.steps_done != found.plan.get("first_step"):
+            raise InputError(
+                f"cannot resume: the run in {self.path} has to start again from step "
+                f"{found.plan.get('first_step')}, and this model is at step {model.steps_done}."
+            )
+        say(f"Resuming from step {model.steps_done:,}.")
+        for then, now in changes_of_means(found.plan, self.plan):
+            say(f"The run began with {then}; with {now} its numbers may differ.")
+        if not self.streams["metrics.csv"].partial.exists():  # it was saved as an unfinished result
+            self._remove(name for name in FILES if name not in self.streams)
+        for name, stream in self.streams.items():
+            stream.reopen(marks[name])
+        self.plan["first_step"] = found.plan["first_step"]
+        self.begun, self.found = True, None
+        return found.last_recorded if found.snapshot else None
+
+    def _restore(self, model: Model, snapshot: Snapshot) -> None:
+        try:
+            model.restore(snapshot)
+        except (AttributeError, LookupError, TypeError, ValueError) as error:
+            raise InputError(
+                f"cannot resume: {self.file} does not fit this model ({error}). "
+                "Start again with --force."
+            ) from error
+        stored = snapshot.attributes.get("model", {})
+        if lost := [name for name in model.own_attributes() if name not in stored]:
+            say(
+                f"A checkpoint cannot hold the model's {', '.join(lost)}. If the rules read what "
+                "has changed there, this run will differ from an unbroken one."
+            )
+
+    def add(self, name: str, frame: pd.DataFrame, whole: Collection[str]) -> None:
+        """Write rows to a table. The first are what makes the folder this run's own."""
+        if not self.begun:
+            write_checkpoint(self.file, Checkpoint(self.plan, None, {}, -1))
+            self._remove(partial_name(Path(name)).name for name in FILES)
+            self.begun = True
+        self.streams[name].add(frame, whole)
+
+    @property
+    def due(self) -> bool:
+        """Whether it is time for a checkpoint."""
+        return time.monotonic() >= self._due
+
+    def checkpoint(self, model: Model, last_recorded: int) -> None:
+        """Store the model's state. Every row so far must have been added."""
+        began = time.monotonic()
+        try:
+            if not self._stateless:
+                if model.engine != self.plan["engine"]:
+                    raise RunError(f"cannot take a snapshot: {model.changed_rule}.")
+                marks = {name: stream.sync() for name, stream in self.streams.items()}
+                checkpoint = Checkpoint(self.plan, model.snapshot(), marks, last_recorded)
+                write_checkpoint(self.file, checkpoint)
+        except RunError as error:
+            self._stateless = True
+            say(f"No more checkpoints, so --resume would repeat steps: {error}")
+        now = time.monotonic()
+        self._wait = min(1.5 * self._wait, CHECKPOINT_SECONDS[1])
+        self._due = now + max(self._wait, (now - began) / CHECKPOINT_SHARE)
+
+    @property
+    def holds_other_work(self) -> bool:
+        """Whether an earlier run's files are still waiting to be replaced."""
+        return (self.path / "run.json").exists() or (self.file.exists() and not self.begun)
+
+    def publish(self) -> dict[str, Path]:
+        """Give the tables their names, in place of any earlier result."""
+        self._remove(name for name in FILES if name not in self.streams)
+        return {name: stream.publish() for name, stream in self.streams.items()}
+
+    def close(self, ending: str) -> None:
+        """Drop the checkpoint of a run that has nothing left to do."""
+        if ending not in UNFINISHED:
+            self._remove([self.file.name, partial_name(self.file).name])
+
+    def _remove(self, names: Iterable[str]) -> None:
+        for name in names:
+            (self.path / name).unlink(missing_ok=True)

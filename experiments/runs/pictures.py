@@ -1,0 +1,71 @@
+"""What a result's pictures are drawn from: an outline of its metrics, and its last state."""
+
+import io
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...common.messages import say, silence
+from ...engine.model import Model
+from ...engine.snapshots import Snapshot
+from ...scenarios.scenario import Scenario
+
+SPANS = 4096
+
+
+def outline(chunks: Iterable[pd.DataFrame], steps: int) -> pd.DataFrame:
+    """Few enough rows to plot, with every peak and dip of a run of so many steps.
+
+    The run is cut into at most `SPANS` spans. Each keeps its first and last rows, and those where
+    any metric is highest or lowest.
+    """
+    width = 1 << (steps // SPANS).bit_length()  # a power of two, as in the viewer's history
+    kept = pd.concat([_extremes(chunk, width) for chunk in chunks], ignore_index=True)
+    return _extremes(kept, width)
+
+
+def _extremes(frame: pd.DataFrame, width: int) -> pd.DataFrame:
+    span = frame["step"].to_numpy() // width
+    first = np.diff(span, prepend=-1) > 0
+    starts, group = np.flatnonzero(first), np.cumsum(first) - 1
+    keep = first | np.roll(first, -1)
+    for name in frame.columns[2:] if not keep.all() else ():
+        values: Any = frame[name].to_numpy()
+        if values.dtype.kind == "O":
+            values = pd.factorize(values, sort=True)[0]
+        for extreme in (np.fmin, np.fmax):
+            rows = np.flatnonzero(values == extreme.reduceat(values, starts)[group])
+            keep[rows[np.diff(group[rows], prepend=-1) > 0]] = True
+    return frame.loc[keep].reset_index(drop=True)
+
+
+def final_png(model: Model, end: Snapshot | None, metrics: pd.DataFrame) -> bytes | None:
+    """The model as it is, or as it was at `end`. None if it cannot be drawn."""
+    from ...viz.recording import final_picture
+    from ...viz.video import picture
+
+    file = io.BytesIO()
+    try:
+        picture(final_picture(_as_at(model, end) if end else model, metrics)).save(file, "PNG")
+    except Exception as error:  # a user's subclass may lack what the scene reads; the data matter
+        say(f"The final picture could not be drawn ({type(error).__name__}: {error}).")
+        return None
+    return file.getvalue()
+
+
+def _as_at(model: Model, end: Snapshot) -> Model:
+    """The model if it has not changed since `end`, and else a twin, so that it is left alone."""
+    now = dict(model.world.entries())
+    if (
+        (model.steps_done, tuple(model.applied)) == (end.steps, end.applied)
+        and now.keys() == end.world.keys()
+        and all(np.array_equal(value, end.world[name]) for name, value in now.items())
+    ):
+        return model
+    with silence():
+        twin = replace(Scenario.of(model), events=(), engine="auto").build()
+        twin.restore(end)
+    return twin

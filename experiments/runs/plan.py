@@ -1,0 +1,65 @@
+"""The plan of a run: what `run.json` and a checkpoint say was asked for."""
+
+import hashlib
+import inspect
+import json
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+from typing import Any
+
+from ...common.parameters import AUTO
+from ...engine.changed_rules import built_in_rules
+from ...engine.events import Event, checked_arguments
+from ...engine.model import Model
+from ...scenarios.scenario import Scenario
+from ..folders import json_text
+from ..identity import Identity, head
+
+_OPTIONS = {"planned_steps": "the last step", "every": "--every", "track": "--track"}
+
+
+def plan_of(model: Model, goal: int, every: int | None, track: bool) -> dict[str, Any]:
+    """The plan of a run to step `goal`. It reads the same before, during and after the run."""
+    scenario = Scenario.of(model, goal)
+    plan = head(scenario, scenario.engine) | {
+        "planned_steps": goal,
+        "every": every,
+        "track": track,
+        "parameters": scenario.parameters.as_dict(),
+        "events": [part.record() for e in scenario.events for part in _as_applied(model, e)],
+    }
+    return json.loads(json_text(plan))
+
+
+def _as_applied(model: Model, event: Event) -> Iterator[Event]:
+    """An event in the form in which the model notes it."""
+    if event.set:
+        changes = model.parameter_class.spelled(event.set)
+        chosen = model.parameter_class.unchecked(changes).chosen()
+        yield Event(event.step, {name: chosen.get(name, AUTO) for name in changes})
+    if event.do:
+        yield Event(
+            event.step, {}, event.do, checked_arguments(type(model), event.do, event.arguments)
+        )
+
+
+def own_rules(model: Model) -> dict[str, str]:
+    """A hash of the built-in rules, and of each class of the user's whose source can be found."""
+    ours = __name__.partition(".")[0]
+    hashes = {model.name: rules} if (rules := built_in_rules(type(model))) else {}
+    for used in (type(model), *model.roster.classes.values()):
+        for kind in used.__mro__:
+            if kind.__module__.partition(".")[0] == ours:
+                break
+            with suppress(OSError, TypeError):
+                hashes[kind.__name__] = hashlib.sha256(inspect.getsource(kind).encode()).hexdigest()
+    return hashes
+
+
+def identity_of(plan: Mapping[str, Any], rules: Collection[str]) -> Identity:
+    """A plan's identity, with only these of its `own_rules`: a source is not always to be found."""
+    hashes = {name: plan["rules"][name] for name in rules}
+    built_in = hashes.pop(plan.get("model", ""), None)
+    return Identity(
+        plan, {words: plan.get(key) for key, words in _OPTIONS.items()}, built_in, hashes
+    )

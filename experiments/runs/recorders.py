@@ -1,0 +1,100 @@
+"""Gathers what a run records, in batches: its metrics and, for `--track`, its agents."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...common.messages import InputError
+from ...common.metrics import Rows, times
+from ...engine.model import Model
+
+MAX_ROWS_IN_MEMORY = 20_000_000
+MAX_TRACK_ROWS = 100_000_000
+
+_WHO = ("step", "time", "kind", "agent")
+
+
+def check_size(model: Model, steps: int, every: int | None, track: bool, on_disk: bool) -> None:
+    """Refuse a run whose tables would be too long."""
+    records = 2 + (max(steps - 1, 0) // every if every else 0)
+    agents = sum(len(getattr(model.world, kind.population)) for kind in model.agent_classes)
+    if track and on_disk and records * agents > MAX_TRACK_ROWS:
+        raise InputError(
+            f"tracking {agents:,} agents at {records:,} steps makes {records * agents:,} rows, "
+            f"and the limit is {MAX_TRACK_ROWS:,}. Record fewer steps with --every."
+        )
+    rows = records * (max(agents, 1) if track else 1)
+    if not on_disk and rows > MAX_ROWS_IN_MEMORY:
+        raise InputError(
+            f"this run would keep {rows:,} rows in memory, and the limit is "
+            f"{MAX_ROWS_IN_MEMORY:,}. Record fewer steps with `every`, or write to a folder with "
+            "`out`."
+        )
+
+
+class MetricRecorder:
+    """The rows of metrics that have not been handed over yet."""
+
+    def __init__(self, model: Model) -> None:
+        self.whole = {metric.name for metric in model.run_metrics if metric.whole}
+        self.parts: list[Rows] = []
+        self.waiting = 0
+
+    def add(self, rows: Rows) -> None:
+        """Take in some rows."""
+        self.parts.append(rows)
+        self.waiting += len(rows)
+
+    def take(self) -> pd.DataFrame:
+        """The rows since the last call."""
+        parts, self.parts, self.waiting = self.parts, [], 0
+        return Rows.joined(parts).frame()
+
+
+class TrackRecorder:
+    """Copies of the agents' arrays, step by step. It never builds the agents."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.steps: list[int] = []
+        self.waiting = 0
+        self.kinds = {kind.population: kind.__name__ for kind in model.agent_classes}
+        self.copies: dict[str, dict[str, list[np.ndarray]]] = {}
+        """For each population and column, an array for each of `steps`."""
+        self.whole: set[str] = set()
+        for population in self.kinds:
+            columns = self._columns(population)
+            self.copies[population] = {name: [] for name in columns}
+            self.whole |= {name for name, array in columns.items() if array.dtype.kind in "iu"}
+
+    def _columns(self, population: str) -> dict[str, np.ndarray]:
+        columns = {"agent": getattr(self.model.world, population).unique_ids()}
+        for name, column in self.model.agent_columns(population).items():
+            columns[f"{population}_{name}" if name in _WHO else name] = np.asarray(column)
+        return columns
+
+    def add(self) -> None:
+        """Take in every agent's state now."""
+        states = [(copies, self._columns(population)) for population, copies in self.copies.items()]
+        for copies, columns in states:
+            for name, arrays in copies.items():
+                arrays.append(columns[name].copy())
+            self.waiting += len(columns["agent"])
+        self.waiting += not self.waiting  # a table with no agents still gets its header
+        self.steps.append(self.model.steps_done)
+
+    def take(self) -> pd.DataFrame:
+        """The rows since the last call, by step, then kind, then the agents' order."""
+        steps, self.steps, self.waiting = np.array(self.steps), [], 0
+        tables = []
+        for population, copies in self.copies.items():
+            self.copies[population] = {name: [] for name in copies}
+            step = np.repeat(steps, [len(ids) for ids in copies["agent"][: len(steps)]])
+            who: dict[str, Any] = {"step": step, "time": times(step, self.model.step_length)}
+            who["kind"] = np.full(len(step), self.kinds[population], object)
+            columns = {name: np.concatenate(parts[: len(steps)]) for name, parts in copies.items()}
+            tables.append(pd.DataFrame(who | columns))
+        if not tables:
+            return pd.DataFrame(columns=list(_WHO))
+        return pd.concat(tables).sort_values("step", kind="stable", ignore_index=True)

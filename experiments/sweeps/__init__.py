@@ -1,0 +1,3 @@
+"""One scenario at many points."""
+
+__all__: list[str] = []

@@ -1,0 +1,231 @@
+"""`sweep`: one scenario at many points, in parallel, with nothing lost if it is cut short."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...common.disk import PathLike, partial_name
+from ...common.interrupts import Interrupted, held_interrupts
+from ...common.messages import InputError, say
+from ...common.progress import progress_bar
+from ...engine.options import whole_number
+from ...scenarios.files.finding import Source
+from ...scenarios.scenario import Scenario
+from ..tables.reading import write_csv
+from ..workers.pools import ATTEMPTS, LOST, MAX_WORKERS, Pool, Processes
+from ..workers.store import Store, canonical, encoded
+from .folder import SERIES, describe_sweep, opened, series_file, store_key, sweep_scenario_text
+from .one_run import run_point
+from .own_rules import packed, patch_name, patches
+from .plan import Plan, plan_sweep, point_text, run_seed, value_text
+from .result import Sweep, write_sweep
+from .tables import Layout, runs_table
+
+MAX_SERIES_ROWS = 2_000_000
+SHOWN_VALUES = 25
+SHOWN_FAILURES = 3
+
+
+def sweep(
+    scenario: Source,
+    /,
+    *,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    design: PathLike | pd.DataFrame | list[dict[str, Any]] | None = None,
+    replicates: int = 1,
+    workers: int | None = None,
+    cluster: Any = None,
+    keep_series: bool = False,
+    every: int = 1,
+    metric: str | Iterable[str] = (),
+    out: PathLike | None = None,
+    force: bool = False,
+    progress: bool = True,
+    **options: Any,
+) -> Sweep:
+    """Run a scenario at every point of a grid or a design.
+
+    A run that raises does not stop the rest: its row has the status `failed`, and the error.
+
+    Args:
+        scenario: Anything that `build` takes.
+        vary: The values of each varied parameter: a list, or text such as "0.5:1:11". Every
+            combination is a point.
+        design: Explicit points, a row each: a CSV file, a DataFrame or a list of dicts.
+        replicates: How many runs at each point, each with its own seed.
+        workers: How many processes; by default, one for each core. With 1 and no `out`, the runs
+            take place in this process.
+        cluster: The address of a Dask scheduler, or a Dask client, to run on instead.
+        keep_series: Also keep each run's metrics over time.
+        every: In those series, record every so many steps.
+        metric: The column or columns that `summary.png` and `plot()` show, if not every metric.
+        out: A folder that stores each run as it finishes. The same call carries on there.
+        force: Write to `out` even if it holds other work.
+        progress: Say what will be run, and show a progress bar if the work is long.
+        **options: What `build` takes. `seed` is the sweep's, from which each run's is made.
+
+    Raises:
+        KeyboardInterrupt: After Ctrl-C, with the finished runs as its `result`.
+    """
+    replicates, every = whole_number("replicates", replicates, 1), whole_number("every", every, 1)
+    workers = None if workers is None else whole_number("workers", workers, 1, MAX_WORKERS)
+    plan = plan_sweep(scenario, vary, design, replicates, options, progress)
+    if keep_series and (rows := plan.scenario.steps // every) > MAX_SERIES_ROWS:
+        raise InputError(
+            f"each series would have {rows:,} rows, and the limit is {MAX_SERIES_ROWS:,}. "
+            "Give a larger --every."
+        )
+    info = describe_sweep(plan)
+    plotted = [metric] if isinstance(metric, str) else list(metric or ())
+    info["plotted"] = list(Layout.of(info).chosen(plotted)) if plotted else []
+    if progress:
+        _announce(plan, info)
+    for notice in plan.notices:
+        say(notice)
+
+    pool, payload = _pool(plan.scenario, workers, cluster, unattended=out is not None)
+    with closing(pool), opened(out, plan, info, force) as (folder, store):
+        if plan.scenario.seed is None and progress:
+            say(f"Seed {info['seed']}; repeat this sweep with --seed {info['seed']}.")
+        ledger = _Ledger(plan, info, folder, store, every if keep_series else None)
+        try:
+            with closing(pool):
+                ledger.fill(pool, payload, progress)
+        except KeyboardInterrupt:
+            so_far = ledger.result()
+            if folder:
+                write_csv(so_far.runs, partial_name(folder / "runs.csv"))
+            raise Interrupted(so_far) from None
+        result = ledger.result()
+        if folder:
+            write_sweep(result, folder)
+    _report_failures(result)
+    return result
+
+
+def _pool(
+    scenario: Scenario, workers: int | None, cluster: Any, unattended: bool
+) -> tuple[Pool, Scenario | bytes]:
+    """Where the runs take place, and the scenario in the form that can get there."""
+    if cluster is not None:
+        from ..workers.clusters import Cluster
+
+        if workers is not None:
+            raise InputError(
+                "give --workers or --cluster, not both: a cluster has its own workers."
+            )
+        if patched := patches(scenario):
+            raise InputError(
+                f"{patch_name(patched[0])} has been patched, and on a cluster the patch would "
+                "outlast this sweep. Write the change as a subclass."
+            )
+        payload = packed(scenario)
+        return Cluster(cluster), payload
+    if workers == 1 and not unattended:
+        return Pool(), scenario
+    try:
+        return Processes(workers), packed(scenario)
+    except InputError:
+        if workers == 1:
+            return Pool(), scenario
+        raise
+
+
+class _Ledger:
+    """The runs of a plan, and those of them that are stored."""
+
+    def __init__(
+        self, plan: Plan, info: dict[str, Any], folder: Path | None, store: Store, every: int | None
+    ) -> None:
+        self.plan, self.info, self.folder, self.store, self.every = plan, info, folder, store, every
+        self.store_key = store_key(info)
+        self.series: dict[int, pd.DataFrame] = {}
+
+    def fill(self, pool: Pool, payload: Scenario | bytes, progress: bool) -> None:
+        """Do every run that is not stored, or that failed last time."""
+        plan = self.plan
+        waiting = [number for number in range(len(plan)) if not self._done(number)]
+        if progress and len(waiting) < len(plan):
+            say(
+                f"Carrying on: {len(plan) - len(waiting):,} of {len(plan):,} runs are done already."
+            )
+        how = self.every, plan.engine if plan.engine == "agents" else plan.scenario.engine
+        jobs = ((n, (payload, plan.run(n)[0], self._seed(n), *how)) for n in waiting)
+        with held_interrupts(), progress_bar("Sweeping", len(waiting), progress) as report:
+            for done, (number, result) in enumerate(pool.results(run_point, jobs), 1):
+                if result is LOST:
+                    died = f"its worker died in {ATTEMPTS} attempts, perhaps for lack of memory."
+                    self._keep(number, {"error": died}, None)
+                else:
+                    self._keep(number, *result)
+                report(done)
+
+    def result(self) -> Sweep:
+        """The stored runs, in the plan's order."""
+
+        def rows() -> Iterator[tuple[Any, int, int, Any]]:
+            for number in range(len(self.plan)):
+                if outcome := self._outcome(number):
+                    yield *self.plan.run(number), self._seed(number), outcome
+
+        return Sweep(
+            self.info,
+            sweep_scenario_text(self.plan, self.info["seed"]),
+            runs_table(Layout.of(self.info), rows()),
+            self.folder.resolve() if self.folder else self.series,
+        )
+
+    def _seed(self, number: int) -> int:
+        return run_seed(self.info["seed"], *self.plan.run(number))
+
+    def _key(self, number: int) -> str:
+        return canonical([self.store_key, *self.plan.run(number)])
+
+    def _outcome(self, number: int) -> dict[str, Any] | None:
+        return json.loads(self.store.get(self._key(number)) or "null")
+
+    def _done(self, number: int) -> bool:
+        outcome = self._outcome(number)
+        if not (outcome and self.folder) or "error" in outcome:
+            return False
+        return self.every is None or (
+            outcome["every"] == self.every and series_file(self.folder, self._seed(number)).exists()
+        )
+
+    def _keep(self, number: int, outcome: dict[str, Any], series: pd.DataFrame | None) -> None:
+        if series is not None and self.folder:
+            (self.folder / SERIES).mkdir(exist_ok=True)
+            write_csv(series, series_file(self.folder, self._seed(number)))
+        elif series is not None:
+            self.series[self._seed(number)] = series
+        self.store.put(self._key(number), encoded(outcome))
+
+
+def _announce(plan: Plan, info: dict[str, Any]) -> None:
+    for name in info["varied"]:
+        texts = [value_text(value) for value in info["values"][name]]
+        if len(texts) > SHOWN_VALUES:
+            texts = [*texts[:5], "...", texts[-2], f"{texts[-1]} ({len(texts):,} values)"]
+        say(f"{name}: {', '.join(texts)}")
+    say(
+        f"{_counted(len(plan.points), 'point')} x {_counted(plan.replicates, 'replicate')} = "
+        f"{_counted(len(plan), 'run')} of {_counted(plan.scenario.steps, 'step')}."
+    )
+
+
+def _report_failures(result: Sweep) -> None:
+    layout, failed = Layout.of(result.info), result.runs[result.runs["status"] != "ok"]
+    if len(failed):
+        say(f"{len(failed):,} of {_counted(len(result.runs), 'run')} failed:")
+    error = layout.name("error")
+    for _, row in failed.groupby(error, sort=False).head(1).head(SHOWN_FAILURES).iterrows():
+        words = point_text({name: row[name] for name in layout.varied})
+        say(f"  {f'{words} --seed'.strip()} {row['seed']}: {row[error]}")
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

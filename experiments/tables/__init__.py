@@ -1,0 +1,3 @@
+"""Users' tables in, and ours out."""
+
+__all__: list[str] = []

@@ -1,0 +1,158 @@
+"""Where jobs run: in this process or in loky workers. Workers import this, so it stays light."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import suppress
+from typing import Any
+
+from ...common.interrupts import interrupt_waiting
+
+ATTEMPTS = 3
+"""How often a job is started before the deaths of its workers are blamed on it."""
+
+MAX_WORKERS = 1024
+
+LOST = object()
+"""Stands for the result of a job whose worker died at every attempt."""
+
+_THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class Pool:
+    """Runs each job at once, in this process. Subclasses run them elsewhere."""
+
+    shares_workers = False
+    """A worker's death takes several jobs with it. Each is then tried alone, to find the cause."""
+
+    def size(self) -> int:
+        """How many jobs to hand over at a time."""
+        return 1
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        """Start a job."""
+        future: Future[Any] = Future()
+        future.set_result(function(*arguments))
+        return future
+
+    def collect(self, future: Future[Any]) -> Any:
+        """The result of a job that is over, or LOST if its worker died."""
+        return future.result()
+
+    def close(self) -> None:
+        """Give up the jobs in hand, and stop whatever was started for them."""
+
+    def results(
+        self, function: Callable[..., Any], jobs: Iterable[tuple[int, tuple[Any, ...]]]
+    ) -> Iterator[tuple[int, Any]]:
+        """Each numbered job's number and result as it finishes, until Ctrl-C is pressed."""
+        fresh = ((number, job, 1) for number, job in jobs)
+        again: deque[tuple[int, tuple[Any, ...], int]] = deque()
+        running: dict[Future[Any], tuple[int, tuple[Any, ...], int]] = {}
+        while not interrupt_waiting():
+            while len(running) < self.size():
+                retrying = self.shares_workers and running
+                if retrying and (again or next(iter(running.values()))[2] > 1):
+                    break
+                if not (task := again.popleft() if again else next(fresh, None)):
+                    break
+                running[self.submit(function, *task[1])] = task
+            # A job in this process winds up early at Ctrl-C, so its result must not be kept.
+            if not running or interrupt_waiting():
+                return
+            for future in wait(running, 0.1, FIRST_COMPLETED).done:
+                (number, job, attempt), result = running.pop(future), self.collect(future)
+                if result is LOST and attempt < ATTEMPTS:
+                    again.append((number, job, attempt + 1))
+                else:
+                    yield number, result
+
+
+class Processes(Pool):
+    """Worker processes, started as they are needed.
+
+    A death breaks a whole loky executor. So each worker has its own, and takes one job at a time:
+    a death then costs no other job its work, and is never blamed on another.
+    """
+
+    def __init__(self, workers: int | None) -> None:
+        from loky import cpu_count
+
+        self.workers = workers or cpu_count()
+        self._idle: list[Any] = []
+        self._busy: dict[Future[Any], Any] = {}
+        _allow_open_files(256 + 8 * self.workers)
+
+    def size(self) -> int:
+        return self.workers
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        executor = self._idle.pop() if self._idle else _executor()
+        try:
+            future = executor.submit(function, *arguments)
+        except BrokenExecutor:  # its worker died while it was idle
+            executor.shutdown(kill_workers=True)
+            executor = _executor()
+            future = executor.submit(function, *arguments)
+        self._busy[future] = executor
+        return future
+
+    def collect(self, future: Future[Any]) -> Any:
+        executor = self._busy.pop(future)
+        if isinstance(future.exception(), BrokenExecutor):
+            executor.shutdown(kill_workers=True)
+            return LOST
+        self._idle.append(executor)
+        return future.result()
+
+    def close(self) -> None:
+        executors = [*self._idle, *self._busy.values()]
+        self._idle, self._busy = [], {}
+        for executor in executors:
+            executor.shutdown(kill_workers=True)
+
+
+def _executor() -> Any:
+    from loky import ProcessPoolExecutor
+
+    return ProcessPoolExecutor(
+        1,
+        initializer=_start_worker,
+        initargs=(os.getpid(),),
+        env={name: "1" for name in _THREAD_COUNTS if name not in os.environ},
+    )
+
+
+def _allow_open_files(count: int) -> None:
+    """Each worker takes seven pipe ends here, and the usual allowance is 256 or 1,024."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= soft < count:
+            with suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (count, hard))
+
+
+def _start_worker(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # a terminal sends Ctrl-C to every process
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    """Exit when the parent does, even if it was killed and could tell nobody."""
+    if sys.platform == "win32":
+        import _winapi
+
+        with suppress(OSError):
+            handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent)
+            _winapi.WaitForSingleObject(handle, _winapi.INFINITE)
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+    os._exit(1)

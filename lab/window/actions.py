@@ -1,0 +1,287 @@
+"""The laboratory bench: what the user can do to the runs, each with its key."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import pygame
+
+from ...common.messages import InputError
+from ...engine.options import fresh_seed
+from ...viz.scene import Tool
+from .controls import Controls
+from .keys import Action
+from .lesson import Lesson
+from .model_thread import Command, Session, Shown
+from .opening_runs import opened
+from .overlays import Item, Menu
+from .player import Player
+from .pointer import Pointer, fit, pan, zoom
+from .saving import Keeper
+from .slider_scales import contrasting
+from .widgets import Widgets
+
+INSPECT = "Click an agent to inspect and follow it. Drag to pan, and scroll to zoom"
+SAVES = {
+    "P": "Picture (PNG)",
+    "G": "Record a GIF",
+    "M": "Record an MP4",
+    "C": "Metrics (CSV)",
+    "S": "Save as scenario",
+}
+
+
+class Bench:
+    """The state of the panels around the picture, and the actions that keys and buttons share."""
+
+    def __init__(self, session: Session, widgets: Widgets, keeper: Keeper) -> None:
+        self.session, self.widgets, self.keeper = session, widgets, keeper
+        self.controls = Controls(session, widgets)
+        self.pointer = Pointer(session)
+        self.lesson = Lesson("", widgets, self.start)
+        self.panel = "controls"
+        """What is beside the picture: `controls`, `lesson`, or nothing."""
+        self.menu: Menu | None = None
+        self._model_class: type | None = None
+
+    def start(self, command: str) -> None:
+        """Open what a `packhunt watch` command would."""
+        self.session.notices.dismiss("failure", "refusal")
+        self.session.open(partial(opened, command))
+
+    def follow(self, shown: Shown) -> None:
+        """Keep the panels in step with the runs, which may be of another model by now."""
+        self.controls.follow(shown)
+        if shown.model_class is not self._model_class:
+            self._model_class, self.pointer.chosen = shown.model_class, ""
+            self.controls = Controls(self.session, self.widgets)
+            self.lesson = Lesson(shown.model_class.lesson(), self.widgets, self.start)
+            if self.panel == "lesson" and not self.lesson.blocks:
+                self.panel = "controls"
+
+    def actions(self, shown: Shown, player: Player) -> list[Action]:
+        """Everything that can be asked for, in the order of the help."""
+        return [
+            *self._time(shown, player),
+            *self._changes(shown),
+            *self._tools(shown),
+            *self._looking(shown),
+            *self._keeping(shown),
+        ]
+
+    def _asking(self, command: Command) -> Callable[[], None]:
+        return partial(self.session.ask, command)
+
+    def seek(self, step: int) -> None:
+        """Pause, and go to a step."""
+        self._pausing(lambda player: player.seek(step), key="seek")
+
+    def _pausing(self, command: Command, key: str | None = None) -> None:
+        if self.session.player:
+            self.session.player.playing = False
+        self.session.ask(command, key)
+
+    def _time(self, shown: Shown, player: Player) -> Iterator[Action]:
+        def toggle() -> None:
+            player.playing = not player.playing
+            self.session.notices.dismiss("failure")
+            if not player.playing:
+                self.session.ask(Player.halt)
+
+        def faster(factor: float) -> None:
+            player.speed = min(max(player.speed * factor, shown.speeds[0]), shown.speeds[1])
+
+        def step(steps: int) -> Callable[[], None]:
+            return partial(self._pausing, lambda player: player.step(steps))
+
+        stuck = shown.obstacle and f"This run has no timeline: {shown.obstacle}"
+        leap, act = max(1, (shown.end - shown.first) // 20), partial(_action, "Time")
+        yield act("Space", "Play or pause", toggle)
+        yield act("←", "One step back or on", step(-1), True, stuck)
+        yield act("→", "One step back or on", step(1), True)
+        yield act("Shift+←", "A long way back or on", step(-leap), True, stuck)
+        yield act("Shift+→", "A long way back or on", step(leap), True)
+        ends = (("Home", shown.first), ("End", shown.furthest))
+        for key, place in ends:
+            yield act(key, "The first or the latest step", partial(self.seek, place), False, stuck)
+        yield act("↑", "Faster or slower", partial(faster, 2))
+        yield act("↓", "Faster or slower", partial(faster, 0.5))
+
+    def _changes(self, shown: Shown) -> Iterator[Action]:
+        def restart(command: Command) -> None:
+            self.session.notices.dismiss("failure", "refusal")
+            self.session.ask(command, key=command)
+
+        def move_focus(by: int) -> None:
+            if self.panel == "lesson":
+                self.lesson.move_focus(by)
+            else:
+                self.panel = "controls"
+                self.controls.move_focus(shown, by)
+
+        def enter() -> None:
+            if self.panel == "lesson":
+                self.lesson.use(self.lesson.focus)
+            elif self.panel:
+                self.controls.enter(shown)
+
+        fixed = "" if shown.repeatable else "This model cannot be built again from the window."
+        act = partial(_action, "Change")
+        yield act("R", "Restart with the same seed", partial(restart, Player.restart), False, fixed)
+        yield act("N", "Restart with a new seed", partial(restart, _reseed), False, fixed)
+        yield act("D", "Restart with the defaults", partial(restart, Player.reset), False, fixed)
+        alone = fixed or ("" if self.controls.fields(shown)[0] else "This model has no parameters.")
+        yield act("B", "Two runs side by side, or one", partial(self._compare, shown), False, alone)
+        yield act("Tab", "Next control, command or answer", partial(move_focus, 1), True)
+        yield act("Shift+Tab", "The one before", partial(move_focus, -1), True)
+        yield act(
+            "[", "Lower or raise the parameter", partial(self.controls.nudge, shown, -1), True
+        )
+        yield act("]", "Lower or raise the parameter", partial(self.controls.nudge, shown, 1), True)
+        yield act("Enter", "Type a value; in the lesson, open", enter)
+        yield act("X", "More or fewer parameters", self.controls.toggle_fold)
+
+    def _compare(self, shown: Shown) -> None:
+        if shown.differing:
+            self.session.ask(lambda player: player.compare(""))
+            return
+        first, rest = self.controls.fields(shown)
+        declared = shown.parameters[0].declarations()
+        names = [name for name, _ in first + rest if declared[name].kind != "other"]
+        items = [Item(name, self._asking(partial(_compare, name=name))) for name in names]
+        if items:
+            self._open_menu("B", "The second run differs in", items)
+
+    def _open_menu(self, button: str, title: str, items: list[Item]) -> None:
+        target = self.widgets.targets.get(button)
+        self.menu = Menu(title, items, target.rect if target else pygame.Rect(0, 0, 0, 0))
+
+    def _tools(self, shown: Shown) -> Iterator[Action]:
+        def take(tool: Tool | None) -> None:
+            if tool and tool.gesture == "button":
+                self.session.ask(partial(_press, label=tool.label))
+            else:
+                self.pointer.chosen = tool.label if tool else ""
+
+        yield Action("1", "Poke", "Inspect", partial(take, None))
+        for number, tool in enumerate(shown.tools, 2):
+            yield Action(str(number), "Poke", tool.label, partial(take, tool))
+        yield Action(
+            "U", "Poke", "Use the tool in the middle", partial(self.pointer.click_middle, shown)
+        )
+
+    def show_panel(self, panel: str) -> None:
+        """Put the controls or the lesson beside the picture, or nothing."""
+        self.panel = panel
+        self.controls.stop_typing(keep=False)
+
+    def _looking(self, shown: Shown) -> Iterator[Action]:
+        def turn_page(by: float) -> None:
+            scroll = (self.lesson if self.panel == "lesson" else self.controls).scroll
+            scroll.by(by * scroll.rect.height)
+
+        act = partial(_action, "Look")
+        yield act("+", "Zoom in or out", self._asking(partial(zoom, factor=1.25)), True)
+        yield act("-", "Zoom in or out", self._asking(partial(zoom, factor=0.8)), True)
+        for key, way in {"I": (0, 1), "J": (-1, 0), "K": (0, -1), "L": (1, 0)}.items():
+            yield act(key, "Pan", self._asking(partial(_pan_by, way=way)), True)
+        yield act("0", "Fit the view", self._asking(fit))
+        if len(shown.layers) > 1:
+            layer = shown.layers[(shown.layers.index(shown.layer) + 1) % len(shown.layers)]
+            yield act("V", "Another view of the world", self._asking(partial(_show, layer=layer)))
+        missing = "" if self.lesson.blocks else "This model has no lesson."
+        other = "controls" if self.panel == "lesson" else "lesson"
+        yield act(
+            "E", "The lesson, or the controls", partial(self.show_panel, other), False, missing
+        )
+        yield act("PgUp", "Scroll the panel", partial(turn_page, -0.8), True)
+        yield act("PgDn", "Scroll the panel", partial(turn_page, 0.8), True)
+        yield act(
+            "W",
+            "Hide or show the panel",
+            partial(self.show_panel, "" if self.panel else "controls"),
+        )
+
+    def open_layers(self, shown: Shown) -> None:
+        """Offer the scene's ways of showing the world."""
+        items = [Item(layer, self._asking(partial(_show, layer=layer))) for layer in shown.layers]
+        self._open_menu("V", "Show", items)
+
+    def _keeping(self, shown: Shown) -> Iterator[Action]:
+        keeper, act = self.keeper, partial(_action, "Keep")
+
+        def film(suffix: str) -> None:
+            if keeper.film:
+                keeper.stop_film()
+            else:
+                keeper.start_film(shown.name, suffix, shown.picture)
+
+        fixed = "" if shown.repeatable else "This model cannot be saved as a scenario."
+        yield act("P", SAVES["P"], partial(keeper.picture, shown.name, shown.picture))
+        yield act("G", f"{SAVES['G']}, or stop", partial(film, ".gif"))
+        yield act("M", f"{SAVES['M']}, or stop", partial(film, ".mp4"))
+        yield act("C", SAVES["C"], self._asking(keeper.metrics))
+        yield act("S", SAVES["S"], self._asking(keeper.scenario), False, fixed)
+
+    def open_saves(self, actions: list[Action], perform: Callable[[Action], None]) -> None:
+        """Offer what can be kept."""
+        offered = (action for action in actions if action.key in SAVES)
+        items = [Item(SAVES[a.key], partial(perform, a), a.key, not a.obstacle) for a in offered]
+        self._open_menu("save", "Into the working folder", items)
+
+    def back_out(self, shown: Shown) -> bool:
+        """Let go of the agent, or else of the tool. Returns whether there was either."""
+        if shown.selected:
+            self.session.ask(_deselect)
+            return True
+        tool, self.pointer.chosen = self.pointer.chosen, ""
+        return bool(tool)
+
+
+def _action(
+    group: str,
+    key: str,
+    help: str,
+    do: Callable[[], object],
+    repeats: bool = False,
+    obstacle: str = "",
+) -> Action:
+    return Action(key, group, help, do, repeats, obstacle)
+
+
+def _reseed(player: Player) -> None:
+    player.restart(seed=fresh_seed())
+
+
+def _compare(player: Player, name: str) -> None:
+    """Try contrasting values until one suits the other parameters."""
+    parameters = player.views[0].model.starting_parameters.changed(player.timelines[0].settings())
+    values = contrasting(parameters.declaration(name), parameters.as_dict()[name])
+    for value in values[:-1]:
+        with contextlib.suppress(InputError):
+            return player.compare(name, value)
+    if not values:
+        raise InputError(f"{name} has no other value.")
+    return player.compare(name, values[-1])
+
+
+def _press(player: Player, label: str) -> None:
+    for side, view in enumerate(player.views):
+        for tool in view.scene.tools():
+            if tool.label == label:
+                player.change(side, partial(tool.use, 0.0, 0.0, view.scene.selected))
+
+
+def _pan_by(player: Player, way: tuple[int, int]) -> None:
+    if camera := player.views[0].camera:
+        pan(player, [part * 0.05 * camera.rect.height / camera.scale for part in way])
+
+
+def _show(player: Player, layer: str) -> None:
+    for view in player.views:
+        view.scene.layer = layer
+
+
+def _deselect(player: Player) -> None:
+    for view in player.views:
+        view.scene.selected = None

@@ -1,0 +1,276 @@
+"""The window's loop: it reads input and draws 60 times a second, whatever the models are doing."""
+
+import time
+from collections.abc import Iterator
+from functools import partial
+
+import pygame
+
+from ...common.messages import InputError, log
+from ...viz.canvas import Canvas
+from ...viz.style import DARK, LIGHT, RED, Theme
+from .actions import INSPECT, Bench
+from .frame_pacing import Tuning
+from .gallery import Gallery
+from .keys import Action, Repeater, find, key_name
+from .layout import WINDOW_BUTTONS, Button, Layout
+from .model_thread import Look, Session, Shown
+from .notices import Notices
+from .opening_runs import WATCH
+from .overlays import Help, Menu
+from .saving import Keeper
+from .screen import Screen
+from .widgets import Widgets
+
+ENLARGEMENTS = (1.0, 1.2, 1.45)
+SLOW = 0.08
+"""Seconds after which the window says that it is waiting for the model."""
+
+_TYPING = (pygame.KEYDOWN, pygame.KEYUP, pygame.TEXTINPUT)
+
+
+class App:
+    """The gallery and the laboratory in one window. Use it in a `with` block."""
+
+    def __init__(self, theme: Theme, size: tuple[int, int] | None = None) -> None:
+        self.theme, self.enlargement = theme, ENLARGEMENTS[0]
+        self.open = True
+        self.patience: float | None = 0.02
+        """How long a frame waits for its picture before it shows the last one again."""
+        self.screen, self.widgets, self.notices = Screen(size), Widgets(), Notices()
+        self.session, self.keeper = Session(self.notices), Keeper(self.notices)
+        self.bench = Bench(self.session, self.widgets, self.keeper)
+        self.gallery: Gallery | None = None
+        self.help: Help | None = None
+        self._left_player: object = None
+        self._repeater = Repeater()
+        self._owed = self._stirred_at = 0.0
+        self._escaped_at = -9.0
+
+    def __enter__(self) -> "App":
+        log.addFilter(self.notices)
+        self._tuning = Tuning()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        try:
+            self.screen.close()
+            self.session.close()
+            self.keeper.finish()
+        finally:
+            log.removeFilter(self.notices)
+            self._tuning.undo()
+            pygame.display.quit()
+
+    def run(self) -> None:
+        """Go on until the window is closed."""
+        clock = pygame.time.Clock()
+        while self.open:
+            self.frame(clock.tick(60) / 1000)
+
+    def frame(self, seconds: float) -> None:
+        """Answer what the user has done, let `seconds` pass, and draw."""
+        for event in self.screen.events():
+            self._stirred_at = time.monotonic()
+            self._handle(event)
+        if action := find(self.actions(), self._repeater.due()):
+            self.perform(action)
+        if self.gallery and self.session.player is not self._left_player:
+            self.gallery = None
+        self._owed = min(self._owed + seconds, 0.1)
+        canvas = Canvas(self.screen.surface, self.theme, self.screen.scale(self.enlargement))
+        if not self._resting():
+            self._ask_for_picture(canvas)
+        self._draw(canvas, seconds)
+        self.screen.flip()
+        self._tuning.spare_libraries()
+
+    def _resting(self) -> bool:
+        """A run that has stood still for a while is drawn less often, to spare the battery."""
+        session, shown = self.session, self.shown
+        player, settled = session.player, session.answered and not session.solver.busy
+        still = shown and player and player.target is None and (shown.ended or not player.playing)
+        if not (still and settled):
+            self._stirred_at = time.monotonic()
+        return time.monotonic() - self._stirred_at > 5 and self._owed < 0.1
+
+    def _ask_for_picture(self, canvas: Canvas) -> None:
+        size = self.bench.pointer.rect.size if self.bench.pointer.rect else (640, 480)
+        look = None if self.gallery else Look(size, canvas.theme, canvas.scale)
+        if self.session.frame(look, self._owed, self.patience):
+            self._owed = 0.0
+
+    # Input
+
+    @property
+    def shown(self) -> Shown | None:
+        """The runs, if the laboratory is in sight."""
+        return None if self.gallery else self.session.shown
+
+    @property
+    def overlay(self) -> Help | Menu | None:
+        """What is open over the window."""
+        return next((o for o in (self.help, self.bench.menu) if o and o.open), None)
+
+    def actions(self) -> list[Action]:
+        """What can be asked for now."""
+        own = self.gallery.actions() if self.gallery else []
+        if (shown := self.shown) and self.session.player:
+            self.bench.follow(shown)
+            own = self.bench.actions(shown, self.session.player)
+        return [*own, *self._window_actions()]
+
+    def _window_actions(self) -> Iterator[Action]:
+        def enlarge() -> None:
+            self.enlargement = ENLARGEMENTS[ENLARGEMENTS.index(self.enlargement) - 2]
+
+        def recolour() -> None:
+            self.theme = LIGHT if self.theme.dark else DARK
+
+        def explain() -> None:
+            self.help = Help(self.actions(), mouse=not self.gallery)
+
+        if self.session.shown:
+            yield Action("O", "Window", "The gallery, or back to the run", self.toggle_gallery)
+        yield Action("T", "Window", "Light or dark theme", recolour)
+        yield Action("A", "Window", "Larger text, in three sizes", enlarge)
+        yield Action("F", "Window", "Full screen", self.screen.toggle_full)
+        yield Action("F11", "Window", "Full screen", self.screen.toggle_full)
+        yield Action("H", "Window", "The list of keys", explain)
+        yield Action("Esc", "Window", "Let go of an agent or a tool", self._back_out)
+        yield Action("Q", "Window", "Close the window", partial(setattr, self, "open", False))
+
+    def toggle_gallery(self) -> None:
+        """Show the gallery, which leaves the run waiting, or go back to the run."""
+        self._left_player = self.session.player
+        self.gallery = (
+            None
+            if self.gallery
+            else Gallery(self.widgets, lambda name: self.bench.start(WATCH + name))
+        )
+
+    def _back_out(self) -> None:
+        if any(notice.kind == "failure" for notice in self.notices.shown):
+            self.notices.dismiss("failure")
+        elif self.gallery and self.session.shown:
+            self.toggle_gallery()
+        elif self.screen.full:
+            self.screen.toggle_full()
+        elif not (self.shown and self.bench.back_out(self.shown)):
+            self.open = time.monotonic() - self._escaped_at > 3
+            self._escaped_at = time.monotonic()
+            self.notices.post("Press Esc again to close the window.")
+
+    def perform(self, action: Action) -> None:
+        """Do an action, or say why it cannot be done."""
+        try:
+            if action.obstacle:
+                raise InputError(action.obstacle)
+            action.do()
+        except (InputError, OSError) as error:
+            self.notices.report(error)
+
+    def _handle(self, event: pygame.event.Event) -> None:
+        controls = self.bench.controls
+        if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
+            self.open = False
+        elif event.type in _TYPING and controls.typing and self.shown:
+            key = key_name(event) if event.type == pygame.KEYDOWN else ""
+            if key in ("Enter", "Tab", "Esc"):
+                controls.stop_typing(keep=key != "Esc")
+            else:
+                self.widgets.type(event)
+        elif event.type == pygame.KEYDOWN and self.overlay:
+            self.overlay.press(key_name(event))
+        elif event.type == pygame.KEYDOWN:
+            action = find(self.actions(), key_name(event))
+            self._repeater.hold(event if action and action.repeats else None)
+            if action:
+                self.perform(action)
+        elif event.type == pygame.WINDOWFOCUSLOST:
+            self.bench.pointer.release()
+        else:
+            self._point(event)
+
+    def _point(self, event: pygame.event.Event) -> None:
+        bench, covered = self.bench, self.overlay is not None
+        line = self.widgets.targets.get(("entry", bench.controls.typing))
+        if event.type == pygame.MOUSEBUTTONDOWN and not (
+            line and line.rect.collidepoint(event.pos)
+        ):
+            bench.controls.stop_typing(keep=True)
+        if covered or self.gallery:
+            bench.pointer.release()
+        if self.widgets.handle(event) or covered:
+            return
+        panel = self.gallery or {"lesson": bench.lesson, "controls": bench.controls}.get(
+            bench.panel
+        )
+        if not (panel and panel.scroll.handle(event, self.widgets)) and self.shown:
+            bench.pointer.handle(event, self.shown)
+
+    # Drawing
+
+    def _draw(self, canvas: Canvas, seconds: float) -> None:
+        widgets, shown, player = self.widgets, self.shown, self.session.player
+        area = canvas.surface.get_rect()
+        widgets.begin(canvas)
+        layout = Layout(widgets, self.actions(), self.perform)
+        if shown and player:
+            area = self.bench.pointer.rect = layout.laboratory(self.bench, shown, player)
+            if shown.picture.get_size() != area.size and not self.session.waiting:
+                self._ask_for_picture(canvas)
+            self._draw_picture(canvas, self.shown or shown, area)
+            self.bench.pointer.draw(canvas, shown, player.playing)
+            self._draw_status(canvas, shown, area)
+        else:
+            canvas.surface.fill(self.theme.background)
+            if self.gallery:
+                self.gallery.draw(area)
+            back = [Button("O", "Back to the run")] * bool(self.session.shown)
+            layout.flow([], [*back, *WINDOW_BUTTONS], area.inflate(-canvas.px(40), -canvas.px(32)))
+            if self.session.waiting > SLOW:
+                self.notices.post("Setting up…", "progress")
+        if not self.session.waiting:
+            self.notices.dismiss("progress")
+        widgets.end(seconds)
+        for card in self.notices.draw(canvas, area):
+            widgets.spot(
+                "failure", card, partial(self.notices.dismiss, "failure"), "Click to dismiss"
+            )
+        if self.overlay:
+            self.overlay.draw(widgets)
+        title = f"{shown.name} - packhunt" if shown else "packhunt"
+        if self.screen.window.title != title:
+            self.screen.window.title = title
+
+    def _draw_picture(self, canvas: Canvas, shown: Shown, area: pygame.Rect) -> None:
+        picture, film = shown.picture, self.keeper.film
+        if picture.get_size() != area.size:  # until the model is free to be drawn at the new size
+            picture = pygame.transform.scale(picture, area.size)
+        canvas.surface.blit(picture, area)
+        if film and film.over:
+            self.keeper.stop_film()
+        elif film:
+            film.add(shown.picture)
+
+    def _draw_status(self, canvas: Canvas, shown: Shown, area: pygame.Rect) -> None:
+        """A line with a hint at its left, and what the window is doing at its right."""
+        session, tool, film = self.session, self.bench.pointer.tool(shown), self.keeper.film
+        state, ink = f"step {shown.step:,} of {shown.end:,}", self.theme.muted
+        if film:
+            state, ink = f"● recording, {time.monotonic() - film.began:.0f} s", RED
+        elif session.player and session.player.target is not None:
+            state, ink = f"going to step {session.player.target:,}…", self.theme.accent
+        elif session.waiting > SLOW:
+            state = "the model is busy" + "; your change is next" * (not session.answered) + "…"
+            ink = self.theme.accent
+        elif self.keeper.busy or session.solver.busy:
+            state = f"{'saving' if self.keeper.busy else 'working out the theory'}…   {state}"
+        y, pad = canvas.surface.get_height() - canvas.px(13), canvas.px(12)
+        right = canvas.text(state, (area.right - pad, y), 12, ink, "midright")
+        hint = self.widgets.hint or (tool.help if tool else INSPECT)
+        if shown.ended and not self.widgets.hint:
+            hint = "The run has ended. Restart it, or drag the timeline back and change something"
+        room = right.left - area.left - 3 * pad
+        canvas.text(hint, (area.left + pad, y), 12, self.theme.muted, "midleft", max_width=room)

@@ -1,0 +1,194 @@
+"""Where the laboratory's buttons, panel, picture and timeline go."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+
+import pygame
+
+from ...viz.style import ORANGE, RED, mix
+from .actions import INSPECT, Bench
+from .keys import Action, find
+from .model_thread import Shown
+from .player import Player
+from .widgets import Widgets
+
+PANEL_WIDTHS = {"controls": 290, "lesson": 430, "": 0}
+
+
+@dataclass(frozen=True)
+class Button:
+    """A button for the action on `key`. `do` and `hint` replace the action's own."""
+
+    key: str
+    label: str
+    selected: bool = False
+    do: Callable[[], object] | None = None
+    hint: str = ""
+
+
+WINDOW_BUTTONS = (Button("T", "◐"), Button("A", "Aa"), Button("H", "?"))
+
+
+@dataclass
+class Layout:
+    """Declares one frame's buttons for the actions that there are."""
+
+    widgets: Widgets
+    actions: list[Action]
+    perform: Callable[[Action], None]
+
+    def button(self, button: Button, rect: pygame.Rect) -> None:
+        """One button. Its hint names its key, or says why it cannot be used."""
+        action = find(self.actions, button.key) or Action("", "", "", lambda: None)
+        hint = (button.hint or action.help) + f" (key: {action.key})" * bool(action.key)
+        self.widgets.button(
+            button.key,
+            button.label,
+            rect,
+            button.do or partial(self.perform, action),
+            action.obstacle or hint,
+            selected=button.selected,
+            enabled=not action.obstacle,
+        )
+
+    def flow(self, left: Sequence[Button], right: Sequence[Button], area: pygame.Rect) -> int:
+        """Buttons from both ends of the top of `area`, in rows. Gives their end."""
+        px, width = self.widgets.canvas.px, self.widgets.button_width
+        place = pygame.Rect(area.topleft, (0, px(28)))
+        for index, button in enumerate((*left, *right)):
+            place.width = width(button.label)
+            if index == len(left):
+                start = area.right + px(5) - sum(width(b.label) + px(5) for b in right)
+                place.top += px(33) * (start < place.left)
+                place.left = max(start, area.left)
+            elif place.right > area.right:
+                place.topleft = area.left, place.top + px(33)
+            self.button(button, place.copy())
+            place.left = place.right + px(5)
+        return place.bottom
+
+    def spread(self, buttons: Sequence[Button], row: pygame.Rect) -> None:
+        """Buttons that together fill a row."""
+        gap, widths = (
+            self.widgets.canvas.px(5),
+            [self.widgets.button_width(b.label) for b in buttons],
+        )
+        spare, x = (row.width + gap - sum(widths)) // len(buttons) - gap, row.left
+        for button, width in zip(buttons, widths, strict=True):
+            self.button(button, pygame.Rect(x, row.top, width + spare, row.height))
+            x += width + spare + gap
+
+    def laboratory(self, bench: Bench, shown: Shown, player: Player) -> pygame.Rect:
+        """Draw all that surrounds the picture, and return the picture's place."""
+        canvas, px = self.widgets.canvas, self.widgets.canvas.px
+        whole = canvas.surface.get_rect()
+        panel = pygame.Rect(0, 0, round(PANEL_WIDTHS[bench.panel] * canvas.scale), whole.height)
+        panel.width = min(panel.width, round(0.42 * whole.width))
+        if bench.panel:
+            self._panel(bench, shown, panel)
+        inner = pygame.Rect(panel.right + px(12), px(10), whole.width - panel.width - px(24), 0)
+        canvas.surface.fill(canvas.theme.background, whole.move(panel.width, 0))
+        top = self.flow(self._tools(bench, shown), self._extras(bench, shown), inner)
+        row = pygame.Rect(inner.left, whole.bottom - px(54), inner.width, px(28))
+        self._transport(bench, shown, player, row)
+        return pygame.Rect(panel.right, top, whole.width - panel.width, max(1, row.top - top))
+
+    def _panel(self, bench: Bench, shown: Shown, panel: pygame.Rect) -> None:
+        canvas, px = self.widgets.canvas, self.widgets.canvas.px
+        canvas.surface.fill(canvas.theme.panel, panel)
+        row = pygame.Rect(px(12), px(10), px(PANEL_WIDTHS["controls"] - 24), px(28))
+        show = bench.show_panel
+        tabs = (
+            Button("O", "Gallery"),
+            Button(
+                "controls",
+                "Controls",
+                bench.panel == "controls",
+                partial(show, "controls"),
+                "The parameters",
+            ),
+            Button("E", "Lesson", bench.panel == "lesson", partial(show, "lesson"), "The lesson"),
+            Button("W", "«", hint="Hide this panel"),
+        )
+        self.spread(tabs, row)
+        body = pygame.Rect(0, row.bottom + px(14), panel.width, panel.height - row.bottom - px(14))
+        if bench.panel == "lesson":
+            bench.lesson.draw(body)
+            return
+        row.bottom = panel.bottom - px(12)
+        self.spread(
+            [Button("R", "Same seed"), Button("N", "New seed"), Button("D", "Defaults")], row
+        )
+        seed = pygame.Rect(row.left, row.top - px(26), row.width, px(20))
+        if shown.repeatable:
+            bench.controls.draw_seed(shown, seed)
+        body.height = seed.top - px(9) - body.top
+        pygame.draw.line(
+            canvas.surface, canvas.theme.faint, body.bottomleft, body.move(-1, 0).bottomright
+        )
+        bench.controls.draw(shown, body)
+
+    def _tools(self, bench: Bench, shown: Shown) -> list[Button]:
+        chosen = bench.pointer.tool(shown)
+        tools = (
+            Button(str(number), tool.label, tool is chosen, hint=tool.help)
+            for number, tool in enumerate(shown.tools, 2)
+        )
+        opener = [] if bench.panel else [Button("W", "»", hint="Show the panel")]
+        return [*opener, Button("1", "Inspect", chosen is None, hint=INSPECT), *tools]
+
+    def _extras(self, bench: Bench, shown: Shown) -> list[Button]:
+        layers = Button("V", f"{shown.layer} ▾", do=partial(bench.open_layers, shown))
+        if bench.keeper.film:
+            keep = Button("G", "■ Stop", True, hint="Stop recording")
+        else:
+            offer = partial(bench.open_saves, self.actions, self.perform)
+            keep = Button(
+                "save", "Save ▾", do=offer, hint="A picture, a film, metrics or a scenario"
+            )
+        beside = Button("B", "Side by side", bool(shown.differing))
+        return [*[layers] * (len(shown.layers) > 1), beside, keep, *WINDOW_BUTTONS]
+
+    def _transport(self, bench: Bench, shown: Shown, player: Player, row: pygame.Rect) -> None:
+        canvas, px = self.widgets.canvas, self.widgets.canvas.px
+        play = Button("Space", "❚❚" if player.playing else "▶", not player.playing)
+        back, on = Button("←", "‹", hint="One step back"), Button("→", "›", hint="One step on")
+        self.spread([back, play, on], pygame.Rect(row.topleft, (px(112), row.height)))
+        square = pygame.Rect(row.right - px(30), row.top, px(30), row.height)
+        self.button(Button("↑", "+", hint="Faster"), square)
+        self.button(Button("↓", "−", hint="Slower"), square.move(-px(116), 0))
+        speed = f"speed ×{Fraction(player.speed).limit_denominator(4096)}"
+        at = square.left - px(43), row.centery
+        canvas.text(speed, at, 13, anchor="center", max_width=px(80))
+        lane = pygame.Rect(row.left + px(120), row.centery - px(8), row.width - px(274), px(16))
+        if shown.obstacle:
+            words = "No timeline: this model cannot be taken back"
+            canvas.text(words, lane.center, 12, canvas.theme.muted, "center", max_width=lane.width)
+        else:
+            self._timeline(bench, shown, player, lane)
+
+    def _timeline(self, bench: Bench, shown: Shown, player: Player, lane: pygame.Rect) -> None:
+        canvas, theme = self.widgets.canvas, self.widgets.canvas.theme
+        span, target = max(1, shown.end - shown.first), player.target
+
+        def share(step: int) -> float:
+            return (step - shown.first) / span
+
+        seen = share(shown.furthest), mix(theme.faint, theme.accent, 0.4)
+        groove = self.widgets.track(lane, seen, (share(shown.step), theme.accent))
+        for x in {
+            round(groove.width * share(m))
+            for m in set(shown.marks)
+            if shown.first <= m <= shown.end
+        }:
+            mark = groove.left + x - 1, groove.top - canvas.px(8), canvas.px(2), canvas.px(6)
+            canvas.surface.fill(ORANGE if theme.dark else RED, mark)
+        self.widgets.slider(
+            "timeline",
+            lane,
+            share(shown.step if target is None else target),
+            lambda part, _: bench.seek(shown.first + round(part * span)),
+            "Drag to any moment, change something, and go on from there. Marks are events",
+        )

@@ -1,0 +1,226 @@
+"""Keeps the models on a thread of their own, so that a slow step never holds up the window.
+
+Only that thread touches a model or a scene: it does what the window has asked, steps, and draws a
+picture. So nothing can meet a model in mid-step. The window sees each result as a `Shown`.
+"""
+
+import queue
+import threading
+import time
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pygame
+
+from ...common.messages import InputError
+from ...engine.model import Model
+from ...viz.camera import Camera
+from ...viz.canvas import Canvas
+from ...viz.scene import Tool
+from ...viz.side_by_side import draw_views, run_name
+from ...viz.style import Theme
+from .background_theory import BackgroundSolver
+from .notices import Notices
+from .player import Player
+
+Command = Callable[[Player], object]
+Opening = Callable[[], tuple[Sequence[Model], str, int]]
+"""Gives the models, the parameter that they differ in, and the step to pause at."""
+
+FRAME_SECONDS = 1 / 60
+
+
+@dataclass(frozen=True)
+class Look:
+    """How the picture should be drawn."""
+
+    size: tuple[int, int]
+    theme: Theme
+    scale: float
+
+
+@dataclass(frozen=True)
+class Shown:
+    """The runs as the latest picture shows them. The sequences have an item for each side."""
+
+    picture: pygame.Surface
+    cameras: Sequence[Camera | None]
+    parameters: Sequence[Any]
+    differing: str
+    model_class: type[Model]
+    name: str
+    seed: int
+    step: int
+    first: int
+    furthest: int
+    end: int
+    marks: Sequence[int]
+    tools: Sequence[Tool]
+    layers: Sequence[str]
+    layer: str
+    speeds: tuple[float, float]
+    selected: bool
+    ended: bool
+    obstacle: str
+    repeatable: bool
+
+
+class Session:
+    """The window's handle on the runs."""
+
+    def __init__(self, notices: Notices) -> None:
+        self.notices = notices
+        self.player: Player | None = None
+        self.shown: Shown | None = None
+        self.solver = BackgroundSolver()
+        self._commands: list[tuple[Hashable, Callable[[], object]]] = []
+        self._jobs: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
+        self._idle = threading.Event()
+        self._idle.set()
+        self._began = time.perf_counter()
+        self._answering = False
+        self._spare: pygame.Surface | None = None
+        self._draw_seconds = self._step_seconds = self._job_seconds = 0.0
+        self._thread = threading.Thread(target=self._serve, name="packhunt model", daemon=True)
+        self._thread.start()
+
+    def open(self, opening: Opening) -> None:
+        """Show other runs. If they cannot be built, the present ones stay."""
+
+        def replace_player() -> None:
+            self.player, self.shown = Player(*opening(), self.solver), None
+
+        self._commands.append((None, replace_player))
+
+    def ask(self, command: Command, key: Hashable = None) -> None:
+        """Have something done between steps. It replaces the last one if that has the same key."""
+        if key is not None and self._commands and self._commands[-1][0] == key:
+            self._commands.pop()
+        self._commands.append((key, lambda: self.player and command(self.player)))
+
+    @property
+    def waiting(self) -> float:
+        """For how many seconds the thread has been at its present work."""
+        return 0.0 if self._idle.is_set() else time.perf_counter() - self._began
+
+    @property
+    def answered(self) -> bool:
+        """Whether `shown` follows from everything that has been asked."""
+        return not self._commands and (self._idle.is_set() or not self._answering)
+
+    def frame(self, look: Look | None, seconds: float, patience: float | None) -> bool:
+        """Start on the next picture, and wait if it should be quick. False if one is under way.
+
+        Without a `look`, the runs are out of sight, and only the commands are done.
+        """
+        if not self._idle.is_set():
+            return False
+        commands, self._commands = [command for _, command in self._commands], []
+        self._began, self._answering = time.perf_counter(), bool(commands)
+        expected = self._job_seconds
+        self._idle.clear()
+        self._jobs.put(lambda: self._frame(commands, look, seconds))
+        if patience is None or expected < patience:
+            self._idle.wait(patience)
+        return True
+
+    def close(self) -> None:
+        """Do what has been asked, finish the step that is under way, and end the thread."""
+        self.solver.close()
+        for _, command in self._commands:
+            self._jobs.put(lambda command=command: self._guarded(command))
+        self._jobs.put(None)
+        self._thread.join()
+
+    # On the models' thread
+
+    def _serve(self) -> None:
+        while job := self._jobs.get():
+            try:
+                job()
+            finally:
+                self._job_seconds = time.perf_counter() - self._began
+                self._idle.set()
+
+    def _frame(
+        self, commands: Sequence[Callable[[], object]], look: Look | None, seconds: float
+    ) -> None:
+        for command in commands:
+            self._guarded(command)
+        if (player := self.player) is None or look is None:
+            return
+        # Above normal speed, steps matter more than the last few frames a second.
+        work = max(0.004, (1 + (player.speed > 1)) * FRAME_SECONDS - self._draw_seconds - 0.004)
+        # Show what has been asked for before a step that is slow, or that may have to compile.
+        first_show = commands and (self._step_seconds > 0.05 or self.shown is None)
+        began, before = time.perf_counter(), player.now
+        self._guarded(lambda: player.tick(seconds, 0 if first_show else work), stepping=True)
+        stepped = time.perf_counter()
+        if player.now != before:
+            self._step_seconds = stepped - began
+        for view in player.views:
+            view.hurried = player.playing and not commands and self._step_seconds < 0.05
+        self._draw(player, look)
+        self._draw_seconds = time.perf_counter() - stepped
+
+    def _guarded(self, work: Callable[[], object], stepping: bool = False) -> None:
+        """After an error, pause at the last sound state. A refused command has changed nothing."""
+        player = self.player
+        sound = player.now if player else 0
+        try:
+            work()
+        except (Exception, SystemExit) as error:
+            self.notices.report(error)
+            if player and (stepping or not isinstance(error, InputError | OSError)):
+                self._recover(player, sound)
+
+    def _recover(self, player: Player, step: int) -> None:
+        player.playing, player.target = False, None
+        try:
+            if not player.obstacle:
+                player.seek(step, afresh=True)
+                player.tick(0, 0)
+        except (Exception, SystemExit) as error:  # a rule that does not repeat itself
+            player.target = None
+            self.notices.report(error)
+
+    def _draw(self, player: Player, look: Look) -> None:
+        picture = self._spare
+        if picture is None or picture.get_size() != look.size:
+            picture = pygame.Surface(look.size)
+        views, scene, tools = player.views, player.views[0].scene, ()
+        try:
+            tools = scene.tools()
+            canvas = Canvas(picture, look.theme, look.scale)
+            draw_views(canvas, picture.get_rect(), views, player.differing)
+        except Exception as error:
+            player.playing = False
+            for view in views:  # inspecting can call the user's rules
+                view.scene.selected = None
+            self.notices.report(error)
+        self.solver.end_frame()
+        model, furthest = scene.model, max(line.furthest for line in player.timelines)
+        self._spare = self.shown and self.shown.picture
+        self.shown = Shown(
+            picture=picture,
+            cameras=[view.camera for view in views],
+            parameters=[view.model.parameters for view in views],
+            differing=player.differing,
+            model_class=type(model),
+            name=run_name(model),
+            seed=model.seed,
+            step=player.now,
+            first=player.timelines[0].first,
+            furthest=furthest,
+            end=max(furthest, player.stop_at),
+            marks=[e.step for view in views for e in view.model.applied + view.model.pending],
+            tools=tools,
+            layers=scene.layers,
+            layer=scene.layer,
+            speeds=scene.speeds,
+            selected=any(view.scene.selected is not None for view in views),
+            ended=player.ended,
+            obstacle=player.obstacle,
+            repeatable=player.opening is not None,
+        )

@@ -1,0 +1,38 @@
+"""Runs to open from inside the window: a preset, or a lesson's `packhunt watch` line."""
+
+import shlex
+from collections.abc import Sequence
+from typing import Any
+
+from ...common.messages import InputError, shown
+from ...engine.model import Model
+from ...scenarios.files.finding import build
+from ...viz.side_by_side import rival_of
+
+WATCH = "packhunt watch "
+_OPTIONS = ("seed", "steps", "engine", "load", "versus", "theme")
+
+
+def opened(command: str) -> tuple[Sequence[Model], str, int]:
+    """What a `packhunt watch` command shows, for `Session.open`. The window keeps its theme."""
+    try:
+        words = iter(shlex.split(command.removeprefix(WATCH), comments=True))
+    except ValueError as error:
+        raise InputError(f"cannot read {shown(command)}: {error}.") from None
+    scenario, parameters = "", {}
+    options: dict[str, Any] = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        if name.startswith("--") and name[2:] in _OPTIONS:
+            options[name[2:]] = value if equals else next(words, "")
+        elif name.startswith("-") or (scenario and not equals):
+            raise InputError(f"{shown(word)} cannot be used from a lesson; type the command.")
+        elif scenario:
+            parameters[name] = value
+        else:
+            scenario = word
+    options.pop("theme", None)
+    name, _, value = options.pop("versus", "").partition("=")
+    model = build(scenario, parameters=parameters, **options)
+    differing, rivals = rival_of(model, {name: value} if name else None)
+    return [model, *rivals], differing, model.planned_steps

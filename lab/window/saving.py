@@ -1,0 +1,194 @@
+"""What the window saves: pictures, films, metrics and scenarios, each under a free name."""
+
+import queue
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pygame
+
+from ...common.disk import claim_file, free_name, write_text
+from ...common.messages import InputError, say
+from ...common.metrics import Rows
+from ...engine.events import checked_events
+from ...engine.model import Model
+from ...engine.stepping import present, stretches
+from ...experiments.tables.spreadsheets import write_csv
+from ...scenarios.files.writing import scenario_text
+from ...scenarios.scenario import Scenario
+from ...viz.side_by_side import run_name
+from ...viz.video import check_format, open_video, write_png
+from ...viz.view import View
+from .notices import Notices
+from .player import Player
+
+MOST_ROWS = 1_000_000
+"""A spreadsheet opens few more."""
+
+WIDEST = {".gif": 1100, ".mp4": 1920}
+FPS = {".gif": 20, ".mp4": 30}
+
+
+def _claimed(name: str) -> Path:
+    return claim_file(free_name(name), force=False)
+
+
+def _named_views(player: Player) -> list[tuple[str, View]]:
+    sides = ("-left", "-right") if player.differing else ("",)
+    return [(run_name(v.model) + side, v) for side, v in zip(sides, player.views, strict=True)]
+
+
+def _watched(model: Model) -> Scenario:
+    """The scenario that ends where the model is now."""
+    scenario = Scenario.of(model, model.steps_done)
+    try:
+        checked_events(scenario.model, scenario.parameters, scenario.events)
+    except InputError:  # an event that is yet to come no longer fits
+        return replace(scenario, events=tuple(model.applied))
+    return scenario
+
+
+class Keeper:
+    """Writes files. What takes long goes on beside the run, and `finish` waits for it."""
+
+    def __init__(self, notices: Notices) -> None:
+        self.notices = notices
+        self.film: Film | None = None
+        self._writers: list[threading.Thread] = []
+        self._naming = threading.Lock()
+
+    @property
+    def busy(self) -> bool:
+        """Whether a file is being written."""
+        return any(writer.is_alive() for writer in self._writers)
+
+    def _in_background(self, work: Callable[[], None]) -> None:
+        def guarded() -> None:
+            try:
+                work()
+            except Exception as error:
+                self.notices.report(error)
+
+        writer = threading.Thread(target=guarded, name="packhunt writer", daemon=True)
+        self._writers = [*(other for other in self._writers if other.is_alive()), writer]
+        writer.start()
+
+    def finish(self) -> None:
+        """End the film, and wait until every file is whole."""
+        self.stop_film()
+        for writer in self._writers:
+            writer.join(2)
+            if writer.is_alive():
+                say("Finishing a file; Ctrl-C gives it up.")
+                writer.join()
+
+    def picture(self, name: str, picture: pygame.Surface) -> None:
+        """Save a PNG."""
+        copy = picture.copy()
+
+        def write() -> None:
+            with self._naming:
+                write_png(copy, path := _claimed(f"{name}.png"))
+            say(f"Saved {path.resolve()}")
+
+        self._in_background(write)
+
+    def start_film(self, name: str, suffix: str, picture: pygame.Surface) -> None:
+        """Begin to record the pictures that `film.add` is given."""
+        check_format(Path(name + suffix))
+        self.film = Film(_claimed(name + suffix), picture)
+        self._in_background(self.film.write)
+
+    def stop_film(self) -> None:
+        """End the recording, if there is one."""
+        if self.film:
+            self.film.stop()
+        self.film = None
+
+    # On the models' thread
+
+    def scenario(self, player: Player) -> None:
+        """Save each run as a file that repeats it up to the step that is shown."""
+        if player.opening is None:
+            raise InputError("a plain Mesa model cannot be saved as a scenario.")
+        for name, view in _named_views(player):
+            scenario, path = _watched(view.model), _claimed(f"{name}.toml")
+            write_text(path, scenario_text(scenario))
+            load = f" --load {scenario.loaded.file}" if scenario.loaded else ""
+            say(f"Saved {path.resolve()}; `packhunt run {path}{load}` repeats what you watched.")
+
+    def metrics(self, player: Player) -> None:
+        """Save each run's metrics. The plots keep only some rows; the rest are computed again."""
+        for name, view in _named_views(player):
+            model, history = view.model, view.history
+            kept = Rows(model.run_metrics, model.step_length, history.steps, history.values)
+            complete = len(kept) == model.steps_done + 1
+            scenario = None if complete or player.opening is None else _watched(model)
+            self._in_background(lambda parts=(name, kept, scenario): self._write_metrics(*parts))
+
+    def _write_metrics(self, name: str, kept: Rows, scenario: Scenario | None) -> None:
+        rows = (scenario and _replayed(scenario, kept)) or kept
+        gap = int(np.median(np.diff(rows.steps))) if len(rows) > 1 else 1
+        with self._naming:
+            path = _claimed(f"{name}-metrics{f'-every-{gap}' * (gap > 1)}.csv")
+            write_csv(rows.frame(), path)
+        often = "every step" if gap == 1 else f"one step in {gap:,}"
+        say(f"Saved {path.resolve()}: {often} from {rows.steps[0]:,} to {rows.steps[-1]:,}.")
+
+
+def _replayed(scenario: Scenario, kept: Rows) -> Rows | None:
+    """The rows of a run done again, or None if a rule of the user's made it end otherwise."""
+    model = scenario.build()
+    parts = [present(model), *stretches(model, scenario.steps, -(-scenario.steps // MOST_ROWS))]
+    last = present(model)
+    if not np.allclose(last.values[0], kept.values[-1], rtol=1e-9, atol=0, equal_nan=True):
+        return None
+    rows = Rows.joined(parts)
+    return rows if rows.steps[-1] == last.steps[0] else Rows.joined([rows, last])
+
+
+class Film:
+    """A recording of the window. If writing falls behind, frames are skipped and not queued."""
+
+    def __init__(self, path: Path, first: pygame.Surface) -> None:
+        self.path, self.fps = path, FPS[path.suffix]
+        shrink = min(1.0, WIDEST[path.suffix] / first.get_width())
+        self.size = round(first.get_width() * shrink), round(first.get_height() * shrink)
+        self.began = time.monotonic()
+        self.over = False
+        self._last = first.copy(), 0
+        self._frames: queue.SimpleQueue[tuple[pygame.Surface, int] | None] = queue.SimpleQueue()
+
+    def add(self, picture: pygame.Surface) -> None:
+        """Offer the picture that is on the screen now."""
+        due = int((time.monotonic() - self.began) * self.fps)
+        if due > self._last[1] and self._frames.qsize() < 3:
+            self._frames.put((self._last[0], due - self._last[1]))
+            self._last = picture.copy(), due
+
+    def stop(self) -> None:
+        """Have the file finished."""
+        self._frames.put((self._last[0], 1))
+        self._frames.put(None)
+
+    def write(self) -> None:
+        """Write frames until `stop`."""
+        try:
+            with open_video(self.path, self.size, self.fps) as add_frame:
+                while frame := self._frames.get():
+                    add_frame(self._fitted(frame[0]), frame[1])
+        finally:
+            self.over = True
+        say(f"Saved {self.path.resolve()}")
+
+    def _fitted(self, picture: pygame.Surface) -> pygame.Surface:
+        if picture.get_size() == self.size:
+            return picture
+        frame = pygame.Surface(self.size)
+        frame.fill(picture.get_at((0, 0)))
+        place = picture.get_rect().fit(frame.get_rect())
+        frame.blit(pygame.transform.smoothscale(picture, place.size), place)
+        return frame

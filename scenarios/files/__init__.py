@@ -1,0 +1,3 @@
+"""Finds, reads, writes and describes scenarios."""
+
+__all__: list[str] = []

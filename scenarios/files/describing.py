@@ -1,0 +1,67 @@
+"""`describe` and `new`: a scenario in words, and as a file to edit."""
+
+import inspect
+import textwrap
+from pathlib import Path
+from typing import Any
+
+from ...common.disk import PathLike, claim_file, write_text
+from ...common.messages import InputError
+from ...engine.events import pokes_of
+from .finding import Source, resolve
+from .writing import particulars, scenario_text, toml_value
+
+WIDTH = 100
+
+
+def describe(scenario: Source, /, **options: Any) -> str:
+    """A scenario's parameters, metrics, events and pokes, as text. It takes what `build` takes."""
+    resolved = resolve(scenario, **options)
+    model, values = resolved.model, resolved.parameters.as_dict()
+    lines = [f"{resolved.name}: {resolved.description or model.title}", model.question]
+    lines = [*filter(None, [*lines, model.paper and f"After {model.paper}."])]
+    lines += [
+        f"It runs for {resolved.steps:,} steps.",
+        "",
+        "Parameters (a live one may change in mid-run)",
+    ]
+    for name, declared in resolved.parameters.declarations().items():
+        value = values[name] if isinstance(values[name], str) else toml_value(values[name])
+        follows = "" if name in resolved.parameters.chosen() else f"; follows {declared.follows}"
+        lines += _entry(f"{name} = {value}", f"{declared.help} ({particulars(declared)}{follows})")
+    lines += ["", "Metrics"]
+    for metric in model.metrics_for(resolved.parameters):
+        notes = [metric.unit, ", ".join(metric.labels), "an extension" * metric.extension]
+        note = "; ".join(filter(None, notes))
+        lines += _entry(metric.name, f"{metric.help} ({note})" if note else metric.help)
+    if pokes := pokes_of(model):
+        lines += ["", "Pokes (for `do` in an event)"]
+        for name, method in pokes.items():
+            arguments = ", ".join(list(inspect.signature(method).parameters)[1:])
+            lines += _entry(f"{name}({arguments})", (inspect.getdoc(method) or "").split("\n\n")[0])
+    if resolved.events:
+        lines += ["", "Events"]
+        for event in resolved.events:
+            lines += _entry(f"step {event.step:,}", str(event))
+    return "\n".join(lines)
+
+
+def _entry(head: str, text: str) -> list[str]:
+    margin = " " * 32
+    if len(head) > 28:
+        return [
+            f"  {head}",
+            *textwrap.wrap(text, WIDTH, initial_indent=margin, subsequent_indent=margin),
+        ]
+    first = f"  {head:<30}"
+    return textwrap.wrap(text, WIDTH, initial_indent=first, subsequent_indent=margin) or [first]
+
+
+def new(scenario: Source, /, out: PathLike, *, force: bool = False, **options: Any) -> Path:
+    """Write a scenario as a commented TOML file to edit. It takes what `build` takes."""
+    text = scenario_text(resolve(scenario, **options), commented=True)
+    if Path(out).suffix.lower() != ".toml":
+        raise InputError(f"a scenario file's name must end in .toml; found '{Path(out).name}'.")
+    path = claim_file(out, force)
+    write_text(path, text)
+    return path

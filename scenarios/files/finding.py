@@ -1,0 +1,233 @@
+"""Turns what a user asks for (a name, a file or a class, and overrides) into a Scenario."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import mesa
+
+from ...agents.base import Agent
+from ...common.disk import PathLike
+from ...common.messages import InputError, located, nearest, say, shown, solving_theory, unknown
+from ...common.parameters import RESERVED, plain_name
+from ...engine.changed_rules import changed_rule, rules_note
+from ...engine.events import Event, checked_events
+from ...engine.model import Model
+from ...engine.options import checked_engine, checked_seed, merged, whole_number
+from ...engine.plain_mesa import host
+from ...engine.roster import cast_roles
+from ..catalog import MODELS, built_in, presets
+from ..scenario import Scenario
+from .loading import Loaded, load_file
+from .reading import ScenarioFile, read_scenario
+
+Source = PathLike | type[Model] | Scenario
+"""A built-in name, a TOML file, a model's class, or a scenario."""
+
+
+def resolve(
+    source: Source,
+    /,
+    *,
+    seed: int | None = None,
+    steps: int | None = None,
+    engine: str | None = None,
+    agents: Iterable[type[Agent]] = (),
+    load: PathLike | None = None,
+    events: Iterable[Event] = (),
+    parameters: Mapping[str, Any] | None = None,
+    **values: Any,
+) -> Scenario:
+    """The scenario that `source` names, with every given option and parameter laid over it."""
+    values = merged(parameters, values)
+    loaded = None if load is None else load_file(load)
+    found = _find(source, loaded)
+    file = found if isinstance(found, ScenarioFile) else None
+    scenario = _from_file(found, values, loaded) if isinstance(found, ScenarioFile) else found
+    if not file:
+        scenario = replace(scenario, parameters=scenario.parameters.changed(values))
+
+    model = scenario.model
+    if loaded:
+        fitting = [c for c in loaded.agents if issubclass(c, model.agent_classes)]
+        if model not in loaded.models:
+            others = " or ".join(own.name for own in loaded.models)
+            hint = f" To run its own model, ask for {others}." if others else ""
+            if not (fitting or (model.fingerprint and changed_rule(model, model.agent_classes))):
+                bases = " or ".join(role.__name__ for role in model.agent_classes)
+                raise InputError(
+                    f"{loaded.file} has no subclass of {bases}, which {model.name} uses.{hint}"
+                )
+            if hint:
+                say(f"{model.name} is the built-in model, not the one in {loaded.file}.{hint}")
+        with located(loaded.file):
+            scenario = replace(scenario, loaded=loaded, agents=_replacing(model, fitting))
+    own = _replacing(model, agents)
+    kept = [c for c in scenario.agents if c.population not in {new.population for new in own}]
+    events = list(events)
+    if not all(isinstance(event, Event) for event in events):
+        raise InputError("events must be packhunt.Event objects.")
+    scenario = replace(
+        scenario,
+        seed=scenario.seed if seed is None else checked_seed(seed),
+        steps=scenario.steps if steps is None else whole_number("steps", steps, 0),
+        engine=scenario.engine if engine is None else checked_engine(engine),
+        events=tuple(checked_events(model, scenario.parameters, [*scenario.events, *events])),
+        agents=(*kept, *own),
+    )
+    if file:
+        _check_needs(file, scenario)
+        if engine is None and file.engine == "compiled" and scenario.agents:
+            scenario = replace(scenario, engine="auto")
+    return scenario
+
+
+def build(scenario: Source, /, **options: Any) -> Model:
+    """A model at step 0.
+
+    Args:
+        scenario: A built-in name such as "hunt", a TOML file, or a subclass of `Model`.
+        **options: Parameters by name; `seed`, `steps`, `engine`, `agents`, `events` and
+            `parameters` as for `Model`; and `load`, a Python file of your own agents or models.
+    """
+    return resolve(scenario, **options).build()
+
+
+def model_and_steps(
+    source: Source | Model, steps: int | None, options: Mapping[str, Any]
+) -> tuple[Model, int]:
+    """The model that `source` is or names, and how many steps it should take from here."""
+    if isinstance(source, mesa.Model) and not isinstance(source, Model):
+        options = dict(options)
+        source = host(source, options.pop("style", None))
+    if not isinstance(source, Model):
+        model = build(source, steps=steps, **options)
+        return model, model.planned_steps
+    if given := [name for name, value in options.items() if value is not None]:
+        raise InputError(
+            f"{given[0]} cannot be given with a model that is already built. "
+            "Give it to build(), or change a live parameter with model.set()."
+        )
+    remaining = max(0, source.planned_steps - source.steps_done)
+    return source, remaining if steps is None else whole_number("steps", steps, 0)
+
+
+def predict(scenario: Source | Model, /, **options: Any) -> dict[str, Any]:
+    """What theory says for a scenario's starting parameters, or for a model's present ones."""
+    if isinstance(scenario, Model):
+        parameters = options.pop("parameters", None)
+        return scenario.predict(scenario.parameters.changed(merged(parameters, options)))
+    resolved = resolve(scenario, **options)
+    for caution in resolved.parameters.cautions():
+        say(caution)
+    with solving_theory():
+        return resolved.model.predict(resolved.parameters)
+
+
+def _replacing(model: type[Model], agents: Any) -> tuple[type[Agent], ...]:
+    playing = cast_roles(model.agent_classes, agents).values()
+    return tuple(agent for agent in playing if agent not in model.agent_classes)
+
+
+def _own_models(loaded: Loaded | None) -> dict[str, type[Model]]:
+    return {model.name: model for model in loaded.models} if loaded else {}
+
+
+def _find(source: Any, loaded: Loaded | None) -> Scenario | ScenarioFile:
+    if isinstance(source, Scenario):
+        return source
+    own = _own_models(loaded)
+    if isinstance(source, str):
+        name = source.strip().lower().replace("_", "-")
+        if name in presets():
+            return read_scenario(presets()[name].path)
+        source = own.get(source.strip(), source)
+    if isinstance(source, type) and issubclass(source, Model):
+        defaults = source.parameter_class.of({})
+        return Scenario(
+            source, defaults, source.default_steps, name=source.name, description=source.title
+        )
+    if isinstance(source, type) and issubclass(source, mesa.Model):
+        raise InputError(
+            f"{source.__name__} is a plain Mesa model. Make one, and pass it to watch or record."
+        )
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"a scenario is a name, a TOML file or a subclass of Model; found {shown(source)}."
+        )
+    path = Path(source).expanduser()
+    if path.suffix == ".py":
+        raise InputError(
+            f"{path} is Python, not a scenario. Name a scenario, and add --load {path}."
+        )
+    if os.path.isfile(path / "scenario.toml"):  # noqa: PTH113 (never raises on a bad name)
+        return read_scenario(path / "scenario.toml")
+    if path.suffix or os.path.exists(path):  # noqa: PTH110
+        return read_scenario(path)
+    hint = nearest(source, [*presets(), *own]) or " `packhunt list` shows the built-in ones."
+    raise InputError(f"unknown scenario {shown(str(source))}.{hint}")
+
+
+def _from_file(file: ScenarioFile, values: Mapping[str, Any], loaded: Loaded | None) -> Scenario:
+    if file.loaded and not (loaded and loaded.sha256 == file.loaded[1]):
+        problem = f"{loaded.file} differs from it" if loaded else f"add --load {file.loaded[0]}"
+        raise InputError(
+            f"{file.place('loaded')}: this run was made with the rules in {file.loaded[0]} "
+            f"(SHA-256 {file.loaded[1][:12]}); {problem}."
+        )
+    own = _own_models(loaded)
+    with located(file.place("model")):
+        if file.model not in own and file.model.lower() not in MODELS:
+            if file.model in presets():
+                raise InputError(
+                    f"{file.model} is a preset of the model {presets()[file.model].model}. "
+                    f"Start from it with `packhunt new {file.model} FILE.toml`."
+                )
+            if file.model_class:
+                raise InputError(f"the model {file.model} is not built in; --load its file.")
+            raise unknown("model", file.model, [*MODELS, *own])
+    model: type[Model] = own.get(file.model) or built_in(file.model.lower())
+
+    kind, written = model.parameter_class, file.parameters or {}
+    for name, value in written.items():
+        try:
+            if plain_name(name) in RESERVED:
+                raise InputError(f"{name} is no parameter; move it above [parameters].")
+            kind.unchecked({name: value})
+        except InputError as error:
+            raise InputError(f"{file.place(name)}: {error}") from None
+    with located(str(file.path)):
+        written = kind.spelled(written)
+        parameters = None if values else kind.of(written)
+    return Scenario(
+        model,
+        parameters or kind.of(written | kind.spelled(values)),
+        model.default_steps if file.steps is None else file.steps,
+        file.seed,
+        file.engine,
+        file.events,
+        name=file.path.stem,
+        description=file.description,
+    )
+
+
+def _check_needs(file: ScenarioFile, scenario: Scenario) -> None:
+    """Refuse to repeat a run without the classes that it was made with, and note other rules."""
+    present = {scenario.model.__name__, *(agent.__name__ for agent in scenario.agents)}
+    for key, names in (("model_class", [file.model_class]), ("agents", file.agents)):
+        for name in names:
+            if name and name not in present:
+                raise InputError(
+                    f"{file.place(key)}: this run was made with the class {name}. "
+                    "Give the file that defines it with --load."
+                )
+    model = scenario.model
+    playing = cast_roles(model.agent_classes, scenario.agents).values()
+    changed = changed_rule(model, playing) if model.fingerprint else None
+    if file.rules and file.rules != (now := rules_note(model, changed)):
+        say(
+            f"{file.path} was saved under other rules, so its numbers may differ "
+            f"(then: {file.rules}; now: {now})."
+        )

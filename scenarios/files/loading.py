@@ -1,0 +1,64 @@
+"""`--load`: runs a user's Python file, and collects the agents and models that it defines."""
+
+import hashlib
+import linecache
+import sys
+from dataclasses import dataclass, field
+from importlib.util import decode_source
+from pathlib import Path
+from types import ModuleType
+
+from ...agents.base import Agent
+from ...common.disk import PathLike, read_bytes
+from ...common.messages import InputError
+from ...engine.model import Model
+from ...engine.user_errors import is_users_file
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A user's file. A saved scenario keeps its name and hash, and never runs it."""
+
+    file: str
+    sha256: str
+    path: Path = field(compare=False)
+    agents: tuple[type[Agent], ...] = field(compare=False)
+    models: tuple[type[Model], ...] = field(compare=False)
+
+
+def load_file(path: PathLike) -> Loaded:
+    """Run a Python file. Of a class and its subclass in that file, only the subclass is kept."""
+    path = Path(path).expanduser()
+    try:
+        source = decode_source(read_bytes(path, megabytes=10))
+        code = compile(source, str(path.resolve()), "exec", dont_inherit=True)
+    except SyntaxError as error:
+        where = f"{path}, line {error.lineno}" if error.lineno else str(path)
+        quoted = f"\n    {error.text.strip()}" if error.text else ""
+        raise InputError(f"{where}: {error.msg}{quoted}") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text, as a Python file must be.") from None
+
+    # The hash is of the decoded text, so that a change of line endings does not alter it.
+    sha256 = hashlib.sha256(source.encode()).hexdigest()
+    module = ModuleType(f"packhunt_loaded_{sha256[:12]}")
+    module.__file__ = str(path.resolve())
+    sys.modules[module.__name__] = module
+    linecache.checkcache(module.__file__)
+    folder = str(path.resolve().parent)
+    if folder not in sys.path:
+        sys.path.append(folder)  # for the file's own imports
+    exec(code, vars(module))
+
+    classes = [c for c in vars(module).values() if isinstance(c, type)]
+    own = list(dict.fromkeys(c for c in classes if _is_users(c, module)))
+    leaves = [c for c in own if not any(other is not c and issubclass(other, c) for other in own)]
+    agents = tuple(c for c in leaves if issubclass(c, Agent))
+    models = tuple(c for c in leaves if issubclass(c, Model))
+    return Loaded(path.name, sha256, path.resolve(), agents, models)
+
+
+def _is_users(kind: type, module: ModuleType) -> bool:
+    """Whether a class is the file's own, or imported from another file of the user's."""
+    file = getattr(sys.modules.get(kind.__module__), "__file__", None)
+    return kind.__module__ == module.__name__ or bool(file and is_users_file(file))

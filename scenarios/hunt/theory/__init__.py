@@ -1,0 +1,3 @@
+"""The equations behind `hunt`, solved without agents."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The equations behind `learners`, solved without agents."""
+
+__all__: list[str] = []

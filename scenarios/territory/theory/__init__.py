@@ -1,0 +1,3 @@
+"""The equations behind `territory`, solved without agents."""
+
+__all__: list[str] = []

@@ -1,0 +1,220 @@
+"""What students do that no rule expects. Each either works, or says why not."""
+
+import ast
+import pickle
+from pathlib import Path
+
+import mesa
+import numpy as np
+import pytest
+
+import packhunt
+from packhunt import Hunt, InputError, RunError
+from packhunt.agents import Column, Resident, Wolf, learner, pride
+from packhunt.common.kernels import LAWS
+from packhunt.scenarios.catalog import MODELS, built_in
+
+ROOT = Path(__file__).parents[2]
+MOVING = {"hunt": {}, "territory": {"packs": 2, "pack_size": 2}, "herds": {"capacity": 3}}
+
+
+@pytest.mark.parametrize("name", MOVING)
+def test_collector_keeps_each_steps_own_position(name, engine):
+    model = packhunt.build(name, seed=1, engine=engine, **MOVING[name])
+    collector, agent, path = (
+        mesa.DataCollector(agent_reporters={"at": "position"}),
+        model.agents[1],
+        [],
+    )
+    for _ in range(3):
+        collector.collect(model)
+        path.append(agent.position.tolist())
+        model.advance(5)
+    kept = collector.get_agent_vars_dataframe().xs(agent.unique_id, level="AgentID")["at"]
+    assert [at.tolist() for at in kept] == path
+    assert path[0] != path[-1]
+
+
+@pytest.mark.parametrize("name", MOVING)
+def test_every_way_of_writing_a_position_moves_the_agent(name):
+    agent = packhunt.build(name, seed=1, **MOVING[name]).agents[1]
+    agent.pos = (1.0, 1.0)
+    agent.position[0] = 2.0
+    agent.position += 0.5
+    agent.position[1] -= 0.25
+    assert agent.table.position[agent.row].tolist() == [2.5, 1.25]
+
+
+def test_model_with_its_agents_can_be_pickled():
+    model = Hunt(seed=1)
+    position = model.wolves[0].position.tolist()
+    assert pickle.loads(pickle.dumps(model)).wolves[0].position.tolist() == position
+
+
+def test_writes_that_could_not_work_are_refused():
+    model = Hunt(seed=1)
+    for write in (
+        lambda: setattr(model, "noise", 0.1),
+        lambda: setattr(model.parameters, "noise", 0.1),
+        lambda: setattr(model, "step", print),
+        model.wolves.pop,
+    ):
+        with pytest.raises(InputError):
+            write()
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_own_ending_stops_the_run_at_its_step(name):
+    class Brief(built_in(name)):
+        def ending(self):
+            return "mine" if self.steps_done >= 3 else None
+
+    small = {"lattice": {"size": 8}, "learners": {"predators": 20}} | MOVING
+    result = packhunt.run(Brief, seed=1, steps=500, **small[name])
+    assert (result.ending, result.info["steps"]) == ("mine", 3)
+
+
+def test_own_metric_is_measured_at_every_step():
+    class Counted(Hunt):
+        metrics = (*Hunt.metrics, packhunt.Metric("east", "Of the prey"))
+
+        def observe(self):
+            return [*np.zeros(len(Hunt.metrics)), self.steps_done]
+
+    assert packhunt.run(Counted, seed=1, steps=4).metrics["east"].tolist() == [0, 1, 2, 3, 4]
+
+
+def test_own_start_stays_compiled_but_an_own_property_does_not():
+    start = type("Start", (Hunt,), {"setup": lambda model: Hunt.setup(model), "title": "Mine"})
+    assert start().engine == "compiled"
+    assert type("Wide", (Hunt,), {"standoff": 3.0})().engine == "agents"
+
+
+def test_rule_patched_on_one_model_is_not_ignored():
+    model = packhunt.build("learners", predators=20, seed=1)
+    model.regrow_prey = lambda: None
+    model.advance(3)
+    assert model.measure()["small_prey"] == 1
+
+
+def test_patched_helper_or_constructor_is_noticed(monkeypatch):
+    monkeypatch.setattr(pride, "any_direction", lambda rng: (1.0, 0.0))
+    assert packhunt.build("herds", capacity=3).engine == "agents"
+    start = Wolf.__init__
+    monkeypatch.setattr(Wolf, "__init__", lambda *given: start(*given), raising=False)
+    assert Hunt().engine == "agents"
+
+
+def test_patched_law_reaches_the_models_own_rules(monkeypatch):
+    monkeypatch.setattr(learner, "regrown", lambda *_: 0.123)
+    model = packhunt.build("learners", predators=20, seed=1)
+    model.step()
+    assert model.measure()["big_prey"] == 0.123
+
+
+def test_no_rule_imports_a_law_by_name():
+    """It would go on calling the old law after a patch."""
+    for name in MODELS:
+        built_in(name)
+    laws = {law.__name__ for law in LAWS}
+    for path in [*ROOT.glob("agents/*.py"), *ROOT.glob("scenarios/*/model.py")]:
+        nodes = [n for n in ast.walk(ast.parse(path.read_bytes())) if isinstance(n, ast.ImportFrom)]
+        assert not laws & {alias.name for node in nodes for alias in node.names}, path
+
+
+def test_method_that_is_never_called_gets_a_notice(caplog):
+    class Slip(Wolf):
+        def aproach(self, prey): ...
+        def step(self): ...
+        def howl(self): ...
+
+    Hunt(agents=[Slip])
+    assert (
+        "Slip.aproach replaces no method, and no rule calls it. Did you mean 'approach'?"
+        in caplog.text
+    )
+    assert "hunt never calls Slip.step" in caplog.text
+    assert "howl" not in caplog.text
+
+
+class NoReturn(Wolf):
+    def approach(self, prey):
+        super().approach(prey)
+
+
+class MesasInit(Wolf):
+    def __init__(self, model):
+        super().__init__(model)
+
+
+@pytest.mark.parametrize(
+    ("kind", "words"),
+    [(NoReturn, r"NoReturn.approach \(test_users_slips.py, line"), (MesasInit, "model, row")],
+)
+def test_slip_that_fails_in_our_code_names_the_users_method(kind, words):
+    with pytest.raises(RunError, match=words):
+        Hunt(agents=[kind]).step()
+
+
+def test_column_added_to_a_built_in_agent_works_and_rewinds():
+    class Tiring(Wolf):
+        effort = Column[float]()
+
+        def move(self):
+            self.effort += 0.5
+
+    model = Hunt(agents=[Tiring], seed=1)
+    start = model.snapshot()
+    model.advance(3)
+    assert model.wolves[0].effort == 1.5
+    model.restore(start)
+    assert model.wolves[0].effort == 0
+
+
+@pytest.mark.parametrize(("side", "words"), [(None, "needs a grid"), (2, "do not fit on 4 cells")])
+def test_residents_need_a_grid_with_room(side, words):
+    class Plant(Resident): ...
+
+    class Garden(packhunt.Model):
+        agent_classes = (Plant,)
+
+        def setup(self):
+            self.add_agents(Plant, 5)
+
+        def make_space(self):
+            return side and mesa.discrete_space.OrthogonalMooreGrid(
+                (side, side), random=self.random
+            )
+
+    with pytest.raises(InputError, match=words):
+        Garden()
+
+
+def test_loaded_file_must_offer_something(cli):
+    Path("mine.py").write_text("class Bold:\n    def approach(self, prey): ...\n")
+    code, _, err = cli("run hunt --load mine.py")
+    assert (code, "has no subclass of Prey or Wolf" in err) == (2, True)
+
+
+def test_loaded_file_may_import_its_rule(cli):
+    Path("my_wolves.py").write_text("import packhunt\nclass Mine(packhunt.agents.Wolf): ...\n")
+    Path("mine.py").write_text("from my_wolves import Mine\n")
+    assert "because Mine replaces" in cli("run hunt --steps 1 --load mine.py")[2]
+
+
+def test_repeat_without_the_patch_gets_a_notice(cli, monkeypatch):
+    packhunt.run("hunt", seed=1, steps=2, out="plain")
+    with monkeypatch.context() as patch:
+        patch.setattr(Wolf, "jostle", lambda wolf: np.ones(2))
+        packhunt.run("hunt", seed=1, steps=2, out="patched")
+    assert "Wolf.jostle has been patched" in cli("run patched")[2]
+    assert "other rules" not in cli("run plain")[2]
+
+
+def test_forced_run_and_sweep_leave_nothing_of_each_other(cli):
+    sweep = "sweep hunt --steps 2 --vary wolves=2,3 --workers 1 --metric killed --out r --force"
+    for line in (sweep, "run hunt --steps 2 --out r --force"):
+        assert cli(line)[0] == 0
+    assert not {"runs.csv", "sweep.json", "sweep.sqlite"} & {p.name for p in Path("r").iterdir()}
+    assert cli(sweep)[0] == 0
+    assert not {"run.json", "metrics.csv", "final.png"} & {p.name for p in Path("r").iterdir()}

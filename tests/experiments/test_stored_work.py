@@ -1,0 +1,166 @@
+"""Work that a release stored, which every later version must open and carry on.
+
+`stored/0.1.0` was written by that release, with the commands in its `commands.json`: each run was
+stopped by Ctrl-C at step 10, and each sweep after two runs. `unbroken/` has its tables for the same
+commands left to finish. Never write these files again.
+"""
+
+import json
+import runpy
+import shutil
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import packhunt
+from packhunt import InputError, Metric
+from packhunt.experiments.runs import plan as run_plan
+from packhunt.experiments.sweeps import folder as sweep_folder
+from packhunt.experiments.workers import jobs
+from packhunt.papers import reproducing
+
+STORED = Path(__file__).parent / "stored"
+RELEASE = STORED / "0.1.0"
+COMMANDS = json.loads((RELEASE / "commands.json").read_text())
+LINES = {
+    **{n: f"{line} {COMMANDS['each run']} --resume" for n, line in COMMANDS["runs"].items()},
+    **{n: f"{line} {COMMANDS['each sweep']}" for n, line in COMMANDS["sweeps"].items()},
+}
+
+
+def test_format_1_sweep_opens_whole():
+    sweep = packhunt.load(STORED / "sweep-1")
+    assert sweep.runs["stride"].tolist() == [1, 1, 2, 2]
+    last = sweep.runs.iloc[-1]
+    assert sweep.series(last["seed"])["spread"].iloc[-1] == last["spread"]
+
+
+def test_sweep_of_an_earlier_version_carries_on_with_a_notice(cli):
+    record = shutil.copytree(STORED / "sweep-1", Path("s")) / "sweep.json"
+    info = json.loads(record.read_text())
+    info["versions"]["packhunt"] = "0.0.1"
+    record.write_text(json.dumps(info))
+    line = "sweep walk --vary stride=1,2,3 --replicates 2 --steps 6 --workers 1 --out s --load"
+    code, _, err = cli(line, STORED / "walk.py")
+    assert code == 0
+    assert "4 of 6 runs are done already" in err
+    assert "made with packhunt 0.0.1" in err
+    assert Path("s/runs.csv").read_text().startswith((STORED / "sweep-1/runs.csv").read_text())
+
+
+@pytest.fixture
+def carry_on(cli, folder):
+    """Gives a stored piece of work its command again, in a copy."""
+    shutil.copytree(RELEASE, folder, dirs_exist_ok=True)
+
+    def call(name, without="", extra=""):
+        code, _, messages = cli(LINES[name].replace(without, ""), extra, "--out", name)
+        return code, messages
+
+    return call
+
+
+def assert_as_unbroken(table, name):
+    expected = pd.read_csv(RELEASE / "unbroken" / f"{name}.csv")
+    pd.testing.assert_frame_equal(pd.read_csv(table), expected, rtol=1e-9, atol=1e-12)
+
+
+@pytest.mark.parametrize("name", COMMANDS["runs"])
+def test_unfinished_run_of_the_release_opens_and_ends_as_it_would_have(carry_on, name):
+    before = packhunt.load(name)
+    assert (before.ending, before.metrics["step"].tolist()) == ("interrupted", [0, 10])
+    code, messages = carry_on(name, without="--engine agents")
+    assert code == 0, messages
+    assert "Resuming from step 10" in messages
+    assert "began with packhunt 0.1.0" in messages
+    assert_as_unbroken(f"{name}/metrics.csv", name)
+    after = packhunt.load(name)
+    assert after.info["engine"] == before.info["engine"]
+    assert list(after.tracks) == list(before.tracks)
+    assert after.tracks["step"].unique().tolist() == [0, 10, 20]
+    assert (
+        Path(name, "agents.csv")
+        .read_bytes()
+        .startswith((RELEASE / name / "agents.csv").read_bytes())
+    )
+
+
+@pytest.mark.parametrize("name", COMMANDS["sweeps"])
+def test_half_done_sweep_of_the_release_ends_as_it_would_have(carry_on, name):
+    code, messages = carry_on(name, without="--engine agents")
+    assert code == 0, messages
+    assert "2 of 4 runs are done already" in messages
+    assert "made with packhunt 0.1.0" in messages
+    assert_as_unbroken(f"{name}/runs.csv", name)
+    assert "4 of 4 runs are done already" in carry_on(name, without="--engine agents")[1]
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="classes are hashed as bytecode")
+def test_half_done_sweeps_of_a_scripts_own_classes_carry_on(carry_on, caplog):
+    pond, wary = runpy.run_path("pond.py")["Pond"], runpy.run_path("wary.py")["Wary"]
+    options = {"replicates": 2, "steps": 20, "seed": 1, "workers": 1}
+    packhunt.sweep(pond, vary={"fish": [4, 5]}, out="sweep-class", **options)
+    packhunt.sweep(
+        "hunt", vary={"wolves": [3, 4]}, agents=[wary], out="sweep-agent-class", **options
+    )
+    assert caplog.text.count("2 of 4 runs are done already") == 2
+    assert_as_unbroken("sweep-class/runs.csv", "sweep-own-model")
+    assert_as_unbroken("sweep-agent-class/runs.csv", "sweep-loaded")
+
+
+@pytest.mark.parametrize("name", ["loaded", "own-model", "sweep-loaded", "sweep-own-model"])
+def test_edit_to_the_users_own_file_refuses_across_versions(carry_on, name):
+    for file in map(Path, ("wary.py", "pond.py")):
+        file.write_text(file.read_text().replace("0.5", "0.6"))
+    code, messages = carry_on(name)
+    assert (code, ".py has been edited" in messages) == (2, True)
+
+
+@pytest.mark.parametrize("name", ["hunt", "sweep"])
+def test_other_built_in_rules_refuse_only_within_one_version(carry_on, monkeypatch, name):
+    for module in (run_plan, sweep_folder):
+        monkeypatch.setattr(module, "built_in_rules", lambda model: "edited")
+    with monkeypatch.context() as patch:
+        patch.setitem(reproducing.versions(), "packhunt", "0.1.0")
+        code, messages = carry_on(name)
+    assert (code, "or of its agents has been edited" in messages) == (2, True)
+    code, messages = carry_on(name)
+    assert (code, "packhunt 0.1.0" in messages) == (0, True)
+
+
+@pytest.mark.parametrize("name", ["hunt", "sweep"])
+def test_unfinished_work_changes_engine_only_when_asked(carry_on, name):
+    code, messages = carry_on(name, extra="--engine agents")
+    assert (code, "with the compiled engine" in messages) == (0, True)
+    assert packhunt.load(name).info["engine"] == "agents"
+    code, messages = carry_on(name, extra="--engine compiled")  # it is finished now
+    assert (code, 'the engine is "agents" there' in messages) == (2, True)
+
+
+def test_work_keeps_its_columns_when_the_model_gains_a_metric(carry_on):
+    class Hunt(packhunt.Hunt):
+        metrics = (Metric("newer", "Added by a later version"), *packhunt.Hunt.metrics)
+
+        def observe(self):
+            return [1, *super().observe()]
+
+    options = {"steps": 20, "seed": 1, "wolves": 3, "engine": "agents"}
+    result = packhunt.run(Hunt, every=10, track=True, out="hunt", resume=True, **options)
+    assert_as_unbroken("hunt/metrics.csv", "hunt")
+    assert packhunt.load("hunt").metrics.equals(result.metrics)
+
+
+def test_unfinished_reproduction_of_the_release_keeps_its_measurements(carry_on, monkeypatch):
+    measured = []
+
+    def stop(function, job):
+        measured.append(job)
+        raise InputError("far enough")
+
+    monkeypatch.setattr(jobs, "_call", stop)
+    for out in ("fresh", "reproduction"):
+        with pytest.raises(InputError, match="far enough"):
+            packhunt.reproduce("hunt", out=out, workers=1)
+    assert measured[0] != measured[1]

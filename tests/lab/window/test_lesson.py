@@ -1,0 +1,61 @@
+import pytest
+
+import packhunt
+from packhunt.lab.window.markdown import blocks
+from packhunt.lab.window.opening_runs import WATCH, opened
+from packhunt.scenarios.catalog import MODELS, built_in
+
+
+def words(user):
+    return " ".join(word.text for placed in user.app.bench.lesson._placed for word in placed.words)
+
+
+def test_answers_are_folded_until_clicked_and_comments_never_show(window):
+    user = window("hunt")
+    user.click("E")
+    assert "Things to try" in words(user) and "1.974" not in words(user)
+    user.press("tab", "tab")
+    lesson = user.app.bench.lesson
+    (index,) = (i for i, placed in enumerate(lesson._placed) if placed.block is lesson.focus)
+    user.click(("lesson", index))
+    assert "1.974" in words(user) and "2.24" not in words(user) and "check:" not in words(user)
+
+
+def test_a_thing_to_try_starts_from_the_lesson_which_stays_in_place(window):
+    user = window("hunt")
+    user.press("e", *["tab"] * 5)
+    offset = user.app.bench.lesson.scroll.offset
+    user.press("return")
+    assert (user.model.origin.name, len(user.model.wolves)) == ("hunt-ring", 8)
+    assert user.app.bench.lesson.scroll.offset == offset > 0
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_every_watch_command_of_a_lesson_can_be_opened(name):
+    lines = [block.spans[0][0] for block in blocks(built_in(name).lesson()) if block.kind == "code"]
+    commands = [line for line in lines if line.startswith(WATCH)]
+    assert commands
+    for command in commands:
+        assert {model.name for model in opened(command)[0]} == {name}
+
+
+@pytest.mark.parametrize(
+    "command", ["hunt --out x", "hunt 'wolves", "hunt wolves", "hunt --seed", ""]
+)
+def test_a_command_that_cannot_be_opened_is_refused(command):
+    with pytest.raises(packhunt.InputError):
+        opened(WATCH + command)
+
+
+def test_markdown_keeps_its_words_and_loses_its_marks():
+    text = "# A\n\n1. **b** `c` [d](e) a &lt; b\n\n| f | g |\n|-|-|\n\n"
+    text += "<details>\n<summary>h</summary>i</details>\n\nj"
+    found = [(b.kind, b.bullet, b.fold, "".join(part for part, _ in b.spans)) for b in blocks(text)]
+    assert found == [
+        ("h1", "", 0, "A"),
+        ("text", "1.", 0, "b c d a < b"),
+        ("text", "•", 0, "f | g"),
+        ("summary", "", 1, "h"),
+        ("text", "", 1, "i"),
+        ("text", "", 0, "j"),
+    ]

@@ -1,3 +1,0 @@
-"""The papers' equations, solved without agents."""
-
-__all__: list[str] = []

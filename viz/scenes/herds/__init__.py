@@ -1,0 +1,3 @@
+"""How `herds` is drawn."""
+
+__all__: list[str] = []

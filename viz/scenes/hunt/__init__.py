@@ -1,0 +1,3 @@
+"""How `hunt` is drawn."""
+
+__all__: list[str] = []

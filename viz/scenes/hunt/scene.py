@@ -1,0 +1,285 @@
+"""The scene of `hunt`: the animals on the plain, the circles that rule them, and the theory."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pygame
+
+from ....agents.wolf import Wolf
+from ....common.messages import RunError
+from ....scenarios.hunt.model import Hunt
+from ....worlds.hunt.state import KILLED
+from ...animals import sprite
+from ...camera import Camera, Extent
+from ...canvas import Canvas
+from ...charts import Chart
+from ...ground import draw_ground
+from ...history import History
+from ...legend import Key
+from ...scene import Scene, Tool
+from ...style import GREEN, ORANGE, PINK, RED, Theme, mix
+from .charts import RingForecast, distance_chart, standoff_chart
+from .trails import Actor
+
+LENGTHS = {"wolf": 0.8, "elk": 1.3, "bison": 1.5}
+"""How long each animal is drawn, in the model's units. In the model they are points."""
+
+PREY_ID = 1
+FURTHEST = 13.0
+"""The camera leaves behind wolves that are further off than this."""
+
+ARROW_LENGTH = 1.6
+"""The length in the world of a force of 1."""
+
+
+class HuntScene(Scene):
+    """A camera that follows the prey."""
+
+    model: Hunt
+    epilogue_seconds = 3.0
+
+    def __init__(self, model: Hunt, history: History) -> None:
+        super().__init__(model, history)
+        self.actors: dict[int, Actor] = {}
+        self.centre = np.zeros(2)
+        self.frame = np.zeros((2, 2))
+        """The corners of the view, from `centre`."""
+        self.since_end = 0.0
+        self.counterattacks = model.world.prey.counterattacks.item(0)
+        self.since_counterattack = math.inf
+        self.forecast = RingForecast(model, history)
+
+    def pace(self, step: int) -> float:
+        """Slow for the approach and whenever a wolf comes or goes, then faster and faster."""
+        events = [*self.model.applied[-50:], *self.model.pending]
+        last = max((e.step for e in events if "wolves" in e.set and e.step <= step), default=0)
+        dt = self.model.parameters.dt
+        return min(1.5 + 0.2 * (step - last) * dt, 25.0) / dt
+
+    def update(self, seconds: float) -> None:
+        model, ease = self.model, 1 - math.exp(-seconds / 0.12)
+        prey, wolves = model.world.prey, model.world.wolves
+        at, actors = prey.position[0], {}
+        for unique_id, position in zip(
+            [PREY_ID, *wolves.unique_ids().tolist()], [at, *wolves.position], strict=True
+        ):
+            actor = self.actors.get(unique_id)
+            if unique_id == PREY_ID:  # at rest, it keeps its heading
+                heading = actor.heading if actor else 0.0
+                gaze = 0.03 * np.array([math.cos(heading), math.sin(heading)])
+            else:  # at rest, a wolf watches the prey
+                gaze = 0.05 * (at - position) / max(math.dist(at, position), 1e-9)
+            actors[unique_id] = actor or Actor(position.copy(), math.atan2(gaze[1], gaze[0]))
+            actors[unique_id].follow(position, model.elapsed, gaze, ease)
+        self.actors = actors
+
+        self._aim_camera(1 - math.exp(-seconds / 0.6))
+
+        passed = seconds if math.isfinite(seconds) else 0.0
+        self.since_end = self.since_end + passed if model.ending() else 0.0
+        self.since_counterattack += seconds
+        if prey.counterattacks[0] > self.counterattacks and math.isfinite(seconds):
+            self.since_counterattack = 0.0
+        self.counterattacks = prey.counterattacks.item(0)
+
+    def _aim_camera(self, glide: float) -> None:
+        """Keep the ring and the pack in view. Some slack stops their jitter shaking the ground."""
+        at, ring = self.model.world.prey.position[0], max(self.forecast.now, 2.0)
+        offsets = (self.model.world.wolves.position - at).clip(-FURTHEST, FURTHEST)
+        low, high = offsets.min(axis=0).clip(None, -ring), offsets.max(axis=0).clip(ring)
+        wanted = np.array([low - 0.8, high + 0.8])
+        slack = 0.2 * (glide < 1)
+        self.frame += glide * (wanted - self.frame - (wanted - self.frame).clip(-slack, slack))
+        lag = at - self.centre
+        self.centre = at - lag * min(1.0, slack / max(math.hypot(*lag), 1e-9))
+
+    def forget(self) -> None:
+        self.actors.clear()
+        self.forecast.known.clear()
+        self.counterattacks = self.model.world.prey.counterattacks.item(0)
+
+    def extent(self) -> Extent:
+        left, bottom, right, top = (self.centre + self.frame).ravel().tolist()
+        return left, bottom, right, top
+
+    def draw(self, canvas: Canvas, camera: Camera) -> None:
+        theme, model = canvas.theme, self.model
+        prey, standoff = self.actors[PREY_ID], model.standoff * camera.scale
+        at = camera.to_screen(prey.position)
+        canvas.surface.fill(theme.ground)
+        if not self.since_end:
+            flash = max(0.0, 1 - self.since_counterattack / 0.8)
+            canvas.disc(at, standoff, mix(theme.ground, RED, 0.13 + 0.35 * flash))
+        draw_ground(canvas, camera)
+        if not self.since_end:
+            canvas.circle(at, standoff, RED, 1.8)
+            canvas.circle(at, model.parameters.avoid_distance * camera.scale, PINK, 1.2)
+            canvas.circle(at, self.forecast.now * camera.scale, theme.ink, 1.2, dashed=True)
+        for unique_id, actor in self.actors.items():
+            colour = ORANGE if unique_id == PREY_ID else theme.accent
+            actor.draw_trail(canvas, camera, colour, 1.8 if len(self.actors) < 16 else 1)
+        for unique_id, actor in self.actors.items():
+            species = model.parameters.prey if unique_id == PREY_ID else "wolf"
+            position, heading, gait = self._pose(unique_id, actor)
+            length = max(LENGTHS[species] * camera.scale, canvas.px(36 * LENGTHS[species]))
+            canvas.blit(sprite(species, length, heading, gait), camera.to_screen(position))
+        if self.selected in self.actors:
+            self._draw_forces(canvas, camera)
+        if model.ending():
+            self._draw_banner(canvas, camera.rect)
+
+    def _pose(self, unique_id: int, actor: Actor) -> tuple[np.ndarray, float, float]:
+        """Once the hunt is over, the picture alone plays out its ending."""
+        time, killed = min(self.since_end, 2.5), self.model.world.prey.outcome[0] == KILLED
+        prey = self.actors[PREY_ID].position
+        if time and killed and unique_id != PREY_ID:
+            inward, share = prey - actor.position, min(time / 1.5, 1.0)
+            way = inward * max(0.0, 1 - 0.85 / max(math.hypot(*inward), 1e-9))
+            moved = way * share * share * (3 - 2 * share)
+            return actor.position + moved, math.atan2(inward[1], inward[0]), actor.gait + 3 * share
+        if time and not killed and unique_id == PREY_ID:
+            offsets = self.model.world.wolves.position - prey
+            angles = np.sort(np.arctan2(offsets[:, 1], offsets[:, 0]))
+            gaps = np.diff(angles, append=angles[0] + math.tau)
+            out = float(angles[gaps.argmax()] + gaps.max() / 2)
+            run = 1.4 * self.forecast.now * (time / 2.5) ** 1.5
+            return prey + run * np.array([math.cos(out), math.sin(out)]), out, actor.gait + 3 * time
+        return actor.position, actor.heading, actor.gait
+
+    def _draw_banner(self, canvas: Canvas, rect: pygame.Rect) -> None:
+        killed, prey = self.model.ending() == "killed", self.model.parameters.prey
+        words = f"The {prey} is brought down" if killed else f"The {prey} escapes"
+        card = pygame.Rect(0, 0, canvas.text_width(words, 20, True) + canvas.px(36), canvas.px(42))
+        card.midtop = rect.centerx, rect.top + canvas.px(12)
+        canvas.box(card, canvas.theme.panel)
+        canvas.text(words, card.center, 20, RED if killed else GREEN, "center", bold=True)
+
+    def _draw_forces(self, canvas: Canvas, camera: Camera) -> None:
+        position = self.actors[self.selected].position
+        at = camera.to_screen(position)
+        canvas.circle(at, 0.5 * camera.scale, canvas.theme.ink, 1.5)
+        for (name, force), colour in zip(
+            self._forces(self.selected).items(), (ORANGE, GREEN), strict=False
+        ):
+            reach = force * ARROW_LENGTH / max(1.0, math.hypot(*force) / 1.5)
+            tip = camera.to_screen(position + reach)
+            if math.dist(at, tip) < canvas.px(8):
+                continue
+            canvas.arrow(at, tip, colour, 3)
+            label = pygame.Rect(0, 0, canvas.text_width(name, 13), canvas.px(16))
+            label.center = (
+                round(tip[0]),
+                round(tip[1] + math.copysign(canvas.px(12), tip[1] - at[1])),
+            )
+            canvas.text(name, label.clamp(camera.rect).topleft, 13)
+
+    def _agent(self, unique_id: int) -> Any:
+        return next(a for a in [self.model.prey, *self.model.wolves] if a.unique_id == unique_id)
+
+    def _forces(self, unique_id: int) -> dict[str, np.ndarray]:
+        """The forces on an animal by its own methods. A changed one may draw on chance: undo it."""
+        agent, model = self._agent(unique_id), self.model
+        try:
+            before = model.snapshot() if model.engine == "agents" else None
+        except RunError:
+            return {}
+        if isinstance(agent, Wolf):
+            forces = {"prey": agent.approach(agent.prey), "packmates": agent.avoid(agent.packmates)}
+        else:
+            forces = {"wolves": agent.flee(model.wolves)}
+        if before:
+            model.restore(before)
+        return forces
+
+    def status(self) -> str:
+        now, p = self.model.measure(), self.model.parameters
+        shape = {
+            "chase": "Chase: the pack has not closed the way ahead",
+            "forming": f"Forming: the wolves spread out around the {p.prey}",
+            "polygon": f"Polygon: {p.wolves} wolves hold one ring",
+            "multi-orbit": "Multi-orbit: the wolves stand at different distances",
+        }[now["formation"]]
+        if now["formation"] == "multi-orbit" and now["orbits"] > 1:
+            shape = f"Multi-orbit: the wolves stand on {now['orbits']} orbits"
+        if now["formation"] == "multi-orbit" and self._closing_in():
+            shape = "Closing in: not every wolf has reached the ring"
+        if now["outcome"] != "hunting":
+            fate = "was killed" if now["killed"] else "escaped"
+            return f"The {p.prey} {fate}. The pack's last formation: {now['formation']}."
+        if not p.tiring:
+            return f"{shape}."
+        if self.since_counterattack < 1.5:
+            return f"{shape}. The {p.prey} fights back!"
+        spent = now["standoff"] < p.safe_distance + p.exhaustion_margin
+        return f"{shape}. The {p.prey} is {'exhausted' if spent else 'tiring'}."
+
+    def _closing_in(self) -> bool:
+        """Whether the furthest wolf has gained ground over the last five time units."""
+        times, furthest = self.history.times, self.history["radius_max"]
+        recent = furthest[times >= times[-1] - 5]
+        return bool(times[-1] < 5 or recent.max() - recent[-1] > 0.2)
+
+    def clock(self) -> str:
+        return f"time {self.model.elapsed:,.1f}"
+
+    def legend(self, theme: Theme) -> Sequence[Key]:
+        return [
+            Key("standoff", RED, "line"),
+            Key("avoidance distance", PINK, "line"),
+            Key("predicted ring", theme.ink, "dashed"),
+            Key("trails", theme.accent, "line"),
+        ]
+
+    def charts(self, theme: Theme) -> Sequence[Chart]:
+        return [distance_chart(self, theme, self.forecast), standoff_chart(self, theme)]
+
+    def pick(self, x: float, y: float, reach: float) -> int | None:
+        distance, nearest = min((math.dist(a.position, (x, y)), i) for i, a in self.actors.items())
+        return nearest if distance < max(reach, 0.5) else None
+
+    def locate(self, picked: int) -> tuple[float, float] | None:
+        if picked != PREY_ID and picked not in self.model.world.wolves.unique_ids():
+            return None
+        x, y = self._agent(picked).position.tolist()
+        return x, y
+
+    def inspect(self, picked: int) -> Sequence[str]:
+        agent = self._agent(picked)
+        lines = [
+            f"force from {name}: {math.hypot(*f):.3f}" for name, f in self._forces(picked).items()
+        ]
+        lines.append(f"speed: {math.hypot(*agent.velocity):.3f}")
+        if isinstance(agent, Wolf):
+            return [f"Wolf {picked}", f"distance from the prey: {agent.radius:.3f}", *lines]
+        return [self.model.parameters.prey.capitalize(), f"standoff: {agent.standoff:.3f}", *lines]
+
+    def tools(self) -> Sequence[Tool]:
+        poke = self.model.poke
+
+        def remove(x: float, y: float, picked: int | None) -> None:
+            if picked not in (None, PREY_ID):
+                poke("remove_wolf", agent=picked)
+
+        return [
+            Tool(
+                "Move",
+                "Drag the prey or a wolf",
+                "drag",
+                lambda x, y, i: poke("move", agent=i, x=x, y=y),
+            ),
+            Tool(
+                "Add wolf",
+                "Click where a wolf should join",
+                "click",
+                lambda x, y, _: poke("add_wolf", x=x, y=y),
+            ),
+            Tool("Remove wolf", "Click a wolf to take it out", "click", remove),
+            Tool(
+                "Counterattack",
+                "The prey fights back now",
+                "button",
+                lambda *_: poke("counterattack"),
+            ),
+        ]

@@ -1,0 +1,3 @@
+"""How `lattice` is drawn."""
+
+__all__: list[str] = []

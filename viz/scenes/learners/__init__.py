@@ -1,0 +1,3 @@
+"""How `learners` is drawn."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""How `territory` is drawn."""
+
+__all__: list[str] = []

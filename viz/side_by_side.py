@@ -1,0 +1,87 @@
+"""Side by side: two runs from one seed that differ in one parameter."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pygame
+
+from ..common.messages import InputError, RunError, located, shown
+from ..engine.model import Model
+from ..scenarios.scenario import Scenario
+from .canvas import Canvas
+from .charts import Chart, Diagram
+from .view import View, split
+
+
+def repeating(model: Model) -> Scenario | None:
+    """The scenario that builds a model's run again, or None for a plain Mesa model."""
+    if model.origin is not None:
+        return replace(Scenario.of(model), engine=model.origin.engine)
+    try:
+        model.snapshot()
+    except RunError:
+        return None
+    return Scenario.of(model)
+
+
+def rival_of(model: Model, versus: Mapping[str, Any] | None) -> tuple[str, list[Model]]:
+    """The name of the parameter in `versus` and the second run, if there is a `versus`."""
+    if versus is None:
+        return "", []
+    if not isinstance(versus, Mapping) or len(versus) != 1:
+        raise InputError(f"versus must be one parameter and its value; found {shown(versus)}.")
+    if (scenario := repeating(model)) is None:
+        raise InputError(f"{model.name} cannot be built again, so it cannot be run side by side.")
+    with located("versus"):
+        (name,) = scenario.parameters.spelled(versus)
+        other = scenario.changed(versus)
+        if other.parameters.as_dict() == scenario.parameters.as_dict():
+            raise InputError(f"both runs would have {setting(other.parameters, name)}.")
+        return name, [other.build()]
+
+
+def run_name(model: Model) -> str:
+    """What to call a run, and the files that are kept of it."""
+    name = (model.origin.name if model.origin else model.name) or type(model).__name__
+    return "".join(letter if letter.isalnum() or letter in "-_" else "-" for letter in name)
+
+
+def value_text(value: Any) -> str:
+    """A parameter's value, as it would be typed on the command line."""
+    if isinstance(value, list):
+        return f"[{', '.join(map(value_text, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def setting(parameters: Any, name: str) -> str:
+    """One parameter and its value, in words."""
+    return f"{name} = {value_text(parameters.as_dict()[name])}"
+
+
+def draw_views(canvas: Canvas, rect: pygame.Rect, views: Sequence[View], differing: str) -> None:
+    """Draw one view, or two on the same scales, each under its value of `differing`."""
+    if len(views) == 1:
+        views[0].draw(canvas, rect)
+        return
+    extents = np.array([view.scene.extent() for view in views], float)
+    middles = (extents[:, :2] + extents[:, 2:]) / 2
+    half = (extents[:, 2:] - middles).max(axis=0)
+    pairs = zip(*(view.scene.charts(canvas.theme) for view in views), strict=False)
+    shared = [_on_shared_axes(*pair) for pair in pairs]
+    for side, (view, cell) in enumerate(zip(views, split(rect, 2, 0, across=True), strict=True)):
+        view.title = setting(view.model.parameters, differing)
+        extent = tuple(np.r_[middles[side] - half, middles[side] + half].tolist())
+        view.draw(canvas, cell, [pair[side] for pair in shared], extent)
+
+
+def _on_shared_axes(*charts: Chart | Diagram) -> Sequence[Chart | Diagram]:
+    plain = [c for c in charts if isinstance(c, Chart) and c.backdrop is None]
+    if len(plain) < 2 or len({(chart.title, chart.x_label) for chart in plain}) > 1:
+        return charts
+    ends = np.array([chart.ends() for chart in plain])
+    x, y = zip(ends[..., 0].min(axis=0).tolist(), ends[..., 1].max(axis=0).tolist(), strict=True)
+    return [replace(chart, x_range=x, y_range=y) for chart in plain]

@@ -1,0 +1,3 @@
+"""The parameters, state and metrics of `herds`."""
+
+__all__: list[str] = []

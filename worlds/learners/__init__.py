@@ -1,0 +1,3 @@
+"""The parameters, state and metrics of `learners`."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The parameters, state and metrics of `territory`."""
+
+__all__: list[str] = []
