@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any, Self, dataclass_transform
+from typing import TYPE_CHECKING, Any, Self, cast, dataclass_transform
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -64,7 +64,7 @@ class Parameters(BaseModel, metaclass=_Frozen):
     @classmethod
     def declarations(cls) -> dict[str, Declaration]:
         """Every parameter's declaration, by name."""
-        return _declarations(cls)
+        return _declarations(cast(Any, cls))
 
     @classmethod
     def declaration(cls, name: object) -> Declaration:
@@ -145,5 +145,5 @@ class Parameters(BaseModel, metaclass=_Frozen):
 
 
 @cache
-def _declarations(cls: type[Parameters]) -> dict[str, Declaration]:
+def _declarations(cls: Any) -> dict[str, Declaration]:
     return {name: Declaration.of(name, field) for name, field in cls.model_fields.items()}
