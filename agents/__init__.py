@@ -3,7 +3,7 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
-from .base import Agent, Column, Mover, Resident
+from .base import Agent, Column, Mover, Resident, Walker
 
 if TYPE_CHECKING:
     from .herd import Herd
@@ -25,6 +25,7 @@ __all__ = [
     "Ranger",
     "Resident",
     "Site",
+    "Walker",
     "Wolf",
 ]
 

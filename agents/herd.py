@@ -1,7 +1,6 @@
 """A herd of prey, and the laws of their numbers (Fryxell et al. 2022, eq. 3)."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from ..common.kernels import law
 from ..worlds.herds.species import YEAR, Species
 from ..worlds.herds.state import any_direction
 from .base import Column, Mover
+from .base.columns import read
 
 
 @law
@@ -54,9 +54,4 @@ class Herd(Mover):
 
     @property
     def species(self) -> Species:
-        return self.parameters.species[self.table.kind[self.row]]
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        super().__setattr__(name, value)
-        if name in ("position", "size"):
-            self.model.world.touch(self.row)  # for the spatial index
+        return self.parameters.species[read(self, "kind")]

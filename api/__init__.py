@@ -7,12 +7,12 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from packhunt import agents, schedules
+    from packhunt import agents, layers, schedules
     from packhunt.common.declarations import parameter
     from packhunt.common.messages import InputError, RunError
     from packhunt.common.metrics import Metric
     from packhunt.common.parameters import Parameters
-    from packhunt.engine.events import Event
+    from packhunt.engine.events import Event, poke
     from packhunt.engine.model import Model
     from packhunt.experiments.census import fit
     from packhunt.experiments.opening import load
@@ -32,9 +32,11 @@ if TYPE_CHECKING:
     from packhunt.scenarios.learners.model import Learners
     from packhunt.scenarios.territory.model import Territory
     from packhunt.viz.recording import record
+    from packhunt.worlds.grid import Grid
 
 __all__ = [
     "Event",
+    "Grid",
     "Herds",
     "Hunt",
     "InputError",
@@ -52,10 +54,12 @@ __all__ = [
     "build",
     "describe",
     "fit",
+    "layers",
     "list_scenarios",
     "load",
     "new",
     "parameter",
+    "poke",
     "predict",
     "record",
     "reproduce",
@@ -65,13 +69,13 @@ __all__ = [
     "watch",
 ]
 
-_MODULES = ("agents", "schedules")
+_MODULES = ("agents", "layers", "schedules")
 _HOMES = {
     "common.declarations": ("parameter",),
     "common.messages": ("InputError", "RunError"),
     "common.metrics": ("Metric",),
     "common.parameters": ("Parameters",),
-    "engine.events": ("Event",),
+    "engine.events": ("Event", "poke"),
     "engine.model": ("Model",),
     "experiments.census": ("fit",),
     "experiments.opening": ("load",),
@@ -91,6 +95,7 @@ _HOMES = {
     "scenarios.learners.model": ("Learners",),
     "scenarios.territory.model": ("Territory",),
     "viz.recording": ("record",),
+    "worlds.grid": ("Grid",),
 }
 
 

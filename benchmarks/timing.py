@@ -29,11 +29,13 @@ def best_times(
     *contenders: Callable[[], object],
     rounds: int = 5,
     clock: Callable[[], float] = time.process_time,
+    between: Callable[[], object] = lambda: None,
 ) -> list[float]:
     """Each contender's shortest time in seconds. They take turns, after a call each to warm up."""
     best = [float("inf")] * len(contenders)
     for turn in range(rounds + 1):
         for index, contender in enumerate(contenders):
+            between()
             began = clock()
             contender()
             if turn:

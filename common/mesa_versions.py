@@ -2,7 +2,8 @@
 
 import copyreg
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import mesa
@@ -32,6 +33,29 @@ def start_agent(agent: Any, model: Any, unique_id: int) -> None:
     agent.unique_id = unique_id
     # Mesa 3.3 counts ids in a class-wide dict that would keep every model alive.
     getattr(mesa.Agent, "_ids", {}).pop(model, None)
+
+
+def end_agent(agent: Any) -> None:
+    """Take an agent out of Mesa's books, and do nothing else that its class's `remove` would."""
+    mesa.Agent.remove(agent)
+
+
+def use_agent_sets(model: Any, everyone: Any, by_type: dict[type, Any]) -> None:
+    """Have Mesa keep its books in these sets."""
+    model._all_agents, model._agents_by_type = everyone, by_type
+
+
+@contextmanager
+def one_step_ahead(model: Any) -> Iterator[None]:
+    """Inside `step`, show the clock as Mesa has it there: with this step counted."""
+    clock = {name: getattr(model, name) for name in ("steps", "time") if hasattr(model, name)}
+    for name in clock:
+        setattr(model, name, type(clock[name])(model.steps_done + 1))
+    try:
+        yield
+    finally:
+        for name, value in clock.items():
+            setattr(model, name, value)
 
 
 def report_steps(model: Any, steps: int) -> None:
@@ -77,7 +101,54 @@ def area_of(space: Any) -> tuple[tuple[float, float, float, float], bool] | None
     return None
 
 
+def hexagon_layout(space: Any) -> tuple[int, float] | None:
+    """For hexagons: the axis that counts their lines, and how far the even ones are shifted.
+
+    `mesa.discrete_space` shifts rows, and the older `mesa.space` columns.
+    """
+    homes = {kind.__module__ for kind in type(space).__mro__ if "Hex" in kind.__name__}
+    return (
+        (0, 0.25)
+        if "mesa.space" in homes
+        else (1, 0.25)
+        if "mesa.discrete_space.grid" in homes
+        else None
+    )
+
+
 def release_with(space: Any) -> None:
     """Mesa makes a class of cells for each grid, and `copyreg` would keep it for ever."""
     if (cell_class := getattr(space, "cell_klass", None)) in copyreg.dispatch_table:
         weakref.finalize(space, copyreg.dispatch_table.pop, cell_class, None)
+
+
+def draw_from(random: Any, space: Any) -> None:
+    """Give the model's generator to a discrete space that was made without it."""
+    if space.random is not random:
+        space.random = random
+        vars(space).pop("all_cells", None)
+        for cell in (vars(space).get("built") or vars(space).get("_cells", {})).values():
+            cell.random = random
+
+
+def own_cell_class(base: Any) -> type:
+    """A class for the cells of one grid. Mesa puts each property layer on it."""
+    return type("GridCell", (base,), {"_mesa_properties": set()})
+
+
+def made_cell_class(kind: type) -> bool:
+    """Whether a class is the cells' of one grid."""
+    return "_mesa_properties" in vars(kind)
+
+
+def property_layers(space: Any) -> dict[str, Any]:
+    """A space's property layers, apart from `empty`, which follows from its agents."""
+    layers = getattr(space, "__dict__", {}).get("_mesa_property_layers", {})
+    return {name: layer for name, layer in layers.items() if name != "empty"}
+
+
+def reconnect_layers(space: Any) -> None:
+    """Put a copied space's property layers on its new class of cells."""
+    layers = vars(space).get("_mesa_property_layers", {})
+    for name in [name for name in layers if type(layers[name]).__name__ != "Vacancies"]:
+        space.add_property_layer(layers.pop(name))

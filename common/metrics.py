@@ -3,6 +3,9 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
+from enum import Enum
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -37,25 +40,47 @@ class Metric:
     def decode(self, number: float) -> Any:
         """The value that a stored number stands for."""
         if self.labels:
-            return self.labels[int(number)]
+            return None if math.isnan(number) else self.labels[int(number)]
         return int(number) if self.whole and math.isfinite(number) else float(number)
 
 
 def encode(metrics: Sequence[Metric], observed: Any) -> np.ndarray:
-    """One row of numbers, from values in the metrics' order or by their names."""
-    if isinstance(observed, np.ndarray):
-        return observed
+    """One row of numbers, from values in the metrics' order or by their names. A gap is NaN."""
     try:
-        if isinstance(observed, Mapping):
-            observed = [observed[metric.name] for metric in metrics]
-        pairs = zip(metrics, observed, strict=True)
-        return np.array([m.labels.index(v) if isinstance(v, str) else v for m, v in pairs], float)
+        values = [observed[m.name] for m in metrics] if isinstance(observed, Mapping) else observed
+        pairs = list(zip(metrics, values, strict=True))
     except (KeyError, ValueError, TypeError):
         names = ", ".join(metric.name for metric in metrics)
         raise RunError(
             f"observe() must give a number or a declared label for each of {names}; "
             f"it gave {shown(observed)}."
         ) from None
+    return np.array([_number(metric, value) for metric, value in pairs], float)
+
+
+def _number(metric: Metric, given: Any) -> Any:
+    if isinstance(given, float | int) and not metric.labels:
+        return given
+    value = given
+    if isinstance(value, np.ndarray) and value.size == 1:
+        value = None if np.ma.is_masked(value) else value.item()
+    if isinstance(value, Enum):
+        value = value.name if value.name in metric.labels else value.value
+    if value is None or value is pd.NA or (isinstance(value, Real) and value != value):
+        return math.nan
+    if isinstance(value, str) and value in metric.labels:
+        return metric.labels.index(value)
+    if isinstance(value, Real | np.bool_ | Decimal) and (
+        not metric.labels or value in range(len(metric.labels))
+    ):
+        return value
+    due = f"one of {', '.join(metric.labels)}" if metric.labels else "one number"
+    many = isinstance(value, list | tuple | np.ndarray)
+    several = " For several numbers, declare a Metric for each." * many
+    raise RunError(
+        f"observe() must give a number or a declared label for each metric: {metric.name} must be "
+        f"{due}, or None for no value; it gave {shown(given)}.{several}"
+    )
 
 
 @dataclass(frozen=True)
@@ -83,9 +108,10 @@ class Rows:
         values = np.empty((len(frame), len(metrics)))
         for index, metric in enumerate(metrics):
             column: Any = frame[metric.name]
-            values[:, index] = (
-                pd.Index(metric.labels).get_indexer(column) if metric.labels else column
-            )
+            if metric.labels:
+                column = pd.Index(metric.labels).get_indexer(column)
+                column = np.where(column < 0, np.nan, column)
+            values[:, index] = column
         return cls(metrics, step_length, frame["step"].to_numpy(), values)
 
     def frame(self) -> pd.DataFrame:
@@ -93,7 +119,9 @@ class Rows:
         columns: dict[str, Any] = {"step": self.steps, "time": times(self.steps, self.step_length)}
         for metric, numbers in zip(self.metrics, self.values.T, strict=True):
             if metric.labels:
-                columns[metric.name] = np.array(metric.labels, object)[numbers.astype(int)]
+                columns[metric.name] = np.array([*metric.labels, None], object)[
+                    np.nan_to_num(numbers, nan=-1).astype(int)
+                ]
             else:
                 countable = metric.whole and np.isfinite(numbers).all()
                 columns[metric.name] = numbers.astype(np.int64) if countable else numbers

@@ -26,6 +26,7 @@ _HOOKS = ("step", "observe", "ending")
 _FREE = (
     "name", "title", "question", "paper", "default_steps", "time_unit", "likely_cause",
     "max_agents", "parameter_class", "agent_classes", "setup", "adapt", "predict", "agent_columns",
+    "layers",
     *CLASS_BOOKS,
 )  # fmt: skip
 """What a subclass of a model may change and stay compiled, since no kernel stands in for it."""
@@ -66,6 +67,18 @@ def changed_rule(model_class: Any, playing: Iterable[type]) -> str | None:
     if fingerprint(owner) not in (owner.fingerprint, None):
         return f"the source of {owner.__name__}'s rules has been edited"
     return None
+
+
+def watch_agents(model_class: Any) -> None:
+    """Have the agents of a model with a kernel report a method that is patched on one of them."""
+    for kind in model_class.agent_classes:
+        kind.__setattr__ = kind.as_written["__setattr__"] = _watched_setattr
+
+
+def _watched_setattr(agent: Any, name: str, value: Any) -> None:
+    if callable(value) and name != "model" and hasattr(type(agent), name):
+        agent.model.rule_changed(f"one {type(agent).__name__} has its own {name}")
+    object.__setattr__(agent, name, value)
 
 
 def model_rules(model_class: Any) -> dict[str, Any]:
@@ -125,8 +138,8 @@ def _agent_ancestors(owner: Any) -> list[Any]:
 
 
 def _agent_modules(owner: Any) -> list[ModuleType]:
-    names = {ancestor.__module__ for ancestor in _agent_ancestors(owner)} - {base.__name__}
-    return [sys.modules[name] for name in sorted(names)]
+    names = {ancestor.__module__ for ancestor in _agent_ancestors(owner)}
+    return [sys.modules[name] for name in sorted(names) if not name.startswith(base.__name__)]
 
 
 @cache

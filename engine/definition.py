@@ -13,7 +13,10 @@ from ..common.messages import InputError
 from ..common.metrics import Metric
 from ..common.parameters import RESERVED, Parameters
 from ..worlds.plane import OPEN_PLAIN, Space
-from ..worlds.state import Table, World
+from ..worlds.state import World
+from .changed_rules import watch_agents
+from .layers import Layer
+from .tracking import tracked_columns
 
 
 class Definition:
@@ -29,6 +32,8 @@ class Definition:
     parameter_class: ClassVar[type[Parameters]] = Parameters
     metrics: ClassVar[tuple[Metric, ...]] = ()
     agent_classes: ClassVar[tuple[type[Agent], ...]] = ()
+    layers: ClassVar[tuple[Layer, ...]] = ()
+    """What to draw, from the bottom up. By default, each agent in its class's colour."""
     default_steps: ClassVar[int] = 1000
     time_unit: ClassVar[str] = "steps"
     likely_cause: ClassVar[str] = "a parameter that is too large"
@@ -58,6 +63,8 @@ class Definition:
                 raise InputError(f"{cls.__name__}.{name} must be a tuple. One alone needs a comma.")
             if isinstance(getattr(cls, name), list):
                 setattr(cls, name, tuple(getattr(cls, name)))
+        if vars(cls).get("fingerprint"):
+            watch_agents(cls)
         taken = RESERVED | cls.parameter_class.model_fields.keys()
         for metric in cls.metrics:
             if metric.name in taken:
@@ -143,15 +150,10 @@ class Definition:
     """Whether the continuous space wraps around."""
 
     def make_space(self) -> Any:
-        """The Mesa space. A model on a grid returns a `mesa.discrete_space` grid instead."""
+        """The Mesa space. A model on a grid returns a `Grid`, or any of `mesa.discrete_space`."""
         if not any(issubclass(kind, Mover) for kind in self.agent_classes):
             return None
-        return Space(self.bounds, self.torus, self.random, self._movers)
-
-    def _movers(self) -> list[Table]:
-        return [
-            getattr(self.world, c.population) for c in self.agent_classes if issubclass(c, Mover)
-        ]
+        return Space(self.bounds, self.torus, self.random)
 
     def style(self, agent: Any) -> Any:
         """How to draw an agent of a model that has no scene of its own.
@@ -163,11 +165,4 @@ class Definition:
 
     def agent_columns(self, population: str) -> dict[str, np.ndarray]:
         """What `--track` writes about one population: by default, its table's columns."""
-        flat = {}
-        for name, column in getattr(self.world, population).columns().items():
-            if column.ndim == 1:
-                flat[name] = column
-            elif column.ndim == 2 and column.shape[1] <= 3:
-                prefix = "" if name == "position" else f"{name}_"
-                flat |= {prefix + axis: part for axis, part in zip("xyz", column.T, strict=False)}
-        return flat
+        return tracked_columns(self, population)

@@ -54,6 +54,7 @@ def poke(method: F) -> F:
     """Mark a model's method as one that `model.poke`, the viewer and scenario files may call.
 
     Its annotated arguments are checked first. It must raise InputError before it changes anything.
+    The window gives it a tool, which fills in `x` and `y` from the mouse, and `agent` with an id.
     """
     method.is_poke = True  # pyright: ignore[reportFunctionMemberAccess]
     return method

@@ -1,6 +1,6 @@
 """The base of every model: a `mesa.Model` with declared parameters, events and two engines."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from typing import Any, TypeVar
 
@@ -13,19 +13,22 @@ from ..common.messages import InputError, located, say
 from ..common.metrics import times
 from ..common.parameters import AUTO
 from ..worlds.state import World
+from . import births, copying
+from .casting import cast_roles
+from .chance import ending_of
 from .changed_rules import SWITCH_NOTICE, changed_rule, engine_for, model_rules
-from .data_collector import MetricCollector
+from .data_collector import MetricCollector, number_as_mesa
 from .definition import Definition
 from .events import Event, changed_live, checked_arguments, checked_events
 from .options import checked_engine, checked_seed, fresh_seed, merged, whole_number
-from .roster import Roster, cast_roles
-from .snapshots import Snapshot, restore_attributes, save_attributes
+from .roster import Roster
+from .snapshots import Snapshot, restore_state, save_attributes
 from .stepping import observed, stretches
-from .user_errors import idle_methods
+from .user_errors import slips
 
 A = TypeVar("A", bound=Agent)
 
-_BOOKS = frozenset({"steps", "steps_done", "steps_per_second", "time"})
+_BOOKS = frozenset({"steps", "steps_done", "steps_per_second", "time", "_stepping"})
 """Attributes that are set at every stretch, and need no check."""
 
 
@@ -35,12 +38,17 @@ class Model(Definition, mesa.Model):
     Args:
         seed: Fixes the run. Without one, one is drawn and kept in `seed`.
         engine: `agents`, `compiled`, or `auto` for compiled unless a rule has been changed.
-        agents: Subclasses of the model's agents, each of which replaces its base.
+        agents: Subclasses of the model's agents, each of which replaces its base or its share.
         steps: How long `run`, `record` and `watch` go on unless they are told otherwise.
         events: What is done to the run at given steps.
         parameters: Parameters by name, as an alternative to keywords.
         rng: Mesa's name for `seed`, which its `batch_run` uses.
     """
+
+    _caches: tuple[str, ...] = ()
+    """Attributes of a built-in model that are no part of its state."""
+
+    _owns_space = True
 
     def __init__(
         self,
@@ -68,24 +76,25 @@ class Model(Definition, mesa.Model):
         self.steps_done = 0
         self.steps_per_second = 0.0
         self.changed_rule: str | None = None
-        self.roster = Roster(self, cast_roles(self.agent_classes, agents))
+        roles = cast_roles(self.agent_classes, agents)
         self.asked_engine = checked_engine(engine)
-        self._stopped = False
+        self._stopped = self._stepping = False
+        self._measured: dict[str, Any] = {}
         self._collector: Any = None
 
         start_model(self, self.seed, self._step_for_mesa)
+        self.roster = Roster(self, roles)
         on_agents = self.engine == "agents"
         if on_agents:
             self.check_agent_count(self.parameters)
         for caution in self.parameters.cautions():
             say(caution)
-        for role, kind in zip(self.agent_classes, self.roster.classes.values(), strict=False):
-            if kind is not role or not self.fingerprint:
-                for notice in idle_methods(kind, role, type(self)):
-                    say(notice)
+        for notice in slips(type(self), roles):
+            say(notice)
         self.world = World()
-        self._plumbing = frozenset(vars(self))
+        self._plumbing = frozenset({*vars(self), "_plumbing", "_ready", *self._caches})
         self.setup()
+        self.roster.open()
         if on_agents:  # now, since a user's __init__ may draw random numbers
             self.roster.build()
         self._ready = True
@@ -99,7 +108,15 @@ class Model(Definition, mesa.Model):
                 raise InputError("to change a model's step, override it in a subclass.")
             elif name not in vars(self) and name in self.parameter_class.model_fields:
                 raise InputError(f"to change a parameter, write model.set({name}=...).")
+        if name not in _BOOKS and isinstance(value, mesa.DataCollector):
+            number_as_mesa(value)
         super().__setattr__(name, value)
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        return copying.loads, (copying.dumps(self, self, portable=True),)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Any:
+        return copying.loads(copying.dumps(self, self, portable=False))
 
     # Running
 
@@ -107,7 +124,7 @@ class Model(Definition, mesa.Model):
     def engine(self) -> str:
         """The engine that takes the next step: `compiled` or `agents`."""
         if self.fingerprint and not self.changed_rule:
-            self.rule_changed(changed_rule(type(self), self.roster.classes.values()))
+            self.rule_changed(changed_rule(type(self), self.roster.classes))
         return engine_for(type(self), self.asked_engine, self.changed_rule)
 
     def rule_changed(self, why: str | None) -> None:
@@ -119,7 +136,7 @@ class Model(Definition, mesa.Model):
     @property
     def running(self) -> bool:
         """False once the run has ended, or has been set to False."""
-        return not self._stopped and self.ending() is None
+        return not self._stopped and ending_of(self) is None
 
     @running.setter
     def running(self, value: bool) -> None:
@@ -204,7 +221,7 @@ class Model(Definition, mesa.Model):
             world=self.world.dump(),
             rng=dict(self.rng.bit_generator.state),
             random=self.random.getstate(),
-            attributes=save_attributes(self.roster),
+            **save_attributes(self),
         )
 
     def restore(self, snapshot: Snapshot) -> None:
@@ -221,9 +238,7 @@ class Model(Definition, mesa.Model):
         self.seed, self._stopped = snapshot.seed, snapshot.stopped
         self.applied, self.pending = list(snapshot.applied), list(snapshot.pending)
         self.count_steps(snapshot.steps - self.steps_done)
-        self.world.load(snapshot.world)
-        self.roster.update()
-        restore_attributes(self.roster, snapshot.attributes)
+        restore_state(self, snapshot)
         self.rng.bit_generator.state = snapshot.rng
         self.random.setstate(snapshot.random)
 
@@ -232,24 +247,38 @@ class Model(Definition, mesa.Model):
 
     # Agents, built on first use
 
-    def add_agents(self, kind: type[Agent], count: int, **columns: Any) -> None:
-        """Add `count` agents. Each keyword fills a column, with one value or a row for each."""
-        if kind.population not in self.roster.classes:
-            raise InputError(f"{kind.__name__} must be in {type(self).__name__}.agent_classes.")
-        if not hasattr(self.world, kind.population):
-            setattr(self.world, kind.population, kind.empty_table(columns))
-        getattr(self.world, kind.population).append(self.world.new_ids(count), **columns)
-        self.roster.update()
+    def add_agents(
+        self, kind: type[A] | None = None, count: int | None = None, /, **columns: Any
+    ) -> Sequence[A]:
+        """Add `count` agents, and return them.
+
+        Each keyword fills a column, with one value for all or a row for each. For walkers, `cell`
+        is a cell, a coordinate, or one for each; left out, each goes to a random cell with room.
+        """
+        # Either may be given by name, and yet a column may be called `kind`.
+        added: Any = columns.pop("kind", None) if kind is None else kind
+        count = columns.pop("count", None) if count is None else count
+        self.roster.homes_of(added)
+        return births.add_agents(self.roster, added, count, self._completed(added, columns))
+
+    def _completed(self, kind: type[Agent], columns: dict[str, Any]) -> dict[str, Any]:
+        """For a built-in model to check the columns of new agents, and to fill in others."""
+        return columns
+
+    def _add_offspring(self, parent: A, changes: dict[str, Any]) -> A:
+        return births.spawn(self.roster, parent, changes)
+
+    def _admit(self, kind: type[Agent], count: int) -> None:
+        """Called just before any birth, for a built-in model to refuse it or to keep its books."""
 
     def remove_agent(self, agent: Agent) -> None:
         """Take an agent and its row out of the run."""
-        agent.table.delete(agent.row)
-        self.roster.update()
+        if not agent._removed:
+            agent._population.storage.remove(agent._slot)
 
     def members(self, kind: type[A]) -> list[A]:
-        """The agents of one kind, or of the subclass that replaces it, in the order of rows."""
-        self.roster.build()
-        return self.roster.members[kind.population]
+        """The agents of one kind, with those that stand in for it, in the order of their rows."""
+        return self.roster.members(kind)
 
     @property
     def space(self) -> Any:
@@ -282,9 +311,7 @@ class Model(Definition, mesa.Model):
 
     def own_attributes(self) -> list[str]:
         """What a user's model keeps on itself rather than in `world`, for snapshots."""
-        if vars(type(self)).get("fingerprint"):
-            return []
-        return [n for n in vars(self) if n not in self._plumbing and not n.startswith("_")]
+        return [name for name in vars(self) if name not in self._plumbing]
 
     def _repr_png_(self) -> bytes:
         from ..lab.notebook import portrait

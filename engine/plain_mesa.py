@@ -18,12 +18,15 @@ class Guest(Model):
     """Steps somebody's model, and reads its agents, its space and its `DataCollector`."""
 
     default_steps = 200
+    _owns_space = False
     guest: Any
     series: ClassVar[tuple[str, ...]] = ()
     """The names of the collector's numeric model reporters."""
 
     def __init__(self, guest: Any, style: Callable[[Any], Any] | None) -> None:
-        self.guest, self._style = guest, style
+        self.guest = guest
+        if style:
+            self.style = style  # pyright: ignore[reportAttributeAccessIssue]
         super().__init__(seed=0)
 
     def setup(self) -> None: ...
@@ -38,9 +41,6 @@ class Guest(Model):
         collected = _collected(self.guest)
         latest = (collected[name][-1] if collected[name] else None for name in self.series)
         return [float(value) if isinstance(value, Real) else math.nan for value in latest]
-
-    def style(self, agent: Any) -> Any:
-        return self._style(agent) if self._style else None
 
     def snapshot(self) -> NoReturn:
         raise RunError(f"{self.title} is a plain Mesa model, whose state packhunt cannot copy.")

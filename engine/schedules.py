@@ -1,9 +1,14 @@
-"""The orders in which agents act. Chance comes from the model's generator alone."""
+"""The orders in which agents act. Chance comes from the model's generator alone.
 
-from collections.abc import Iterable, Sequence
+An agent that is removed takes no more turns. One that is born first acts in the next pass.
+"""
+
+from collections.abc import Iterable
 from typing import Any
 
 from numpy.random import Generator
+
+from ..worlds.agent_sets import living
 
 
 def in_stages(agents: Iterable[Any], *stages: str) -> None:
@@ -13,17 +18,18 @@ def in_stages(agents: Iterable[Any], *stages: str) -> None:
     """
     agents = list(agents)
     for stage in stages:
-        for agent in agents:
+        for agent in living(agents):
             getattr(agent, stage)()
 
 
-def shuffled(agents: Sequence[Any], rng: Generator, action: str = "step") -> None:
+def shuffled(agents: Iterable[Any], rng: Generator, action: str = "step") -> None:
     """Every agent acts once, in a fresh random order."""
-    for index in rng.permutation(len(agents)).tolist():
-        getattr(agents[index], action)()
+    agents = list(agents)
+    in_stages([agents[index] for index in rng.permutation(len(agents)).tolist()], action)
 
 
-def with_replacement(agents: Sequence[Any], rng: Generator, action: str = "step") -> None:
+def with_replacement(agents: Iterable[Any], rng: Generator, action: str = "step") -> None:
     """As many turns as there are agents, each drawn at random: some act twice, some not at all."""
-    for index in rng.integers(len(agents), size=len(agents)).tolist():
-        getattr(agents[index], action)()
+    agents = list(agents)
+    turns = rng.integers(len(agents), size=len(agents)).tolist() if agents else ()
+    in_stages([agents[index] for index in turns], action)

@@ -1,24 +1,38 @@
 """A run's whole state at one step, as arrays and plain values and never as Mesa objects."""
 
-from collections import deque
+import copy
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any
 
+import mesa
 import numpy as np
+from mesa.discrete_space import Cell
 
 from ..agents.base import Agent
-from ..common.messages import RunError
+from ..agents.base.agent import own_attributes
+from ..common.messages import RunError, say
+from ..worlds.state import is_plain
+from ..worlds.tables import Table
+from . import copying, space_state
+from .data_collector import number_as_mesa
 from .events import Event
-from .roster import Roster
-
-_PLUMBING = frozenset({"model", "unique_id", "pos", "table", "row", "space", "_mesa_cell"})
-_COLLECTIONS = {"list": list, "tuple": tuple, "set": set, "frozenset": frozenset}
+from .packing import Missing, Packer, Unpackable, Unpacker, landmarks
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """What `Model.snapshot` gives and `Model.restore` takes."""
+    """What `Model.snapshot` gives and `Model.restore` takes.
+
+    Attributes:
+        world: The tables, and the arrays, numbers and words on the world.
+        attributes: All else that users' rules keep, packed: by agent id, or under a word.
+        arrays: The large arrays among those.
+        kept: The classes and functions among those. A checkpoint holds only their names.
+        fixtures: What has no packed form, such as a `DataCollector`, by its owner and name. No
+            checkpoint holds these.
+    """
 
     model: str
     seed: int
@@ -32,83 +46,187 @@ class Snapshot:
     rng: dict[str, Any]
     random: tuple[Any, ...]
     attributes: dict[str, Any]
-    """What users' rules keep outside the world, by agent id or `model`, in a form fit for JSON."""
+    arrays: tuple[np.ndarray, ...] = ()
+    kept: tuple[Any, ...] = field(default=(), repr=False)
+    fixtures: dict[tuple[str, str], Any] = field(default_factory=dict, repr=False)
 
     @property
     def nbytes(self) -> int:
         """Roughly how much memory it takes."""
-        arrays = sum(getattr(value, "nbytes", 50) for value in self.world.values())
-        return 25_000 + arrays + 500 * len(self.attributes) + 8 * len(self.applied)
+        arrays = sum(getattr(part, "nbytes", 50) for part in (*self.world.values(), *self.arrays))
+        fixtures = sum(len(f) for f in self.fixtures.values() if isinstance(f, bytes))
+        return 25_000 + arrays + fixtures + 500 * len(self.attributes) + 8 * len(self.applied)
 
 
-def _agents(roster: Roster) -> dict[str, Any]:
-    return {str(agent.unique_id): agent for group in roster.members.values() for agent in group}
-
-
-def _own(agent: Agent) -> dict[str, Any]:
-    """What the user's code has put on an agent, apart from methods."""
-    if vars(agent).keys() <= _PLUMBING:
-        return {}
-    return {n: v for n, v in vars(agent).items() if n not in _PLUMBING and not callable(v)}
-
-
-def save_attributes(roster: Roster) -> dict[str, Any]:
-    """The agents' and the model's own attributes, for `Snapshot.attributes`."""
-    model, plain = roster.model, {}
-    for name in model.own_attributes():
-        with suppress(RunError):  # a model also keeps fixtures, such as a grid or a DataCollector
-            plain[name] = _packed(getattr(model, name), name)
-    return ({"model": plain} if plain else {}) | {
-        unique_id: {name: _packed(value, f"{agent!r}.{name}") for name, value in own.items()}
-        for unique_id, agent in _agents(roster).items()
-        if (own := _own(agent))
+def _owned(model: Any) -> dict[str, dict[str, Any]]:
+    """The attributes of the model and of its world that `World.dump` does not copy."""
+    world = {n: v for n, v in vars(model.world).items() if n[0] != "_"}
+    return {
+        "model": {name: vars(model)[name] for name in model.own_attributes()},
+        "world": {n: v for n, v in world.items() if not (isinstance(v, Table) or is_plain(v))},
     }
 
 
-def restore_attributes(roster: Roster, saved: dict[str, Any]) -> None:
-    """Give every agent the attributes that were saved for it, and no others."""
-    if saved:
+def _groups(model: Any) -> list[Any]:
+    return [model.roster.everyone, *model.roster.by_type.values()]
+
+
+def save_attributes(model: Any) -> dict[str, Any]:
+    """The fields of a `Snapshot` from `attributes` on."""
+    roster, packer, fixtures = model.roster, Packer(model), {}
+    saved: dict[str, Any] = {"model": {}, "world": {}}
+    for owner, values in _owned(model).items():
+        for name, value in values.items():
+            try:
+                saved[owner][name] = packer.attribute(value, name)
+            except Unpackable:
+                fixtures[owner, name] = _frozen(model, value)
+    if model._collector is not None:
+        fixtures["model", "_collector"] = _frozen(model, model._collector)
+    saved["names"] = {
+        "model": model.own_attributes(),
+        "world": [name for name in vars(model.world) if name[0] != "_"],
+    }
+    saved["space"] = space_state.saved(roster, packer)
+
+    def packed(agent: Any) -> dict[str, Any]:
+        return {n: packer.attribute(v, f"{agent!r}.{n}") for n, v in own_attributes(agent).items()}
+
+    functions, count = packer.functions, 0
+    for count, agent in enumerate(roster.agents(), 1):  # noqa: B007
+        if own := packed(agent):
+            saved[str(agent.unique_id)] = own
+    if count != len(roster.everyone):
+        for stranger in (agent for agent in roster.everyone if not isinstance(agent, Agent)):
+            raise RunError(
+                f"cannot take a snapshot: {type(stranger).__name__} is a plain Mesa agent. "
+                "Subclass one of packhunt.agents, list it in agent_classes, and use add_agents."
+            )
+    removed = saved["removed"] = {}
+    while len(removed) < len(packer.removed):
+        for number in [number for number in packer.removed if str(number) not in removed]:
+            agent = packer.removed[number]
+            row = packer.attribute(dict(agent._arrays), repr(agent))
+            removed[str(number)] = [roster.classes.index(type(agent)), row]
+            saved[str(number)] = packed(agent)
+    saved["initialise"] = packer.functions > functions
+    orders = ([agent.unique_id for agent in group] for group in _groups(model))
+    saved["order"] = {str(n): ids for n, ids in enumerate(orders) if ids != sorted(ids)}
+    parts = {"arrays": tuple(packer.arrays), "kept": tuple(packer.kept), "fixtures": fixtures}
+    return {"attributes": saved, **parts}
+
+
+def restore_state(model: Any, snapshot: Snapshot) -> None:
+    """Put back the world, the space and every attribute, and take away what has come since."""
+    roster, saved = model.roster, snapshot.attributes
+    # A function on an agent cannot always be found by its name, but its __init__ makes it again.
+    again = not snapshot.kept and saved.get("initialise", True)
+    for name in _later(vars(model.world), saved, "world"):
+        if name[0] != "_" and name not in roster.populations:
+            del vars(model.world)[name]
+    with roster.reloading(snapshot.world, again):
+        model.world.load(snapshot.world)
+        plain = Unpacker(model, snapshot.arrays, snapshot.kept).value
+        space_state.restore_layout(roster, saved.get("space", {}), plain)
+    if again and roster.built:  # an __init__ may have written to its row
+        with roster.reloading(snapshot.world, initialise=False):
+            model.world.load(snapshot.world)
+
+    unpacker, lost = Unpacker(model, snapshot.arrays, snapshot.kept), set()
+
+    def restore(owner: Any, values: dict[str, Any], put: Any) -> None:
+        for name, value in values.items():
+            try:
+                put(owner, name, unpacker.value(value))
+            except Missing:
+                lost.add(name)
+
+    def put(owner: Any, name: str, value: Any) -> None:
+        vars(owner)[name] = value
+
+    held = [
+        roster.removed_agent(int(number), roster.classes[kind], unpacker.value(row))
+        for number, (kind, row) in saved.get("removed", {}).items()
+    ]
+    for name in _later(model.own_attributes(), saved, "model"):
+        del vars(model)[name]
+    restore(model, saved.get("model", {}), put)
+    restore(model.world, saved.get("world", {}), put)
+    space_state.restore_contents(roster, saved.get("space", {}), restore)
+    if any(key.isdigit() for key in saved):
         roster.build()
-    agents = _agents(roster)
-    for name, value in saved.get("model", {}).items():
-        setattr(roster.model, name, _unpacked(value, agents))
-    for unique_id, agent in agents.items():
-        for name in _own(agent):
-            del vars(agent)[name]
-        for name, value in saved.get(unique_id, {}).items():
-            setattr(agent, name, _unpacked(value, agents))
+    for agent in (*roster.agents(), *held):
+        values = saved.get(str(agent.unique_id), {})
+        for name, value in own_attributes(agent).items():
+            if name not in values and not (callable(value) and "initialise" not in saved):
+                del vars(agent)[name]
+        if values:  # release 0.1.0 kept some columns as attributes
+            restore(agent, values, lambda a, n, v: (setattr if n in a._arrays else put)(a, n, v))
+    if snapshot.kept and ("model", "_collector") not in snapshot.fixtures:
+        model._collector = None
+    for (owner, name), frozen in snapshot.fixtures.items():
+        _thaw(model if owner == "model" else model.world, name, frozen, unpacker)
+    for number, group in enumerate(_groups(model)):
+        ranks = {n: rank for rank, n in enumerate(saved.get("order", {}).get(str(number), ()))}
+        key = (
+            (lambda a, ranks=ranks: ranks.get(a.unique_id, 0)) if ranks else attrgetter("unique_id")
+        )
+        group.sort(key, ascending=True, inplace=True)
+    if lost:
+        say(
+            f"A checkpoint cannot hold the function or class in {', '.join(sorted(lost))}. If that "
+            "has changed since the start, this run will differ from an unbroken one."
+        )
 
 
-def _packed(value: Any, place: str) -> Any:
-    if isinstance(value, np.generic):
-        value = value.item()
-    if value is None or isinstance(value, bool | int | float | str):
-        return value
-    if isinstance(value, Agent):
-        return ["agent", str(value.unique_id)]
-    if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
-        return ["array", value.ravel().tolist(), value.dtype.name, list(value.shape)]
-    if type(value) is dict:
-        return ["dict", [_packed(pair, place) for pair in value.items()]]
-    if type(value) is deque:
-        return ["deque", [_packed(item, place) for item in value], value.maxlen]
-    if type(value) in _COLLECTIONS.values():
-        return [type(value).__name__, [_packed(item, place) for item in value]]
-    raise RunError(
-        f"cannot take a snapshot: {place} holds a {type(value).__name__}. Keep numbers, text, "
-        "arrays, other agents, or lists, tuples, sets, deques and dicts of those."
-    )
+def _later(names: Any, saved: dict[str, Any], owner: str) -> list[str]:
+    """The names that a snapshot's run did not have. One from release 0.1.0 does not say."""
+    return [name for name in names if name not in saved.get("names", {}).get(owner, names)]
 
 
-def _unpacked(value: Any, agents: dict[str, Any]) -> Any:
-    if not isinstance(value, list):
-        return value
-    kind, content, *details = value
-    if kind == "agent":
-        return agents.get(content)
-    if kind == "array":
-        return np.array(content, details[0]).reshape(details[1])
-    items = [_unpacked(item, agents) for item in content]
-    if kind == "deque":
-        return deque(items, details[0])
-    return dict(items) if kind == "dict" else _COLLECTIONS[kind](items)
+@dataclass(frozen=True)
+class _Uncopied:
+    """What cannot be copied, such as an open file, stays the one object that it is."""
+
+    value: Any
+
+
+def _frozen(model: Any, value: Any) -> Any:
+    if isinstance(value, mesa.DataCollector):  # its rows never change, so they need no copies
+        books = {n: v for n, v in vars(value).items() if isinstance(v, dict | list)}
+        return value, _two_deep(books)
+    marks = {id(mark): name for name, mark in landmarks(model).items()}
+
+    def shared(thing: Any) -> Any:
+        if isinstance(thing, Agent) and not thing._removed:
+            return ["agent", str(thing.unique_id)]
+        if isinstance(thing, Cell) and model.roster.seating is not None:
+            return ["cell", model.roster.seating.number_of(thing)]
+        if isinstance(thing, Agent):
+            raise TypeError
+        return ["mark", marks[id(thing)]] if id(thing) in marks else None
+
+    with suppress(Exception):
+        return copying.dumps(value, None, portable=False, shared=shared)
+    return _Uncopied(value)
+
+
+def _thaw(owner: Any, name: str, frozen: Any, unpacker: Unpacker) -> None:
+    if isinstance(frozen, bytes):
+        vars(owner)[name] = copying.loads(frozen, unpacker.value)
+    elif isinstance(frozen, _Uncopied):
+        vars(owner).setdefault(name, frozen.value)
+    elif isinstance(collector := vars(owner).get(name), type(frozen[0])):
+        rows = {n: v for n, v in frozen[1].items() if not n.endswith("reporters")}
+        vars(collector).update(_two_deep(rows))
+    else:
+        vars(owner)[name] = collector = copy.copy(frozen[0])
+        vars(collector).update(_two_deep(frozen[1]))
+        number_as_mesa(collector)
+
+
+def _two_deep(value: Any) -> Any:
+    """Copies of nested dicts, and of the lists in them."""
+    if isinstance(value, dict):
+        return {key: _two_deep(part) for key, part in value.items()}
+    return list(value) if isinstance(value, list) else value

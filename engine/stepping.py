@@ -9,6 +9,7 @@ import numpy as np
 from ..common.interrupts import interrupt_waiting
 from ..common.messages import RunError
 from ..common.metrics import Rows, encode
+from .chance import MEASURING, looking
 from .user_errors import blamed_on_own_rules
 
 STRETCH_SECONDS = 0.1
@@ -20,7 +21,7 @@ Model = Any
 
 def observed(model: Model) -> np.ndarray:
     """The model's metrics now, as one row of numbers."""
-    return encode(model.run_metrics, model.observe())
+    return encode(model.run_metrics, looking(model, MEASURING, model.observe))
 
 
 def present(model: Model) -> Rows:
@@ -85,7 +86,11 @@ def _agents(model: Model, steps: int, every: int, rows: np.ndarray) -> None:
     model.roster.build()
     with blamed_on_own_rules(model):
         for taken in range(1, steps + 1):
-            type(model).step(model)
+            model._stepping = True
+            try:
+                type(model).step(model)
+            finally:
+                model._stepping = False
             model.count_steps(1)
             model.roster.update()
             if every and taken % every == 0:
@@ -100,5 +105,6 @@ def _check(model: Model) -> None:
         model.running = False
         raise RunError(
             f"the run stopped by step {model.steps_done}: {name} is no longer finite. "
-            f"The likely cause is {model.likely_cause}."
+            f"The likely cause is {model.likely_cause}. No state may be NaN (not a number), and "
+            "no position infinite."
         )

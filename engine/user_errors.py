@@ -2,9 +2,10 @@
 
 import inspect
 import site
+import sys
 import sysconfig
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import Any
 
 from ..common.kernels import global_names
 from ..common.messages import InputError, RunError, nearest
+from .casting import Role
 
 _OURS = Path(__file__).resolve().parent.parent
 _FOLDERS = (
@@ -31,6 +33,14 @@ def is_users_file(file: str) -> bool:
     return not any(Path(file).resolve().is_relative_to(root.resolve()) for root in roots)
 
 
+def is_users_class(kind: type) -> bool:
+    """Whether the user wrote a class: in a script, a cell, or a file that was loaded or run."""
+    file = getattr(sys.modules.get(kind.__module__), "__file__", None)
+    if file is None:
+        return kind.__module__.partition(".")[0] not in sys.stdlib_module_names
+    return is_users_file(file)
+
+
 def users_frames(error: BaseException) -> list[traceback.FrameSummary]:
     """The part of an error's traceback that lies in the user's files, innermost last."""
     frames = traceback.extract_tb(error.__traceback__)
@@ -38,7 +48,7 @@ def users_frames(error: BaseException) -> list[traceback.FrameSummary]:
     return [f for f in frames if f.filename != "<string>" and is_users_file(f.filename)]
 
 
-def _own_methods(kind: type) -> dict[str, Any]:
+def own_methods(kind: type) -> dict[str, Any]:
     """The functions and properties' getters that the user wrote for a class, by name."""
     members = {n: getattr(m, "fget", m) for a in reversed(kind.__mro__) for n, m in vars(a).items()}
     return {
@@ -63,7 +73,7 @@ def blamed_on_own_rules(model: Any) -> Iterator[None]:
     except (InputError, RunError):
         raise
     except (TypeError, ValueError, AttributeError, LookupError) as error:
-        own = [item for c in model.roster.classes.values() for item in _own_methods(c).items()]
+        own = [item for c in model.roster.classes for item in own_methods(c).items()]
         if users_frames(error) or not own:
             raise
         lines = " ".join(frame.line or "" for frame in traceback.extract_tb(error.__traceback__))
@@ -77,10 +87,25 @@ def blamed_on_own_rules(model: Any) -> Iterator[None]:
         raise RunError(f"{type(error).__name__}: {error}. Check {places}. {advice}") from error
 
 
+def slips(model_class: Any, roles: Sequence[Role]) -> Iterator[str]:
+    """Notices about what a user's classes seem meant to do, and will not."""
+    for role in roles:
+        for kind in role.classes:
+            if kind is not role.listed or not model_class.fingerprint:
+                yield from idle_methods(kind, role.listed, model_class)
+        codes = [function.__code__ for function in own_methods(model_class).values() if role.mixed]
+        if any("agents_by_type" in global_names(code) for code in codes):
+            base, other = role.listed.__name__, role.classes[1].__name__
+            yield (
+                f"As in Mesa, agents_by_type[{base}] leaves out {other}. To reach both, write "
+                f"agents.select(agent_type={base}), or members({base})."
+            )
+
+
 def idle_methods(kind: type, role: type, model_class: Any) -> Iterator[str]:
     """Notices about methods of a user's agent that seem meant to be called, and will not be."""
-    own = _own_methods(kind)
-    callers = [*own.values(), *_own_methods(model_class).values()]
+    own = own_methods(kind)
+    callers = [*own.values(), *own_methods(model_class).values()]
     codes = [function.__code__ for function in callers]
     called = {
         name
@@ -88,7 +113,7 @@ def idle_methods(kind: type, role: type, model_class: Any) -> Iterator[str]:
         for name in (*global_names(code), *code.co_consts)
         if isinstance(name, str)
     }
-    bases = [a for a in kind.__mro__ if not _own_methods(a)]
+    bases = [a for a in kind.__mro__ if not own_methods(a)]
     known = [name for name in dir(bases[0]) if callable(getattr(bases[0], name)) and name[0] != "_"]
     for name in sorted(own.keys() - called - {n for n in own if n.startswith("_")}):
         if name == "step" and model_class.fingerprint and "step" not in vars(role):

@@ -23,7 +23,7 @@ def portrait(model: Model, size: tuple[int, int] = (620, 560)) -> bytes:
     """A PNG of the model now. It has no plots, since a model keeps no history."""
     view, canvas, file = View(model), Canvas(pygame.Surface(size), LIGHT), io.BytesIO()
     canvas.surface.fill(LIGHT.background)
-    inner, keys = canvas.surface.get_rect().inflate(-20, -20), view.scene.legend(LIGHT)
+    inner, keys = canvas.surface.get_rect().inflate(-20, -20), view.legend(LIGHT)
     canvas.text(
         f"{view.title}, {view.scene.clock()}", inner.topleft, 15, bold=True, max_width=inner.width
     )

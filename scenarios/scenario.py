@@ -41,7 +41,7 @@ class Scenario:
             seed=model.seed,
             engine=model.engine,
             events=(*model.applied, *model.pending),
-            agents=tuple(c for c in model.roster.classes.values() if c not in model.agent_classes),
+            agents=tuple(c for c in model.roster.classes if c not in model.agent_classes),
             loaded=origin.loaded if origin else None,
             name=origin.name if origin else model.name,
             description=origin.description if origin else model.title,

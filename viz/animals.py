@@ -138,11 +138,25 @@ def _lion(sketch: Sketch, swing: float) -> None:
         sketch.stroke(_OUTLINE, eye, 0.045)
 
 
+def _sheep(sketch: Sketch, swing: float) -> None:
+    wool, face = (244, 240, 228), (70, 62, 60)
+    sketch.legs(face, [(0.25, 0.3), (-0.35, 0.3)], swing, 0.11)
+    curls = [(-0.12 + 0.5 * math.cos(a), 0.3 * math.sin(a)) for a in np.linspace(0, math.tau, 12)]
+    for colour, width in ((_OUTLINE, 0.42), (wool, 0.37)):
+        for curl in curls:
+            sketch.stroke(colour, [curl, curl], width)
+    sketch.blob(wool, [(0.45, 0.3), (-0.7, 0.3)], False)
+    for ear in _mirrored([(0.6, 0.1), (0.54, 0.3)]):
+        sketch.limb(face, ear, 0.12, 0.08)
+    sketch.blob(face, [(0.92, 0.08), (0.7, 0.18), (0.46, 0.16)])
+
+
 SPECIES: dict[str, Callable[[Sketch, float], None]] = {
     "wolf": _wolf,
     "elk": _elk,
     "bison": _bison,
     "lion": _lion,
+    "sheep": _sheep,
 }
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, ClassVar, Literal
 
+import numpy as np
+
 from ..common.messages import solving_theory
 from ..engine.model import Model
 from .camera import Camera, Extent
@@ -139,6 +141,34 @@ class Scene:
         """A heading and a few short lines about a picked agent that `locate` finds."""
         return ()
 
+    def agent_at(self, picked: Any) -> Any:
+        """The agent that a picked value stands for, or None."""
+        self.model.roster.build()
+        return next((a for a in self.model.roster.agents() if a.unique_id == picked), None)
+
+    def coordinate_at(self, x: float, y: float) -> tuple[Any, Any] | None:
+        """What a user's poke gets for a point of the picture, or None if it is off the world."""
+        return x, y
+
     def tools(self) -> Sequence[Tool]:
         """The ways to poke this model."""
         return ()
+
+    # Mixed populations
+
+    @property
+    def tells_classes_apart(self) -> bool:
+        """Whether `draw` does so itself. If not, each class that has a share gets a ring."""
+        return False
+
+    def whereabouts(self, kind: type) -> np.ndarray:
+        """Where the agents of just this class are drawn."""
+        (home,) = self.model.roster.homes_of(kind)
+        rows = np.flatnonzero(home.class_numbers() == home.role.classes.index(kind))
+        if home.moves:
+            return home.storage.arrays["position"][rows]
+        return self.model.roster.seating.coordinates(rows)
+
+    def mark_radius(self, canvas: Canvas, camera: Camera) -> float:
+        """About how large an agent is drawn, in pixels."""
+        return 0.35 * camera.scale if self.model.roster.seating is not None else canvas.px(6)

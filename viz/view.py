@@ -15,8 +15,10 @@ from .camera import Camera, Extent
 from .canvas import Canvas
 from .charts import Chart, Diagram
 from .history import History
-from .legend import draw_legend, legend_height
+from .legend import Key, draw_legend, legend_height
+from .mixed_classes import class_keys, inspected, mark_classes
 from .scenes.catalog import scene_class
+from .style import Theme
 
 
 def natural_scale(size: Sequence[int]) -> float:
@@ -129,12 +131,16 @@ class View:
         self._draw_stage(canvas, stage, extent)
         self._draw_panels(canvas, panels, cells)
 
+    def legend(self, theme: Theme) -> list[Key]:
+        """What the colours and marks in the world mean."""
+        return [*self.scene.legend(theme), *class_keys(self.scene)]
+
     def _inspector(self) -> list[Diagram]:
         """A panel on the selected agent, if there is one and it has not gone."""
         scene = self.scene
         if scene.selected is not None and scene.locate(scene.selected) is None:
             scene.selected = None
-        lines = () if scene.selected is None else scene.inspect(scene.selected)
+        lines = () if scene.selected is None else inspected(scene)
         return [Diagram(lines[0], partial(_draw_lines, lines[1:]))] if lines else []
 
     def _draw_panels(
@@ -159,6 +165,7 @@ class View:
         with canvas.clipped(rect):
             canvas.surface.fill(canvas.theme.panel)
             self.scene.draw(canvas, self.camera)
+            mark_classes(self.scene, canvas, self.camera)
 
     def _aim(self, rect: pygame.Rect, extent: Extent) -> Camera:
         fitted = Camera.fitting(rect, extent)
@@ -190,7 +197,7 @@ class View:
         return rect.top + canvas.px(56)
 
     def _draw_stage(self, canvas: Canvas, rect: pygame.Rect, extent: Extent | None) -> None:
-        keys, world = self.scene.legend(canvas.theme), rect.copy()
+        keys, world = self.legend(canvas.theme), rect.copy()
         if keys:
             height = legend_height(canvas, keys, rect.width)
             world.height = max(1, rect.height - height - canvas.px(6))

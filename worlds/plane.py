@@ -1,70 +1,197 @@
 """A Mesa continuous space whose positions live in the world's tables."""
 
-from collections.abc import Callable, Sequence
+import math
 from random import Random
 from typing import Any
 
 import numpy as np
 from mesa.experimental.continuous_space import ContinuousSpace
+from scipy.spatial.distance import cdist
 
-from .state import Table
+from ..common.messages import InputError, RunError, shown
+from .agent_sets import LiveSet
+from .neighbours import gather, index_of
+from .storage import Storage
 
 OPEN_PLAIN = ((-1e300, 1e300), (-1e300, 1e300))
 """Bounds that no agent reaches."""
+
+FEW = 48
+"""Among so few agents, measuring them all is quicker than asking an index."""
+
+Found = tuple[list[Any], np.ndarray]
+"""Agents, and their distances."""
 
 
 class Space(ContinuousSpace):
     """Mesa's queries over the `position` columns of some tables.
 
-    Mesa's own array of positions is reallocated and shifted as agents come and go, which a kernel
-    cannot follow. So the tables own the positions, and this space reads them at each query.
+    Mesa's own array of positions is shifted at every death, and searched whole at every query. Here
+    the tables own the positions. Answers come table by table, each in the order of its rows.
     """
 
-    def __init__(
-        self,
-        bounds: Any,
-        torus: bool,
-        random: Random,
-        tables: Callable[[], Sequence[Table]],
-    ) -> None:
-        self._tables = tables
-        super().__init__(np.array(bounds, float), torus=torus, random=random)
+    def __init__(self, bounds: Any, torus: bool, random: Random) -> None:
+        edges = np.array(bounds, float)
+        if edges.ndim != 2 or edges.shape[1] != 2 or not (edges[:, 0] <= edges[:, 1]).all():
+            raise InputError(
+                f"bounds must give a low and a high edge for each axis; found {shown(bounds)}."
+            )
+        self.random, self.torus = random, bool(torus)
+        self.dimensions, self.ndims = edges, len(edges)
+        self.size, self.center = edges[:, 1] - edges[:, 0], edges.sum(axis=1) / 2
+        self.edges: list[list[float]] = edges.tolist()
+        self.storages: list[Storage] = []
+        """The tables of the agents that are in it. The model fills this in."""
 
     @property
     def agent_positions(self) -> np.ndarray:
         """A read-only row for each of `active_agents`. To move an agent, set its `position`."""
-        positions = np.concatenate([table.position for table in self._tables()])
+        parts = [storage.arrays["position"][storage.living_slots()] for storage in self.storages]
+        positions = np.concatenate(parts) if parts else np.empty((0, self.ndims))
         positions.flags.writeable = False
         return positions
 
+    _agent_positions = agent_positions
+
     @property
-    def _agent_positions(self) -> np.ndarray:
-        return self.agent_positions
+    def active_agents(self) -> list[Any]:
+        """Every agent in the space."""
+        return [a for storage in self.storages for a in storage.agents if a is not None]
 
-    @_agent_positions.setter
-    def _agent_positions(self, unused: np.ndarray) -> None:
-        """Mesa's constructor offers its own array, which we do without."""
-
-    def seat(self, agents: list[Any]) -> None:
-        """Say which agent each row of the tables belongs to."""
-        self.active_agents = agents
-        self._n_agents = len(agents)
-        self._index_to_agent = dict(enumerate(agents))
-        self._agent_to_index = {agent: index for index, agent in enumerate(agents)}
+    @property
+    def agents(self) -> LiveSet:
+        return LiveSet(self.active_agents, self.random)
 
     def _add_agent(self, agent: Any) -> int:
-        raise TypeError("add agents through the model's add_agents(), which gives each its row")
+        raise InputError("subclass packhunt.agents.Mover, and add agents with add_agents().")
+
+    def inside(self, places: np.ndarray, who: object) -> np.ndarray:
+        """One place or rows of them, wrapped on a torus. Off any other space, `who` is refused."""
+        within = (places >= self.dimensions[:, 0]) & (places <= self.dimensions[:, 1])
+        if within.all():
+            return places
+        outside = ~within.all(axis=-1)
+        if not np.isfinite(places).all():
+            wrong = places[~np.isfinite(places).all(axis=-1)][0].tolist()
+            raise RunError(f"{who} was sent to {shown(wrong)}, which is not finite.")
+        if not self.torus:
+            wrong = places[outside][0].tolist()
+            raise InputError(f"{who} cannot be at {shown(wrong)}: it is outside the space.")
+        return np.where(outside[..., np.newaxis], self.torus_correct(places), places)
+
+    # Offsets and distances
+
+    def _positions_of(self, agents: Any) -> np.ndarray:
+        if agents is None:
+            return self.agent_positions
+        agents = list(agents)
+        if not agents:
+            return np.empty((0, self.ndims))
+        arrays = agents[0]._arrays
+        slots = [agent._slot for agent in agents if agent._arrays is arrays]
+        if len(slots) == len(agents):
+            return arrays["position"].take(slots, axis=0)
+        return np.array([agent._arrays["position"][agent._slot] for agent in agents])
+
+    def _distances(self, point: np.ndarray, positions: np.ndarray) -> np.ndarray:
+        gaps = positions - point
+        if self.torus:
+            gaps = np.abs(gaps, out=gaps) % self.size
+            np.minimum(gaps, self.size - gaps, out=gaps)
+        gaps *= gaps
+        squared = gaps[:, 0]
+        for axis in range(1, self.ndims):
+            squared = squared + gaps[:, axis]
+        return np.sqrt(squared)
+
+    def _point(self, given: Any) -> np.ndarray:
+        point = np.asarray(given, float)
+        if point.shape != (self.ndims,) and point.size != self.ndims:
+            raise InputError(f"a point here has {self.ndims} coordinates; found {shown(given)}.")
+        return point.reshape(-1)
 
     def calculate_difference_vector(self, point: Any, agents: Any = None) -> np.ndarray:
-        """The shortest offset from `point` to each agent."""
-        positions: Any = self.agent_positions
-        if agents is not None:
-            positions = positions[[self._agent_to_index[agent] for agent in agents]]
-        offsets = positions - np.asarray(point)
-        return offsets - self.size * np.round(offsets / self.size) if self.torus else offsets
+        """The shortest offset from `point`, or from a point for each, to each agent."""
+        start = np.asarray(point) if np.ndim(point) == 2 else self._point(point)
+        offsets = self._positions_of(agents) - start
+        return offsets - self.size * np.rint(offsets / self.size) if self.torus else offsets
 
-    def get_k_nearest_agents(self, point: Any, k: int = 1) -> tuple[list[Any], np.ndarray]:
-        """The `k` nearest agents, or all if there are fewer, with the nearest first."""
-        distances, agents = self.calculate_distances(point)
-        order = np.argsort(distances, kind="stable")[:k]
-        return [agents[index] for index in order], distances[order]
+    def calculate_distances(self, point: Any, agents: Any = None, **kwargs: Any) -> Any:
+        """The distance to each agent, and the agents. Off a torus, `kwargs` go to SciPy's cdist."""
+        chosen = self.active_agents if agents is None else np.asarray(list(agents))
+        point, positions = (
+            self._point(point),
+            self._positions_of(None if agents is None else chosen),
+        )
+        if kwargs and not self.torus:
+            return cdist(point[np.newaxis], positions, **kwargs)[0], chosen
+        return self._distances(point, positions), chosen
+
+    # Neighbours
+
+    def get_agents_in_radius(self, point: Any, radius: float = 1, without: Any = None) -> Found:
+        """The agents within `radius` of a point, its edge included, apart from `without`."""
+        point, agents, parts = self._point(point), [], []
+        for storage in self.storages:
+            slots, distances = self._near(storage, point, radius, without)
+            members = storage.agents
+            agents += [members[slot] for slot in slots.tolist()]
+            parts.append(distances)
+        return agents, parts[0] if len(parts) == 1 else np.concatenate([[], *parts])
+
+    def get_k_nearest_agents(self, point: Any, k: int = 1, without: Any = None) -> Found:
+        """The `k` nearest, or all if there are fewer: nearest first, ties in the usual order."""
+        if k < 0 or k != int(k):
+            raise InputError(f"the number of neighbours must be 0 or more; found {shown(k)}.")
+        point, k, nearest = self._point(point), int(k), []
+        for number, storage in enumerate(self.storages):
+            radius = math.inf
+            if len(storage) > max(FEW, k + 1):
+                pattern = self._index(storage).pattern
+                radius = math.sqrt(k + 1) / max(pattern[2], pattern[3])
+            while True:
+                slots, distances = self._near(storage, point, radius, without)
+                if len(slots) >= k or radius == math.inf:
+                    break
+                radius = math.inf if self._searches_all(storage, 2 * radius) else 2 * radius
+            order = np.argsort(distances, kind="stable")[:k]
+            pairs = zip(distances[order].tolist(), slots[order].tolist(), strict=True)
+            nearest += [(distance, number, slot) for distance, slot in pairs]
+        nearest = sorted(nearest)[:k]
+        agents = [self.storages[number].agents[slot] for _, number, slot in nearest]
+        return agents, np.array([distance for distance, _, _ in nearest], float)
+
+    def _index(self, storage: Storage) -> Any:
+        return index_of(storage, self.dimensions if self.torus else None, len(storage) // 2 + 1)
+
+    def _searches_all(self, storage: Storage, radius: float) -> bool:
+        """Whether a search would cover so much of the table that the index is no help."""
+        if len(storage) <= FEW or not radius < 1e300:
+            return True
+        _, _, per_x, per_y, across, up = self._index(storage).pattern
+        share = min((2 * radius * per_x + 1) / across, 1) * min((2 * radius * per_y + 1) / up, 1)
+        return share > 0.25
+
+    def _near(
+        self, storage: Storage, point: np.ndarray, radius: float, without: Any
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The slots within `radius`, in order, and their distances."""
+        x, y = [*point.tolist(), 0.0][:2]
+        own = without._slot if without is not None and without._arrays is storage.arrays else -1
+        index = None
+        if self._searches_all(storage, radius) or not abs(x) + abs(y) < 1e290:
+            slots = storage.living_slots()
+            slots = slots[slots != own]
+        else:
+            index, found = storage.index, []
+            gather(index.views, index.pattern, x, y, radius, found)
+            if own in found:
+                found.remove(own)
+            found.sort()
+            slots = np.array(found, np.intp)
+        distances = self._distances(point, storage.arrays["position"].take(slots, axis=0))
+        close = distances <= radius
+        near = slots[close]
+        if index:
+            index.wasted += len(slots) - len(near)
+        return near, distances[close]

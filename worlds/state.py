@@ -6,59 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..common.messages import InputError
+from .tables import Table, load_table, storage_of, table_state
 
 
-class Table:
-    """One kind of agent: each attribute is an array with a row for every agent.
-
-    `ids` holds each row's `unique_id`, so that an agent keeps its identity when rows move. A huge
-    population that never changes leaves `ids` out and gives `count`; its ids are 1, 2, 3, ...
-    """
-
-    def __init__(self, ids: np.ndarray | None = None, count: int = 0, **columns: Any) -> None:
-        self.ids = ids
-        self.count = count
-        vars(self).update({name: np.array(column) for name, column in columns.items()})
-
-    if TYPE_CHECKING:
-
-        def __getattr__(self, name: str) -> np.ndarray: ...
-        def __setattr__(self, name: str, value: Any) -> None: ...
-
-    def __len__(self) -> int:
-        return self.count if self.ids is None else len(self.ids)
-
-    def columns(self) -> dict[str, np.ndarray]:
-        """The arrays by name, without `ids`."""
-        return {name: array for name, array in vars(self).items() if name not in ("ids", "count")}
-
-    def unique_ids(self) -> np.ndarray:
-        """Every row's id."""
-        return np.arange(1, self.count + 1) if self.ids is None else self.ids
-
-    def row_of(self, unique_id: int, noun: str) -> int:
-        """The row of an agent, which a message calls a `noun` if there is none."""
-        rows = np.flatnonzero(self.unique_ids() == unique_id)
-        if not len(rows):
-            raise InputError(f"no {noun} has the id {unique_id}.")
-        return int(rows[0])
-
-    def append(self, ids: np.ndarray, **values: Any) -> None:
-        """Add a row for each id. A column that is not given starts at zero."""
-        for name, column in self.columns().items():
-            added = np.zeros((len(ids), *column.shape[1:]), column.dtype)
-            added[...] = values.pop(name, 0)
-            setattr(self, name, np.concatenate([column, added]))
-        if values:
-            raise KeyError(f"no such column: {', '.join(values)}")
-        self.ids = np.concatenate([self.unique_ids(), ids])
-
-    def delete(self, rows: Any) -> None:
-        """Take rows out. The rest keep their order."""
-        self.ids = np.delete(self.unique_ids(), rows)
-        for name, column in self.columns().items():
-            setattr(self, name, np.delete(column, rows, axis=0))
+def is_plain(value: Any) -> bool:
+    """Whether a value is an array or a single number or word, which need only be copied."""
+    if type(value) is np.ndarray:
+        return not value.dtype.hasobject
+    return type(value) in (type(None), bool, int, float, str) or isinstance(value, np.generic)
 
 
 class World:
@@ -87,26 +42,51 @@ class World:
         """Every piece of state by name; a table's columns as `table.column`."""
         for name, value in vars(self).items():
             if isinstance(value, Table):
-                yield from ((f"{name}.{column}", array) for column, array in vars(value).items())
+                yield from ((f"{name}.{key}", part) for key, part in table_state(value).items())
             elif not name.startswith("_"):
                 yield name, value
 
     def dump(self) -> dict[str, Any]:
-        """A copy of the state."""
-        return {name: copy.deepcopy(value) for name, value in self.entries()}
+        """A copy of the tables and of what `is_plain`. Two names for one array stay so."""
+        return copy.deepcopy({n: v for n, v in self.entries() if "." in n or is_plain(v)})
 
     def load(self, state: Mapping[str, Any]) -> None:
         """Take a copy of what `dump` gave."""
+        tables: dict[str, dict[str, Any]] = {}
         for path, value in state.items():
             table, _, name = path.rpartition(".")
-            owner = vars(self).setdefault(table, Table()) if table else self
-            setattr(owner, name, copy.deepcopy(value))
+            tables.setdefault(table, {})[name] = value
+        vars(self).update(copy.deepcopy(tables.pop("", {})))
+        for name, columns in tables.items():
+            load_table(vars(self).setdefault(name, Table()), columns)
         self.restored()
 
     def non_finite(self) -> str | None:
-        """The name of the first array or number that holds NaN or infinity."""
-        for name, value in self.entries():
-            floating = value.dtype.kind == "f" if isinstance(value, np.ndarray) else False
-            if (floating or isinstance(value, float)) and not np.isfinite(value).all():
+        """The name of the first array or number that holds NaN, or a position that is infinite.
+
+        Infinity is a fair value elsewhere, as for the distance to nobody.
+        """
+        for name, value in vars(self).items():
+            if isinstance(value, Table):
+                storage = storage_of(value)
+                for key, array in storage.arrays.items():
+                    spoilt = _spoilt(array[: storage.used], key == "position")
+                    if spoilt.any() and not (
+                        storage.dead and storage.gone[: storage.used][spoilt].all()
+                    ):
+                        return f"{name}.{key}"
+            elif name[0] != "_" and isinstance(value, float | np.ndarray) and _spoilt(value).any():
                 return name
         return None
+
+
+def _spoilt(values: Any, must_be_finite: bool = False) -> np.ndarray:
+    """Which rows hold NaN."""
+    values = np.atleast_1d(values)
+    if values.dtype.kind != "f":
+        return _NONE
+    wrong = ~np.isfinite(values) if must_be_finite else np.isnan(values)
+    return np.asarray(wrong.reshape(len(values), -1).any(axis=1)) if wrong.any() else _NONE
+
+
+_NONE = np.zeros(0, bool)

@@ -16,7 +16,7 @@ from ...engine.snapshots import Snapshot
 from ..folders import checked_format
 from ..tables.streams import Mark
 
-FORMAT = 1
+FORMAT = 2
 NAME = "checkpoint.npz"
 _RECORD = "checkpoint.json"
 
@@ -88,26 +88,21 @@ def _flattened(snapshot: Snapshot) -> tuple[dict[str, Any], dict[str, np.ndarray
         if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
             world[name] = {"array" if isinstance(value, np.ndarray) else "scalar": name}
             arrays[name] = np.asarray(value)
-        elif _is_plain(value):
-            world[name] = {"value": value}
+        elif isinstance(value, np.ndarray):
+            raise RunError(f"cannot take a snapshot: world.{name} is a column of objects.")
         else:
-            raise RunError(
-                f"cannot take a snapshot: world.{name} holds a {type(value).__name__}. "
-                "Keep numbers, text or arrays of numbers there."
-            )
+            world[name] = {"value": value}
+    for name in (name for owner, name in snapshot.fixtures if owner == "world"):
+        raise RunError(
+            f"cannot take a snapshot: world.{name} holds an object of a library's. Keep numbers, "
+            "text, arrays, or collections of those there."
+        )
+    arrays |= {f"#{number}": array for number, array in enumerate(snapshot.arrays)}
     events = {
         key: list(map(Event.record, getattr(snapshot, key))) for key in ("applied", "pending")
     }
-    return vars(snapshot) | events | {"world": world}, arrays
-
-
-def _is_plain(value: Any) -> bool:
-    """Whether JSON gives back the same value with the same types."""
-    if type(value) is list:
-        return all(map(_is_plain, value))
-    if type(value) is dict:
-        return all(type(key) is str and _is_plain(item) for key, item in value.items())
-    return value is None or isinstance(value, bool | int | float | str)
+    state = {n: v for n, v in vars(snapshot).items() if n not in ("kept", "fixtures")}
+    return state | events | {"world": world, "arrays": len(snapshot.arrays)}, arrays
 
 
 def _snapshot(state: dict[str, Any], archive: zipfile.ZipFile) -> Snapshot:
@@ -125,5 +120,6 @@ def _snapshot(state: dict[str, Any], archive: zipfile.ZipFile) -> Snapshot:
         for key in ("applied", "pending")
     }
     parts["world"] = {name: entry(stored) for name, stored in state["world"].items()}
+    parts["arrays"] = tuple(entry({"array": f"#{n}"}) for n in range(state.get("arrays", 0)))
     parts["random"] = (version, tuple(numbers), spare)
     return Snapshot(**state | parts)

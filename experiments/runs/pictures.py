@@ -58,7 +58,7 @@ def final_png(model: Model, end: Snapshot | None, metrics: pd.DataFrame) -> byte
 
 def _as_at(model: Model, end: Snapshot) -> Model:
     """The model if it has not changed since `end`, and else a twin, so that it is left alone."""
-    now = dict(model.world.entries())
+    now = {name: value for name, value in model.world.entries() if name in end.world}
     if (
         (model.steps_done, tuple(model.applied)) == (end.steps, end.applied)
         and now.keys() == end.world.keys()

@@ -47,7 +47,7 @@ def own_rules(model: Model) -> dict[str, str]:
     """A hash of the built-in rules, and of each class of the user's whose source can be found."""
     ours = __name__.partition(".")[0]
     hashes = {model.name: rules} if (rules := built_in_rules(type(model))) else {}
-    for used in (type(model), *model.roster.classes.values()):
+    for used in (type(model), *model.roster.classes):
         for kind in used.__mro__:
             if kind.__module__.partition(".")[0] == ours:
                 break

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...common.messages import InputError
+from ...common.messages import InputError, say
 from ...common.metrics import Rows, times
+from ...engine.chance import TRACKING, looking
 from ...engine.model import Model
 
 MAX_ROWS_IN_MEMORY = 20_000_000
@@ -18,7 +19,7 @@ _WHO = ("step", "time", "kind", "agent")
 def check_size(model: Model, steps: int, every: int | None, track: bool, on_disk: bool) -> None:
     """Refuse a run whose tables would be too long."""
     records = 2 + (max(steps - 1, 0) // every if every else 0)
-    agents = sum(len(getattr(model.world, kind.population)) for kind in model.agent_classes)
+    agents = sum(len(population.storage) for population in model.roster.populations.values())
     if track and on_disk and records * agents > MAX_TRACK_ROWS:
         raise InputError(
             f"tracking {agents:,} agents at {records:,} steps makes {records * agents:,} rows, "
@@ -59,18 +60,28 @@ class TrackRecorder:
         self.model = model
         self.steps: list[int] = []
         self.waiting = 0
-        self.kinds = {kind.population: kind.__name__ for kind in model.agent_classes}
+        self.populations = model.roster.populations
+        self.noted: set[str] = set()
         self.copies: dict[str, dict[str, list[np.ndarray]]] = {}
         """For each population and column, an array for each of `steps`."""
         self.whole: set[str] = set()
-        for population in self.kinds:
+        for population in self.populations:
             columns = self._columns(population)
             self.copies[population] = {name: [] for name in columns}
             self.whole |= {name for name, array in columns.items() if array.dtype.kind in "iu"}
 
     def _columns(self, population: str) -> dict[str, np.ndarray]:
-        columns = {"agent": getattr(self.model.world, population).unique_ids()}
-        for name, column in self.model.agent_columns(population).items():
+        model, home = self.model, self.populations[population]
+        names = (
+            [kind.__name__ for kind in home.role.classes]
+            if home.role.mixed
+            else [home.role.listed.__name__]
+        )
+        columns = {
+            "kind": np.array(names, object)[home.class_numbers()],
+            "agent": home.storage.unique_ids(),
+        }
+        for name, column in looking(model, TRACKING, model.agent_columns, population).items():
             columns[f"{population}_{name}" if name in _WHO else name] = np.asarray(column)
         return columns
 
@@ -81,6 +92,12 @@ class TrackRecorder:
             for name, arrays in copies.items():
                 arrays.append(columns[name].copy())
             self.waiting += len(columns["agent"])
+            if late := [name for name in columns if name not in copies and name not in self.noted]:
+                self.noted.update(late)
+                say(
+                    f"--track leaves out {', '.join(late)}, which step 0 did not have. Give a "
+                    "vector a default, as in Column[np.ndarray]((0.0, 0.0))."
+                )
         self.waiting += not self.waiting  # a table with no agents still gets its header
         self.steps.append(self.model.steps_done)
 
@@ -92,7 +109,6 @@ class TrackRecorder:
             self.copies[population] = {name: [] for name in copies}
             step = np.repeat(steps, [len(ids) for ids in copies["agent"][: len(steps)]])
             who: dict[str, Any] = {"step": step, "time": times(step, self.model.step_length)}
-            who["kind"] = np.full(len(step), self.kinds[population], object)
             columns = {name: np.concatenate(parts[: len(steps)]) for name, parts in copies.items()}
             tables.append(pd.DataFrame(who | columns))
         if not tables:

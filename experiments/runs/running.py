@@ -13,6 +13,7 @@ from ...common.interrupts import Interrupted, held_interrupts, interrupt_waiting
 from ...common.messages import InputError, say
 from ...common.metrics import Rows
 from ...common.progress import progress_bar
+from ...engine.chance import ending_of
 from ...engine.model import Model
 from ...engine.options import whole_number
 from ...engine.stepping import present, stretches
@@ -163,7 +164,7 @@ class Run:
         if missed and not interrupted:
             end = model.steps_done
             say(f"The run ended at step {end:,}, before the event at step {missed[0]:,}.")
-        ending = model.ending() or ("completed" if model.running else "stopped")
+        ending = ending_of(model) or ("completed" if model.running else "stopped")
         with self._writing():
             if interrupted:
                 self._checkpoint()

@@ -14,6 +14,7 @@ import pandas as pd
 from ...common.interrupts import interrupt_waiting
 from ...common.messages import InputError, RunError, silence
 from ...common.metrics import Rows
+from ...engine.chance import ending_of
 from ...engine.model import Model
 from ...engine.stepping import present, stretches
 from ...engine.user_errors import users_frames
@@ -51,7 +52,7 @@ def run_point(
 def _outcome(scenario: Scenario, every: int | None) -> tuple[Outcome, pd.DataFrame | None]:
     model = scenario.build()
     means, series = _follow(model, scenario.steps, every)
-    taken, ending, last = model.steps_done, model.ending(), present(model)
+    taken, ending, last = model.steps_done, ending_of(model), present(model)
     if not taken or (model.absorbing and ending and taken < scenario.steps):
         means = last.values[0]
     elif means is None and not interrupt_waiting():

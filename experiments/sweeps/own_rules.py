@@ -15,6 +15,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
+from ...agents.base import Column
 from ...common.kernels import LAWS, global_names
 from ...common.messages import InputError
 from ...engine.changed_rules import built_in_rules
@@ -179,6 +180,8 @@ def _parts(value: Any) -> list[Any]:
         return list(value)
     if isinstance(value, CodeType):
         return [value.co_code, *value.co_names, *value.co_consts]
+    if isinstance(value, Column):
+        return [] if value.default is None else [value.default]
     if isinstance(value, property):
         return [value.fget, value.fset]
     if isinstance(value, staticmethod | classmethod | MethodType):

@@ -11,10 +11,10 @@ from ...common.messages import InputError, located
 from ...common.metrics import Metric
 from ...common.parameters import AUTO, RESERVED, Parameters, plain_name
 from ...common.progress import progress_bar
+from ...engine.casting import cast_roles, playing
 from ...engine.changed_rules import SWITCH_NOTICE, changed_rule, engine_for
 from ...engine.model import Model
 from ...engine.options import MAX_SEED, merged
-from ...engine.roster import cast_roles
 from ...scenarios.files.finding import Source, resolve
 from ...scenarios.scenario import Scenario
 from ..workers.store import canonical
@@ -130,8 +130,8 @@ def _base(source: Source, settings: dict[str, Any], fixed: Point, first: Point) 
 
 def _choose_engine(plan: Plan) -> None:
     model, asked = plan.scenario.model, plan.scenario.engine
-    playing = cast_roles(model.agent_classes, plan.scenario.agents).values()
-    why = changed_rule(model, playing) if model.fingerprint else None
+    classes = playing(cast_roles(model.agent_classes, plan.scenario.agents))
+    why = changed_rule(model, classes) if model.fingerprint else None
     plan.engine = engine_for(model, asked, why)
     if why and asked == "auto":
         plan.notices.append(SWITCH_NOTICE.format(why))

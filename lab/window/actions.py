@@ -8,6 +8,7 @@ import pygame
 
 from ...common.messages import InputError
 from ...engine.options import fresh_seed
+from ...viz.own_tools import all_tools
 from ...viz.scene import Tool
 from .controls import Controls
 from .keys import Action
@@ -267,7 +268,7 @@ def _compare(player: Player, name: str) -> None:
 
 def _press(player: Player, label: str) -> None:
     for side, view in enumerate(player.views):
-        for tool in view.scene.tools():
+        for tool in all_tools(view.scene):
             if tool.label == label:
                 player.change(side, partial(tool.use, 0.0, 0.0, view.scene.selected))
 

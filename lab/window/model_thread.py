@@ -17,6 +17,7 @@ from ...common.messages import InputError
 from ...engine.model import Model
 from ...viz.camera import Camera
 from ...viz.canvas import Canvas
+from ...viz.own_tools import all_tools
 from ...viz.scene import Tool
 from ...viz.side_by_side import draw_views, run_name
 from ...viz.style import Theme
@@ -191,7 +192,7 @@ class Session:
             picture = pygame.Surface(look.size)
         views, scene, tools = player.views, player.views[0].scene, ()
         try:
-            tools = scene.tools()
+            tools = all_tools(scene)
             canvas = Canvas(picture, look.theme, look.scale)
             draw_views(canvas, picture.get_rect(), views, player.differing)
         except Exception as error:

@@ -12,6 +12,7 @@ import pygame
 
 from ...viz.camera import Camera
 from ...viz.canvas import Canvas
+from ...viz.own_tools import all_tools
 from ...viz.scene import Tool
 from ...viz.view import View
 from .model_thread import Session, Shown
@@ -49,7 +50,7 @@ class Gesture:
         label = (
             self.tool and self.tool.label
         )  # a tool belongs to one run, and each side has its own
-        self.tool = next((tool for tool in view.scene.tools() if tool.label == label), None)
+        self.tool = next((tool for tool in all_tools(view.scene) if tool.label == label), None)
         self.picked = view.scene.pick(*self._place(self.start), self.reach / self.camera.scale)
         if self.tool and self.tool.gesture == "drag" and self.picked is None:
             self.tool = None

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...agents.herd import Herd
 from ...agents.pride import Pride
-from ...worlds.herds.index import shortest
+from ...worlds.herds.search import shortest
 
 
 class LionDays(Pride):

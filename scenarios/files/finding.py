@@ -12,12 +12,12 @@ from ...agents.base import Agent
 from ...common.disk import PathLike
 from ...common.messages import InputError, located, nearest, say, shown, solving_theory, unknown
 from ...common.parameters import RESERVED, plain_name
+from ...engine.casting import cast_roles, playing, role_for, share_of
 from ...engine.changed_rules import changed_rule, rules_note
 from ...engine.events import Event, checked_events
 from ...engine.model import Model
 from ...engine.options import checked_engine, checked_seed, merged, whole_number
 from ...engine.plain_mesa import host
-from ...engine.roster import cast_roles
 from ..catalog import MODELS, built_in, presets
 from ..scenario import Scenario
 from .loading import Loaded, load_file
@@ -51,6 +51,7 @@ def resolve(
 
     model = scenario.model
     if loaded:
+        cast_roles(model.agent_classes)  # which checks that they are classes of ours
         fitting = [c for c in loaded.agents if issubclass(c, model.agent_classes)]
         if model not in loaded.models:
             others = " or ".join(own.name for own in loaded.models)
@@ -65,7 +66,7 @@ def resolve(
         with located(loaded.file):
             scenario = replace(scenario, loaded=loaded, agents=_replacing(model, fitting))
     own = _replacing(model, agents)
-    kept = [c for c in scenario.agents if c.population not in {new.population for new in own}]
+    kept = [c for c in scenario.agents if not any(_gives_way(c, new, model) for new in own)]
     events = list(events)
     if not all(isinstance(event, Event) for event in events):
         raise InputError("events must be packhunt.Event objects.")
@@ -127,8 +128,15 @@ def predict(scenario: Source | Model, /, **options: Any) -> dict[str, Any]:
 
 
 def _replacing(model: type[Model], agents: Any) -> tuple[type[Agent], ...]:
-    playing = cast_roles(model.agent_classes, agents).values()
-    return tuple(agent for agent in playing if agent not in model.agent_classes)
+    classes = playing(cast_roles(model.agent_classes, agents))
+    return tuple(agent for agent in classes if agent not in model.agent_classes)
+
+
+def _gives_way(old: type[Agent], new: type[Agent], model: type[Model]) -> bool:
+    """Whether a scenario's class is replaced by one that is given beside it."""
+    if share_of(old) is not None or share_of(new) is not None:
+        return old.__name__ == new.__name__
+    return role_for(old, model.agent_classes) is role_for(new, model.agent_classes)
 
 
 def _own_models(loaded: Loaded | None) -> dict[str, type[Model]]:
@@ -224,8 +232,8 @@ def _check_needs(file: ScenarioFile, scenario: Scenario) -> None:
                     "Give the file that defines it with --load."
                 )
     model = scenario.model
-    playing = cast_roles(model.agent_classes, scenario.agents).values()
-    changed = changed_rule(model, playing) if model.fingerprint else None
+    classes = playing(cast_roles(model.agent_classes, scenario.agents))
+    changed = changed_rule(model, classes) if model.fingerprint else None
     if file.rules and file.rules != (now := rules_note(model, changed)):
         say(
             f"{file.path} was saved under other rules, so its numbers may differ "

@@ -11,6 +11,7 @@ from types import ModuleType
 from ...agents.base import Agent
 from ...common.disk import PathLike, read_bytes
 from ...common.messages import InputError
+from ...engine.copying import LOADED
 from ...engine.model import Model
 from ...engine.user_errors import is_users_file
 
@@ -27,7 +28,7 @@ class Loaded:
 
 
 def load_file(path: PathLike) -> Loaded:
-    """Run a Python file. Of a class and its subclass in that file, only the subclass is kept."""
+    """Run a Python file. A subclass is kept in place of its base there, unless it has a share."""
     path = Path(path).expanduser()
     try:
         source = decode_source(read_bytes(path, megabytes=10))
@@ -41,7 +42,7 @@ def load_file(path: PathLike) -> Loaded:
 
     # The hash is of the decoded text, so that a change of line endings does not alter it.
     sha256 = hashlib.sha256(source.encode()).hexdigest()
-    module = ModuleType(f"packhunt_loaded_{sha256[:12]}")
+    module = ModuleType(LOADED + sha256[:12])
     module.__file__ = str(path.resolve())
     sys.modules[module.__name__] = module
     linecache.checkcache(module.__file__)
@@ -52,10 +53,15 @@ def load_file(path: PathLike) -> Loaded:
 
     classes = [c for c in vars(module).values() if isinstance(c, type)]
     own = list(dict.fromkeys(c for c in classes if _is_users(c, module)))
-    leaves = [c for c in own if not any(other is not c and issubclass(other, c) for other in own)]
+    leaves = [c for c in own if not any(_supersedes(other, c) for other in own)]
     agents = tuple(c for c in leaves if issubclass(c, Agent))
     models = tuple(c for c in leaves if issubclass(c, Model))
     return Loaded(path.name, sha256, path.resolve(), agents, models)
+
+
+def _supersedes(new: type, old: type) -> bool:
+    between = [kind for kind in new.__mro__ if kind is not old and issubclass(kind, old)]
+    return bool(between) and not any("_mixed_share" in vars(kind) for kind in between)
 
 
 def _is_users(kind: type, module: ModuleType) -> bool:

@@ -1,6 +1,5 @@
 """The `herds` model: its savanna, its prides and herds, and their schedule."""
 
-from functools import lru_cache
 from typing import Annotated, Any
 
 import numpy as np
@@ -16,14 +15,14 @@ from ...common.metrics import Metric
 from ...engine.events import Coordinate, poke
 from ...engine.model import Model
 from ...engine.schedules import in_stages
-from ...worlds.herds.index import NOBODY, wrapped
 from ...worlds.herds.metrics import BY_SPECIES, METRICS, measure_herds
 from ...worlds.herds.parameters import MAX_HERDS, MAX_PRIDES, HerdsParameters
-from ...worlds.herds.species import TRAITS, Species
-from ...worlds.herds.state import Savanna
-from ...worlds.state import Table
-from .kernel import the_herds
-from .regrouping import day_ends, muster, regroup
+from ...worlds.herds.search import first_met, wrapped
+from ...worlds.herds.species import Species
+from ...worlds.herds.state import Savanna, any_direction
+from ...worlds.neighbours import NOBODY
+from ...worlds.tables import Table, storage_of
+from .kernel import day_ends, run_herds
 
 
 class Herds(Model):
@@ -39,8 +38,8 @@ class Herds(Model):
     default_steps = 30 * 365 * 24
     time_unit = "days"
     torus = True
-    fingerprint = "bf9daba0e7dd"
-    mirrored = ("look_ahead", "breed", "count_lions")
+    fingerprint = "6254da9c8719"
+    mirrored = ("look_ahead", "clear_away", "breed", "regroup", "any_herd", "count_lions")
 
     parameters: HerdsParameters
     world: Savanna
@@ -51,10 +50,10 @@ class Herds(Model):
 
     def step(self) -> None:
         p, world = self.parameters, self.world
-        self._tidy()
+        self.clear_away()
         world.lion_days += len(world.prides) * p.pride_size * p.dt
         in_stages(self.prides, "step")
-        self._tidy()
+        self.clear_away()
         if p.herd_speed > 0:
             in_stages(self.herds, "roam")
         if p.populations == "dynamic" and day_ends(self.steps_done, p.dt):
@@ -70,36 +69,74 @@ class Herds(Model):
         (x, y), (dx, dy) = pride.position.tolist(), pride.direction.tolist()
         walk = x, y, p.pride_speed * dx, p.pride_speed * dy
         limit = min(time, (pride.leg - pride.walked) / p.pride_speed)
-        row, spent = self.world.first_met(p, walk, p.dt - time, limit)
-        return None if row == NOBODY else self.herds[row], spent
+        index, storage = self.world.index(), storage_of(self.world.herds)
+        herds = storage.arrays["position"], storage.arrays["direction"], storage.arrays["size"]
+        slot, spent = first_met(
+            herds, index.views, index.pattern, p.side, p.attack_radius, p.herd_speed, walk,
+            p.dt - time, limit,
+        )  # fmt: skip
+        return None if slot == NOBODY else storage.agents[slot], float(spent)
+
+    def clear_away(self) -> None:
+        """Remove the herds that have no animals left."""
+        self.world.herds.delete(self.world.herds.size <= 0)
 
     def breed(self) -> None:
         """Each midnight, prey are born and starve, and the number of herds follows."""
-        p, world, rng = self.parameters, self.world, self.rng
-        world.tidy()
-        counts = world.head_counts(len(p.species)).tolist()
+        p, rng = self.parameters, self.rng
+        self.clear_away()
+        counts, herds = (part.tolist() for part in self.world.census(len(p.species)))
         for kind, (prey, animals) in enumerate(zip(p.species, counts, strict=True)):
             room = prey.capacity * p.area
             born = rng.poisson(prey_laws.daily_births(animals, prey.growth_rate))
             starved = rng.poisson(prey_laws.daily_deaths(animals, prey.growth_rate, room))
             more = max(born - starved, -animals)
-            extra = _herds_of(prey, animals + more, p) - int((world.herds.kind == kind).sum())
-            herds, heads, prides = world.records()
-            herds, count = regroup(
-                herds, heads, len(world.herds), kind, more, extra, world.ids_used, p.side, rng
-            )
-            world.ids_used += max(extra, 0)
-            world.show(herds, count, prides, len(world.prides))
+            self.regroup(kind, more, _herds_of(prey, animals + more, p) - herds[kind])
+
+    def regroup(self, kind: int, more_animals: int, more_herds: int) -> None:
+        """Change one species' numbers of animals and of herds; either may fall.
+
+        Herds break up at random, and a new one starts with one animal anywhere on the plain.
+        Animals left over then join some herds at random, or those that are owed leave some.
+        """
+        loose = more_animals - max(more_herds, 0)
+        for _ in range(-more_herds):
+            herd = self.any_herd(kind, 1)
+            loose += herd.size
+            self.remove_agent(herd)
+        for _ in range(more_herds):
+            self.add_agents(Herd, 1, kind=kind, size=1, **self._anywhere())
+        while loose != 0:
+            herd = self.any_herd(kind, 1 if loose > 0 else 2)
+            joining = (loose + 1) // 2 if loose > 0 else max(loose, -(herd.size // 2))
+            herd.size += joining
+            loose -= joining
+
+    def any_herd(self, kind: int, least: int) -> Herd:
+        """A random herd of one species, with at least so many animals."""
+        while True:
+            herd = self.herds[int(len(self.herds) * self.rng.random())]
+            if herd.species == self.parameters.species[kind] and herd.size >= least:
+                return herd
 
     def count_lions(self) -> None:
-        """Each midnight, some lions die, and the number of prides follows."""
-        p, world, before = self.parameters, self.world, len(self.world.prides)
-        world.lions = lion_laws.lions_next_day(world.lions, p.lion_mortality)
-        herds, _, prides = world.records()
-        due = world.lions / p.pride_size
-        prides, count = muster(prides, before, due, world.ids_used, p.side, self.rng)
-        world.ids_used += max(count - before, 0)
-        world.show(herds, len(world.herds), prides, count)
+        """Each midnight, some lions die, and the number of prides follows: the newest leave first.
+
+        It is rounded by chance, so as to be right on average.
+        """
+        p, world = self.parameters, self.world
+        lions = lion_laws.lions_next_day(world.lions, p.lion_mortality)
+        wanted = int(min(lions / p.pride_size + self.rng.random(), MAX_PRIDES))
+        world.prides.delete(slice(wanted, None))
+        for _ in range(wanted - len(world.prides)):
+            self.add_agents(Pride, 1, **self._anywhere())
+        world.lions = (
+            lions  # these prides are formed from the pool, and bring no lions of their own
+        )
+
+    def _anywhere(self) -> dict[str, Any]:
+        place = self.parameters.side * self.rng.random(2)
+        return {"position": place, "direction": any_direction(self.rng)}
 
     @property
     def prides(self) -> list[Pride]:
@@ -120,24 +157,7 @@ class Herds(Model):
         return ((0, self.parameters.side),) * 2
 
     def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
-        p, world = self.parameters, self.world
-        taken, herds, prides, counts, tally = the_herds(
-            world.records(),
-            world.census(len(p.species), afresh=self.roster.built),  # agents can write anywhere
-            (len(world.herds), len(world.prides), int(world.ids_used)),
-            (float(world.lions), int(world.kills), float(world.lion_days)),
-            _as_records(p.species),
-            p.record,
-            self.rng,
-            self.steps_done,
-            steps,
-            every,
-            rows,
-        )
-        herd_count, pride_count, world.ids_used = counts
-        world.lions, world.kills, world.lion_days = tally
-        world.show(herds, herd_count, prides, pride_count)
-        return taken
+        return run_herds(self.world, self.parameters, self.rng, self.steps_done, steps, every, rows)
 
     def observe(self) -> np.ndarray:
         p, world, row = self.parameters, self.world, np.empty(len(self.run_metrics))
@@ -191,26 +211,28 @@ class Herds(Model):
         if before.pride_size != p.pride_size:
             self._form_prides()
 
-    def add_agents(self, kind: type[Agent], count: int, **columns: Any) -> None:
+    def _completed(self, kind: type[Agent], columns: dict[str, Any]) -> dict[str, Any]:
         if issubclass(kind, Pride):
-            super().add_agents(kind, count, **columns)
-            self.world.lions += count * self.parameters.pride_size
-            return
+            return columns
         if not np.isin(columns.get("kind", 0), range(len(self.parameters.species))).all():
             raise InputError("a herd's kind must be an index into parameters.species.")
-        super().add_agents(kind, count, **({"size": 1} | columns))
+        return {"size": 1} | columns
+
+    def _admit(self, kind: type[Agent], count: int) -> None:
+        if issubclass(kind, Pride):
+            self.world.lions += count * self.parameters.pride_size
 
     def remove_agent(self, agent: Agent) -> None:
-        self.take_away(agent.unique_id)
-        self.roster.update()
+        if isinstance(agent, Pride):
+            self.take_away(agent.unique_id)
+        else:
+            super().remove_agent(agent)
 
     @poke
     def move(self, agent: int, x: Coordinate, y: Coordinate) -> None:
         """Put a pride or a herd at (x, y), in km."""
         table, row = self._find(agent)
         table.position[row] = wrapped(x, self.world.side), wrapped(y, self.world.side)
-        if table is self.world.herds:
-            self.world.touch(row)
 
     @poke
     def add_pride(self, x: Coordinate, y: Coordinate) -> None:
@@ -240,10 +262,6 @@ class Herds(Model):
             return found
         raise InputError(f"no pride or herd has the id {agent}.")
 
-    def _tidy(self) -> None:
-        self.world.tidy()
-        self.roster.update()
-
     def _stock(self) -> None:
         p = self.parameters
         self.world.lions = p.initial_lions * p.area
@@ -267,8 +285,3 @@ class Herds(Model):
 
 def _herds_of(prey: Species, animals: int, p: HerdsParameters) -> int:
     return prey_laws.herd_count(animals, p.area, prey.herding, prey.herding_exponent)
-
-
-@lru_cache(maxsize=16)
-def _as_records(species: tuple[Species, ...]) -> np.ndarray:
-    return np.array([prey[1:] for prey in species], [(trait, "f8") for trait in TRAITS])

@@ -30,7 +30,7 @@ class Hunt(Model):
     default_steps = 12_000
     time_unit = "time units"
     likely_cause = "dt, which is too long for these forces, or max_force being off"
-    fingerprint = "7efe25df6e8b"
+    fingerprint = "b587aee5fa9c"
     mirrored = ("standoff", "prey", "wolves")
 
     parameters: HuntParameters
@@ -111,18 +111,15 @@ class Hunt(Model):
         widest = p.avoid_distance if p.tiring else p.safe_distance
         world.prey.standoff[0] = min(max(self.standoff, p.safe_distance), widest)
 
-    def add_agents(self, kind: type[Agent], count: int, **columns: Any) -> None:
+    def _admit(self, kind: type[Agent], count: int) -> None:
         if not issubclass(kind, Wolf):
             raise InputError("a hunt has one prey; only wolves can be added.")
-        parameters = self.parameters.changed({"wolves": len(self.world.wolves) + count})
-        super().add_agents(kind, count, **columns)
-        self.parameters = parameters
+        self.parameters = self.parameters.changed({"wolves": len(self.world.wolves) + count})
 
     def remove_agent(self, agent: Agent) -> None:
         if isinstance(agent, Prey):
             raise InputError("the prey cannot be removed from a hunt.")
         self.remove_wolf(agent.unique_id)
-        self.roster.update()
 
     @poke
     def move(self, agent: int, x: Coordinate, y: Coordinate) -> None:

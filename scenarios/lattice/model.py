@@ -4,7 +4,6 @@ import math
 from typing import Annotated, Any
 
 import numpy as np
-from mesa.discrete_space import OrthogonalVonNeumannGrid
 from pydantic import BeforeValidator, Field
 
 from ...agents import site as laws
@@ -15,6 +14,7 @@ from ...engine.changed_rules import changed_rule
 from ...engine.events import poke
 from ...engine.model import Model
 from ...engine.schedules import in_stages, shuffled, with_replacement
+from ...worlds.grid import Grid
 from ...worlds.lattice.parameters import MAX_SIZE, LatticeParameters, Strategy, two_digits
 from ...worlds.lattice.state import METRICS, PREDATORS, PREY, STRATEGIES, Board, measure_board
 from .chances import thresholds
@@ -32,7 +32,8 @@ class Lattice(Model):
     agent_classes = (Site,)
     default_steps = 2000
     absorbing = True
-    fingerprint = "e6633efb172a"
+    fingerprint = "af14e092bd8c"
+    _caches = ("_neighbours", "_scales")
     mirrored = ("neighbours_of", "make_space")
 
     parameters: LatticeParameters
@@ -58,9 +59,9 @@ class Lattice(Model):
             with self.world.all_at_once():
                 in_stages(sites, "step")
 
-    def make_space(self) -> OrthogonalVonNeumannGrid:
+    def make_space(self) -> Grid:
         size = self.parameters.size
-        return OrthogonalVonNeumannGrid((size, size), torus=True, random=self.random)
+        return Grid((size, size), torus=True, neighbours=4)
 
     def neighbours_of(self, site: Site) -> list[Site]:
         """The sites on the cells next to this one's."""
@@ -96,7 +97,7 @@ class Lattice(Model):
 
     def has_own_rules(self) -> bool:
         """Whether the user has changed a rule, on whichever engine."""
-        return bool(self.changed_rule or changed_rule(type(self), self.roster.classes.values()))
+        return bool(self.changed_rule or changed_rule(type(self), self.roster.classes))
 
     def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
         from .kernel import the_lattice  # it imports numba
@@ -136,7 +137,7 @@ class Lattice(Model):
         grouped = {"predators_grouped": codes & PREDATORS != 0, "prey_grouped": codes & PREY != 0}
         return {"x": x, "y": y, **grouped}
 
-    def add_agents(self, kind: type[Agent], count: int, **columns: Any) -> None:
+    def _admit(self, kind: type[Agent], count: int) -> None:
         raise InputError("a lattice has one site on every cell; set size to have more.")
 
     @poke

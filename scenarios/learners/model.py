@@ -7,7 +7,6 @@ from itertools import accumulate
 from typing import Annotated, Any
 
 import numpy as np
-from mesa.discrete_space import OrthogonalMooreGrid
 from pydantic import Field
 
 from ...agents import learner as laws
@@ -17,6 +16,7 @@ from ...common.messages import InputError, RunError
 from ...engine.events import Coordinate, Radius, poke
 from ...engine.model import Model
 from ...engine.schedules import in_stages
+from ...worlds.grid import Grid
 from ...worlds.learners.parameters import LearnersParameters
 from ...worlds.learners.state import BIG_PREY, METRICS, Habitat, scattered
 from .kernel import the_generations
@@ -38,7 +38,8 @@ class Learners(Model):
     default_steps = 300
     time_unit = "generations"
     likely_cause = "a changed rule for fitness or for the prey"
-    fingerprint = "6dfa694d1c91"
+    fingerprint = "0f989dbae027"
+    _caches = ("_scratch",)
     mirrored = ("births", "choose_parents", "regrow_prey")
 
     parameters: LearnersParameters
@@ -100,14 +101,14 @@ class Learners(Model):
         """The predators, in the order of their rows."""
         return self.members(Learner)
 
-    def make_space(self) -> Any:
-        return OrthogonalMooreGrid(self.world.shape, torus=True, capacity=1, random=self.random)
+    def make_space(self) -> Grid:
+        return Grid(self.world.shape, torus=True, capacity=1)
 
     @classmethod
     def agent_count(cls, parameters: LearnersParameters) -> int:
         return parameters.predators
 
-    def add_agents(self, kind: type[Agent], count: int, **columns: Any) -> None:
+    def _admit(self, kind: type[Agent], count: int) -> None:
         raise InputError("the number of predators is fixed for a run; set predators at the start.")
 
     @cached_property

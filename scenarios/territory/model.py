@@ -30,7 +30,7 @@ class Territory(Model):
     default_steps = 2000
     time_unit = "years"
     likely_cause = "overmarking with saturation off"
-    fingerprint = "8ce8347fa682"
+    fingerprint = "59958997dba8"
     mirrored = ("fade_scent", "hunt_and_breed_deer")
 
     parameters: TerritoryParameters
@@ -136,12 +136,12 @@ class Territory(Model):
             if not was_known and (why := obstacle(p)):
                 say(why)
 
-    def add_agents(self, kind: type[Agent], count: int, **columns: Any) -> None:
-        """Add wolves, of pack 0 unless `pack` is given, at their den unless `position` is."""
+    def _completed(self, kind: type[Agent], columns: dict[str, Any]) -> dict[str, Any]:
+        """A new wolf is of pack 0 unless `pack` is given, and at its den unless `position` is."""
         p, pack = self.parameters, np.asarray(columns.get("pack", 0))
         if pack.dtype.kind not in "iu" or ((pack < 0) | (pack >= p.packs)).any():
             raise InputError(f"a wolf's pack must be from 0 to {p.packs - 1}.")
-        super().add_agents(kind, count, **{"position": p.den_places[pack], **columns})
+        return {"position": p.den_places[pack], **columns}
 
     @poke
     def move_den(self, pack: int, x: float, y: float | None = None) -> None:

@@ -5,7 +5,7 @@ import importlib
 from ...engine.model import Model
 from ...scenarios.catalog import MODELS
 from ..scene import Scene
-from .generic import GenericScene
+from .generic.scene import GenericScene
 
 
 def scene_class(model: Model) -> type[Scene]:

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from ..state import Table, World
+from ..state import World
+from ..tables import Table
 
 OUTCOMES = ("hunting", "killed", "escaped")
 HUNTING, KILLED, ESCAPED = range(3)

@@ -14,7 +14,8 @@ import numpy as np
 from ...common.kernels import inlined
 from ...common.messages import InputError, shown
 from ...common.metrics import Metric
-from ..state import Table, World
+from ..state import World
+from ..tables import Table
 
 STRATEGIES = ("00", "01", "10", "11")
 MEANINGS = (
@@ -91,7 +92,7 @@ class Board(World):
     def survivor(self) -> str | None:
         """The strategy that holds every site, if one does."""
         tally = self.tally.tolist()
-        return STRATEGIES[tally.index(self.sites.count)] if self.sites.count in tally else None
+        return STRATEGIES[tally.index(len(self.sites))] if len(self.sites) in tally else None
 
     def group(self, row: int, species: int, grouped: bool) -> None:
         """Set whether the PREY or the PREDATORS of one site group."""
@@ -146,7 +147,7 @@ class Grouped:
     def __get__(self, site: Any, owner: type | None = None) -> bool:
         if site is None:
             return self  # pyright: ignore[reportReturnType]
-        return site.table.code.item(site.row) & self.species != 0
+        return site._scalars["code"][site._slot] & self.species != 0
 
     def __set__(self, site: Any, grouped: bool) -> None:
         if grouped not in (False, True):

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ...common.metrics import Metric
-from ..state import Table, World
+from ..state import World
+from ..tables import Table
 
 NOTHING, SMALL_PREY, BIG_PREY = 0, 1, 2
 """What a predator caught. Only a cooperator without a partner catches nothing."""

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from ...common.kernels import inlined, jitted
-from ..state import Table, World
+from ..state import World
+from ..tables import Table
 from .parameters import TerritoryParameters
 
 REACH = 4.0

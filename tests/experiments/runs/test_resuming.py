@@ -264,8 +264,8 @@ def test_damaged_checkpoint_is_refused(broken):
 
 def test_newer_checkpoint_is_refused():
     with zipfile.ZipFile("checkpoint.npz", "w") as archive:
-        archive.writestr("checkpoint.json", json.dumps({"format": 2}))
-    with pytest.raises(InputError, match=r"format 2.*Upgrade"):
+        archive.writestr("checkpoint.json", json.dumps({"format": 3}))
+    with pytest.raises(InputError, match=r"format 3.*Upgrade"):
         walk(out=".", resume=True)
 
 

@@ -6,6 +6,7 @@ from packhunt.agents import Herd, Pride
 from packhunt.agents import herd as herd_laws
 from packhunt.papers.herds.agents import kill_rate
 from packhunt.worlds.herds.species import SPECIES
+from packhunt.worlds.tables import storage_of
 
 YEAR = 365
 SMALL = {"side": 10, "dt": 1, "initial_lions": 0.2, "seed": 3}
@@ -66,7 +67,8 @@ def test_run_is_the_same_however_it_is_cut_up_while_the_tables_outgrow_their_roo
         cut.advance(4)
         if index % 7 == 0:
             cut.restore(cut.snapshot())
-    herd_room, _, pride_room = map(len, build(**values).world.records())
+    start = build(**values).world
+    herd_room, pride_room = (storage_of(table).capacity for table in (start.herds, start.prides))
     assert len(whole.world.herds) > herd_room
     assert len(whole.world.prides) > pride_room
     assert_same_state(whole, cut)

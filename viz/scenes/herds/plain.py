@@ -8,7 +8,7 @@ import numpy as np
 import pygame
 
 from ....worlds.herds.parameters import HerdsParameters
-from ....worlds.state import Table
+from ....worlds.tables import Table
 from ...animals import STRIDES, sprite
 from ...camera import Camera
 from ...canvas import Canvas

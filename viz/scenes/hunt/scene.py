@@ -245,6 +245,9 @@ class HuntScene(Scene):
         x, y = self._agent(picked).position.tolist()
         return x, y
 
+    def mark_radius(self, canvas: Canvas, camera: Camera) -> float:
+        return max(0.33 * camera.scale, canvas.px(8))
+
     def inspect(self, picked: int) -> Sequence[str]:
         agent = self._agent(picked)
         lines = [

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pygame
@@ -145,6 +146,15 @@ class LatticeScene(Scene):
     def locate(self, picked: tuple[int, int]) -> tuple[float, float] | None:
         (x, y), size = picked, self.model.parameters.size
         return (x + 0.5, y + 0.5) if 0 <= x < size and 0 <= y < size else None
+
+    def agent_at(self, picked: tuple[int, int]) -> Any:
+        return self.model.grid[picked].agents[0]
+
+    def coordinate_at(self, x: float, y: float) -> tuple[int, int] | None:
+        return self.pick(x, y, 0)
+
+    def whereabouts(self, kind: type) -> np.ndarray:
+        return super().whereabouts(kind) + 0.5
 
     def inspect(self, picked: tuple[int, int]) -> Sequence[str]:
         (x, y), p, codes = picked, self.model.parameters, self.model.world.codes

@@ -1,6 +1,7 @@
 """The scene of `learners`: the predators on their grid, the two prey stocks, and the theory."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pygame
@@ -233,6 +234,9 @@ class LearnersScene(Scene):
 
     def locate(self, picked: int) -> tuple[float, float] | None:
         return self._cell(picked) if 0 <= picked < len(self.model.world.learners) else None
+
+    def agent_at(self, picked: int) -> Any:
+        return self.model.learners[picked]
 
     def inspect(self, picked: int) -> Sequence[str]:
         table, p = self.model.world.learners, self.model.parameters

@@ -247,6 +247,13 @@ class TerritoryScene(Scene):
             places = on_stage(p, position, np.array([number]))
         return places.item(0), places.item(1)
 
+    def agent_at(self, picked: Picked) -> Any:
+        return super().agent_at(picked[1]) if picked[0] == "wolf" else None
+
+    def whereabouts(self, kind: type) -> np.ndarray:
+        ids = [wolf.unique_id for wolf in self.model.rangers if type(wolf) is kind]
+        return self.wolves.at[np.isin(self.wolves.ids, ids)]
+
     def inspect(self, picked: Picked) -> Sequence[str]:
         p, land, pack = self.model.parameters, self.model.world, self._pack_of(picked) or 0
         den = p.den_places[pack]

@@ -5,27 +5,30 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from packhunt.worlds.herds.index import NOBODY, clear_away, empty_index, first_met, refile, wrapped
-from packhunt.worlds.herds.state import HERD
+from packhunt.worlds.herds.search import first_met, wrapped
+from packhunt.worlds.neighbours import NOBODY, index_of
+from packhunt.worlds.tables import Table, storage_of
 
 SIDE, RADIUS = 10.0, 0.2
 
 
 def filed(positions, directions=0, cells=None):
-    herds = np.zeros(len(positions), HERD)
-    herds["position"], herds["direction"] = positions, directions
-    herds["ids"], herds["size"], herds["cell"] = range(len(herds)), 1, NOBODY
-    heads = empty_index(cells or len(herds))
-    for row in range(len(herds)):
-        refile(herds, heads, SIDE, row)
-    return herds, heads
+    positions = np.array(positions, float)
+    herds = Table(
+        np.arange(len(positions)),
+        position=positions,
+        direction=np.broadcast_to(directions, positions.shape),
+        size=np.ones(len(positions), int),
+    )
+    index = index_of(storage_of(herds), np.array([(0, SIDE)] * 2), cells or 16)
+    return herds, ((herds.position, herds.direction, herds.size), index.links, index.pattern)
 
 
 def entry_by_brute_force(herds, herd_speed, walk, now):
     """The school formula for every herd in 49 copies of the plain."""
     copies = SIDE * np.mgrid[-3:4, -3:4].reshape(2, -1, 1).transpose(1, 2, 0)
-    velocity = herd_speed * herds["direction"] - walk[2:]
-    offset = herds["position"] + now * herd_speed * herds["direction"] - walk[:2] + copies
+    velocity = herd_speed * herds.direction - walk[2:]
+    offset = herds.position + now * herd_speed * herds.direction - walk[:2] + copies
     a, b = (velocity**2).sum(-1), 2 * (offset * velocity).sum(-1)
     with np.errstate(invalid="ignore"):
         times = (-b - np.sqrt(b * b - 4 * a * ((offset**2).sum(-1) - RADIUS**2))) / (2 * a)
@@ -37,11 +40,11 @@ def entry_by_brute_force(herds, herd_speed, walk, now):
 def test_search_finds_what_brute_force_finds_at_any_size_of_cell(seed, herd_speed, cells):
     rng = np.random.default_rng(seed)
     angles = math.tau * rng.random(120)
-    herds, heads = filed(SIDE * rng.random((120, 2)), np.c_[np.cos(angles), np.sin(angles)], cells)
+    herds, index = filed(SIDE * rng.random((120, 2)), np.c_[np.cos(angles), np.sin(angles)], cells)
     for angle in [*angles[:4], 0, math.pi / 2, math.pi]:
         walk = (*(SIDE * rng.random(2)), 10 * math.cos(angle), 10 * math.sin(angle))
         now = rng.random()
-        row, time = first_met(herds, heads, SIDE, RADIUS, herd_speed, walk, now, 1.0)
+        row, time = first_met(*index, SIDE, RADIUS, herd_speed, walk, now, 1.0)
         expected_row, expected = entry_by_brute_force(herds, herd_speed, walk, now)
         if row == NOBODY:
             assert 0 < time < expected
@@ -62,31 +65,22 @@ def test_search_finds_what_brute_force_finds_at_any_size_of_cell(seed, herd_spee
     ],
 )
 def test_herd_a_km_ahead_is_met_across_seams_and_midlines(walk, herd):
-    herds, heads = filed([herd])
-    assert first_met(herds, heads, SIDE, RADIUS, 0, walk, 0, 1) == (0, pytest.approx(0.8))
+    _, index = filed([herd])
+    assert first_met(*index, SIDE, RADIUS, 0, walk, 0, 1) == (0, pytest.approx(0.8))
     away = (*walk[:2], -walk[2], -walk[3])
-    assert first_met(herds, heads, SIDE, RADIUS, 0, away, 0, 1) == (NOBODY, 1)
+    assert first_met(*index, SIDE, RADIUS, 0, away, 0, 1) == (NOBODY, 1)
 
 
 def test_walker_inside_a_disc_does_not_enter_it_again():
-    herds, heads = filed([(5, 5)])
+    _, index = filed([(5, 5)])
     for x in (4.8, 4.9, 5.1):
-        assert first_met(herds, heads, SIDE, RADIUS, 0, (x, 5, 1, 0), 0, 1)[0] == NOBODY
+        assert first_met(*index, SIDE, RADIUS, 0, (x, 5, 1, 0), 0, 1)[0] == NOBODY
 
 
-@given(st.sets(st.integers(0, 29)))
-def test_clearing_away_keeps_every_other_herd_on_its_list(eaten):
-    herds, heads = filed(SIDE * np.random.default_rng(1).random((30, 2)), cells=1)
-    for row in eaten:
-        herds["size"][row] = 0
-        refile(herds, heads, SIDE, row)
-    count, listed = clear_away(herds, heads, 30), []
-    for row in heads:
-        while row != NOBODY:
-            listed.append(row)
-            row = herds["next"][row]
-    assert sorted(listed) == list(range(count))
-    assert set(herds["ids"][:count]) == set(range(30)) - eaten
+def test_herd_with_no_animals_left_is_not_met():
+    herds, index = filed([(5, 5), (5.5, 5)])
+    herds.size[0] = 0
+    assert first_met(*index, SIDE, RADIUS, 0, (4.5, 5, 1, 0), 0, 1) == (1, pytest.approx(0.8))
 
 
 def test_a_hair_below_zero_wraps_to_inside_the_plain():

@@ -1,0 +1,118 @@
+"""The plumbing under every agent: a Mesa agent that is a view of one row of a table."""
+
+from numbers import Real
+from typing import Any, ClassVar, NoReturn, Self
+
+import mesa
+
+from ...common.messages import InputError, RunError, shown
+from ...worlds.tables import Table
+
+PLUMBING = frozenset({
+    "model", "unique_id", "pos", "space", "_mesa_cell", "_population", "_arrays", "_scalars",
+    "_slot", "_removed", "_seating",
+})  # fmt: skip
+"""What the framework keeps on an agent. All else there is the user's."""
+
+
+class Agent(mesa.Agent):
+    """A Mesa agent whose state is row `row` of `table`. The model makes them; see `add_agents`.
+
+    A subclass declared with a share, as in `class Bold(Wolf, share=0.25)`, takes the place of that
+    share of its base. An agent that has been removed keeps its last values.
+    """
+
+    population: ClassVar[str] = ""
+    """The name of its table in the model's world. By default, the class's name."""
+
+    as_written: ClassVar[dict[str, Any]] = {}
+    """The class's attributes when it was defined, by which a later patch is noticed."""
+
+    _mixed_share: ClassVar[float | None] = None
+
+    model: Any
+    _population: Any
+    _arrays: dict[str, Any]
+    _scalars: dict[str, Any]
+    _slot: int
+    _removed = False
+
+    def __init_subclass__(
+        cls, abstract: bool = False, share: float | None = None, **kwargs: Any
+    ) -> None:
+        super().__init_subclass__(**kwargs)
+        if not abstract and not cls.population:
+            cls.population = cls.__name__.lower()
+        if share is not None:
+            if isinstance(share, bool) or not isinstance(share, Real) or not 0 <= share <= 1:
+                raise InputError(
+                    f"{cls.__name__}'s share must be a number from 0 to 1; found {shown(share)}."
+                )
+            cls._mixed_share = float(share)
+        cls.as_written = dict(vars(cls))
+
+    def __new__(cls, *_: Any, **__: Any) -> Self:
+        raise InputError(
+            f"here the model makes the agents, not {cls.__name__}(...) or create_agents. Write "
+            f"model.add_agents({cls.__name__}, count, column=value), or parent.spawn() for a birth."
+        )
+
+    def __init__(self, model: Any, row: int | None = None, *more: Any, **named: Any) -> None:
+        """By now the agent has its row and its place."""
+        if row is None or more or named:
+            raise RunError(
+                f"{type(self).__name__}.__init__ must take (self, model, row), and first pass them "
+                "to super(). Give other values to add_agents, each as a Column."
+            )
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.unique_id}>"
+
+    def __copy__(self) -> NoReturn:
+        raise InputError(f"for another agent like {self!r}, call its spawn().")
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """An agent is copied with its model."""
+        return self.model.roster.reduced(self)
+
+    @property
+    def table(self) -> Table:
+        """The columns of its kind."""
+        return self._population.table
+
+    @property
+    def row(self) -> int:
+        """Its place in each of the table's columns, and in `members`."""
+        if self._removed:
+            raise AttributeError(f"{self!r} has been removed, and so has no row")
+        self._population.storage.compact()
+        return self._slot
+
+    @property
+    def parameters(self) -> Any:
+        """The model's parameters as they are now."""
+        return self.model.parameters
+
+    def spawn(self, **changes: Any) -> Self:
+        """A birth: a new agent with a copy of this one's place, columns and attributes.
+
+        Each keyword sets one of those otherwise. `__init__` is not run again.
+        """
+        return self.model._add_offspring(self, changes)
+
+    def remove(self) -> None:
+        """Leave the run, at once."""
+        if not self._removed:
+            self.model.remove_agent(self)
+
+    def enter(self, space: Any) -> None:
+        """Called once it is in the model's space."""
+
+    def retire(self) -> None:
+        """Called once it is out of the run."""
+
+
+def own_attributes(agent: Agent) -> dict[str, Any]:
+    """What the user's code has put on an agent."""
+    held = vars(agent)
+    return {} if held.keys() <= PLUMBING else {n: v for n, v in held.items() if n not in PLUMBING}

@@ -1,0 +1,181 @@
+"""What a model draws, as data. A model lists these in `layers`, from the bottom up.
+
+Where a value may vary, give the name of an attribute: of the agent, or else of the parameters.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from numbers import Real
+from typing import Any
+
+from ..common.messages import InputError, say, shown, unknown
+
+MARKS = ("disc", "square", "arrow")
+ANIMALS = ("wolf", "elk", "bison", "lion", "sheep")
+
+Amount = float | str
+"""A number, or the name of one."""
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One thing to draw. `label` is what the legend calls it."""
+
+    _: KW_ONLY
+    label: str = ""
+
+    def _check(self, name: str, *kinds: Any, words: str) -> None:
+        if not isinstance(value := getattr(self, name), kinds):
+            raise InputError(
+                f"{type(self).__name__}: {name} must be {words}; found {shown(value)}."
+            )
+
+    def _check_kind(self, name: str = "kind") -> None:
+        self._check(name, type, words="a class of agents")
+
+    def _check_amount(self, name: str) -> None:
+        self._check(name, Real, str, words="a number, or the name of an attribute")
+        if not isinstance(value := getattr(self, name), str) and not 0 <= value < float("inf"):
+            raise InputError(f"{type(self).__name__}: {name} must be 0 or more; found {value}.")
+
+
+@dataclass(frozen=True)
+class Shaded(Layer):
+    """A layer that turns values into colours. `Field` explains the attributes."""
+
+    _: KW_ONLY
+    colors: Sequence[Any] | Mapping[Any, Any] | None = None
+    limits: tuple[Amount, Amount] | None = None
+    labels: Mapping[Any, str] | None = None
+
+    def __post_init__(self) -> None:
+        none = type(None)
+        self._check("colors", tuple, list, Mapping, none, words="a tuple of colours, or a dict")
+        self._check("labels", Mapping, none, words="a dict from values to words")
+        self._check("limits", tuple, list, none, words="a low and a high value")
+        ends = self.limits or (0, 1)
+        if len(ends) != 2 or not all(isinstance(end, Real | str) for end in ends):
+            raise InputError(f"limits must be a low and a high value; found {shown(self.limits)}.")
+        if isinstance(self.colors, tuple | list) and len(self.colors) < 2:
+            raise InputError("a scale needs two colours or more, from low to high.")
+
+
+@dataclass(frozen=True)
+class Field(Shaded):
+    """A value for each cell, as colours with a legend.
+
+    Attributes:
+        name: An array on the world or on the model, indexed [x, y], or a Mesa property layer. On a
+            plane it is stretched over the bounds.
+        of: A class of residents, if `name` is an attribute of theirs.
+        colors: A scale of colours from low to high, or a dict with the colour of each value.
+        limits: The values at the ends of the scale. By default, the widest that have been seen.
+        labels: What the legend calls each value.
+    """
+
+    name: str
+    _: KW_ONLY
+    of: type | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check("name", str, words='the name of an array, such as "grass"')
+        if self.of is not None:
+            self._check_kind("of")
+
+
+@dataclass(frozen=True)
+class Agents(Shaded):
+    """A mark for each agent of one kind.
+
+    Attributes:
+        kind: Their class.
+        shape: `disc`, `square`, `arrow`, or an animal: `wolf`, `elk`, `bison`, `lion`, `sheep`.
+        color: One colour for all. By default each class has its own, or what `style` gives.
+        color_by: The attribute that sets the colour, through `colors`, `limits` and `labels`.
+        size: 1 is usual.
+        heading: A vector or an angle in radians. By default `velocity`, or the way it last went.
+        trail: For how many steps its path stays in sight.
+    """
+
+    kind: type
+    _: KW_ONLY
+    shape: str = "disc"
+    color: Any = None
+    color_by: str | None = None
+    size: Amount = 1.0
+    heading: Amount | None = None
+    trail: int = 0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._check_kind()
+        self._check_amount("size")
+        self._check("color_by", str, type(None), words="the name of an attribute")
+        self._check("heading", Real, str, type(None), words="an angle, or the name of an attribute")
+        self._check("trail", int, words="a number of steps")
+        if self.shape not in (*MARKS, *ANIMALS):
+            raise unknown("shape", self.shape, (*MARKS, *ANIMALS))
+        if self.color is not None and self.color_by:
+            raise InputError("Agents: give color or color_by, not both.")
+        if not self.color_by and (self.colors or self.limits or self.labels):
+            raise InputError(
+                "Agents: colors, limits and labels need color_by, an attribute's name."
+            )
+
+
+@dataclass(frozen=True)
+class Circle(Layer):
+    """A circle around each agent of one kind.
+
+    Attributes:
+        kind: Their class.
+        radius: In the world's units.
+        color: By default, a quiet one.
+        at_most: Draw it only around so many, the oldest, and around the selected agent.
+    """
+
+    kind: type
+    radius: Amount
+    _: KW_ONLY
+    color: Any = None
+    at_most: int | None = None
+
+    def __post_init__(self) -> None:
+        self._check_kind()
+        self._check_amount("radius")
+        self._check("at_most", int, type(None), words="a whole number")
+
+
+@dataclass(frozen=True)
+class Line(Layer):
+    """A line from each agent of one kind to another agent.
+
+    Attributes:
+        kind: Their class.
+        to: The attribute that holds the other agent, a list of others, or None.
+        color: By default, a quiet one.
+    """
+
+    kind: type
+    to: str
+    _: KW_ONLY
+    color: Any = None
+
+    def __post_init__(self) -> None:
+        self._check_kind()
+        self._check("to", str, words="the name of an attribute that holds an agent")
+
+
+def layers_of(model: Any) -> tuple[Layer, ...]:
+    """A model's `layers`. A model may have long used that name for something else of its own."""
+    layers = model.layers
+    if isinstance(layers, Layer):
+        return (layers,)
+    if not isinstance(layers, tuple | list) or not any(isinstance(x, Layer) for x in layers):
+        if not isinstance(layers, tuple | list) or layers:
+            say(f"{type(model).__name__}.layers holds nothing from packhunt.layers to draw.")
+        return ()
+    for stray in (layer for layer in layers if not isinstance(layer, Layer)):
+        raise InputError(f"layers must hold only what packhunt.layers has; found {shown(stray)}.")
+    return tuple(layers)

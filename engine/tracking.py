@@ -1,0 +1,44 @@
+"""A table as flat columns with a name each, as `--track` writes them."""
+
+from typing import Any
+
+import numpy as np
+
+from ..worlds.seating import NOWHERE
+from ..worlds.tables import CELL
+
+
+def tracked_columns(model: Any, population: str) -> dict[str, np.ndarray]:
+    """A place is `x` and `y`, a short vector `name_x` to `name_z`, and a longer `name_0` and on."""
+    home, columns = model.roster.populations[population], getattr(model.world, population).columns()
+    parts: list[tuple[str, str, np.ndarray]] = []
+    if home.walks or home.resides:
+        parts += _places(model, columns.pop(CELL) if home.walks else np.arange(len(home.storage)))
+    for name, column in columns.items():
+        if column.ndim > 1:
+            parts += _components(name, "" if name == "position" else f"{name}_", column)
+        else:
+            parts.append((name, name, column))
+    flat: dict[str, np.ndarray] = {}
+    for source, name, values in parts:
+        while name in flat or (name != source and name in columns):  # a column is called so
+            name = f"{source}_{name}"
+        flat[name] = values
+    return flat
+
+
+def _components(source: str, prefix: str, column: np.ndarray) -> list[tuple[str, str, np.ndarray]]:
+    short = column.ndim == 2 and column.shape[1] <= 3
+    return [
+        (source, prefix + ("xyz"[at[0]] if short else "_".join(map(str, at))), column[:, *at])
+        for at in np.ndindex(column.shape[1:])
+    ]
+
+
+def _places(model: Any, numbers: np.ndarray) -> list[tuple[str, str, np.ndarray]]:
+    model.roster.ensure_space()
+    places = model.roster.seating.coordinates(numbers.clip(0))
+    if (numbers == NOWHERE).any():
+        places = places.astype(float if places.dtype.kind in "iuf" else object)
+        places[numbers == NOWHERE] = np.nan
+    return _components(CELL, "", places) if places.ndim > 1 else [(CELL, "node", places)]

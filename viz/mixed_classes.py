@@ -1,0 +1,53 @@
+"""Tells the classes of a mixed population apart in any scene, by a ring around some."""
+
+import numpy as np
+
+from .camera import Camera
+from .canvas import Canvas
+from .legend import Key
+from .scene import Scene
+from .style import PINK, RED, SKY, YELLOW, Colour
+
+COLOURS = (PINK, YELLOW, SKY, RED)
+MOST_MARKED = 20_000
+
+
+def _marked(scene: Scene) -> list[tuple[type, Colour]]:
+    if scene.tells_classes_apart:
+        return []
+    shared = [kind for role in scene.model.roster.roles for kind in role.classes[1:]]
+    return [(kind, COLOURS[index % len(COLOURS)]) for index, kind in enumerate(shared)]
+
+
+def class_keys(scene: Scene) -> list[Key]:
+    """The legend of the rings."""
+    return [Key(kind.__name__, colour, "ring") for kind, colour in _marked(scene)]
+
+
+def mark_classes(scene: Scene, canvas: Canvas, camera: Camera) -> None:
+    """Draw the rings. Where there is no room for one, it is a dot with a dark edge."""
+    for kind, colour in _marked(scene):
+        points, radius = (
+            camera.to_screen(scene.whereabouts(kind)),
+            scene.mark_radius(canvas, camera),
+        )
+        rect = camera.rect
+        inside = ((points >= rect.topleft) & (points <= rect.bottomright)).all(axis=1)
+        for at in points[inside][:: 1 + np.count_nonzero(inside) // MOST_MARKED].tolist():
+            if radius >= 4:
+                canvas.circle(at, radius + canvas.px(2), colour, 2)
+            elif radius >= 2:
+                canvas.disc(at, 0.9 * radius, canvas.theme.background)
+                canvas.disc(at, 0.6 * radius, colour)
+            else:
+                canvas.surface.set_at((int(at[0]), int(at[1])), colour)
+
+
+def inspected(scene: Scene) -> list[str]:
+    """The inspector's lines on the selected agent, with its class if that is one of several."""
+    lines = list(scene.inspect(scene.selected))
+    if lines and any(role.mixed for role in scene.model.roster.roles):
+        agent = scene.agent_at(scene.selected)
+        if agent is not None and type(agent).__name__ not in lines[0]:
+            lines[0] += f" ({type(agent).__name__})"
+    return lines

@@ -1,0 +1,114 @@
+"""Mesa's agent set, in which an agent that has been removed takes no more turns."""
+
+from collections.abc import Callable, Iterable, Iterator
+from operator import attrgetter
+from random import Random
+from typing import Any, ClassVar
+
+from mesa.agent import AgentSet
+
+
+def is_removed(agent: Any) -> bool:
+    """Whether one of our agents has left its run. Any other object has not."""
+    return getattr(agent, "_removed", False)
+
+
+class LiveSet(AgentSet):
+    """Mesa's own sets forget an agent only once nothing else refers to it, and this one at once.
+
+    It draws the same random numbers as Mesa's.
+    """
+
+    removals: ClassVar[list[int]] = [0]
+    """Counts removals in every model, so that a set knows when to look for them."""
+
+    def __init__(self, agents: Iterable[Any], random: Random, tended: bool = False) -> None:
+        self.random = random
+        self._held = dict.fromkeys(agents)
+        self._tended = tended  # the model takes its agents out itself
+        self._checked_at = -1
+
+    @property
+    def _agents(self) -> dict[Any, None]:  # pyright: ignore[reportIncompatibleVariableOverride]
+        if not self._tended and self._checked_at != self.removals[0]:
+            self._held = {agent: None for agent in self._held if not is_removed(agent)}
+            self._checked_at = self.removals[0]
+        return self._held
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_checked_at": -1}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+
+    def __copy__(self) -> "LiveSet":
+        return LiveSet(self._agents, self.random)
+
+    def _from_iterable(self, agents: Iterable[Any]) -> "LiveSet":  # pyright: ignore
+        return LiveSet(agents, self.random)
+
+    def __iter__(self) -> Iterator[Any]:
+        return living(list(self._agents))
+
+    def __contains__(self, agent: Any) -> bool:
+        return agent in self._held and not is_removed(agent)
+
+    def __getitem__(self, item: Any) -> Any:
+        return list(self._agents)[item]
+
+    def add(self, agent: Any) -> None:
+        self._held[agent] = None
+
+    def remove(self, agent: Any) -> None:
+        del self._held[agent]
+
+    def _update(self, agents: Iterable[Any]) -> "LiveSet":
+        self._held = dict.fromkeys(agents)
+        return self
+
+    def _giving(self, agents: Iterable[Any], inplace: bool) -> "LiveSet":
+        return self._update(agents) if inplace else LiveSet(agents, self.random)
+
+    def _shuffled(self) -> list[Any]:
+        agents = list(self._agents)
+        self.random.shuffle(agents)
+        return agents
+
+    def select(self, *arguments: Any, **options: Any) -> Any:
+        chosen = super().select(*arguments, **options)
+        return chosen if isinstance(chosen, LiveSet) else LiveSet(chosen, self.random)
+
+    def shuffle(self, inplace: bool = False) -> "LiveSet":
+        return self._giving(self._shuffled(), inplace)
+
+    def sort(self, key: Any, ascending: bool = False, inplace: bool = False) -> "LiveSet":
+        key = attrgetter(key) if isinstance(key, str) else key
+        return self._giving(sorted(self._agents, key=key, reverse=not ascending), inplace)
+
+    def groupby(self, by: Any, result_type: Any = "agentset") -> Any:
+        grouped: Any = super().groupby(by, "list")
+        if result_type == "agentset":
+            grouped.groups = {k: LiveSet(group, self.random) for k, group in grouped.groups.items()}
+        return grouped
+
+    def do(self, method: str | Callable[..., Any], *args: Any, **kwargs: Any) -> "LiveSet":
+        self.map(method, *args, **kwargs)
+        return self
+
+    def shuffle_do(self, method: str | Callable[..., Any], *args: Any, **kwargs: Any) -> "LiveSet":
+        _turns(living(self._shuffled()), method, args, kwargs)
+        return self
+
+    def map(self, method: str | Callable[..., Any], *args: Any, **kwargs: Any) -> list[Any]:
+        return _turns(self, method, args, kwargs)
+
+
+def living(agents: list[Any]) -> Iterator[Any]:
+    """The agents, but for those that have been removed by the time that their turn comes."""
+    return (agent for agent in agents if not getattr(agent, "_removed", False))
+
+
+def _turns(agents: Iterable[Any], method: Any, args: Any, kwargs: Any) -> list[Any]:
+    if isinstance(method, str):
+        return [getattr(agent, method)(*args, **kwargs) for agent in agents]
+    return [method(agent, *args, **kwargs) for agent in agents]
