@@ -8,7 +8,7 @@ from ..common.kernels import law
 from ..worlds.herds.species import YEAR, Species
 from ..worlds.herds.state import any_direction
 from .base import Column, Mover
-from .base.columns import read
+from .base.columns import reader
 
 
 @law
@@ -37,6 +37,7 @@ class Herd(Mover):
 
     size = Column[int]()
     direction = Column[np.ndarray]()
+    _kind = property(reader("kind"))
 
     def lose_one(self) -> None:
         """A herd that has lost its last animal is gone at the end of the step."""
@@ -54,4 +55,4 @@ class Herd(Mover):
 
     @property
     def species(self) -> Species:
-        return self.parameters.species[read(self, "kind")]
+        return self.parameters.species[self._kind]

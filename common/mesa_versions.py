@@ -37,7 +37,10 @@ def start_agent(agent: Any, model: Any, unique_id: int) -> None:
 
 def end_agent(agent: Any) -> None:
     """Take an agent out of Mesa's books, and do nothing else that its class's `remove` would."""
-    mesa.Agent.remove(agent)
+    if getattr(agent, "_datasets", None):
+        mesa.Agent.remove(agent)
+    else:  # which is all that that would do
+        agent.model.deregister_agent(agent)
 
 
 def use_agent_sets(model: Any, everyone: Any, by_type: dict[type, Any]) -> None:

@@ -17,7 +17,7 @@ from ..agents.base import Agent
 from ..agents.base.agent import PLUMBING, own_attributes
 from ..agents.base.columns import UNSHAPED, described, fitted, numbers, write
 from ..common.messages import InputError, RunError, nearest, say, shown
-from ..worlds.grid import full
+from ..worlds.grid import check_room, full
 from ..worlds.seating import NOWHERE
 from ..worlds.storage import HIDDEN, IDS
 from ..worlds.tables import ARRIVED, CELL
@@ -171,14 +171,15 @@ def spawn(roster: Roster, parent: Any, changes: dict[str, Any]) -> Any:
         if CELL in changes:
             number = roster.seating.number_of(changes.pop(CELL))
             cell = None if number == NOWHERE else roster.seating.cells[number]
-        if cell is not None and cell.capacity is not None and len(cell._agents) >= cell.capacity:
-            raise full(cell, f"the young of {parent!r}")
+        if cell is not None:
+            check_room(cell, "a newborn")
     columns = _changed_columns(roster, parent, changes) if changes else {}
     model._admit(kind, 1)
 
     if len(storage.agents) < storage.used:
         roster.update()
-    storage.reserve(1)
+    if storage.used == storage.capacity:
+        storage.reserve(1)
     unique_id = model.world.ids_used = model.world.ids_used + 1
     slot, child = storage.duplicate(parent._slot, unique_id), object.__new__(kind)
     population.attach(child, unique_id)
@@ -190,10 +191,10 @@ def spawn(roster: Roster, parent: Any, changes: dict[str, Any]) -> Any:
             child._mesa_cell = cell
     for name, value in own_attributes(parent).items():
         vars(child)[name] = _inherited(value, parent, child)
-    for name, value in columns.items():
-        write(child, name, value)
     for name, value in changes.items():
-        if name not in columns:
+        if name in columns:
+            write(child, name, columns[name])
+        else:
             setattr(child, name, value)
     child.enter(roster.space)
     return child

@@ -297,7 +297,8 @@ class Unpacker:
                 return model.roster.seating.cells[content]
             case "cells":
                 cells = [value(cell) for cell in content]
-                return (Cells if model.roster.seating.own else CellCollection)(cells, model.random)
+                own = model.roster.seating.own
+                return Cells(cells, model.grid) if own else CellCollection(cells, model.random)
             case "column":
                 return getattr(getattr(model.world, content), details[0])
             case "agents":

@@ -1,6 +1,7 @@
 """One table, and the Python agents that are views of its rows."""
 
 import sys
+import weakref
 from bisect import bisect_left
 from collections.abc import Collection
 from operator import attrgetter
@@ -55,6 +56,9 @@ class Population:
         """For each class, what a new agent has in each of its columns."""
         self.given: list[tuple[np.ndarray, Collection[str]]] = []
         """The ids of rows that have no class yet, with the columns that were set for them."""
+        self._fallen: list[Any] = []
+        self._left_behind: list[Any] = []
+        """Weak references to removed agents, whose rows are in the arrays or in the last ones."""
         self._members: Members | None = None
         self._unshared: list[Any] = []
         self._read_lately = False
@@ -72,7 +76,7 @@ class Population:
         if not isinstance(table, Table):
             raise InputError(f"world.{self.name} is the table of {self.role.listed.__name__}.")
         self.table, storage = table, storage_of(table)
-        self.storage, storage.on_removal = storage, self.retire
+        self.storage, storage.on_removal, storage.on_loss = storage, self.retire, self._age
         for name, start in self._layout().items():
             held = storage.arrays.get(name)
             # Release 0.1.0 kept a vector that had never been given as the number 0.
@@ -106,6 +110,7 @@ class Population:
         """Fix the shape of a vector column. Returns its array, as that agent sees it."""
         storage = self.storage
         if agent is not None and agent._removed:
+            self.rescue()
             agent._arrays[name] = np.zeros((1, *shape))
             return agent._arrays[name]
         storage.put_column(name, np.zeros((len(storage), *shape), storage.arrays[name].dtype))
@@ -162,24 +167,45 @@ class Population:
             agent.space = model.roster.space
         elif self.walks:
             agent._seating, agent._mesa_cell = model.roster.seating, None
+        elif self.resides:
+            agent._mesa_cell = None
         start_agent(agent, model, unique_id)
-        if (members := self._editable_members()) is not None:
+        if self._members is not None and (members := self._editable_members()) is not None:
             list.append(members, agent)
 
     def retire(self, agent: Any) -> None:
-        """Take an agent out of every list and off its cell. It keeps a copy of its row."""
-        slot = agent._slot
-        if (members := self._editable_members()) is not None:
-            list.__delitem__(members, bisect_left(members, slot, key=attrgetter("_slot")))
-        if (self.walks or self.resides) and agent._mesa_cell is not None:
-            agent._mesa_cell.remove_agent(agent)
+        """Take an agent out of every list and off its cell."""
+        if self._members is not None and (members := self._editable_members()) is not None:
+            list.__delitem__(members, bisect_left(members, agent._slot, key=attrgetter("_slot")))
+        if (self.walks or self.resides) and (cell := agent._mesa_cell) is not None:
+            cell.remove_agent(agent)
             agent._mesa_cell = None
-        arrays = {name: array[slot : slot + 1].copy() for name, array in agent._arrays.items()}
-        self.keep_row(agent, arrays)
+        agent._removed = True
+        self._fallen.append(weakref.ref(agent))
         end_agent(agent)
-        self.model.roster.departed[agent.unique_id] = agent
         LiveSet.removals[0] += 1
         agent.retire()
+
+    def _age(self) -> None:
+        """The arrays are about to be replaced. Most of the dead will be forgotten by the next time."""
+        self._copy_rows(self._left_behind)
+        self._left_behind, self._fallen = self._fallen, []
+        old = dict(self.storage.arrays), dict(self.storage.scalars)
+        for reference in self._left_behind:
+            if (agent := reference()) is not None:
+                agent._arrays, agent._scalars = old
+
+    def rescue(self) -> None:
+        """Give each removed agent that is still referred to a copy of its row."""
+        self._copy_rows(self._left_behind)
+        self._copy_rows(self._fallen)
+
+    def _copy_rows(self, references: list[Any]) -> None:
+        for agent in [agent for reference in references if (agent := reference()) is not None]:
+            row = slice(agent._slot, agent._slot + 1)
+            self.keep_row(agent, {name: array[row].copy() for name, array in agent._arrays.items()})
+            self.model.roster._departed[agent.unique_id] = agent
+        references.clear()
 
     def keep_row(self, agent: Any, arrays: dict[str, np.ndarray]) -> None:
         """Make an object a removed agent, whose columns are these arrays of one row."""

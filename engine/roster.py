@@ -15,7 +15,7 @@ from ..agents.base.agent import own_attributes
 from ..common.mesa_versions import draw_from, release_with, use_agent_sets
 from ..common.messages import InputError, shown
 from ..worlds.agent_sets import LiveSet
-from ..worlds.grid import full, models_random
+from ..worlds.grid import check_room, models_random
 from ..worlds.plane import OPEN_PLAIN, Space
 from ..worlds.seating import NOWHERE, Seating
 from ..worlds.storage import IDS
@@ -39,7 +39,6 @@ class Roster:
 
     Attributes:
         classes: Every class of which agents may be made.
-        departed: The removed agents to which something still refers, by id.
     """
 
     def __init__(self, model: Any, roles: list[Role]) -> None:
@@ -48,7 +47,7 @@ class Roster:
         self.built = self.has_space = self.opened = False
         self.space: Any = None
         self.seating: Any = None
-        self.departed: Any = weakref.WeakValueDictionary()
+        self._departed: Any = weakref.WeakValueDictionary()
         self.promised: list[Callable[[], Any]] = []
         """Weak references to what `add_agents` has returned while there were no agents."""
         self.everyone = LiveSet((), model.random, tended=True)
@@ -60,6 +59,13 @@ class Roster:
         self.noted: set[Any] = set()
         """What has had its one notice."""
         self._homes: dict[Any, list[Population]] = {}
+
+    @property
+    def departed(self) -> Any:
+        """The removed agents to which something still refers, by id. Each has its own row."""
+        for population in self.populations.values():
+            population.rescue()
+        return self._departed
 
     def homes_of(self, kind: Any) -> list[Population]:
         """The population in which a class plays; for a base of several kinds, each of theirs."""
@@ -203,7 +209,7 @@ class Roster:
 
     def _attach(self, populations: Iterable[Population], reuse: bool = False) -> list[Any]:
         """Give each row that has none an agent in its place, before any of the user's code runs."""
-        new = []
+        new, departed = [], self.departed if reuse else {}
         for population in populations:
             storage = population.storage
             slots = range(len(storage.agents), storage.used)
@@ -213,7 +219,7 @@ class Roster:
             for slot in living:
                 storage.agents += [None] * (slot - len(storage.agents))
                 kind, unique_id = population.kind_at(slot), population.id_at(slot)
-                agent = self.departed.pop(unique_id, None) if reuse else None
+                agent = departed.pop(unique_id, None)
                 agent = agent if type(agent) is kind else object.__new__(kind)
                 population.attach(agent, unique_id)
                 new.append(agent)
@@ -287,7 +293,7 @@ class Roster:
             if population.moves:
                 agent.space = self.space
             elif population.walks:
-                agent._seating = self.seating
+                agent._seating, agent._mesa_cell = self.seating, None
         population.keep_row(agent, row)
         return agent
 
@@ -297,6 +303,7 @@ class Roster:
 
 
 def _remains(agent: Agent) -> tuple[Any, ...]:
+    agent._population.rescue()
     return (agent._arrays, own_attributes(agent)) if agent._removed else ()
 
 
@@ -323,7 +330,6 @@ def _same_rows(population: Population, state: dict[str, Any]) -> bool:
 
 
 def _enter(agent: Any, cell: Any) -> None:
-    if cell.capacity is not None and len(cell._agents) >= cell.capacity:
-        raise full(cell, agent)
+    check_room(cell, agent)
     cell.add_agent(agent)
     agent._mesa_cell = cell

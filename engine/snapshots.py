@@ -106,6 +106,7 @@ def save_attributes(model: Any) -> dict[str, Any]:
     while len(removed) < len(packer.removed):
         for number in [number for number in packer.removed if str(number) not in removed]:
             agent = packer.removed[number]
+            agent._population.rescue()
             row = packer.attribute(dict(agent._arrays), repr(agent))
             removed[str(number)] = [roster.classes.index(type(agent)), row]
             saved[str(number)] = packed(agent)

@@ -10,9 +10,7 @@ from ..common.mesa_versions import property_layers
 from .packing import Packer
 from .roster import Roster
 
-_CELL_PLUMBING = frozenset({
-    "_grid", "_number", "_capacity", "_around", "connections", "neighborhood", "empty",
-})  # fmt: skip
+_CELL_PLUMBING = frozenset({"connections", "neighborhood", "empty"})
 
 
 def _own(cell: Any, usual_capacity: Any) -> dict[str, Any]:

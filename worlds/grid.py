@@ -6,9 +6,8 @@ The grid itself is a shape, a list of offsets and a count for each cell. A cell'
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextvars import ContextVar
-from functools import cache, cached_property
-from itertools import chain
-from operator import attrgetter, index
+from functools import cache, cached_property, reduce
+from operator import attrgetter, iadd, index
 from random import Random
 from typing import Any, TypeVar, cast
 
@@ -23,6 +22,8 @@ from .agent_sets import LiveSet
 T = TypeVar("T")
 
 MAX_CELLS = 400_000_000
+CROWD = 100
+"""With more agents than this, finding one in a cell's list would slow every move."""
 UNLIMITED = np.iinfo(np.int32).max
 
 OFFSETS = {
@@ -51,35 +52,59 @@ def offsets_within(neighbours: int, radius: int) -> list[tuple[int, int]]:
     return _outwards((0, 0), lambda at: [(at[0] + x, at[1] + y) for x, y in steps], radius)
 
 
-class Cells(CellCollection):
-    """Mesa's collection of cells, for cells that keep their agents in a dict."""
+class _Crowd(dict[Any, None]):
+    """The agents of a crowded cell, in the order of arrival. Any can leave in constant time."""
 
-    def __init__(self, cells: Iterable[Any], random: Random) -> None:
-        self._cells = {cell: cell._agents for cell in cells}
-        self.random = random
+    def append(self, agent: Any) -> None:
+        self[agent] = None
+
+    remove = dict.__delitem__
+
+
+class Cells(CellCollection):
+    """Mesa's collection of cells, whose agents may move or be removed during a loop over them."""
+
+    __slots__ = ("_grid", "_groups", "cells", "random")
+
+    def __init__(self, cells: Iterable[Any], grid: "Grid") -> None:
+        self.cells = list(cells)
+        self._groups = [cell._agents for cell in self.cells]
+        self._grid, self.random = grid, grid.random
+
+    @cached_property
+    def _cells(self) -> dict[Any, Any]:  # pyright: ignore[reportIncompatibleVariableOverride]
+        return dict(zip(self.cells, self._groups, strict=True))
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.cells)
+
+    def __len__(self) -> int:
+        return len(self.cells)
 
     def __getitem__(self, key: Any) -> list[Any]:
-        return list(self._cells[key])
+        return key.agents if key in self._cells else self._cells[key]
 
     @property
     def agents(self) -> Iterator[Any]:
-        """The agents that are there now. Moving or removing one does not upset a loop over them."""
-        return iter([*chain.from_iterable(self._cells.values())])
+        """The agents that are there now."""
+        groups = map(attrgetter("_agents"), self.cells) if self._grid.crowds else self._groups
+        return iter(reduce(iadd, groups, []))
 
     def select(self, *arguments: Any, **options: Any) -> Any:
         chosen = super().select(*arguments, **options)
-        return chosen if chosen is self else Cells(chosen, self.random)
+        return chosen if chosen is self else Cells(chosen, self._grid)
 
 
 class GridCell(Cell):
     """A cell that finds its neighbours when it is asked for them."""
 
+    __slots__ = ("_around", "_capacity", "_grid", "_number", "_tally")
     _position = None
 
     def __init__(self, grid: "Grid", number: int) -> None:
-        self._grid, self._number = grid, number
+        self._grid, self._number, self._tally = grid, number, grid.tally
         self.coordinate = divmod(number, grid.dimensions[1])
-        self._agents: Any = {}  # in the order of arrival; unlike a list, quick to leave
+        self._agents: Any = []
         self._capacity = grid.capacity
         self.properties = {}
         self.random = grid.random
@@ -116,8 +141,9 @@ class GridCell(Cell):
             else:
                 reach = min(int(radius), sum(grid.dimensions))
                 near = grid.cells_at(self.coordinate, offsets_within(grid.neighbours, reach))
-                cells = [cell for cell in near if cell is not self]  # round a small torus
-            found = Cells([*cells, self] if include_center else cells, grid.random)
+                small = grid.torus and 2 * reach >= min(grid.dimensions)  # so the ways meet
+                cells = list(dict.fromkeys([self, *near]))[1:] if small else near
+            found = Cells([*cells, self] if include_center else cells, grid)
             self._around[radius, include_center], grid.remembers = found, True
         return found
 
@@ -130,14 +156,20 @@ class GridCell(Cell):
         grid.rewired, grid.remembers = True, False
 
     def add_agent(self, agent: Any) -> None:
-        if self._capacity is not None and len(self._agents) >= self._capacity:
+        agents = self._agents
+        count = len(agents)
+        if self._capacity is not None and count >= self._capacity:
             raise full(self, agent)
-        self._agents[agent] = None
-        self._grid.tally[self._number] += 1
+        if count == CROWD and type(agents) is list:
+            agents = self._agents = _Crowd.fromkeys(agents)
+            self._grid.crowds.append(self._number)
+        agents.append(agent)
+        self._tally[self._number] = count + 1
 
     def remove_agent(self, agent: Any) -> None:
-        del self._agents[agent]
-        self._grid.tally[self._number] -= 1
+        agents = self._agents
+        agents.remove(agent)
+        self._tally[self._number] = len(agents)
 
     @property
     def agents(self) -> list[Any]:
@@ -153,6 +185,12 @@ class GridCell(Cell):
     @property
     def is_full(self) -> bool:
         return self._capacity is not None and len(self._agents) >= self._capacity
+
+
+def check_room(cell: Any, who: object) -> None:
+    """Refuse to put one more agent on a full cell."""
+    if cell.capacity is not None and len(cell._agents) >= cell.capacity:
+        raise full(cell, who)
 
 
 def full(cell: Any, who: object) -> InputError:
@@ -240,6 +278,8 @@ class Grid(mesa_space.Grid):
         self.cell_klass: Any = own_cell_class(GridCell)
         self.built = _Built()
         self.built.grid = self
+        self.crowds: list[int] = []
+        """The cells that have swapped their list of agents for a `_Crowd`."""
         self.numbers: dict[Any, int] = {}
         self.rewired = self.remembers = False
         """Whether connections have been changed, and whether a cell has kept a neighbourhood."""
@@ -277,7 +317,7 @@ class Grid(mesa_space.Grid):
     @cached_property
     def all_cells(self) -> Cells:
         """Every cell, all built."""
-        return Cells(self, self.random)
+        return Cells(self, self)
 
     @property
     def agents(self) -> LiveSet:
@@ -289,7 +329,7 @@ class Grid(mesa_space.Grid):
     def empties(self) -> Cells:
         """The cells with no agent."""
         numbers = np.flatnonzero(self.counts == 0).tolist()
-        return Cells(map(self.built.__getitem__, numbers), self.random)
+        return Cells(map(self.built.__getitem__, numbers), self)
 
     def select_random_empty_cell(self) -> GridCell:
         """One of the cells with no agent, each as likely as the next."""

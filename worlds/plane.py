@@ -39,6 +39,8 @@ class Space(ContinuousSpace):
         self.random, self.torus = random, bool(torus)
         self.dimensions, self.ndims = edges, len(edges)
         self.size, self.center = edges[:, 1] - edges[:, 0], edges.sum(axis=1) / 2
+        # One number, where it will do, spares NumPy a slow broadcast.
+        self._period = self.size.item(0) if len(set(self.size.tolist())) == 1 else self.size
         self.edges: list[list[float]] = edges.tolist()
         self.storages: list[Storage] = []
         """The tables of the agents that are in it. The model fills this in."""
@@ -96,8 +98,8 @@ class Space(ContinuousSpace):
     def _distances(self, point: np.ndarray, positions: np.ndarray) -> np.ndarray:
         gaps = positions - point
         if self.torus:
-            gaps = np.abs(gaps, out=gaps) % self.size
-            np.minimum(gaps, self.size - gaps, out=gaps)
+            np.fmod(np.abs(gaps, out=gaps), self._period, out=gaps)
+            np.minimum(gaps, self._period - gaps, out=gaps)
         gaps *= gaps
         squared = gaps[:, 0]
         for axis in range(1, self.ndims):
@@ -114,7 +116,7 @@ class Space(ContinuousSpace):
         """The shortest offset from `point`, or from a point for each, to each agent."""
         start = np.asarray(point) if np.ndim(point) == 2 else self._point(point)
         offsets = self._positions_of(agents) - start
-        return offsets - self.size * np.rint(offsets / self.size) if self.torus else offsets
+        return offsets - self._period * np.rint(offsets / self._period) if self.torus else offsets
 
     def calculate_distances(self, point: Any, agents: Any = None, **kwargs: Any) -> Any:
         """The distance to each agent, and the agents. Off a torus, `kwargs` go to SciPy's cdist."""

@@ -26,6 +26,7 @@ class Seating:
 
     def __init__(self, space: Any) -> None:
         self.space, self.own = space, isinstance(space, Grid)
+        self.own_cells = space.cell_klass if self.own else None
         self.cells: Any = space.built if self.own else list(space)
         self.numbers: dict[Any, int] = (
             space.numbers if self.own else {cell: n for n, cell in enumerate(self.cells)}

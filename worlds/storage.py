@@ -57,6 +57,7 @@ class Storage:
         agents: The Python object in each slot as far as they are built, or None in a gap.
         index: The neighbour index over `position`, once a query has needed one.
         on_removal: Called with each agent whose slot has just been given up.
+        on_loss: Called before the values in the gaps are lost.
     """
 
     def __init__(self, count: int, arrays: Mapping[str, np.ndarray]) -> None:
@@ -65,6 +66,7 @@ class Storage:
         self.defaults: dict[str, Any] = {}
         self.agents: list[Any] = []
         self.on_removal: Callable[[Any], None] | None = None
+        self.on_loss: Callable[[], None] | None = None
         self.load(count, arrays)
 
     def __len__(self) -> int:
@@ -72,6 +74,8 @@ class Storage:
 
     def load(self, count: int, arrays: Mapping[str, np.ndarray]) -> None:
         """Take over arrays of `count` living rows, in place of all that was here."""
+        if self.on_loss:
+            self.on_loss()
         self.arrays.clear()  # agents hold these two dicts, so they stay the same objects
         self.scalars.clear()
         for name, array in arrays.items():
@@ -158,7 +162,8 @@ class Storage:
 
     def remove(self, slot: int) -> None:
         """Give up one slot."""
-        vacate(*self._marks, slot)
+        gone, gaps = self._marks
+        vacate(gone, gaps, slot)
         self.dead += 1
         if self.index:
             self.index.drop(slot)
@@ -184,7 +189,7 @@ class Storage:
             self._hold(IDS, self.unique_ids())
             self._forget_gaps()
         if self.used + count > self.capacity:
-            self._move_house(len(self) + count + len(self) // 2 + 16)
+            self._move_house(2 * len(self) + count + 16)
 
     def compact(self) -> None:
         """Close the gaps, so that slots are rows."""
@@ -193,6 +198,8 @@ class Storage:
 
     def _move_house(self, capacity: int) -> None:
         """Copy the living into new arrays. A column that was handed out earlier stays as it was."""
+        if self.on_loss:
+            self.on_loss()
         kept, count = self.living_slots(), len(self)
         for name, old in list(self.arrays.items()):
             array = np.zeros((capacity, *old.shape[1:]), old.dtype)

@@ -1,5 +1,6 @@
 """An agent's attributes that live in its table's arrays."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Generic, TypeVar, get_args
 
 import numpy as np
@@ -18,16 +19,17 @@ class Vector(np.ndarray):
     Writing an item of it also writes that item of the agent's.
     """
 
-    home: tuple[Any, str] | None = None
+    __slots__ = ("agent", "name")
+    __array_priority__ = -1.0  # so arithmetic with a plain array gives one, and at full speed
 
     def __setitem__(self, key: Any, value: Any) -> None:
         super().__setitem__(key, value)
-        if self.home:
-            now = np.array(getattr(*self.home))
+        if hasattr(self, "agent"):
+            now = np.array(getattr(self.agent, self.name))
             if now.dtype.kind != "f":
                 now = now.astype(np.result_type(now, np.asarray(value)))  # so no fraction is cut
             now[key] = value
-            setattr(*self.home, now)
+            setattr(self.agent, self.name, now)
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
         return array[()] if return_scalar else array.view(np.ndarray)
@@ -36,14 +38,19 @@ class Vector(np.ndarray):
         return repr(self.view(np.ndarray))
 
 
-def read(agent: Any, name: str) -> Any:
-    """An agent's row of any column. A vector that has no length yet reads as 0."""
-    array = agent._arrays[name]
-    if array.ndim == 1:
-        return agent._scalars[name][agent._slot]
-    vector = array[agent._slot].copy().view(Vector)
-    vector.home = agent, name
-    return vector if vector.size else 0.0
+def reader(name: str) -> Callable[[Any], Any]:
+    """A function that gives an agent's row of any column. A vector with no length yet is 0."""
+
+    def read(agent: Any) -> Any:
+        array = agent._arrays[name]
+        if array.ndim == 1:
+            return agent._scalars[name][agent._slot]
+        vector = array[agent._slot].copy().view(Vector)
+        vector.agent = agent
+        vector.name = name
+        return vector if len(vector) else 0.0
+
+    return read
 
 
 def write(agent: Any, name: str, value: Any) -> None:
@@ -104,11 +111,7 @@ def described(shape: tuple[int, ...]) -> str:
     return f"an array of the shape {shape}" if shape else "one number"
 
 
-# Reading through a property is about twice as quick as through a __get__ written in Python.
-_Descriptor = object if TYPE_CHECKING else property
-
-
-class Column(_Descriptor, Generic[T]):  # pyright: ignore[reportGeneralTypeIssues]
+class Column(Generic[T]):
     """An agent's attribute that lives in its table's array of the same name.
 
     It is a `Column[float]`, `Column[int]`, `Column[bool]`, or `Column[np.ndarray]` for a vector.
@@ -126,15 +129,19 @@ class Column(_Descriptor, Generic[T]):  # pyright: ignore[reportGeneralTypeIssue
     def __init__(self, default: Any = None) -> None:
         self.default = default
 
-    def __set_name__(self, owner: type | None, name: str) -> None:
-        self.name = name
-        self.declared = getattr(self, "declared", get_args(getattr(self, "__orig_class__", None)))
+    def __set_name__(self, owner: type, name: str) -> None:
+        """Give way to a plain property, which Python reads faster than any other descriptor."""
+        self.name, self.declared = name, get_args(getattr(self, "__orig_class__", None))
+        get_vector = reader(name)
+
+        def set_vector(agent: Any, value: Any) -> None:
+            write(agent, name, value)
 
         def get_number(agent: Any) -> Any:
             try:
                 return agent._scalars[name][agent._slot]
             except KeyError:
-                return read(agent, name)
+                return get_vector(agent)
 
         def set_number(agent: Any, value: Any) -> None:
             try:  # a memoryview of integers refuses a float
@@ -148,14 +155,10 @@ class Column(_Descriptor, Generic[T]):  # pyright: ignore[reportGeneralTypeIssue
             else:
                 write(agent, name, value)
 
-        if self.is_vector:
-            access = lambda agent: read(agent, name), lambda agent, value: write(agent, name, value)
-        else:
-            access = get_number, set_truth if self.holds is bool else set_number
-        property.__init__(self, *access)  # pyright: ignore[reportArgumentType]
-
-    def __reduce__(self) -> Any:
-        return _rebuilt, (type(self), self.declared, self.default, self.name)
+        getter, setter = get_number, set_truth if self.holds is bool else set_number
+        getter, setter = (get_vector, set_vector) if self.is_vector else (getter, setter)
+        vars(getter)["column"] = self
+        setattr(owner, name, property(getter, setter))
 
     @property
     def is_vector(self) -> bool:
@@ -185,14 +188,12 @@ class Column(_Descriptor, Generic[T]):  # pyright: ignore[reportGeneralTypeIssue
         return start
 
 
-def _rebuilt(kind: type[Column[Any]], declared: Any, default: Any, name: str) -> Column[Any]:
-    column = kind(default)
-    column.declared = declared
-    column.__set_name__(None, name)
-    return column
+def column_behind(member: Any) -> Column[Any] | None:
+    """The Column that a member of a class was declared as, if it was."""
+    return getattr(member.fget, "column", None) if isinstance(member, property) else None
 
 
 def columns_of(kind: type) -> dict[str, Column[Any]]:
     """The columns that a class has or inherits, in the order of their names."""
-    members = {name: getattr(kind, name, None) for name in dir(kind)}
-    return {name: member for name, member in members.items() if isinstance(member, Column)}
+    columns = {name: column_behind(getattr(kind, name, None)) for name in dir(kind)}
+    return {name: column for name, column in columns.items() if column}

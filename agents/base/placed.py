@@ -8,22 +8,28 @@ from mesa.discrete_space import CellAgent, FixedAgent
 from mesa.experimental.continuous_space import ContinuousSpaceAgent
 
 from ...common.messages import InputError, RunError
-from ...worlds.grid import full
+from ...worlds.grid import check_room
 from ...worlds.seating import NOWHERE, Seating
 from ...worlds.tables import ARRIVED, CELL
 from .agent import Agent
-from .columns import fitted, read
+from .columns import fitted, reader
+
+_read_position = reader("position")
+
+_QUICK = ("model", "unique_id", "_population", "_arrays", "_scalars", "_slot", "_removed")
+"""Slots keep an agent small and its columns quick. Mesa's own slots bar them from `Agent`."""
 
 
 class Mover(Agent, ContinuousSpaceAgent, abstract=True):
     """An agent with a `position` in a continuous space."""
 
+    __slots__ = _QUICK
     space: Any
 
     @property
     def position(self) -> np.ndarray:
         """Where it is. On a torus, a position that is set wraps around."""
-        return read(self, "position")
+        return _read_position(self)
 
     @position.setter
     def position(self, value: Any) -> None:
@@ -65,13 +71,14 @@ class Walker(Agent, CellAgent, abstract=True):
     A full cell refuses it, and it leaves its cell when it is removed.
     """
 
+    __slots__ = (*_QUICK, "pos", "_mesa_cell", "_seating")
     _seating: Seating
 
     def _move(self, cell: Any) -> None:
         seating, old = self._seating, self._mesa_cell
-        try:
-            number = seating.numbers[cell]
-        except (KeyError, TypeError):
+        if type(cell) is seating.own_cells:
+            number = cell._number
+        else:
             number = seating.number_of(cell)
             cell = None if number == NOWHERE else seating.cells[number]
         if cell is old:
@@ -79,8 +86,8 @@ class Walker(Agent, CellAgent, abstract=True):
         if self._removed:
             raise RunError(f"{self!r} has been removed, and cannot move. Return after remove().")
         if cell is not None:
-            if cell.capacity is not None and len(cell._agents) >= cell.capacity:
-                raise full(cell, self)
+            if not seating.own:  # our own cells check this themselves
+                check_room(cell, self)
             cell.add_agent(self)
         if old is not None:
             old.remove_agent(self)
@@ -96,6 +103,8 @@ class Walker(Agent, CellAgent, abstract=True):
 
 class Resident(Agent, FixedAgent, abstract=True):
     """An agent that holds one cell of a grid for good. Row r is on cell divmod(r, columns)."""
+
+    __slots__ = (*_QUICK, "pos", "_mesa_cell")
 
     def spawn(self, **changes: Any) -> NoReturn:
         raise InputError(f"{self!r} holds its cell alone. For births on a grid, use a Walker.")

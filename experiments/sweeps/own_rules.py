@@ -15,7 +15,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from ...agents.base import Column
+from ...agents.base.columns import Column, column_behind
 from ...common.kernels import LAWS, global_names
 from ...common.messages import InputError
 from ...engine.changed_rules import built_in_rules
@@ -159,6 +159,7 @@ def _hash(words: Iterator[str]) -> str:
 
 def _words(value: Any, seen: set[int]) -> Iterator[str]:
     """A user's code and the values that it refers to, without comments, lines or addresses."""
+    value = column_behind(value) or value
     if value is None or isinstance(value, int | float | str | bytes | np.generic):
         yield repr(value)
     elif isinstance(value, set | frozenset):

@@ -38,7 +38,7 @@ class Herds(Model):
     default_steps = 30 * 365 * 24
     time_unit = "days"
     torus = True
-    fingerprint = "6254da9c8719"
+    fingerprint = "f2200d7f6a70"
     mirrored = ("look_ahead", "clear_away", "breed", "regroup", "any_herd", "count_lions")
 
     parameters: HerdsParameters

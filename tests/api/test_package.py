@@ -32,7 +32,7 @@ LAYERS = (
 DISPLAY_HOOK = ("engine/model.py", "lab/notebook.py")
 
 
-@pytest.mark.parametrize("module", [packhunt, packhunt.agents, packhunt.schedules])
+@pytest.mark.parametrize("module", [packhunt, packhunt.agents, packhunt.layers, packhunt.schedules])
 def test_every_public_name_exists_and_is_documented(module):
     manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     for name in module.__all__:
