@@ -17,7 +17,7 @@ from ..agents.base import Agent
 from ..agents.base.agent import PLUMBING, own_attributes
 from ..agents.base.columns import UNSHAPED, described, fitted, numbers, write
 from ..common.messages import InputError, RunError, nearest, say, shown
-from ..worlds.grid import check_room, full
+from ..worlds.cells import check_room, full
 from ..worlds.seating import NOWHERE
 from ..worlds.storage import HIDDEN, IDS
 from ..worlds.tables import ARRIVED, CELL

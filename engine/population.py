@@ -187,7 +187,7 @@ class Population:
         agent.retire()
 
     def _age(self) -> None:
-        """The arrays are about to be replaced. Most of the dead will be forgotten by the next time."""
+        """The arrays are about to be replaced. Few of the dead outlast two sets of them."""
         self._copy_rows(self._left_behind)
         self._left_behind, self._fallen = self._fallen, []
         old = dict(self.storage.arrays), dict(self.storage.scalars)

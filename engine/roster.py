@@ -15,7 +15,8 @@ from ..agents.base.agent import own_attributes
 from ..common.mesa_versions import draw_from, release_with, use_agent_sets
 from ..common.messages import InputError, shown
 from ..worlds.agent_sets import LiveSet
-from ..worlds.grid import check_room, models_random
+from ..worlds.cells import check_room
+from ..worlds.grid import models_random
 from ..worlds.plane import OPEN_PLAIN, Space
 from ..worlds.seating import NOWHERE, Seating
 from ..worlds.storage import IDS

@@ -1,24 +1,21 @@
 """A run's whole state at one step, as arrays and plain values and never as Mesa objects."""
 
-import copy
-from contextlib import suppress
 from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any
 
-import mesa
 import numpy as np
-from mesa.discrete_space import Cell
 
 from ..agents.base import Agent
 from ..agents.base.agent import own_attributes
 from ..common.messages import RunError, say
 from ..worlds.state import is_plain
 from ..worlds.tables import Table
-from . import copying, space_state
-from .data_collector import number_as_mesa
+from . import space_state
 from .events import Event
-from .packing import Missing, Packer, Unpackable, Unpacker, landmarks
+from .fixtures import frozen, thaw
+from .packing import Packer, Unpackable
+from .unpacking import Missing, Unpacker
 
 
 @dataclass(frozen=True)
@@ -80,9 +77,9 @@ def save_attributes(model: Any) -> dict[str, Any]:
             try:
                 saved[owner][name] = packer.attribute(value, name)
             except Unpackable:
-                fixtures[owner, name] = _frozen(model, value)
+                fixtures[owner, name] = frozen(model, value)
     if model._collector is not None:
-        fixtures["model", "_collector"] = _frozen(model, model._collector)
+        fixtures["model", "_collector"] = frozen(model, model._collector)
     saved["names"] = {
         "model": model.own_attributes(),
         "world": [name for name in vars(model.world) if name[0] != "_"],
@@ -165,8 +162,8 @@ def restore_state(model: Any, snapshot: Snapshot) -> None:
             restore(agent, values, lambda a, n, v: (setattr if n in a._arrays else put)(a, n, v))
     if snapshot.kept and ("model", "_collector") not in snapshot.fixtures:
         model._collector = None
-    for (owner, name), frozen in snapshot.fixtures.items():
-        _thaw(model if owner == "model" else model.world, name, frozen, unpacker)
+    for (owner, name), fixture in snapshot.fixtures.items():
+        thaw(model if owner == "model" else model.world, name, fixture, unpacker)
     for number, group in enumerate(_groups(model)):
         ranks = {n: rank for rank, n in enumerate(saved.get("order", {}).get(str(number), ()))}
         key = (
@@ -183,51 +180,3 @@ def restore_state(model: Any, snapshot: Snapshot) -> None:
 def _later(names: Any, saved: dict[str, Any], owner: str) -> list[str]:
     """The names that a snapshot's run did not have. One from release 0.1.0 does not say."""
     return [name for name in names if name not in saved.get("names", {}).get(owner, names)]
-
-
-@dataclass(frozen=True)
-class _Uncopied:
-    """What cannot be copied, such as an open file, stays the one object that it is."""
-
-    value: Any
-
-
-def _frozen(model: Any, value: Any) -> Any:
-    if isinstance(value, mesa.DataCollector):  # its rows never change, so they need no copies
-        books = {n: v for n, v in vars(value).items() if isinstance(v, dict | list)}
-        return value, _two_deep(books)
-    marks = {id(mark): name for name, mark in landmarks(model).items()}
-
-    def shared(thing: Any) -> Any:
-        if isinstance(thing, Agent) and not thing._removed:
-            return ["agent", str(thing.unique_id)]
-        if isinstance(thing, Cell) and model.roster.seating is not None:
-            return ["cell", model.roster.seating.number_of(thing)]
-        if isinstance(thing, Agent):
-            raise TypeError
-        return ["mark", marks[id(thing)]] if id(thing) in marks else None
-
-    with suppress(Exception):
-        return copying.dumps(value, None, portable=False, shared=shared)
-    return _Uncopied(value)
-
-
-def _thaw(owner: Any, name: str, frozen: Any, unpacker: Unpacker) -> None:
-    if isinstance(frozen, bytes):
-        vars(owner)[name] = copying.loads(frozen, unpacker.value)
-    elif isinstance(frozen, _Uncopied):
-        vars(owner).setdefault(name, frozen.value)
-    elif isinstance(collector := vars(owner).get(name), type(frozen[0])):
-        rows = {n: v for n, v in frozen[1].items() if not n.endswith("reporters")}
-        vars(collector).update(_two_deep(rows))
-    else:
-        vars(owner)[name] = collector = copy.copy(frozen[0])
-        vars(collector).update(_two_deep(frozen[1]))
-        number_as_mesa(collector)
-
-
-def _two_deep(value: Any) -> Any:
-    """Copies of nested dicts, and of the lists in them."""
-    if isinstance(value, dict):
-        return {key: _two_deep(part) for key, part in value.items()}
-    return list(value) if isinstance(value, list) else value

@@ -44,6 +44,19 @@ def _split(word):
 
 
 @pytest.fixture
+def own_model():
+    """Makes a model's class from its agents' classes, its `setup` and any other members."""
+    import packhunt
+
+    def make(kinds, setup=lambda model: None, grid=None, **members):
+        space = {"make_space": grid} if grid else {}
+        usual = {"agent_classes": tuple(kinds), "setup": setup, "step": lambda model: None}
+        return type("Own", (packhunt.Model,), usual | space | members)
+
+    return make
+
+
+@pytest.fixture
 def assert_same_state():
     """Checks that two models are at the same step with equal arrays and generators."""
 
@@ -51,5 +64,6 @@ def assert_same_state():
         one, other = a.snapshot(), b.snapshot()
         assert (one.steps, one.parameters, one.rng) == (other.steps, other.parameters, other.rng)
         np.testing.assert_equal(one.world, other.world)
+        assert one.random == other.random
 
     return check

@@ -7,7 +7,8 @@ from mesa.discrete_space import Cell
 from numpy.random import Generator
 
 from ..common.messages import InputError, shown
-from .grid import UNLIMITED, Grid, full
+from .cells import UNLIMITED, full
+from .grid import Grid
 
 NOWHERE = -1
 """The number of no cell."""

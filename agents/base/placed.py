@@ -8,7 +8,7 @@ from mesa.discrete_space import CellAgent, FixedAgent
 from mesa.experimental.continuous_space import ContinuousSpaceAgent
 
 from ...common.messages import InputError, RunError
-from ...worlds.grid import check_room
+from ...worlds.cells import check_room
 from ...worlds.seating import NOWHERE, Seating
 from ...worlds.tables import ARRIVED, CELL
 from .agent import Agent
