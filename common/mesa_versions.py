@@ -4,13 +4,20 @@ import copyreg
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import mesa
 import numpy as np
 
+from .messages import InputError
+
 CLASS_BOOKS = ("observables",)
 """What Mesa itself writes into every subclass of a model."""
+
+
+HAS_TIME = tuple(map(int, mesa.__version__.split(".")[:2])) >= (3, 4)
+"""Whether a model's `time` is Mesa's. Before that, the name is free for users."""
 
 
 def start_model(model: Any, seed: int, one_step: Callable[[], None]) -> None:
@@ -51,7 +58,7 @@ def use_agent_sets(model: Any, everyone: Any, by_type: dict[type, Any]) -> None:
 @contextmanager
 def one_step_ahead(model: Any) -> Iterator[None]:
     """Inside `step`, show the clock as Mesa has it there: with this step counted."""
-    clock = {name: getattr(model, name) for name in ("steps", "time") if hasattr(model, name)}
+    clock = {name: getattr(model, name) for name in ("steps", "time")[: 1 + HAS_TIME]}
     for name in clock:
         setattr(model, name, type(clock[name])(model.steps_done + 1))
     try:
@@ -63,10 +70,15 @@ def one_step_ahead(model: Any) -> Iterator[None]:
 
 def report_steps(model: Any, steps: int) -> None:
     """Set the count that Mesa's `DataCollector` and `batch_run` read. Later Mesas read `time`."""
+    if HAS_TIME and model.time not in (model.steps, steps):
+        raise InputError(
+            "`time` is Mesa's own count of steps. Give your clock another name, or set step_length "
+            "and read `elapsed`."
+        )
     model.steps = steps
     if hasattr(model, "_advance_time") and steps > model.time:
         model._advance_time(float(steps))  # which runs any events that the user has scheduled
-    elif hasattr(model, "time"):
+    elif HAS_TIME:
         model.time = float(steps)
 
 
@@ -132,6 +144,19 @@ def draw_from(random: Any, space: Any) -> None:
         vars(space).pop("all_cells", None)
         for cell in (vars(space).get("built") or vars(space).get("_cells", {})).values():
             cell.random = random
+
+
+def forget_neighbourhoods(cell: Any) -> None:
+    """Mesa 3.3 may keep a cell's old neighbourhood after a link has changed."""
+    cell.get_neighborhood.cache_clear()
+    cell._neighborhood.cache_clear()
+    getattr(cell, "__dict__", {}).pop("neighborhood", None)
+
+
+def mend_network(space: Any) -> None:
+    """Have a network's cells follow every change of their links."""
+    for cell in space if not HAS_TIME else ():
+        vars(cell)["_clear_cache"] = partial(forget_neighbourhoods, cell)
 
 
 def own_cell_class(base: Any) -> type:

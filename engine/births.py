@@ -12,9 +12,10 @@ from types import MethodType
 from typing import Any
 
 import numpy as np
+from mesa.agent import AgentSet
 
 from ..agents.base import Agent
-from ..agents.base.agent import PLUMBING, own_attributes
+from ..agents.base.agent import PLUMBING, own_attributes, put_attribute
 from ..agents.base.columns import UNSHAPED, described, fitted, numbers, write
 from ..common.messages import InputError, RunError, nearest, say, shown
 from ..worlds.cells import check_room, full
@@ -109,10 +110,12 @@ def _rows(population: Population, kind: type, name: str, value: Any, count: int)
     storage, who = population.storage, f"{kind.__name__}.{name}"
     if name not in storage.arrays or name == IDS or name[0] == HIDDEN:
         known = [n for n in storage.arrays if n != IDS and n[0] != HIDDEN]
-        hint = {CELL: " Only a Walker has a cell.", "position": " Only a Mover has a position."}
+        hint = {CELL: "only a Walker is given a cell.", "position": "only a Mover has a position."}
         raise InputError(
-            f"{kind.__name__} needs a line such as `{name} = Column[float]()`."
-            + hint.get(name, nearest(name, known))
+            hint.get(name)
+            or f"{kind.__name__} has no Column '{name}'.{nearest(name, known)} For numbers it "
+            f"needs a line such as `{name} = Column[float]()`. Set anything else on each of the agents "
+            "that add_agents returns."
         )
     array = storage.arrays[name]
     held, shape = numbers(who, value, array.dtype), array.shape[1:]
@@ -123,6 +126,8 @@ def _rows(population: Population, kind: type, name: str, value: Any, count: int)
         return held
     if shape == UNSHAPED and held.ndim:
         shape = held.shape[1:] or held.shape  # one axis is one vector, never a number for each
+        if held.shape == (count,) and count > 3:
+            say(f"Every {who} is that one vector. For a number each, declare a Column[float].")
     if held.shape in ((count, *shape), (1, *shape)):
         return held
     if held.shape == shape or (not held.ndim and held == 0):
@@ -190,7 +195,7 @@ def spawn(roster: Roster, parent: Any, changes: dict[str, Any]) -> Any:
             cell.add_agent(child)
             child._mesa_cell = cell
     for name, value in own_attributes(parent).items():
-        vars(child)[name] = _inherited(value, parent, child)
+        put_attribute(child, name, _inherited(value, parent, child))
     for name, value in changes.items():
         if name in columns:
             write(child, name, columns[name])
@@ -203,7 +208,7 @@ def spawn(roster: Roster, parent: Any, changes: dict[str, Any]) -> Any:
 def _changed_columns(roster: Roster, parent: Any, changes: dict[str, Any]) -> dict[str, Any]:
     columns, who = {}, f"the young of {parent!r}"
     for name, value in changes.items():
-        if name in PLUMBING or name in (IDS, "row", "table"):
+        if name in PLUMBING - {"pos"} or name in (IDS, "row", "table"):
             raise InputError(f"spawn cannot change {name}.")
         if (array := parent._arrays.get(name)) is not None:
             columns[name] = fitted(f"the {name} of {who}", value, array.dtype, array.shape[1:])
@@ -222,7 +227,7 @@ def _inherited(value: Any, parent: Agent, child: Agent) -> Any:
     """Arrays, collections and dataclasses are copied. Agents and other objects are shared."""
     if isinstance(value, np.ndarray):
         return np.array(value)
-    if isinstance(value, set | bytearray):
+    if isinstance(value, set | bytearray | AgentSet):
         return copy.copy(value)
     if isinstance(value, tuple):
         items = [_inherited(item, parent, child) for item in value]

@@ -1,5 +1,6 @@
 """The base of every model: a `mesa.Model` with declared parameters, events and two engines."""
 
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from typing import Any, TypeVar
@@ -24,12 +25,15 @@ from .options import checked_engine, checked_seed, fresh_seed, merged, whole_num
 from .roster import Roster
 from .snapshots import Snapshot, restore_state, save_attributes
 from .stepping import observed, stretches
-from .user_errors import slips
+from .user_errors import is_users_file, slips
 
 A = TypeVar("A", bound=Agent)
 
 _BOOKS = frozenset({"steps", "steps_done", "steps_per_second", "time", "_stepping"})
 """Attributes that are set at every stretch, and need no check."""
+
+_TAKEN = frozenset({"applied", "pending", "roster", "run_metrics", "starting_parameters"})
+"""Attributes of ours that a user might want for something else."""
 
 
 class Model(Definition, mesa.Model):
@@ -62,6 +66,7 @@ class Model(Definition, mesa.Model):
         rng: int | None = None,
         **values: Any,
     ) -> None:
+        users = set(vars(self))  # what a subclass has set before calling this
         self.parameters = self.parameter_class.of(merged(parameters, values))
         self.starting_parameters: Any = self.parameters
         self.pending = checked_events(type(self), self.parameters, events)
@@ -72,7 +77,7 @@ class Model(Definition, mesa.Model):
             self.default_steps if steps is None else whole_number("steps", steps, 0)
         )
         self.run_metrics = self.metrics_for(self.parameters)
-        self.origin: Any = None  # the Scenario that built it, if one did
+        self._origin: Any = None  # the Scenario that built it, if one did
         self.steps_done = 0
         self.steps_per_second = 0.0
         self.changed_rule: str | None = None
@@ -92,7 +97,9 @@ class Model(Definition, mesa.Model):
         for notice in slips(type(self), roles):
             say(notice)
         self.world = World()
-        self._plumbing = frozenset({*vars(self), "_plumbing", "_ready", *self._caches})
+        self._plumbing = frozenset(
+            {*vars(self).keys() - users, "_plumbing", "_ready", *self._caches}
+        )
         self.setup()
         self.roster.open()
         if on_agents:  # now, since a user's __init__ may draw random numbers
@@ -101,6 +108,8 @@ class Model(Definition, mesa.Model):
         self.apply_due_events()
 
     def __setattr__(self, name: str, value: Any) -> None:
+        if name in _TAKEN and is_users_file(sys._getframe(1).f_code.co_filename):
+            raise InputError(f"a model's `{name}` is packhunt's own; give yours another name.")
         if "_ready" in vars(self) and name not in _BOOKS:
             if name in model_rules(type(self)) and name != "step":
                 self.rule_changed(f"this model's {name} has been patched")

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 from mesa.agent import AgentSet
-from mesa.discrete_space import Cell, CellCollection
+from mesa.discrete_space import Cell, CellCollection, Network
 
 from ..agents.base import Agent
 from ..common.mesa_versions import property_layers
@@ -44,6 +44,8 @@ def landmarks(model: Any) -> dict[str, Any]:
             marks[f"world.{name}"] = value
     if (space := model.roster.space) is not None:
         marks["space"] = space
+        if isinstance(space, Network):
+            marks["graph"] = space.G
         for name, layer in property_layers(space).items():
             marks |= {f"layer.{name}": layer, f"data.{name}": layer.data}
     return marks
@@ -66,6 +68,8 @@ class Packer:
         self.removed: dict[int, Agent] = {}
         self.functions = 0
         self._marks = {id(value): name for name, value in landmarks(model).items()}
+        held = [*landmarks(model).values(), *vars(model).values()]
+        self._fields = [a for a in held if type(a) is np.ndarray and a.flags.c_contiguous]
         self._seen: dict[int, tuple[Any, list[Any]]] = {}
         self._shared: dict[int, int] = {}
         self._numbers = count()
@@ -141,7 +145,21 @@ class Packer:
             return ["method", self._named(value.__func__), self._pack(value.__self__)]
         if inspect.isclass(value) or inspect.isroutine(value) or isinstance(value, np.ufunc):
             return self._named(value)
-        return self._column(value) if type(value) is np.ndarray and value.base is not None else None
+        if type(value) is np.ndarray and value.base is not None:
+            return self._column(value) or self.view(value)
+        return None
+
+    def view(self, array: np.ndarray) -> list[Any] | None:
+        """An array that is part of a larger field stays so."""
+        for field in self._fields if array.base is not None else ():
+            offset = array.ctypes.data - field.ctypes.data
+            if (
+                0 <= offset < field.nbytes
+                and array.nbytes < field.nbytes
+                and array.dtype == field.dtype
+            ):
+                return ["view", self._pack(field), offset, array.shape, array.strides]
+        return None
 
     def _column(self, array: np.ndarray) -> list[Any] | None:
         """An array that is a table's whole column stays one."""

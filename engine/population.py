@@ -143,6 +143,8 @@ class Population:
                 ):
                     chosen = [some for some, names in self.given if name in names]
                     left = ~np.isin(ids, np.concatenate(chosen)) if chosen else True
+                    usual = arrays[name][new] == self.storage.defaults.get(name, 0)
+                    left = left & usual.reshape(len(new), -1).all(axis=1)  # nor as a whole column
                     arrays[name][new[(numbers == number) & left]] = start
         self.given.clear()
 

@@ -7,12 +7,12 @@ from operator import attrgetter
 from typing import Any, cast
 
 import numpy as np
-from mesa.discrete_space import DiscreteSpace, Grid
+from mesa.discrete_space import DiscreteSpace, Grid, Network
 from mesa.experimental.continuous_space import ContinuousSpace
 
 from ..agents.base import Agent, Resident
 from ..agents.base.agent import own_attributes
-from ..common.mesa_versions import draw_from, release_with, use_agent_sets
+from ..common.mesa_versions import draw_from, mend_network, release_with, use_agent_sets
 from ..common.messages import InputError, shown
 from ..worlds.agent_sets import LiveSet
 from ..worlds.cells import check_room
@@ -135,6 +135,8 @@ class Roster:
             release_with(space)
             if isinstance(space, DiscreteSpace) and self.model._owns_space:
                 draw_from(self.model.random, space)
+                if isinstance(space, Network):
+                    mend_network(space)
                 self.seating = Seating(space)
                 for population in self.populations.values():
                     if population.resides and population.exists and self.has_walkers:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..agents.base import Agent
-from ..agents.base.agent import own_attributes
+from ..agents.base.agent import own_attributes, put_attribute
 from ..common.messages import RunError, say
 from ..worlds.state import is_plain
 from ..worlds.tables import Table
@@ -78,6 +78,9 @@ def save_attributes(model: Any) -> dict[str, Any]:
                 saved[owner][name] = packer.attribute(value, name)
             except Unpackable:
                 fixtures[owner, name] = frozen(model, value)
+    for name, value in vars(model.world).items():
+        if name[0] != "_" and type(value) is np.ndarray and (view := packer.view(value)):
+            saved["world"][name] = view
     if model._collector is not None:
         fixtures["model", "_collector"] = frozen(model, model._collector)
     saved["names"] = {
@@ -157,9 +160,9 @@ def restore_state(model: Any, snapshot: Snapshot) -> None:
         values = saved.get(str(agent.unique_id), {})
         for name, value in own_attributes(agent).items():
             if name not in values and not (callable(value) and "initialise" not in saved):
-                del vars(agent)[name]
-        if values:  # release 0.1.0 kept some columns as attributes
-            restore(agent, values, lambda a, n, v: (setattr if n in a._arrays else put)(a, n, v))
+                put_attribute(agent, name, None)
+                vars(agent).pop(name, None)
+        restore(agent, values, put_attribute)
     if snapshot.kept and ("model", "_collector") not in snapshot.fixtures:
         model._collector = None
     for (owner, name), fixture in snapshot.fixtures.items():

@@ -1,16 +1,23 @@
 """What a snapshot keeps of a grid or a network: its layers, its cells' own values, its links."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
-from mesa.discrete_space import Network, PropertyLayer
+from mesa.discrete_space import DiscreteSpace, Network, PropertyLayer
+from mesa.experimental.continuous_space import ContinuousSpace
 
-from ..common.mesa_versions import property_layers
+from ..common.mesa_versions import forget_neighbourhoods, property_layers
 from .packing import Packer
 from .roster import Roster
 
-_CELL_PLUMBING = frozenset({"connections", "neighborhood", "empty"})
+_CELL_PLUMBING = frozenset({"connections", "neighborhood", "empty", "_clear_cache"})
+_SPACE_PLUMBING = frozenset({
+    "G", "all_cells", "built", "capacities", "capacity", "cell_klass", "center", "counts", "crowds",
+    "dimensions", "edges", "ndims", "neighbours", "numbers", "random", "remembers", "rewired",
+    "size", "storages", "tally", "torus",
+})  # fmt: skip
 
 
 def _own(cell: Any, usual_capacity: Any) -> dict[str, Any]:
@@ -27,12 +34,25 @@ def _own(cell: Any, usual_capacity: Any) -> dict[str, Any]:
     return own
 
 
+def _own_names(space: Any) -> list[str]:
+    names = vars(space) if isinstance(space, DiscreteSpace | ContinuousSpace) else ()
+    return [name for name in names if name[0] != "_" and name not in _SPACE_PLUMBING]
+
+
 def saved(roster: Roster, packer: Packer) -> dict[str, Any]:
     """The state of the space, packed."""
     space, seating = roster.space, roster.seating
+    own = {
+        name: packer.attribute(vars(space)[name], f"the space's {name}")
+        for name in _own_names(space)
+    }
+    state: dict[str, Any] = {"own": own}
     if seating is None:
-        return {}
-    state: dict[str, Any] = {"clock": seating.clock, "cells": {}}
+        return state
+    state |= {"clock": seating.clock, "cells": {}}
+    if isinstance(space, Network):
+        parts = list(space.G.nodes(data=True)), list(space.G.edges(data=True))
+        state["graph"] = packer.attribute(parts, "the network's graph")
     state["layers"] = {
         name: packer.attribute(layer.data.copy(), name)
         for name, layer in property_layers(space).items()
@@ -59,7 +79,7 @@ def saved(roster: Roster, packer: Packer) -> dict[str, Any]:
 
 def restore_layout(roster: Roster, state: dict[str, Any], unpack: Callable[[Any], Any]) -> None:
     """Put back what must be there before agents take their places."""
-    if not state:
+    if "clock" not in state:
         return
     space, seating = roster.ensure_space(), roster.seating
     seating.clock = state["clock"]
@@ -87,9 +107,22 @@ def restore_layout(roster: Roster, state: dict[str, Any], unpack: Callable[[Any]
 
 
 def restore_contents(roster: Roster, state: dict[str, Any], restore: Callable[..., None]) -> None:
-    """Put back the cells' own values, which may refer to agents."""
+    """Put back the own values of the space and its cells, which may refer to agents."""
+    for name in _own_names(roster.space) if "own" in state else ():
+        if name not in state["own"]:
+            delattr(roster.space, name)
+    if state.get("own"):
+        restore(roster.ensure_space(), state["own"], setattr)
+    if "graph" in state:
+        restore(roster.space.G, {"graph": state["graph"]}, _refill)
     for number, own in state.get("cells", {}).items():
         restore(roster.seating.cells[int(number)], own, setattr)
+
+
+def _refill(graph: Any, _: str, parts: Any) -> None:
+    graph.remove_nodes_from(list(graph))
+    graph.add_nodes_from(parts[0])
+    graph.add_edges_from(parts[1])
 
 
 def _relink(seating: Any, links: list[Any], unpack: Callable[[Any], Any]) -> None:
@@ -101,15 +134,7 @@ def _relink(seating: Any, links: list[Any], unpack: Callable[[Any], Any]) -> Non
         seating.renumber([known.get(n) or space.cell_klass(n, **options) for n in nodes])
         space._cells = {nodes[n]: seating.cells[n] for n, link in enumerate(links) if link[1]}
         vars(space).pop("all_cells", None)
-        edges = [(nodes[n], nodes[other]) for n, link in enumerate(links) for _, other in link[2]]
-        space.G.remove_nodes_from(set(space.G) - space._cells.keys())
-        space.G.remove_edges_from(set(space.G.edges) - set(edges))
-        space.G.add_nodes_from(space._cells)
-        space.G.add_edges_from(edges)
     for number, (_, _, ways) in enumerate(links):
         cell = seating.cells[number]
-        cell.neighborhood  # noqa: B018 (or Mesa 3.3 would not clear the wider ones)
-        cell._clear_cache()
+        (cell._clear_cache if seating.own else partial(forget_neighbourhoods, cell))()
         cell.connections = {unpack(way): seating.cells[other] for way, other in ways}
-    for number in range(len(links)):
-        getattr(seating.cells[number], "__dict__", {}).pop("neighborhood", None)

@@ -12,8 +12,8 @@ def tracked_columns(model: Any, population: str) -> dict[str, np.ndarray]:
     """A place is `x` and `y`, a short vector `name_x` to `name_z`, and a longer `name_0` and on."""
     home, columns = model.roster.populations[population], getattr(model.world, population).columns()
     parts: list[tuple[str, str, np.ndarray]] = []
-    if home.walks or home.resides:
-        parts += _places(model, columns.pop(CELL) if home.walks else np.arange(len(home.storage)))
+    if home.walks:
+        parts += _places(model, columns.pop(CELL))
     for name, column in columns.items():
         if column.ndim > 1:
             parts += _components(name, "" if name == "position" else f"{name}_", column)
@@ -36,7 +36,6 @@ def _components(source: str, prefix: str, column: np.ndarray) -> list[tuple[str,
 
 
 def _places(model: Any, numbers: np.ndarray) -> list[tuple[str, str, np.ndarray]]:
-    model.roster.ensure_space()
     places = model.roster.seating.coordinates(numbers.clip(0))
     if (numbers == NOWHERE).any():
         places = places.astype(float if places.dtype.kind in "iuf" else object)

@@ -104,6 +104,9 @@ class Unpacker:
                 return Cells(cells, model.grid) if own else CellCollection(cells, model.random)
             case "column":
                 return getattr(getattr(model.world, content), details[0])
+            case "view":
+                field, (offset, shape, strides) = value(content), details
+                return np.ndarray(shape, field.dtype, field, offset, strides)
             case "agents":
                 return LiveSet(map(value, content), model.random)
             case "own set":

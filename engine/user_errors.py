@@ -11,6 +11,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from ..agents.base.columns import columns_of
 from ..common.kernels import global_names
 from ..common.messages import InputError, RunError, nearest
 from .casting import Role
@@ -93,6 +94,13 @@ def slips(model_class: Any, roles: Sequence[Role]) -> Iterator[str]:
         for kind in role.classes:
             if kind is not role.listed or not model_class.fingerprint:
                 yield from idle_methods(kind, role.listed, model_class)
+            inherited = {name for base in kind.__mro__[1:] for name in columns_of(base)}
+            for name in sorted(inherited - columns_of(kind).keys()):
+                if not isinstance(value := getattr(kind, name), property):
+                    yield (
+                        f"{kind.__name__}.{name} hides a Column, so its table will not follow it. "
+                        f"For another default, write `{name} = Column({value!r})`, with its type."
+                    )
         codes = [function.__code__ for function in own_methods(model_class).values() if role.mixed]
         if any("agents_by_type" in global_names(code) for code in codes):
             base, other = role.listed.__name__, role.classes[1].__name__

@@ -33,7 +33,7 @@ class Scenario:
     @classmethod
     def of(cls, model: Model, steps: int | None = None) -> "Scenario":
         """The scenario that repeats a model's run, with every `set` and `poke` as an event."""
-        origin = model.origin
+        origin = model._origin
         return cls(
             model=type(model),
             parameters=model.starting_parameters,
@@ -64,5 +64,5 @@ class Scenario:
             events=self.events,
             parameters=self.parameters.chosen(),
         )
-        model.origin = self
+        model._origin = self
         return model

@@ -93,7 +93,7 @@ def test_page_does_what_it_says(page, folder, capsys, closing_windows):
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
-    prose = PIECE.sub("", page.read_text(encoding="utf-8"))
+    prose = re.sub(r"`[^`]*`", "code", PIECE.sub("", page.read_text(encoding="utf-8")))
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
 

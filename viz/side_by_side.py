@@ -17,8 +17,8 @@ from .view import View, split
 
 def repeating(model: Model) -> Scenario | None:
     """The scenario that builds a model's run again, or None for a plain Mesa model."""
-    if model.origin is not None:
-        return replace(Scenario.of(model), engine=model.origin.engine)
+    if model._origin is not None:
+        return replace(Scenario.of(model), engine=model._origin.engine)
     try:
         model.snapshot()
     except RunError:
@@ -44,7 +44,7 @@ def rival_of(model: Model, versus: Mapping[str, Any] | None) -> tuple[str, list[
 
 def run_name(model: Model) -> str:
     """What to call a run, and the files that are kept of it."""
-    name = (model.origin.name if model.origin else model.name) or type(model).__name__
+    name = (model._origin.name if model._origin else model.name) or type(model).__name__
     return "".join(letter if letter.isalnum() or letter in "-_" else "-" for letter in name)
 
 

@@ -148,7 +148,7 @@ class GridCell(Cell):
         if self._capacity is not None and count >= self._capacity:
             raise full(self, agent)
         if count == CROWD and type(agents) is list:
-            agents = self._agents = _Crowd.fromkeys(agents)
+            agents = self._agents = _Crowd(dict.fromkeys(agents))
             self._grid.crowds.append(self._number)
         agents.append(agent)
         self._tally[self._number] = count + 1

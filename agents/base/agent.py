@@ -12,7 +12,7 @@ PLUMBING = frozenset({
     "model", "unique_id", "pos", "space", "_mesa_cell", "_population", "_arrays", "_scalars",
     "_slot", "_removed", "_seating",
 })  # fmt: skip
-"""What the framework keeps on an agent. All else there is the user's."""
+"""What the framework and Mesa keep on an agent. All else there is the user's."""
 
 
 class Agent(mesa.Agent):
@@ -115,4 +115,13 @@ class Agent(mesa.Agent):
 def own_attributes(agent: Agent) -> dict[str, Any]:
     """What the user's code has put on an agent."""
     held = vars(agent)
-    return {} if held.keys() <= PLUMBING else {n: v for n, v in held.items() if n not in PLUMBING}
+    own = {} if held.keys() <= PLUMBING else {n: v for n, v in held.items() if n not in PLUMBING}
+    return own if agent._population.moves or agent.pos is None else own | {"pos": agent.pos}
+
+
+def put_attribute(agent: Agent, name: str, value: Any) -> None:
+    """The inverse of `own_attributes`, for one of them. Release 0.1.0 kept some columns so."""
+    if name == "pos" or name in agent._arrays:
+        setattr(agent, name, value)
+    else:
+        vars(agent)[name] = value

@@ -20,16 +20,20 @@ class Vector(np.ndarray):
     """
 
     __slots__ = ("agent", "name")
-    __array_priority__ = -1.0  # so arithmetic with a plain array gives one, and at full speed
+    # So that arithmetic with a plain array gives one, and at full speed.
+    __array_priority__: Any = -1.0  # pyright: ignore[reportIncompatibleMethodOverride]
 
     def __setitem__(self, key: Any, value: Any) -> None:
-        super().__setitem__(key, value)
-        if hasattr(self, "agent"):
-            now = np.array(getattr(self.agent, self.name))
-            if now.dtype.kind != "f":
-                now = now.astype(np.result_type(now, np.asarray(value)))  # so no fraction is cut
-            now[key] = value
-            setattr(self.agent, self.name, now)
+        whole: Any = self if hasattr(self, "agent") else self.base  # it may be a part, as q[s] is
+        if not (isinstance(whole, Vector) and hasattr(whole, "agent")):
+            super().__setitem__(key, value)
+            return
+        held = numbers(f"{whole.agent!r}.{whole.name}", value, self.dtype)
+        super().__setitem__(key, held)
+        now = np.array(getattr(whole.agent, whole.name))  # the rest may have changed since
+        offset = self.ctypes.data - whole.ctypes.data
+        np.ndarray(self.shape, self.dtype, now, offset, self.strides)[key] = held
+        setattr(whole.agent, whole.name, now)
 
     def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
         return array[()] if return_scalar else array.view(np.ndarray)

@@ -111,6 +111,7 @@ class RunFolder:
         return found.last_recorded if found.snapshot else None
 
     def _restore(self, model: Model, snapshot: Snapshot) -> None:
+        had_collector = model._collector is not None
         try:
             model.restore(snapshot)
         except (AttributeError, LookupError, TypeError, ValueError) as error:
@@ -119,7 +120,8 @@ class RunFolder:
                 "Start again with --force."
             ) from error
         stored = snapshot.attributes.get("model", {})
-        if lost := [name for name in model.own_attributes() if name not in stored]:
+        lost = [name for name in model.own_attributes() if name not in stored]
+        if lost := lost + ["datacollector"] * had_collector:
             say(
                 f"A checkpoint cannot hold the model's {', '.join(lost)}. If the rules read what "
                 "has changed there, this run will differ from an unbroken one."

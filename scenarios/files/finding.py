@@ -53,7 +53,10 @@ def resolve(
     if loaded:
         cast_roles(model.agent_classes)  # which checks that they are classes of ours
         fitting = [c for c in loaded.agents if issubclass(c, model.agent_classes)]
-        if model not in loaded.models:
+        if model in loaded.models:  # another model's agents are no changed rule of this one
+            theirs = {kind for own in loaded.models for kind in own.agent_classes}
+            fitting = [c for c in fitting if c in model.agent_classes or c not in theirs]
+        else:
             others = " or ".join(own.name for own in loaded.models)
             hint = f" To run its own model, ask for {others}." if others else ""
             if not (fitting or (model.fingerprint and changed_rule(model, model.agent_classes))):

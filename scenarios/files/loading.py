@@ -60,6 +60,8 @@ def load_file(path: PathLike) -> Loaded:
 
 
 def _supersedes(new: type, old: type) -> bool:
+    if issubclass(old, Model) and getattr(new, "name", None) != old.name:
+        return False  # both can be asked for
     between = [kind for kind in new.__mro__ if kind is not old and issubclass(kind, old)]
     return bool(between) and not any("_mixed_share" in vars(kind) for kind in between)
 

@@ -143,3 +143,20 @@ def test_track_says_when_a_vector_comes_too_late(own_model, caplog):
     own = own_model([Cow], step=lambda model: model.add_agents(Cow, 1, genes=(1.0, 2.0)))
     packhunt.run(own, steps=2, track=True)
     assert caplog.text.count("--track leaves out genes_x, genes_y") == 1
+
+
+def test_item_of_a_part_of_a_vector_is_written_and_nothing_stale_with_it(own_model):
+    class Learner(Agent):
+        q = Column[np.ndarray](np.zeros((2, 2)))
+
+    (learner,) = own_model([Learner])().add_agents(Learner, 1)
+    old = learner.q
+    learner.q[1][0] += 5
+    old.T[1][0] = 7
+    (2 * learner.q)[0, 0] = 9
+    assert learner.q.tolist() == [[0, 7], [5, 0]]
+
+
+def test_value_that_hides_a_column_gets_a_notice(own_model, caplog):
+    own_model([Cow])(agents=[type("Fat", (Cow,), {"energy": 20.0})])
+    assert "Fat.energy hides a Column" in caplog.text

@@ -115,10 +115,12 @@ def test_shared_class_has_its_own_columns_defaults_and_young(own_model):
     def setup(model):
         model.add_agents(Fox, 4)
         model.add_agents(Fox, 40, energy=1.0)
+        model.add_agents(Fox, 10)
+        model.world.animal.energy[44:] = 5
 
     model = own_model([Fox], setup)(agents=[Fat], seed=1)
     for fox in model.members(Fox):
-        assert fox.energy == (9 if type(fox) is Fat and fox.row < 4 else 1)
+        assert fox.energy == (9 if type(fox) is Fat and fox.row < 4 else 1 if fox.row < 44 else 5)
     for fox in (model.members(Fat)[0].spawn(), model.add_agents(Fat, 1)[0]):
         assert (type(fox), fox.girth) == (Fat, 2)
 

@@ -266,3 +266,38 @@ def test_pickle_of_a_loaded_model_runs_on_in_another_process(folder):
     script = "import pickle; m = pickle.load(open('m', 'rb')); m.advance(5); print(m.measure())"
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout.strip() == str(model.measure()), done.stderr
+
+
+@pytest.mark.parametrize("how", [*COPIES.values(), rewound, from_a_checkpoint])
+def test_parts_of_fields_and_values_on_the_space_or_its_graph_survive(how, folder):
+    class Tangle(Web):
+        def __init__(self, **options):
+            self.early = 0
+            super().__init__(**options)
+
+        def setup(self):
+            super().setup()
+            self.graph, self.grid.food, self.origin = self.grid.G, np.zeros(2), 0
+            self.soil = np.zeros((4, 4))
+            self.nest, self.world.door, self.bed = self.scent[1:3, ::2], self.scent[5], self.soil[2]
+
+        def garden(self):
+            super().garden()
+            for part in (self.nest, self.world.door, self.bed, self.grid.food):
+                part += 1
+            self.early, self.origin = self.early + 1, self.origin + 1
+            self.graph.nodes[0]["visits"] = self.graph.nodes[0].get("visits", 0) + 1
+            bee = self.members(Bee)[0]
+            bee.pos = (bee.pos or 0) + len(bee.cell.get_neighborhood(2))
+
+        def story(self):
+            own = self.soil.sum(), self.grid.food.sum(), self.early, self.origin
+            graph = dict(self.grid.G.nodes(data=True)), sorted(self.grid.G.edges)
+            return super().story(), own, graph, [bee.pos for bee in self.agents]
+
+    straight, broken = Tangle(seed=1), Tangle(seed=1)
+    straight.advance(8)
+    broken.advance(3)
+    broken = how(broken)
+    broken.advance(5)
+    assert broken.story() == straight.story()

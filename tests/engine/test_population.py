@@ -172,7 +172,10 @@ def test_young_have_copies_of_attributes_and_no_second_init(own_model):
 
     model = own_model([Bird], lambda model: model.add_agents(Bird, 1))()
     (parent,), before = model.members(Bird), model.rng.bit_generator.state
+    parent.friends = model.agents.select(lambda bird: True)
     child = parent.spawn(mother=parent)
+    child.friends.add(child)
+    assert list(parent.friends) == [parent]
     child.nest["eggs"].append(2)
     assert (child.song, child.nest["owner"], child.mother) == (parent.song, parent, parent)
     assert (parent.nest["eggs"], model.rng.bit_generator.state) == ([1], before)

@@ -218,3 +218,26 @@ def test_forced_run_and_sweep_leave_nothing_of_each_other(cli):
     assert not {"runs.csv", "sweep.json", "sweep.sqlite"} & {p.name for p in Path("r").iterdir()}
     assert cli(sweep)[0] == 0
     assert not {"run.json", "metrics.csv", "final.png"} & {p.name for p in Path("r").iterdir()}
+
+
+def test_names_that_the_framework_keeps_are_refused_or_left_to_the_user(own_model):
+    with pytest.raises(InputError, match="`pending` is packhunt's own"):
+        own_model([], lambda model: setattr(model, "pending", []))()
+    tick = lambda model: setattr(model, "time", model.time + 0.25)  # noqa: E731
+    model = own_model([], lambda model: setattr(model, "time", 0.0), step=tick)()
+    if hasattr(mesa.Model(), "time"):
+        with pytest.raises(InputError, match="Mesa's own count"):
+            model.advance(2)
+    else:
+        assert (model.advance(2), model.time) == (2, 0.5)
+
+
+def test_each_model_in_a_loaded_file_keeps_its_own_agents(folder):
+    Path("two.py").write_text(
+        "import packhunt\nclass Slow(packhunt.agents.Agent): ...\nclass Fast(Slow): ...\n"
+        "class One(packhunt.Model):\n  agent_classes = (Slow,)\n"
+        "  def setup(self): self.add_agents(Slow, 1)\n"
+        "class Two(One): name, agent_classes = 'two', (Fast,)\n"
+    )
+    models = [packhunt.build(name, load="two.py") for name in ("one", "two")]
+    assert [repr(model.agents[0]) for model in models] == ["<Slow 1>", "<Fast 1>"]

@@ -81,7 +81,7 @@ def test_watching_inspecting_and_rewinding_leave_the_run_as_it_would_be(user, as
     user.scroll(an_agent(user), 4)
     assert user.view.zoom > 2
     user.press("space", "v", "t", "up", "v", "left", "left", "right", "space", "w", "space")
-    plain = user.model.origin.build()
+    plain = user.model._origin.build()
     plain.advance(user.model.steps_done)
     assert_same_state(plain, user.model)
     assert user.model.applied == []

@@ -26,7 +26,7 @@ def test_a_thing_to_try_starts_from_the_lesson_which_stays_in_place(window):
     user.press("e", *["tab"] * 5)
     offset = user.app.bench.lesson.scroll.offset
     user.press("return")
-    assert (user.model.origin.name, len(user.model.wolves)) == ("hunt-ring", 8)
+    assert (user.model._origin.name, len(user.model.wolves)) == ("hunt-ring", 8)
     assert user.app.bench.lesson.scroll.offset == offset > 0
 
 

@@ -59,7 +59,7 @@ def test_an_error_in_a_rule_shows_its_line_and_pauses_on_a_whole_step(
     user.wait(10)
     assert 'faulty.py", line 7' in user.messages and "self.model.prey.horns" in user.messages
     assert user.app.open and not user.player.playing
-    plain = user.model.origin.build()
+    plain = user.model._origin.build()
     plain.advance(user.model.steps_done)
     assert_same_state(plain, user.model)
     user.press("r")

@@ -11,7 +11,7 @@ from mesa.discrete_space import FixedAgent
 from ....common.mesa_versions import place_of, property_layers
 from ....common.messages import InputError, nearest, shown, unknown
 from ....engine.definition import Definition
-from ....engine.layers import Agents, Circle, Field, Line, Shaded
+from ....engine.layers import ANIMALS, Agents, Circle, Field, Line, Shaded
 from ....worlds.agent_sets import is_removed
 from ...camera import Camera
 from ...canvas import Canvas
@@ -203,7 +203,8 @@ class AgentsPainter(Painter):
             if marks.fills_cells:
                 self.stage.fill_cells(canvas, camera, marks.places, marks.colours, marks.sizes)
             else:
-                draw_marks(canvas, camera, marks, radius)
+                large = marks.shape in ANIMALS and not self.stage.has_cells
+                draw_marks(canvas, camera, marks, radius * (1.7 if large else 1))
 
     def keys(self, theme: Theme) -> list[Key]:
         """A label that stands for many colours, as in a colour scale, shows its commonest."""

@@ -18,7 +18,7 @@ from ....agents.base.columns import columns_of
 from ....common.mesa_versions import place_of
 from ....common.messages import located
 from ....engine.chance import DRAWING, apart
-from ....engine.layers import Agents, layers_of
+from ....engine.layers import Agents, Field, layers_of
 from ...camera import Camera, Extent
 from ...canvas import Canvas
 from ...charts import Chart, Series
@@ -228,7 +228,13 @@ class GenericScene(Scene):
 
     @property
     def tells_classes_apart(self) -> bool:
-        return not self.given and not has_style(self.model)
+        layers = [painter.layer for painter in self._agent_painters()]
+        plain = all(layer.color is None and not layer.color_by for layer in layers)
+        return (
+            plain
+            and not has_style(self.model)
+            and not any(isinstance(x, Field) and x.of for x in self.given)
+        )
 
     def whereabouts(self, kind: type) -> np.ndarray:
         drawn = (painter.marks.get(kind) for painter in self._agent_painters())

@@ -97,7 +97,8 @@ class Stage:
         """Paint the cells at some places, or that share of each."""
         half = np.minimum(sizes, 1)[:, np.newaxis] * camera.scale / 2
         middles = camera.to_screen(places)
-        corners = np.c_[middles - half, middles + half].clip(-2e4, 2e4).round().astype(int)
+        corners = np.c_[middles - half, middles + half].clip(-2e4, 2e4)
+        corners = np.floor(corners + 0.501).astype(int)  # so that neighbours agree on their edge
         for (x0, y0, x1, y1), colour in zip(corners.tolist(), colours.tolist(), strict=True):
             cell = pygame.Rect(x0, y0, max(x1 - x0, 1), max(y1 - y0, 1))
             canvas.surface.fill(colour, cell.clip(camera.rect))
@@ -156,8 +157,11 @@ class Nodes(Stage):
         super().__init__(space)
         graph = nx.Graph(space.G)
         self.reach = 1.3 * math.sqrt(len(graph) + 1)
-        if 0 < len(graph) <= 300 and nx.is_connected(graph):
-            layout = nx.kamada_kawai_layout(graph)
+        if 0 < len(graph) <= 300:
+            steps = dict(nx.shortest_path_length(graph))
+            apart = 1 + max(max(row.values()) for row in steps.values())  # for unconnected parts
+            steps = {node: dict.fromkeys(graph, apart) | row for node, row in steps.items()}
+            layout = nx.kamada_kawai_layout(graph, dist=steps)
         else:
             layout = (
                 nx.spring_layout(graph, seed=0) if len(graph) <= 2000 else nx.circular_layout(graph)
