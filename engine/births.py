@@ -114,8 +114,8 @@ def _rows(population: Population, kind: type, name: str, value: Any, count: int)
         raise InputError(
             hint.get(name)
             or f"{kind.__name__} has no Column '{name}'.{nearest(name, known)} For numbers it "
-            f"needs a line such as `{name} = Column[float]()`. Set anything else on each of the agents "
-            "that add_agents returns."
+            f"needs a line such as `{name} = Column[float]()`. Set anything else on each of "
+            "the agents that add_agents returns."
         )
     array = storage.arrays[name]
     held, shape = numbers(who, value, array.dtype), array.shape[1:]

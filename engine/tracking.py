@@ -1,5 +1,7 @@
 """A table as flat columns with a name each, as `--track` writes them."""
 
+import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -28,11 +30,17 @@ def tracked_columns(model: Any, population: str) -> dict[str, np.ndarray]:
 
 
 def _components(source: str, prefix: str, column: np.ndarray) -> list[tuple[str, str, np.ndarray]]:
-    short = column.ndim == 2 and column.shape[1] <= 3
+    flat = column.reshape(len(column), math.prod(column.shape[1:])).T
     return [
-        (source, prefix + ("xyz"[at[0]] if short else "_".join(map(str, at))), column[:, *at])
-        for at in np.ndindex(column.shape[1:])
+        (source, prefix + name, part)
+        for name, part in zip(_suffixes(column.shape[1:]), flat, strict=True)
     ]
+
+
+@cache
+def _suffixes(shape: tuple[int, ...]) -> list[str]:
+    short = len(shape) == 1 and shape[0] <= 3
+    return ["xyz"[at[0]] if short else "_".join(map(str, at)) for at in np.ndindex(shape)]
 
 
 def _places(model: Any, numbers: np.ndarray) -> list[tuple[str, str, np.ndarray]]:

@@ -94,19 +94,27 @@ def slips(model_class: Any, roles: Sequence[Role]) -> Iterator[str]:
         for kind in role.classes:
             if kind is not role.listed or not model_class.fingerprint:
                 yield from idle_methods(kind, role.listed, model_class)
-            inherited = {name for base in kind.__mro__[1:] for name in columns_of(base)}
-            for name in sorted(inherited - columns_of(kind).keys()):
-                if not isinstance(value := getattr(kind, name), property):
-                    yield (
-                        f"{kind.__name__}.{name} hides a Column, so its table will not follow it. "
-                        f"For another default, write `{name} = Column({value!r})`, with its type."
-                    )
-        codes = [function.__code__ for function in own_methods(model_class).values() if role.mixed]
+                yield from _hidden_columns(kind)
+        codes = (
+            [function.__code__ for function in own_methods(model_class).values()]
+            if role.mixed
+            else []
+        )
         if any("agents_by_type" in global_names(code) for code in codes):
             base, other = role.listed.__name__, role.classes[1].__name__
             yield (
                 f"As in Mesa, agents_by_type[{base}] leaves out {other}. To reach both, write "
                 f"agents.select(agent_type={base}), or members({base})."
+            )
+
+
+def _hidden_columns(kind: type) -> Iterator[str]:
+    inherited = {name for base in kind.__bases__ for name in columns_of(base)}
+    for name in sorted(inherited):
+        if not isinstance(value := getattr(kind, name), property):
+            yield (
+                f"{kind.__name__}.{name} hides a Column, so its table will not follow it. "
+                f"For another default, write `{name} = Column({value!r})`, with its type."
             )
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..agents.base import Resident
 from .camera import Camera
 from .canvas import Canvas
 from .legend import Key
@@ -21,11 +22,14 @@ def _marked(scene: Scene) -> list[tuple[type, Colour]]:
 
 def class_keys(scene: Scene) -> list[Key]:
     """The legend of the rings."""
-    return [Key(kind.__name__, colour, "ring") for kind, colour in _marked(scene)]
+    return [
+        Key(kind.__name__, colour, "dot" if issubclass(kind, Resident) else "ring")
+        for kind, colour in _marked(scene)
+    ]
 
 
 def mark_classes(scene: Scene, canvas: Canvas, camera: Camera) -> None:
-    """Draw the rings. Where there is no room for one, it is a dot with a dark edge."""
+    """Draw the rings. On a resident, or where there is no room, it is a dot with a dark edge."""
     for kind, colour in _marked(scene):
         points, radius = (
             camera.to_screen(scene.whereabouts(kind)),
@@ -34,7 +38,8 @@ def mark_classes(scene: Scene, canvas: Canvas, camera: Camera) -> None:
         rect = camera.rect
         inside = ((points >= rect.topleft) & (points <= rect.bottomright)).all(axis=1)
         for at in points[inside][:: 1 + np.count_nonzero(inside) // MOST_MARKED].tolist():
-            if radius >= 4:
+            if radius >= 4 and not issubclass(kind, Resident):
+                canvas.circle(at, radius + canvas.px(3.5), canvas.theme.background, 2)
                 canvas.circle(at, radius + canvas.px(2), colour, 2)
             elif radius >= 2:
                 canvas.disc(at, 0.9 * radius, canvas.theme.background)

@@ -70,23 +70,16 @@ class World:
             if isinstance(value, Table):
                 storage = storage_of(value)
                 for key, array in storage.arrays.items():
-                    spoilt = _spoilt(array[: storage.used], key == "position")
-                    if spoilt.any() and not (
-                        storage.dead and storage.gone[: storage.used][spoilt].all()
-                    ):
+                    rows, strict = array[: storage.used], key == "position"
+                    if _spoilt(rows, strict) and _spoilt(array[storage.living_slots()], strict):
                         return f"{name}.{key}"
-            elif name[0] != "_" and isinstance(value, float | np.ndarray) and _spoilt(value).any():
+            elif name[0] != "_" and isinstance(value, float | np.ndarray) and _spoilt(value):
                 return name
         return None
 
 
-def _spoilt(values: Any, must_be_finite: bool = False) -> np.ndarray:
-    """Which rows hold NaN."""
-    values = np.atleast_1d(values)
+def _spoilt(values: Any, must_be_finite: bool = False) -> bool:
+    values = np.asarray(values)
     if values.dtype.kind != "f":
-        return _NONE
-    wrong = ~np.isfinite(values) if must_be_finite else np.isnan(values)
-    return np.asarray(wrong.reshape(len(values), -1).any(axis=1)) if wrong.any() else _NONE
-
-
-_NONE = np.zeros(0, bool)
+        return False
+    return bool(np.count_nonzero(~np.isfinite(values) if must_be_finite else np.isnan(values)))

@@ -199,5 +199,6 @@ def column_behind(member: Any) -> Column[Any] | None:
 
 def columns_of(kind: type) -> dict[str, Column[Any]]:
     """The columns that a class has or inherits, in the order of their names."""
-    columns = {name: column_behind(getattr(kind, name, None)) for name in dir(kind)}
+    declared = {n for base in kind.__mro__ for n, m in vars(base).items() if type(m) is property}
+    columns = {name: column_behind(getattr(kind, name)) for name in sorted(declared)}
     return {name: column for name, column in columns.items() if column}

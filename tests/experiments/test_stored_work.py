@@ -164,3 +164,13 @@ def test_unfinished_reproduction_of_the_release_keeps_its_measurements(carry_on,
         with pytest.raises(InputError, match="far enough"):
             packhunt.reproduce("hunt", out=out, workers=1)
     assert measured[0] != measured[1]
+
+
+def test_sweep_keeps_its_columns_when_the_model_gains_a_metric(carry_on):
+    record = Path("sweep/sweep.json")
+    info = json.loads(record.read_text())
+    newer = info["metrics"].pop(0)["name"]
+    record.write_text(json.dumps(info))
+    assert carry_on("sweep")[0] == 0
+    columns = list(pd.read_csv(RELEASE / "unbroken" / "sweep.csv"))
+    assert list(packhunt.load("sweep").runs) == [name for name in columns if newer not in name]
