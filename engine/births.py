@@ -27,6 +27,8 @@ from .options import whole_number
 from .population import CLASS, Members, Population
 from .roster import Roster
 
+_UNCHANGEABLE = PLUMBING - {"pos"} | {IDS, "row", "table"}
+
 
 class NewAgents(Sequence[Any]):
     """The agents that `add_agents` has added. Reading one builds them."""
@@ -208,7 +210,7 @@ def spawn(roster: Roster, parent: Any, changes: dict[str, Any]) -> Any:
 def _changed_columns(roster: Roster, parent: Any, changes: dict[str, Any]) -> dict[str, Any]:
     columns, who = {}, f"the young of {parent!r}"
     for name, value in changes.items():
-        if name in PLUMBING - {"pos"} or name in (IDS, "row", "table"):
+        if name in _UNCHANGEABLE:
             raise InputError(f"spawn cannot change {name}.")
         if (array := parent._arrays.get(name)) is not None:
             columns[name] = fitted(f"the {name} of {who}", value, array.dtype, array.shape[1:])

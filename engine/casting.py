@@ -59,6 +59,11 @@ def share_of(kind: type) -> float | None:
     return getattr(kind, "_mixed_share", None)
 
 
+def has_own_share(kind: type) -> bool:
+    """Whether a class was itself declared with a share."""
+    return "_mixed_share" in vars(kind)
+
+
 def role_for(kind: Any, listed: Sequence[type[Agent]]) -> type[Agent] | None:
     """The nearest of a class's ancestors that the model lists as a kind of its own."""
     return next((a for a in getattr(kind, "__mro__", ()) if a in _own_kinds(listed)), None)
@@ -101,7 +106,7 @@ def playing(roles: Iterable[Role]) -> list[type[Agent]]:
 
 def _stands_in(new: type, old: type) -> bool:
     """Whether a class takes over the share of another, rather than having one beside it."""
-    return new is old or (issubclass(new, old) and "_mixed_share" not in vars(new))
+    return new is old or (issubclass(new, old) and not has_own_share(new))
 
 
 def _own_kinds(listed: Sequence[type[Agent]]) -> list[type[Agent]]:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-T = TypeVar("T")
+from .user_errors import is_ours
 
-_OURS = __name__.partition(".")[0] + "."
+T = TypeVar("T")
 
 
 @contextmanager
@@ -32,7 +32,7 @@ MEASURING, ENDING, DRAWING, TRACKING = range(4)
 
 def looking(model: Any, purpose: int, method: Callable[..., T], *arguments: Any) -> T:
     """Call a method that must leave the run as it is. Ours draw no chance, so need no guard."""
-    if (getattr(method, "__module__", None) or "").startswith(_OURS):
+    if is_ours(method):
         return method(*arguments)
     with apart(model, purpose):
         return method(*arguments)

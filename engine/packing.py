@@ -199,7 +199,7 @@ class Packer:
             return ["defaultdict", self._all(value.items()), self._pack(value.default_factory)]
         if kind in (AgentSet, LiveSet):
             roster = self.model.roster
-            for number, own in enumerate([roster.everyone, *roster.by_type.values()]):
+            for number, own in enumerate(roster.groups):
                 if value is own:
                     return ["own set", number]
             return ["agents", self._all(value)]

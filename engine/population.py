@@ -72,7 +72,9 @@ class Population:
 
     def open(self) -> Storage:
         """Find or make the table, and add the columns that it lacks."""
-        table = vars(self.model.world).setdefault(self.name, Table(np.zeros(0, np.int64)))
+        if not self.exists:
+            setattr(self.model.world, self.name, Table(np.zeros(0, np.int64)))
+        table = getattr(self.model.world, self.name)
         if not isinstance(table, Table):
             raise InputError(f"world.{self.name} is the table of {self.role.listed.__name__}.")
         self.table, storage = table, storage_of(table)

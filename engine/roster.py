@@ -68,6 +68,11 @@ class Roster:
             population.rescue()
         return self._departed
 
+    @property
+    def groups(self) -> list[LiveSet]:
+        """The model's own agent sets. A snapshot knows them by their places in this list."""
+        return [self.everyone, *self.by_type.values()]
+
     def homes_of(self, kind: Any) -> list[Population]:
         """The population in which a class plays; for a base of several kinds, each of theirs."""
         if not isinstance(kind, type):
@@ -107,8 +112,9 @@ class Roster:
         """Make sure of every table, and that the movers are in their space."""
         if self.opened:
             return
-        movers = [p for p in self.populations.values() if p.open() is not None and p.moves]
-        if movers:
+        for population in self.populations.values():
+            population.open()
+        if movers := [p for p in self.populations.values() if p.moves]:
             space = self.ensure_space()
             space.storages = [population.storage for population in movers]
             for population in movers:
@@ -258,7 +264,7 @@ class Roster:
 
     def _sort(self) -> None:
         """List the agents as Mesa does, oldest first, however they came to be built."""
-        for group in (self.everyone, *self.by_type.values()):
+        for group in self.groups:
             group.sort(attrgetter("unique_id"), ascending=True, inplace=True)
 
     # Going back

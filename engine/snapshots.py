@@ -64,10 +64,6 @@ def _owned(model: Any) -> dict[str, dict[str, Any]]:
     }
 
 
-def _groups(model: Any) -> list[Any]:
-    return [model.roster.everyone, *model.roster.by_type.values()]
-
-
 def save_attributes(model: Any) -> dict[str, Any]:
     """The fields of a `Snapshot` from `attributes` on."""
     roster, packer, fixtures = model.roster, Packer(model), {}
@@ -111,7 +107,7 @@ def save_attributes(model: Any) -> dict[str, Any]:
             removed[str(number)] = [roster.classes.index(type(agent)), row]
             saved[str(number)] = packed(agent)
     saved["initialise"] = packer.functions > functions
-    orders = ([agent.unique_id for agent in group] for group in _groups(model))
+    orders = ([agent.unique_id for agent in group] for group in roster.groups)
     saved["order"] = {str(n): ids for n, ids in enumerate(orders) if ids != sorted(ids)}
     parts = {"arrays": tuple(packer.arrays), "kept": tuple(packer.kept), "fixtures": fixtures}
     return {"attributes": saved, **parts}
@@ -167,7 +163,7 @@ def restore_state(model: Any, snapshot: Snapshot) -> None:
         model._collector = None
     for (owner, name), fixture in snapshot.fixtures.items():
         thaw(model if owner == "model" else model.world, name, fixture, unpacker)
-    for number, group in enumerate(_groups(model)):
+    for number, group in enumerate(roster.groups):
         ranks = {n: rank for rank, n in enumerate(saved.get("order", {}).get(str(number), ()))}
         key = (
             (lambda a, ranks=ranks: ranks.get(a.unique_id, 0)) if ranks else attrgetter("unique_id")

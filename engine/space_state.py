@@ -1,7 +1,6 @@
 """What a snapshot keeps of a grid or a network: its layers, its cells' own values, its links."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -136,5 +135,8 @@ def _relink(seating: Any, links: list[Any], unpack: Callable[[Any], Any]) -> Non
         vars(space).pop("all_cells", None)
     for number, (_, _, ways) in enumerate(links):
         cell = seating.cells[number]
-        (cell._clear_cache if seating.own else partial(forget_neighbourhoods, cell))()
+        if seating.own:
+            cell._clear_cache()
+        else:
+            forget_neighbourhoods(cell)
         cell.connections = {unpack(way): seating.cells[other] for way, other in ways}

@@ -110,7 +110,7 @@ class Unpacker:
             case "agents":
                 return LiveSet(map(value, content), model.random)
             case "own set":
-                return [model.roster.everyone, *model.roster.by_type.values()][content]
+                return model.roster.groups[content]
             case "array":
                 return np.array(content, details[0]).reshape(details[1])
             case "large":

@@ -34,6 +34,12 @@ def is_users_file(file: str) -> bool:
     return not any(Path(file).resolve().is_relative_to(root.resolve()) for root in roots)
 
 
+def is_ours(thing: Any) -> bool:
+    """Whether a class or a function is packhunt's own."""
+    module = getattr(thing, "__module__", None) or ""
+    return module.partition(".")[0] == __name__.partition(".")[0]
+
+
 def is_users_class(kind: type) -> bool:
     """Whether the user wrote a class: in a script, a cell, or a file that was loaded or run."""
     file = getattr(sys.modules.get(kind.__module__), "__file__", None)

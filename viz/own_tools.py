@@ -7,16 +7,16 @@ from typing import Any
 
 from ..common.messages import InputError
 from ..engine.events import pokes_of
+from ..engine.user_errors import is_ours
 from .scene import Scene, Tool
 
-_OURS = __name__.partition(".")[0] + "."
 _FILLED = {"x", "y", "agent"}
 
 
 def all_tools(scene: Scene) -> list[Tool]:
     """The scene's tools, and then one for each poke of the user's that the mouse can fill in."""
     model_class = type(scene.model)
-    built_in = [kind for kind in model_class.__mro__ if kind.__module__.startswith(_OURS)]
+    built_in = [kind for kind in model_class.__mro__ if is_ours(kind)]
     tools = list(scene.tools())
     for name, method in pokes_of(model_class).items():
         if not any(name in vars(kind) for kind in built_in) and (

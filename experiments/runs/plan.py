@@ -11,6 +11,7 @@ from ...common.parameters import AUTO
 from ...engine.changed_rules import built_in_rules
 from ...engine.events import Event, checked_arguments
 from ...engine.model import Model
+from ...engine.user_errors import is_ours
 from ...scenarios.scenario import Scenario
 from ..folders import json_text
 from ..identity import Identity, head
@@ -45,11 +46,10 @@ def _as_applied(model: Model, event: Event) -> Iterator[Event]:
 
 def own_rules(model: Model) -> dict[str, str]:
     """A hash of the built-in rules, and of each class of the user's whose source can be found."""
-    ours = __name__.partition(".")[0]
     hashes = {model.name: rules} if (rules := built_in_rules(type(model))) else {}
     for used in (type(model), *model.roster.classes):
         for kind in used.__mro__:
-            if kind.__module__.partition(".")[0] == ours:
+            if is_ours(kind):
                 break
             with suppress(OSError, TypeError):
                 hashes[kind.__name__] = hashlib.sha256(inspect.getsource(kind).encode()).hexdigest()

@@ -11,6 +11,7 @@ from types import ModuleType
 from ...agents.base import Agent
 from ...common.disk import PathLike, read_bytes
 from ...common.messages import InputError
+from ...engine.casting import has_own_share
 from ...engine.copying import LOADED
 from ...engine.model import Model
 from ...engine.user_errors import is_users_file
@@ -63,7 +64,7 @@ def _supersedes(new: type, old: type) -> bool:
     if issubclass(old, Model) and getattr(new, "name", None) != old.name:
         return False  # both can be asked for
     between = [kind for kind in new.__mro__ if kind is not old and issubclass(kind, old)]
-    return bool(between) and not any("_mixed_share" in vars(kind) for kind in between)
+    return bool(between) and not any(map(has_own_share, between))
 
 
 def _is_users(kind: type, module: ModuleType) -> bool:
