@@ -8,7 +8,6 @@ from ..common.kernels import law
 from ..worlds.herds.species import YEAR, Species
 from ..worlds.herds.state import any_direction
 from .base import Column, Mover
-from .base.columns import reader
 
 
 @law
@@ -37,7 +36,6 @@ class Herd(Mover):
 
     size = Column[int]()
     direction = Column[np.ndarray]()
-    _kind = property(reader("kind"))
 
     def lose_one(self) -> None:
         """A herd that has lost its last animal is gone at the end of the step."""
@@ -56,3 +54,7 @@ class Herd(Mover):
     @property
     def species(self) -> Species:
         return self.parameters.species[self._kind]
+
+    @property
+    def _kind(self) -> int:
+        return self._scalars["kind"][self._slot]

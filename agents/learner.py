@@ -94,5 +94,10 @@ class Learner(Resident):
     def neighbours(self) -> list["Learner"]:
         """The other predators on the eight cells around it, in the order of their rows."""
         cell: Any = self.cell
-        around = {peer.row: peer for near in cell.connections.values() for peer in near.agents}
-        return [around[row] for row in sorted(around) if row != self.row]
+        rows = sorted([peer.row for near in cell.connections.values() for peer in near.agents])
+        peers, own = self.model.learners, self.row
+        return [
+            peers[row]
+            for n, row in enumerate(rows)
+            if row != own and not (n and row == rows[n - 1])
+        ]

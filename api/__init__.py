@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from packhunt.papers.reproducing import reproduce
     from packhunt.scenarios.catalog import list_scenarios
     from packhunt.scenarios.files.describing import describe, new
+    from packhunt.scenarios.files.explaining import explain
     from packhunt.scenarios.files.finding import build, predict
     from packhunt.scenarios.herds.model import Herds
     from packhunt.scenarios.hunt.model import Hunt
@@ -53,6 +54,7 @@ __all__ = [
     "animate",
     "build",
     "describe",
+    "explain",
     "fit",
     "layers",
     "list_scenarios",
@@ -88,6 +90,7 @@ _HOMES = {
     "papers.reproducing": ("reproduce",),
     "scenarios.catalog": ("list_scenarios",),
     "scenarios.files.describing": ("describe", "new"),
+    "scenarios.files.explaining": ("explain",),
     "scenarios.files.finding": ("build", "predict"),
     "scenarios.herds.model": ("Herds",),
     "scenarios.hunt.model": ("Hunt",),

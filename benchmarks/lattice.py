@@ -1,16 +1,11 @@
 """The speed of `lattice` at α = 0.7 and β = 0.5, in the stationary state, on one core."""
 
-import ctypes
-import shutil
-import subprocess
 import sys
-import tempfile
 import tracemalloc
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any
 
-from timing import Figure, best_times, report  # isort: skip
+from timing import Figure, best_times, built_from_c, report  # isort: skip
 
 import numpy as np
 
@@ -34,14 +29,9 @@ def stationary(size: int, **options: Any) -> Any:
 
 def plain_c(model: Any, steps: int) -> Callable[[], float] | None:
     """A call that takes `steps` steps in C from the model's state, and gives the share x."""
-    if (compiler := shutil.which("cc") or shutil.which("gcc") or shutil.which("clang")) is None:
+    if (library := built_from_c("lattice_plain.c")) is None:
         return None
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        source, built = Path(__file__).with_name("lattice_plain.c"), f"{folder}/plain.so"
-        command = [compiler, "-O3", "-shared", "-fPIC", "-o", built, source]
-        if subprocess.run([*command, "-march=native"], capture_output=True).returncode:
-            subprocess.run(command, check=True)
-        advance = ctypes.CDLL(built).advance
+    advance = library.advance
     predators, prey = (model.world.codes & PREDATORS) >> 1, model.world.codes & PREY
     a, b = (matrix / (5 * matrix.max()) for matrix in payoff_matrices(model.parameters))
     state = np.random.SeedSequence(1).generate_state(4, np.uint64)

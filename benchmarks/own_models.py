@@ -36,25 +36,30 @@ LARGE = {
 CALLS = 20_000
 
 
-def against_mesa(name: str) -> Iterator[Figure]:
-    baseline, steps, values = LARGE[name]
+def scenario_of(name: str, engine: str) -> Any:
     file = EXAMPLES / f"{name.replace('-', '_')}.py"
-    scenario = resolve(name, load=file, seed=1, engine="agents", **values)
+    return resolve(name, load=file, seed=1, engine=engine, **LARGE[name][2])
 
-    def plain() -> None:
-        model = baseline(1, **values)
-        for _ in range(steps):
-            model.step()
 
-    def tidy() -> None:
-        """Mesa's caches keep every cell, which would slow the collector for both contenders."""
-        for cached in (Cell.get_neighborhood, Cell._neighborhood):
-            cached.cache_clear()
-        getattr(plain_mesa.mesa.Agent, "_ids", {}).clear()
-        gc.collect()
+def in_plain_mesa(name: str) -> None:
+    baseline, steps, values = LARGE[name]
+    model = baseline(1, **values)
+    for _ in range(steps):
+        model.step()
 
+
+def tidy() -> None:
+    """Mesa's caches keep every cell, which would slow the collector for both contenders."""
+    for cached in (Cell.get_neighborhood, Cell._neighborhood):
+        cached.cache_clear()
+    getattr(plain_mesa.mesa.Agent, "_ids", {}).clear()
+    gc.collect()
+
+
+def against_mesa(name: str) -> Iterator[Figure]:
+    scenario, steps = scenario_of(name, "agents"), LARGE[name][1]
     ours, theirs = best_times(
-        lambda: scenario.build().advance(steps), plain, rounds=3, between=tidy
+        lambda: scenario.build().advance(steps), lambda: in_plain_mesa(name), rounds=3, between=tidy
     )
     yield Figure(f"{name}: plain Mesa", 1000 * theirs, "ms")
     yield Figure(f"{name}: agents engine ÷ plain Mesa", ours / theirs, "×", at_most=1.5)

@@ -1,9 +1,15 @@
 """What the benchmarks share: timing that survives a busy machine, and a table of targets."""
 
+import ctypes
 import os
+import shutil
+import subprocess
+import tempfile
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # every contender gets one core
 
@@ -41,6 +47,19 @@ def best_times(
             if turn:
                 best[index] = min(best[index], clock() - began)
     return best
+
+
+@cache
+def built_from_c(file: str) -> ctypes.CDLL | None:
+    """A baseline in this folder, built for this processor; or None with no C compiler."""
+    if (compiler := shutil.which("cc") or shutil.which("gcc") or shutil.which("clang")) is None:
+        return None
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        source, built = Path(__file__).with_name(file), f"{folder}/plain.so"
+        command = [compiler, "-O3", "-shared", "-fPIC", "-o", built, source, "-lm"]
+        if subprocess.run([*command, "-march=native"], capture_output=True).returncode:
+            subprocess.run(command, check=True)
+        return ctypes.CDLL(built)
 
 
 def report(figures: Iterable[Figure]) -> int:

@@ -1,4 +1,4 @@
-"""`list`, `describe`, `new` and `predict`: the commands that run no model."""
+"""`list`, `describe`, `new`, `explain` and `predict`: the commands that run no model."""
 
 from pathlib import Path
 
@@ -38,6 +38,16 @@ def new(
     print(
         describing.new(scenario_from(scenario, settings, RunOptions(load=load)), file, force=force)
     )
+
+
+def explain(
+    scenario: ScenarioName, /, *settings: Settings, load: Load = None, json: Json = False
+) -> None:
+    """Show which rules run compiled, and why any others do not."""
+    from ..scenarios.files import explaining
+
+    found = explaining.explain(scenario_from(scenario, settings, RunOptions(load=load)))
+    print_values(found, as_json=True) if json else print(found)
 
 
 def predict(

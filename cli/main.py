@@ -17,6 +17,7 @@ COMMANDS = (
     viewing.watch,
     viewing.record,
     running.run,
+    browsing.explain,
     browsing.predict,
     sweeping.sweep,
     fitting.fit,

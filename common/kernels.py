@@ -48,6 +48,28 @@ def inlined(function: F) -> F:
     return function
 
 
+def steady(function: F) -> F:
+    """Mark a method whose result no step can change. Python works it out for native code."""
+    vars(function)["steady"] = True
+    return function
+
+
+def remembered(method: F) -> F:
+    """Keep a method's result for each argument, in its object's `_remembered`.
+
+    The result must never change. Native code works it out each time, which is quicker there.
+    """
+
+    @functools.wraps(method)
+    def recall(self: Any, argument: Any) -> Any:
+        if (found := self._remembered.get(argument)) is None:
+            found = self._remembered[argument] = method(self, argument)
+        return found
+
+    vars(recall)["remembered"] = True
+    return cast(F, recall)
+
+
 def kernel(function: F) -> F:
     """Compile a function on its first call, and keep the machine code on disk where possible."""
     compiled: Any = None

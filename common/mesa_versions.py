@@ -180,3 +180,9 @@ def reconnect_layers(space: Any) -> None:
     layers = vars(space).get("_mesa_property_layers", {})
     for name in [name for name in layers if type(layers[name]).__name__ != "Vacancies"]:
         space.add_property_layer(layers.pop(name))
+
+
+def has_own_events(model: Any) -> bool:
+    """Whether the user has scheduled events with Mesa, which Python must run between steps."""
+    events = getattr(model, "_event_list", None)
+    return bool(events is not None and not events.is_empty())

@@ -103,6 +103,8 @@ def add_agents(roster: Roster, kind: type[Agent], count: Any, given: Mapping[str
         population.given.append((ids, given.keys()))
     if roster.built:
         return Members(roster.update())
+    if "_ready" in vars(model):
+        roster.update()
     roster.promised.append(weakref.ref(added := NewAgents(roster, population, ids)))
     return added
 
@@ -197,7 +199,7 @@ def spawn(roster: Roster, parent: Any, changes: dict[str, Any]) -> Any:
             cell.add_agent(child)
             child._mesa_cell = cell
     for name, value in own_attributes(parent).items():
-        put_attribute(child, name, _inherited(value, parent, child))
+        put_attribute(child, name, inherited(value, parent, child))
     for name, value in changes.items():
         if name in columns:
             write(child, name, columns[name])
@@ -225,24 +227,24 @@ def _changed_columns(roster: Roster, parent: Any, changes: dict[str, Any]) -> di
     return columns
 
 
-def _inherited(value: Any, parent: Agent, child: Agent) -> Any:
+def inherited(value: Any, parent: Agent, child: Agent) -> Any:
     """Arrays, collections and dataclasses are copied. Agents and other objects are shared."""
     if isinstance(value, np.ndarray):
         return np.array(value)
     if isinstance(value, set | bytearray | AgentSet):
         return copy.copy(value)
     if isinstance(value, tuple):
-        items = [_inherited(item, parent, child) for item in value]
+        items = [inherited(item, parent, child) for item in value]
         return getattr(type(value), "_make", type(value))(items)
     if isinstance(value, list | deque | dict) and not isinstance(value, Members):
         twin: Any = copy.copy(value)
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            twin[key] = _inherited(item, parent, child)
+            twin[key] = inherited(item, parent, child)
         return twin
     if is_dataclass(value) and not isinstance(value, Agent | type):
         twin = copy.copy(value)
         for name in (field.name for field in fields(value)):
-            object.__setattr__(twin, name, _inherited(getattr(value, name), parent, child))
+            object.__setattr__(twin, name, inherited(getattr(value, name), parent, child))
         return twin
     if isinstance(value, MethodType) and value.__self__ is parent:  # kept as a strategy
         return MethodType(value.__func__, child)

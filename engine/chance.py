@@ -40,4 +40,4 @@ def looking(model: Any, purpose: int, method: Callable[..., T], *arguments: Any)
 
 def ending_of(model: Any) -> str | None:
     """How a run has ended, if it has."""
-    return looking(model, ENDING, model.ending)
+    return (model._engines.ending() or [looking(model, ENDING, model.ending)])[0]

@@ -1,8 +1,8 @@
-"""Notices a rule that a kernel would ignore.
+"""Notices that a built-in model's rules are no longer the paper's.
 
-A kernel mirrors its agents' methods and its model's own. If one of them is overridden, patched
-or edited, only the `agents` engine runs what the user wrote. Laws are different: kernels call them,
-so an edit to their source reaches both engines.
+Results say so, and the lattice gives up its kernel, which mirrors its sites' methods and its own.
+Laws are different there: the kernel calls them, so an edit to their source reaches it. The compiler
+needs none of this, since it reads the rules that are there.
 """
 
 import ast
@@ -18,10 +18,10 @@ from typing import Any
 from ..agents import base
 from ..common.kernels import MARKED, global_names
 from ..common.mesa_versions import CLASS_BOOKS
-from ..common.messages import InputError
 from . import schedules
 
 _NOT_BEHAVIOUR = ("annotation", "returns", "type_comment", "type_params", "kind", "ctx")
+_MODELS = f"{__name__.partition('.')[0]}.scenarios."
 _HOOKS = ("step", "observe", "ending")
 _FREE = (
     "name", "title", "question", "paper", "default_steps", "time_unit", "likely_cause",
@@ -29,26 +29,18 @@ _FREE = (
     "layers",
     *CLASS_BOOKS,
 )  # fmt: skip
-"""What a subclass of a model may change and stay compiled, since no kernel stands in for it."""
-
-SWITCH_NOTICE = "Using the agents engine, because {}."
+"""What a subclass of a model may change and still have the same rules."""
 
 
-def engine_for(model_class: Any, asked: str, changed: str | None) -> str:
-    """The engine that runs, given the one asked for and what `changed_rule` has found."""
-    if asked == "compiled" and not model_class.fingerprint:
-        raise InputError(f"{model_class.name} has no compiled engine; use the agents engine.")
-    if asked == "compiled" and changed:
-        raise InputError(
-            f"the compiled engine would ignore a changed rule ({changed}). "
-            "Use the engine auto or agents."
-        )
-    return "agents" if asked == "agents" or changed or not model_class.fingerprint else "compiled"
+def is_built_in(model_class: Any) -> bool:
+    """Whether a model is one of the papers', or a subclass of one."""
+    return _original(model_class) is not None
 
 
 def changed_rule(model_class: Any, playing: Iterable[type]) -> str | None:
-    """Why the model's kernel cannot stand in for these agent classes, or None if it can."""
-    owner = _kernel_owner(model_class)
+    """How a built-in model with these agent classes differs from the original, if it does."""
+    if (owner := _original(model_class)) is None:
+        return None
     for agent_class in playing:
         if agent_class not in owner.agent_classes:
             return f"{agent_class.__name__} replaces a built-in agent"
@@ -64,7 +56,7 @@ def changed_rule(model_class: Any, playing: Iterable[type]) -> str | None:
             for name in vars(agent_class).keys() - agent_class.as_written.keys():
                 if _is_rule(name, vars(agent_class)[name]):
                     return f"{agent_class.__name__}.{name} has been patched"
-    if fingerprint(owner) not in (owner.fingerprint, None):
+    if owner.fingerprint and fingerprint(owner) not in (owner.fingerprint, None):
         return f"the source of {owner.__name__}'s rules has been edited"
     return None
 
@@ -82,8 +74,8 @@ def _watched_setattr(agent: Any, name: str, value: Any) -> None:
 
 
 def model_rules(model_class: Any) -> dict[str, Any]:
-    """The members of a model that its kernel stands in for, as they were written."""
-    return _model_rules(_kernel_owner(model_class)) if model_class.fingerprint else {}
+    """The members of a built-in model that are its rules, as they were written."""
+    return _model_rules(_original(model_class)) if is_built_in(model_class) else {}
 
 
 @cache
@@ -97,14 +89,16 @@ def _model_rules(owner: Any) -> dict[str, Any]:
 
 @cache
 def fingerprint(owner: Any, laws: bool = False) -> str | None:
-    """A hash of the code that a kernel mirrors, without comments, docstrings or types.
+    """A hash of a built-in model's rules, without comments, docstrings or types.
 
     Laws count only if `laws` is true. None where the source is not installed, and so not edited.
     """
     try:
         nodes = [node for module in _agent_modules(owner) for node in _rules_in(module, laws)]
-        for name in sorted({*_HOOKS, *owner.mirrored} & owner.as_written.keys()):
-            method = getattr(owner.as_written[name], "fget", owner.as_written[name])
+        for name, member in sorted(_model_rules(owner).items()):
+            method = inspect.unwrap(getattr(member, "fget", member) or len)
+            if not inspect.isfunction(method) or name == "run_kernel":
+                continue
             nodes.append(_definition(method))
             used = {method.__globals__.get(n) for n in global_names(method.__code__)
                     if inspect.isfunction(method.__globals__.get(n))}  # fmt: skip
@@ -116,7 +110,7 @@ def fingerprint(owner: Any, laws: bool = False) -> str | None:
 
 def built_in_rules(model_class: Any) -> str | None:
     """A hash of the built-in rules and laws under a model, by which a resume notices an edit."""
-    return fingerprint(_kernel_owner(model_class), laws=True) if model_class.fingerprint else None
+    return fingerprint(_original(model_class), laws=True) if is_built_in(model_class) else None
 
 
 _SCHEDULES: set[Any] = {f for f in vars(schedules).values() if inspect.isfunction(f)}
@@ -128,8 +122,9 @@ def rules_note(model_class: Any, changed: str | None) -> str:
     return "; ".join(filter(None, [built_in_rules(model_class), patch]))
 
 
-def _kernel_owner(model_class: Any) -> Any:
-    return next(ancestor for ancestor in model_class.__mro__ if vars(ancestor).get("fingerprint"))
+def _original(model_class: Any) -> Any:
+    ours = (a for a in model_class.__mro__ if a.__module__.startswith(_MODELS))
+    return next(ours, None)
 
 
 def _agent_ancestors(owner: Any) -> list[Any]:
@@ -155,7 +150,7 @@ def _watched(owner: Any) -> list[tuple[str, Any, dict[str, Any]]]:
         written = {n: v for n, v in ancestor.as_written.items() if _is_rule(n, v)}
         watched.append((ancestor.__name__, vars(ancestor), written))
     for module in _agent_modules(owner):
-        # Its own laws, and the compiled helpers that it imports from its world.
+        # Its own laws, and the marked helpers that it imports from its world.
         own = {f.__name__: f for f in MARKED if f.__module__ == module.__name__}
         shared = {f.__name__: f for f in MARKED if f.__name__ in _imported_by(module)}
         watched.append((module.__name__, vars(module), shared | own))

@@ -44,9 +44,7 @@ class Definition:
     """The most Mesa agents that it will build. Each takes about 1.5 kB."""
 
     fingerprint: ClassVar[str] = ""
-    """For a model with a kernel: the hash of the rules that the kernel mirrors."""
-    mirrored: ClassVar[tuple[str, ...]] = ()
-    """The model's own methods among those rules, besides `step`, `observe` and `ending`."""
+    """For the lattice, which has a kernel: the hash of the rules that the kernel mirrors."""
     as_written: ClassVar[dict[str, Any]] = {}
 
     parameters: Parameters
@@ -78,11 +76,11 @@ class Definition:
         raise InputError(f"{type(self).__name__} needs a setup() method.")
 
     def step(self) -> None:
-        """The rules of one step, as the `agents` engine runs them."""
+        """The rules of one step."""
         raise InputError(f"{type(self).__name__} needs a step() method.")
 
     def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
-        """Take up to `steps` compiled steps, fewer only if the run ends; return how many.
+        """With a `fingerprint`: take up to `steps` steps, fewer only if the run ends; return how many.
 
         After each `every`-th of them, write what `observe` would give into the next of `rows`.
         `every` is 0 when nothing is recorded.

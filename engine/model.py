@@ -17,9 +17,10 @@ from ..worlds.state import World
 from . import births, copying
 from .casting import cast_roles
 from .chance import ending_of
-from .changed_rules import SWITCH_NOTICE, changed_rule, engine_for, model_rules
+from .changed_rules import changed_rule, is_built_in, model_rules
 from .data_collector import MetricCollector, number_as_mesa
 from .definition import Definition
+from .engines import Engines
 from .events import Event, changed_live, checked_arguments, checked_events
 from .options import checked_engine, checked_seed, fresh_seed, merged, whole_number
 from .roster import Roster
@@ -41,7 +42,7 @@ class Model(Definition, mesa.Model):
 
     Args:
         seed: Fixes the run. Without one, one is drawn and kept in `seed`.
-        engine: `agents`, `compiled`, or `auto` for compiled unless a rule has been changed.
+        engine: `agents`, `compiled`, or `auto` for compiled unless a rule does not compile.
         agents: Subclasses of the model's agents, each of which replaces its base or its share.
         steps: How long `run`, `record` and `watch` go on unless they are told otherwise.
         events: What is done to the run at given steps.
@@ -80,7 +81,8 @@ class Model(Definition, mesa.Model):
         self._origin: Any = None  # the Scenario that built it, if one did
         self.steps_done = 0
         self.steps_per_second = 0.0
-        self.changed_rule: str | None = None
+        self._changed_rule: str | None = None
+        self._engines = Engines(self)
         roles = cast_roles(self.agent_classes, agents)
         self.asked_engine = checked_engine(engine)
         self._stopped = self._stepping = False
@@ -89,7 +91,7 @@ class Model(Definition, mesa.Model):
 
         start_model(self, self.seed, self._step_for_mesa)
         self.roster = Roster(self, roles)
-        on_agents = self.engine == "agents"
+        on_agents = self.asked_engine == "agents"
         if on_agents:
             self.check_agent_count(self.parameters)
         for caution in self.parameters.cautions():
@@ -102,9 +104,14 @@ class Model(Definition, mesa.Model):
         )
         self.setup()
         self.roster.open()
-        if on_agents:  # now, since a user's __init__ may draw random numbers
+        if on_agents or self.roster.has_own_start:  # a user's __init__ may draw random numbers
             self.roster.build()
+        if not is_built_in(type(self)):
+            self.roster.check_space()
+        self.roster.update()
         self._ready = True
+        if self.asked_engine == "compiled":
+            self._engines.chosen()
         self.apply_due_events()
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -132,15 +139,17 @@ class Model(Definition, mesa.Model):
     @property
     def engine(self) -> str:
         """The engine that takes the next step: `compiled` or `agents`."""
-        if self.fingerprint and not self.changed_rule:
-            self.rule_changed(changed_rule(type(self), self.roster.classes))
-        return engine_for(type(self), self.asked_engine, self.changed_rule)
+        return self._engines.chosen()
 
-    def rule_changed(self, why: str | None) -> None:
-        """Give up the kernel for the rest of the run, because it no longer mirrors the rules."""
-        if why and self.asked_engine == "auto" and self.fingerprint and not self.changed_rule:
-            say(SWITCH_NOTICE.format(why))
-        self.changed_rule = self.changed_rule or why
+    @property
+    def changed_rule(self) -> str | None:
+        """How a built-in model's rules have been changed, if they have at any time in this run."""
+        self.rule_changed(self._changed_rule or changed_rule(type(self), self.roster.classes))
+        return self._changed_rule
+
+    def rule_changed(self, how: str | None) -> None:
+        """Note a change of rules that only this model or one of its agents has."""
+        vars(self)["_changed_rule"] = self._changed_rule or how
 
     @property
     def running(self) -> bool:

@@ -27,7 +27,7 @@ class Guest(Model):
         self.guest = guest
         if style:
             self.style = style  # pyright: ignore[reportAttributeAccessIssue]
-        super().__init__(seed=0)
+        super().__init__(seed=0, engine="agents")
 
     def setup(self) -> None: ...
 

@@ -122,17 +122,24 @@ class Population:
         """For each row, its index into the role's classes."""
         return self.storage.column(CLASS) if self.role.mixed else np.zeros(len(self.storage), int)
 
-    def cast(self, slots: list[int], counts: list[int]) -> None:
-        """Share new rows out among classes that have `counts` agents already.
+    def deal(self) -> None:
+        """Share new rows out among the classes of a mixed population.
 
         Who gets which is drawn apart from the run's own chance, so a class that changes no rule
         changes no run.
         """
-        arrays, new = self.storage.arrays, np.array(slots, int)
-        ids = arrays[IDS][new] if IDS in arrays else new + 1
-        numbers = arrays[CLASS][new]
+        if not self.role.mixed:
+            return
+        arrays, slots = self.storage.arrays, self.storage.living_slots()
+        ids, numbers = arrays[IDS][slots] if IDS in arrays else slots + 1, arrays[CLASS][slots]
+        counts = np.bincount(numbers[numbers != UNCAST], minlength=len(self.starts)).tolist()
+        fresh = numbers == UNCAST
+        if self.given:
+            fresh |= np.isin(ids, np.concatenate([some for some, _ in self.given]))
+        new, ids, numbers = slots[fresh], ids[fresh], numbers[fresh]
+        if not len(new):
+            return
         uncast = numbers == UNCAST
-        counts = (np.bincount(numbers[~uncast], minlength=len(counts)) + counts).tolist()
         drawn = np.repeat(range(len(counts)), self.role.intake(counts, int(uncast.sum())))
         if len(drawn) > 1:
             np.random.default_rng([self.model.seed, int(ids[0])]).shuffle(drawn)
@@ -210,6 +217,10 @@ class Population:
             self.keep_row(agent, {name: array[row].copy() for name, array in agent._arrays.items()})
             self.model.roster._departed[agent.unique_id] = agent
         references.clear()
+
+    def row_at(self, slot: int) -> dict[str, np.ndarray]:
+        """A copy of one slot of each column."""
+        return {name: array[slot : slot + 1].copy() for name, array in self.storage.arrays.items()}
 
     def keep_row(self, agent: Any, arrays: dict[str, np.ndarray]) -> None:
         """Make an object a removed agent, whose columns are these arrays of one row."""

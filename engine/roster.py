@@ -144,10 +144,32 @@ class Roster:
                 if isinstance(space, Network):
                     mend_network(space)
                 self.seating = Seating(space)
-                for population in self.populations.values():
-                    if population.resides and population.exists and self.has_walkers:
-                        self.seating.book(np.arange(min(len(population.open()), len(self.seating))))
+                self._recount()
         return self.space
+
+    def check_space(self) -> None:
+        """Make the space, and refuse one that has no cell for some resident."""
+        self.ensure_space()
+        for population in (p for p in self.populations.values() if p.resides and self.seating):
+            if (count := len(population.storage)) > len(self.seating):
+                raise InputError(f"{count:,} agents do not fit on {len(self.seating):,} cells.")
+
+    def _recount(self) -> None:
+        """Work out how many each cell holds, while there are no agents to say."""
+        if self.seating is not None and self.has_walkers:
+            self.seating.counts[:] = 0
+            for population in (p for p in self.populations.values() if p.exists):
+                if population.walks:
+                    self.seating.book(population.open().column(CELL))
+                elif population.resides:
+                    self.seating.book(np.arange(min(len(population.open()), len(self.seating))))
+
+    @property
+    def has_own_start(self) -> bool:
+        """Whether a class of agents runs code of its own when one is built."""
+        return any(
+            k.__init__ is not Agent.__init__ or k.enter is not Agent.enter for k in self.classes
+        )
 
     @property
     def has_walkers(self) -> bool:
@@ -180,7 +202,7 @@ class Roster:
             return
         self.model.check_agent_count(self.model.parameters)
         self.open()
-        self.ensure_space()
+        self.check_space()
         self.check_room(0)
         self.built = True
         if self.seating is not None:
@@ -204,8 +226,10 @@ class Roster:
             )
 
     def update(self) -> list[Any]:
-        """Give each new row its agent, if the agents have been built. Returns the new agents."""
+        """Give each new row its class, and its agent if the others are built. Returns those."""
         if not self.built:
+            for population in self.populations.values() if self.opened else ():
+                population.deal()
             return []
         behind = [p for p in self.populations.values() if len(p.storage.agents) < p.storage.used]
         if not behind:
@@ -216,15 +240,29 @@ class Roster:
         self._welcome(new, initialise=True)
         return new
 
-    def _attach(self, populations: Iterable[Population], reuse: bool = False) -> list[Any]:
+    def follow_native_code(self, moved: list[Any]) -> list[Any]:
+        """Reseat the walkers that it has moved, and make the agents that it has added."""
+        for agent in moved:
+            if agent._mesa_cell is not None:
+                agent._mesa_cell.remove_agent(agent)
+                agent._mesa_cell = None
+        behind = [p for p in self.populations.values() if len(p.storage.agents) < p.storage.used]
+        new = self._attach(behind, moved=moved)
+        if len(behind) > 1:
+            self._sort()
+        return new
+
+    def _attach(
+        self, populations: Iterable[Population], reuse: bool = False, moved: Iterable[Any] = ()
+    ) -> list[Any]:
         """Give each row that has none an agent in its place, before any of the user's code runs."""
         new, departed = [], self.departed if reuse else {}
         for population in populations:
             storage = population.storage
             slots = range(len(storage.agents), storage.used)
             living = [slot for slot in slots if not (storage.dead and storage.gone[slot])]
-            if population.role.mixed and living and not reuse:
-                population.cast(living, [len(self.by_type[c]) for c in population.role.classes])
+            if living and not reuse:
+                population.deal()
             for slot in living:
                 storage.agents += [None] * (slot - len(storage.agents))
                 kind, unique_id = population.kind_at(slot), population.id_at(slot)
@@ -234,7 +272,7 @@ class Roster:
                 new.append(agent)
             storage.agents += [None] * (storage.used - len(storage.agents))
         if self.seating is not None:
-            self._seat(new)
+            self._seat([*new, *moved])
         return new
 
     def _seat(self, agents: list[Any]) -> None:
@@ -244,8 +282,6 @@ class Roster:
             if agent._population.walks and agent._scalars[CELL][agent._slot] != NOWHERE:
                 walkers.append(agent)
             elif agent._population.resides:
-                if (count := len(agent._population.storage)) > len(seating):
-                    raise InputError(f"{count:,} agents do not fit on {len(seating):,} cells.")
                 cell = seating.cells[agent._slot]
                 later = [a for a in cell.agents if not isinstance(a, Resident)]
                 for other in later:
@@ -284,7 +320,9 @@ class Roster:
         yield
         for population in self.populations.values():
             population.open()
-        if self.built:
+        if not self.built:
+            self._recount()
+        else:
             known = set(self.departed.values())
             new = self._attach(changed, reuse=True)
             self._sort()

@@ -8,7 +8,7 @@ from typing import Any
 
 from numpy.random import Generator
 
-from ..worlds.agent_sets import living
+from ..worlds.agent_sets import compiled_pass, living
 
 
 def in_stages(agents: Iterable[Any], *stages: str) -> None:
@@ -18,18 +18,24 @@ def in_stages(agents: Iterable[Any], *stages: str) -> None:
     """
     agents = list(agents)
     for stage in stages:
-        for agent in living(agents):
-            getattr(agent, stage)()
+        _take_turns(agents, stage)
 
 
 def shuffled(agents: Iterable[Any], rng: Generator, action: str = "step") -> None:
     """Every agent acts once, in a fresh random order."""
     agents = list(agents)
-    in_stages([agents[index] for index in rng.permutation(len(agents)).tolist()], action)
+    rng.shuffle(agents)
+    _take_turns(agents, action)
 
 
 def with_replacement(agents: Iterable[Any], rng: Generator, action: str = "step") -> None:
     """As many turns as there are agents, each drawn at random: some act twice, some not at all."""
     agents = list(agents)
     turns = rng.integers(len(agents), size=len(agents)).tolist() if agents else ()
-    in_stages([agents[index] for index in turns], action)
+    _take_turns([agents[index] for index in turns], action)
+
+
+def _take_turns(agents: list[Any], action: str) -> None:
+    if not compiled_pass(agents, action):
+        for agent in living(agents):
+            getattr(agent, action)()

@@ -9,8 +9,8 @@ import numpy as np
 from ..common.interrupts import interrupt_waiting
 from ..common.messages import RunError
 from ..common.metrics import Rows, encode
+from ..worlds.plane import NotFinite
 from .chance import MEASURING, looking
-from .user_errors import blamed_on_own_rules
 
 STRETCH_SECONDS = 0.1
 MAX_ROWS = 50_000
@@ -21,7 +21,10 @@ Model = Any
 
 def observed(model: Model) -> np.ndarray:
     """The model's metrics now, as one row of numbers."""
-    return encode(model.run_metrics, looking(model, MEASURING, model.observe))
+    row = model._engines.measured()
+    return (
+        encode(model.run_metrics, looking(model, MEASURING, model.observe)) if row is None else row
+    )
 
 
 def present(model: Model) -> Rows:
@@ -45,15 +48,14 @@ def stretches(
         if model.pending:
             stop = min(stop, model.pending[0].step)
         if every:
-            # Kernels count from their first step, so they record only from a multiple of `every`.
+            # An engine counts from its first step, so it records only from a multiple of `every`.
             stop = min(stop, start + (-start % every or every * MAX_ROWS))
         count = (stop // every - start // every) if every else 0
         values = np.full((count, len(model.run_metrics)), np.nan)
         inside = every if every and start % every == 0 else 0
 
-        engine = _compiled if model.engine == "compiled" else _agents
         try:
-            engine(model, stop - start, inside, values)
+            _take(model, stop - start, inside, values)
             _check(model)
             had_events = model.apply_due_events()
         except BaseException as error:
@@ -77,34 +79,32 @@ def stretches(
 _NO_STEPS = np.empty(0, np.int64)
 
 
-def _compiled(model: Model, steps: int, every: int, rows: np.ndarray) -> None:
-    model.count_steps(model.run_kernel(steps, every, rows))
-    model.roster.update()
-
-
-def _agents(model: Model, steps: int, every: int, rows: np.ndarray) -> None:
-    model.roster.build()
-    with blamed_on_own_rules(model):
-        for taken in range(1, steps + 1):
-            model._stepping = True
-            try:
-                type(model).step(model)
-            finally:
-                model._stepping = False
-            model.count_steps(1)
-            model.roster.update()
-            if every and taken % every == 0:
-                rows[taken // every - 1] = observed(model)
-            if not model.running:
-                return
+def _take(model: Model, steps: int, every: int, rows: np.ndarray) -> None:
+    taken = 0
+    while taken < steps and (not taken or model.running):
+        done, since = divmod(taken, every) if every else (0, 0)
+        try:
+            more, measured = model._engines.take(steps - taken, every, rows[done:], every - since)
+        except NotFinite as error:
+            model.running = False
+            error.args = (_not_finite(model, "a position", f" {error}"),)
+            raise
+        taken += more
+        model.roster.update()
+        if every and taken % every == 0 and not measured:
+            rows[taken // every - 1] = observed(model)
 
 
 def _check(model: Model) -> None:
     model.check_state()
     if name := model.world.non_finite():
         model.running = False
-        raise RunError(
-            f"the run stopped by step {model.steps_done}: {name} is no longer finite. "
-            f"The likely cause is {model.likely_cause}. No state may be NaN (not a number), and "
-            "no position infinite."
-        )
+        raise RunError(_not_finite(model, name))
+
+
+def _not_finite(model: Model, what: str, detail: str = "") -> str:
+    return (
+        f"the run stopped by step {model.steps_done + bool(detail)}: {what} is no longer finite."
+        f"{detail} The likely cause is {model.likely_cause}. No state may be NaN (not a number), "
+        "and no position infinite."
+    )

@@ -98,7 +98,7 @@ def slips(model_class: Any, roles: Sequence[Role]) -> Iterator[str]:
     """Notices about what a user's classes seem meant to do, and will not."""
     for role in roles:
         for kind in role.classes:
-            if kind is not role.listed or not model_class.fingerprint:
+            if kind is not role.listed or not is_ours(kind):
                 yield from idle_methods(kind, role.listed, model_class)
                 yield from _hidden_columns(kind)
         codes = (
@@ -138,7 +138,12 @@ def idle_methods(kind: type, role: type, model_class: Any) -> Iterator[str]:
     bases = [a for a in kind.__mro__ if not own_methods(a)]
     known = [name for name in dir(bases[0]) if callable(getattr(bases[0], name)) and name[0] != "_"]
     for name in sorted(own.keys() - called - {n for n in own if n.startswith("_")}):
-        if name == "step" and model_class.fingerprint and "step" not in vars(role):
+        if (
+            name == "step"
+            and is_ours(role)
+            and is_ours(model_class.step)
+            and "step" not in vars(role)
+        ):
             rules = ", ".join(
                 n for n, m in vars(role).items() if inspect.isfunction(m) and n[0] != "_"
             )

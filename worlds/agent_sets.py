@@ -1,11 +1,21 @@
 """Mesa's agent set, in which an agent that has been removed takes no more turns."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextvars import ContextVar
 from operator import attrgetter
 from random import Random
 from typing import Any, ClassVar
 
 from mesa.agent import AgentSet
+
+pass_taker: ContextVar[Callable[..., bool] | None] = ContextVar("pass_taker", default=None)
+"""While a `step` runs in Python on the compiled engine: what runs its passes natively."""
+
+
+def compiled_pass(agents: list[Any], method: Any, arguments: tuple[Any, ...] = ()) -> bool:
+    """Have native code give each agent its turn. False means that the caller must."""
+    taker = pass_taker.get()
+    return bool(taker and agents and isinstance(method, str) and taker(agents, method, arguments))
 
 
 def is_removed(agent: Any) -> bool:
@@ -92,11 +102,14 @@ class LiveSet(AgentSet):
         return grouped
 
     def do(self, method: str | Callable[..., Any], *args: Any, **kwargs: Any) -> "LiveSet":
-        self.map(method, *args, **kwargs)
-        return self
+        return self._pass(list(self._agents), method, args, kwargs)
 
     def shuffle_do(self, method: str | Callable[..., Any], *args: Any, **kwargs: Any) -> "LiveSet":
-        _turns(living(self._shuffled()), method, args, kwargs)
+        return self._pass(self._shuffled(), method, args, kwargs)
+
+    def _pass(self, agents: list[Any], method: Any, args: Any, kwargs: Any) -> "LiveSet":
+        if kwargs or not compiled_pass(agents, method, args):
+            _turns(living(agents), method, args, kwargs)
         return self
 
     def map(self, method: str | Callable[..., Any], *args: Any, **kwargs: Any) -> list[Any]:

@@ -3,7 +3,7 @@
 The first two axes are cut into buckets, in a pattern that repeats, so that it serves a torus and an
 endless plain alike. Each bucket is a doubly linked list of slots. No answer depends on the size of
 the buckets or on the order within one, so the index can be rebuilt at any time without changing a
-run. The marked functions take arrays or memoryviews alike, so Python and native code share them.
+run. The first functions take arrays or memoryviews alike, so Python and native code share them.
 """
 
 import math
@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from ..common.kernels import inlined
 from .storage import Storage
 
 NOBODY = -1
@@ -23,13 +22,11 @@ Pattern = tuple[float, float, float, float, int, int]
 """The corner of a bucket; buckets to the unit on each axis; and buckets until they repeat."""
 
 
-@inlined
 def wrapped_bucket(index: int, count: int) -> int:
     """A bucket's place along one axis, within the pattern."""
     return index if 0 <= index < count else index % count
 
 
-@inlined
 def unfile(links: Links, slot: int) -> None:
     """Take a slot off its list, if it is on one."""
     heads, after, before, buckets = links
@@ -44,7 +41,6 @@ def unfile(links: Links, slot: int) -> None:
     buckets[slot] = NOBODY
 
 
-@inlined
 def refile(links: Links, pattern: Pattern, slot: int, x: float, y: float) -> None:
     """Put a slot on the list of the bucket that holds (x, y)."""
     heads, after, before, buckets = links
@@ -59,7 +55,6 @@ def refile(links: Links, pattern: Pattern, slot: int, x: float, y: float) -> Non
         heads[bucket], after[slot], before[slot], buckets[slot] = slot, first, NOBODY, bucket
 
 
-@inlined
 def gather(links: Links, pattern: Pattern, x: float, y: float, reach: float, found: Any) -> None:
     """Append to `found` each slot in the buckets that come within `reach` of (x, y)."""
     heads, after = links[0], links[1]
@@ -83,13 +78,13 @@ class Index:
     Args:
         storage: A table's arrays, with a `position`.
         torus: The edges on each axis, if the space wraps around.
-        buckets: About how many to have.
     """
 
-    def __init__(self, storage: Storage, torus: np.ndarray | None, buckets: int) -> None:
+    def __init__(self, storage: Storage, torus: np.ndarray | None) -> None:
         slots = storage.living_slots()
         places = _flat(storage.arrays["position"][slots])
-        self.buckets = buckets
+        self.buckets = buckets = buckets_for(storage)
+        self.tiles = torus is not None
         self.pattern = _over_crowd(places, buckets) if torus is None else _over(torus, buckets)
         self.filed = storage.used
         """The slots from here on are newer than the index."""
@@ -116,6 +111,13 @@ class Index:
         i = np.floor((places[:, 0] - left) * per_x) % across
         j = np.floor((places[:, 1] - bottom) * per_y) % up
         return (i * up + j).astype(np.int32)
+
+    def suits(self, storage: Storage) -> bool:
+        """Whether the buckets are still of about the right size. A crowd may have drawn together."""
+        wanted = buckets_for(storage)
+        return wanted <= 4 * self.buckets <= 64 * wanted and (
+            self.tiles or self.wasted < 200 * wanted
+        )
 
     def move(self, slot: int, place: list[float]) -> None:
         """Note where a slot's agent is now."""
@@ -156,17 +158,22 @@ class Index:
         return True
 
 
-def index_of(storage: Storage, torus: np.ndarray | None, buckets: int) -> Index:
-    """A table's index, with about so many buckets. It is made anew when it no longer fits."""
+def buckets_for(storage: Storage) -> int:
+    """About how many buckets a table's index should have.
+
+    To a narrow search, reading an agent costs more than passing an empty bucket, above all once the
+    agents outgrow the processor's cache.
+    """
+    count = len(storage)
+    return max(min(5 * count, max(count, 200_000)), 16) if storage.fine_index else count // 2 + 1
+
+
+def index_of(storage: Storage, torus: np.ndarray | None) -> Index:
+    """A table's index. It is made anew when it no longer suits."""
     index = storage.index
-    if not (
-        index
-        and buckets <= 4 * index.buckets <= 64 * buckets
-        and (torus is not None or index.wasted < 200 * buckets)  # the crowd may have drawn together
-        and index.catch_up(storage)
-    ):
+    if not (index and index.suits(storage) and index.catch_up(storage)):
         storage.positions_were_lent()
-        index = storage.index = Index(storage, torus, buckets)
+        index = storage.index = Index(storage, torus)
     return index
 
 

@@ -23,6 +23,10 @@ Found = tuple[list[Any], np.ndarray]
 """Agents, and their distances."""
 
 
+class NotFinite(RunError):
+    """An agent was sent to a place that is not finite."""
+
+
 class Space(ContinuousSpace):
     """Mesa's queries over the `position` columns of some tables.
 
@@ -75,7 +79,7 @@ class Space(ContinuousSpace):
         outside = ~within.all(axis=-1)
         if not np.isfinite(places).all():
             wrong = places[~np.isfinite(places).all(axis=-1)][0].tolist()
-            raise RunError(f"{who} was sent to {shown(wrong)}, which is not finite.")
+            raise NotFinite(f"{who} was sent to {shown(wrong)}, which is not finite.")
         if not self.torus:
             wrong = places[outside][0].tolist()
             raise InputError(f"{who} cannot be at {shown(wrong)}: it is outside the space.")
@@ -164,7 +168,7 @@ class Space(ContinuousSpace):
         return agents, np.array([distance for distance, _, _ in nearest], float)
 
     def _index(self, storage: Storage) -> Any:
-        return index_of(storage, self.dimensions if self.torus else None, len(storage) // 2 + 1)
+        return index_of(storage, self.dimensions if self.torus else None)
 
     def _searches_all(self, storage: Storage, radius: float) -> bool:
         """Whether a search would cover so much of the table that the index is no help."""

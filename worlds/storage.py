@@ -4,17 +4,16 @@ An agent holds a *slot* in every array. A birth takes the next slot, and a death
 as gone, so the living keep their order. The gaps are closed when they take up too much room, or
 when somebody asks for a whole column. After that, each slot is the agent's *row*.
 
-All of it is plain arrays and two counts. The marked functions take arrays or memoryviews alike, so
+All of it is plain arrays and two counts. The two functions take arrays or memoryviews alike, so
 Python and native code share them.
 """
 
+import sys
 import weakref
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-
-from ..common.kernels import inlined
 
 IDS = "ids"
 HIDDEN = "#"
@@ -24,14 +23,12 @@ BLOCK = 128
 """Gaps are counted for each run of so many slots, so that a row is found without closing them."""
 
 
-@inlined
 def vacate(gone: Any, gaps: Any, slot: int) -> None:
     """Mark a slot's agent as dead."""
     gone[slot] = True
     gaps[slot // BLOCK] += 1
 
 
-@inlined
 def slot_of(gone: Any, gaps: Any, row: int) -> int:
     """The slot of the living agent that has `row` others before it."""
     block = 0
@@ -56,6 +53,7 @@ class Storage:
         defaults: What a new row holds where nothing is given, if not zero.
         agents: The Python object in each slot as far as they are built, or None in a gap.
         index: The neighbour index over `position`, once a query has needed one.
+        fine_index: Whether that should have several buckets to an agent, for narrow searches.
         on_removal: Called with each agent whose slot has just been given up.
         on_loss: Called before the values in the gaps are lost.
     """
@@ -65,6 +63,7 @@ class Storage:
         self.scalars: dict[str, Any] = {}
         self.defaults: dict[str, Any] = {}
         self.agents: list[Any] = []
+        self.fine_index = False
         self.on_removal: Callable[[Any], None] | None = None
         self.on_loss: Callable[[], None] | None = None
         self.load(count, arrays)
@@ -176,12 +175,13 @@ class Storage:
         if agent is not None and self.on_removal:
             self.on_removal(agent)
 
-    def settle(self, used: int) -> None:
-        """Catch up with native code, which has taken the slots up to `used` and vacated some."""
-        self.used, before, self.dead = used, self.dead, int(self.gaps.sum())
-        if self.dead > before:
-            for slot in np.flatnonzero(self.gone[: len(self.agents)]).tolist():
-                self.release(slot)
+    def own_arrays(self) -> None:
+        """Go on in copies of the arrays that somebody else holds, before rows are moved in place."""
+        for name in list(self.arrays):
+            holders = sys.getrefcount(self.arrays[name]) - (name in self.scalars)
+            if holders > sys.getrefcount(self.gaps) - 1:  # which has one memoryview and no others
+                self._move_house(self.capacity)
+                return
 
     def reserve(self, count: int) -> None:
         """Make sure of room for so many births. Slots may change."""

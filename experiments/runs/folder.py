@@ -146,7 +146,7 @@ class RunFolder:
         try:
             if not self._stateless:
                 if model.engine != self.plan["engine"]:
-                    raise RunError(f"cannot take a snapshot: {model.changed_rule}.")
+                    raise RunError("the run has gone over to another engine.")
                 marks = {name: stream.sync() for name, stream in self.streams.items()}
                 checkpoint = Checkpoint(self.plan, model.snapshot(), marks, last_recorded)
                 write_checkpoint(self.file, checkpoint)

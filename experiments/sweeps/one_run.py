@@ -49,6 +49,17 @@ def run_point(
         gc.collect(2 if time.monotonic() - began > FULL_COLLECTION_AFTER else 1)
 
 
+def why_not_compiled(scenario: Scenario | bytes) -> str | None:
+    """Why a scenario's rules do not compile. If it cannot be built at all, its runs will say so."""
+    scenario = unpacked(scenario) if isinstance(scenario, bytes) else scenario
+    try:
+        with silence():
+            model = replace(scenario, seed=0, engine="auto").build()
+            return model._engines.why_not if model.engine == "agents" else None
+    except (Exception, SystemExit):
+        return None
+
+
 def _outcome(scenario: Scenario, every: int | None) -> tuple[Outcome, pd.DataFrame | None]:
     model = scenario.build()
     means, series = _follow(model, scenario.steps, every)

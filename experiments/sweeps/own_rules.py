@@ -19,6 +19,7 @@ from ...agents.base.columns import Column, column_behind
 from ...common.kernels import LAWS, global_names
 from ...common.messages import InputError
 from ...engine.changed_rules import built_in_rules
+from ...engine.compiler.reading.source import remember, texts_of
 from ...engine.user_errors import is_users_file
 from ...scenarios.scenario import Scenario
 from ..folders import versions
@@ -68,9 +69,9 @@ def packed(scenario: Scenario) -> bytes:
     try:
         file = io.BytesIO()
         pickle.dump(_edition(), file)  # apart, since code from another Python is unsafe to read
-        _Pickler(file).dump(
-            (replace(scenario, loaded=None), changes, built_in_rules(scenario.model))
-        )
+        pickler = _Pickler(file)
+        pickler.dump((replace(scenario, loaded=None), changes, built_in_rules(scenario.model)))
+        pickle.dump([(name, text) for name in pickler.files for text in texts_of(name)], file)
         return file.getvalue()
     except Exception as error:
         raise InputError(
@@ -100,6 +101,8 @@ def unpacked(payload: bytes) -> Scenario:
             f"a worker's source of {scenario.model.name} is not the one that this sweep began "
             "with: one of them has been edited."
         )
+    for name, text in pickle.load(file):
+        remember(name, text)
     for owner, name, value in changes:
         target = import_module(owner) if isinstance(owner, str) else owner
         if value is _DELETED:
@@ -123,9 +126,15 @@ def code_hashes(scenario: Scenario) -> dict[str, str]:
 
 
 class _Pickler(cloudpickle.Pickler):
+    def __init__(self, file: Any) -> None:
+        super().__init__(file)
+        self.files: dict[str, None] = {}
+        """Those whose code goes by value. The compiler needs their text too."""
+
     def reducer_override(self, obj: Any) -> Any:
         """Keeps the names of the user's files, which cloudpickle drops and errors need."""
         if isinstance(obj, CodeType):
+            self.files[obj.co_filename] = None
             return marshal.loads, (marshal.dumps(obj),)
         return super().reducer_override(obj)
 

@@ -11,8 +11,6 @@ from ...common.messages import InputError, located
 from ...common.metrics import Metric
 from ...common.parameters import AUTO, RESERVED, Parameters, plain_name
 from ...common.progress import progress_bar
-from ...engine.casting import cast_roles, playing
-from ...engine.changed_rules import SWITCH_NOTICE, changed_rule, engine_for
 from ...engine.model import Model
 from ...engine.options import MAX_SEED, merged
 from ...scenarios.files.finding import Source, resolve
@@ -106,8 +104,7 @@ def plan_sweep(
             problem = "both set and varied" if name in fixed else "varied twice"
             raise InputError(f"{name} is {problem}.")
 
-    plan = Plan(scenario, [], replicates, "compiled")
-    _choose_engine(plan)
+    plan = Plan(scenario, [], replicates, "agents" if scenario.engine == "agents" else "compiled")
     with progress_bar("Checking", count // replicates, progress) as report:
         for place, point in _crossed(parts):
             with located(place or f"at {point_text(point)}"):
@@ -126,15 +123,6 @@ def _base(source: Source, settings: dict[str, Any], fixed: Point, first: Point) 
             return resolve(source, **settings)
         except InputError:
             raise error from None
-
-
-def _choose_engine(plan: Plan) -> None:
-    model, asked = plan.scenario.model, plan.scenario.engine
-    classes = playing(cast_roles(model.agent_classes, plan.scenario.agents))
-    why = changed_rule(model, classes) if model.fingerprint else None
-    plan.engine = engine_for(model, asked, why)
-    if why and asked == "auto":
-        plan.notices.append(SWITCH_NOTICE.format(why))
 
 
 def _add_point(plan: Plan, scenario: Scenario, point: Point) -> None:

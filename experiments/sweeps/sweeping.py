@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +12,18 @@ from ...common.disk import PathLike, partial_name
 from ...common.interrupts import Interrupted, held_interrupts
 from ...common.messages import InputError, say
 from ...common.progress import progress_bar
+from ...engine.casting import cast_roles, playing
+from ...engine.changed_rules import changed_rule
+from ...engine.engines import SWITCH_NOTICE, refusal
 from ...engine.options import whole_number
+from ...engine.user_errors import is_ours
 from ...scenarios.files.finding import Source
 from ...scenarios.scenario import Scenario
 from ..tables.reading import write_csv
 from ..workers.pools import ATTEMPTS, LOST, MAX_WORKERS, Pool, Processes
 from ..workers.store import Store, canonical, encoded
 from .folder import SERIES, describe_sweep, opened, series_file, store_key, sweep_scenario_text
-from .one_run import run_point
+from .one_run import run_point, why_not_compiled
 from .own_rules import packed, patch_name, patches
 from .plan import Plan, plan_sweep, point_text, run_seed, value_text
 from .result import Sweep, write_sweep
@@ -88,7 +92,10 @@ def sweep(
         say(notice)
 
     pool, payload = _pool(plan.scenario, workers, cluster, unattended=out is not None)
-    with closing(pool), opened(out, plan, info, force) as (folder, store):
+    with closing(pool), ExitStack() as stack:
+        _choose_engine(plan, pool, payload)
+        info["engine"] = plan.engine
+        folder, store = stack.enter_context(opened(out, plan, info, force))
         if plan.scenario.seed is None and progress:
             say(f"Seed {info['seed']}; repeat this sweep with --seed {info['seed']}.")
         ledger = _Ledger(plan, info, folder, store, every if keep_series else None)
@@ -105,6 +112,20 @@ def sweep(
             write_sweep(result, folder)
     _report_failures(result)
     return result
+
+
+def _choose_engine(plan: Plan, pool: Pool, payload: Scenario | bytes) -> None:
+    """Ask a worker whether a user's rules compile, since that takes a model, and runs its setup."""
+    model, asked = plan.scenario.model, plan.scenario.engine
+    classes = playing(cast_roles(model.agent_classes, plan.scenario.agents))
+    if asked == "agents" or (is_ours(model) and not changed_rule(model, classes)):
+        return
+    for _, why in pool.results(why_not_compiled, [(0, (payload,))]):
+        if isinstance(why, str) and asked == "compiled":
+            raise refusal(why)
+        if isinstance(why, str):
+            say(SWITCH_NOTICE.format(why))
+            plan.engine = "agents"
 
 
 def _pool(

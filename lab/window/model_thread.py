@@ -25,6 +25,9 @@ from .background_theory import BackgroundSolver
 from .notices import Notices
 from .player import Player
 
+PATIENCE_AT_CLOSE = 2.0
+"""Seconds for which closing waits for a step."""
+
 Command = Callable[[Player], object]
 Opening = Callable[[], tuple[Sequence[Model], str, int]]
 """Gives the models, the parameter that they differ in, and the step to pause at."""
@@ -132,7 +135,11 @@ class Session:
         for _, command in self._commands:
             self._jobs.put(lambda command=command: self._guarded(command))
         self._jobs.put(None)
-        self._thread.join()
+        self._thread.join(PATIENCE_AT_CLOSE)
+        while self._thread.is_alive():
+            for view in self.player.views if self.player else ():
+                view.model._engines.interrupt()  # a compiled rule may be in an endless loop
+            self._thread.join(0.1)
 
     # On the models' thread
 
@@ -171,6 +178,8 @@ class Session:
         sound = player.now if player else 0
         try:
             work()
+        except KeyboardInterrupt:
+            return  # from `close`
         except (Exception, SystemExit) as error:
             self.notices.report(error)
             if player and (stepping or not isinstance(error, InputError | OSError)):

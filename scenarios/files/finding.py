@@ -59,7 +59,7 @@ def resolve(
         else:
             others = " or ".join(own.name for own in loaded.models)
             hint = f" To run its own model, ask for {others}." if others else ""
-            if not (fitting or (model.fingerprint and changed_rule(model, model.agent_classes))):
+            if not (fitting or changed_rule(model, model.agent_classes)):
                 bases = " or ".join(role.__name__ for role in model.agent_classes)
                 raise InputError(
                     f"{loaded.file} has no subclass of {bases}, which {model.name} uses.{hint}"
@@ -236,8 +236,7 @@ def _check_needs(file: ScenarioFile, scenario: Scenario) -> None:
                 )
     model = scenario.model
     classes = playing(cast_roles(model.agent_classes, scenario.agents))
-    changed = changed_rule(model, classes) if model.fingerprint else None
-    if file.rules and file.rules != (now := rules_note(model, changed)):
+    if file.rules and file.rules != (now := rules_note(model, changed_rule(model, classes))):
         say(
             f"{file.path} was saved under other rules, so its numbers may differ "
             f"(then: {file.rules}; now: {now})."

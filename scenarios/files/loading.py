@@ -12,6 +12,7 @@ from ...agents.base import Agent
 from ...common.disk import PathLike, read_bytes
 from ...common.messages import InputError
 from ...engine.casting import has_own_share
+from ...engine.compiler.reading.source import remember
 from ...engine.copying import LOADED
 from ...engine.model import Model
 from ...engine.user_errors import is_users_file
@@ -47,6 +48,7 @@ def load_file(path: PathLike) -> Loaded:
     module.__file__ = str(path.resolve())
     sys.modules[module.__name__] = module
     linecache.checkcache(module.__file__)
+    remember(module.__file__, source)
     folder = str(path.resolve().parent)
     if folder not in sys.path:
         sys.path.append(folder)  # for the file's own imports

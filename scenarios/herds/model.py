@@ -22,7 +22,8 @@ from ...worlds.herds.species import Species
 from ...worlds.herds.state import Savanna, any_direction
 from ...worlds.neighbours import NOBODY
 from ...worlds.tables import Table, storage_of
-from .kernel import day_ends, run_herds
+
+_WIDTHS = len(METRICS), len(METRICS + BY_SPECIES)
 
 
 class Herds(Model):
@@ -38,8 +39,6 @@ class Herds(Model):
     default_steps = 30 * 365 * 24
     time_unit = "days"
     torus = True
-    fingerprint = "f2200d7f6a70"
-    mirrored = ("look_ahead", "clear_away", "breed", "regroup", "any_herd", "count_lions")
 
     parameters: HerdsParameters
     world: Savanna
@@ -79,13 +78,14 @@ class Herds(Model):
 
     def clear_away(self) -> None:
         """Remove the herds that have no animals left."""
-        self.world.herds.delete(self.world.herds.size <= 0)
+        for herd in self.world.empty_herds():
+            herd.remove()
 
     def breed(self) -> None:
         """Each midnight, prey are born and starve, and the number of herds follows."""
         p, rng = self.parameters, self.rng
         self.clear_away()
-        counts, herds = (part.tolist() for part in self.world.census(len(p.species)))
+        counts, herds = [part.tolist() for part in self.world.census(len(p.species))]
         for kind, (prey, animals) in enumerate(zip(p.species, counts, strict=True)):
             room = prey.capacity * p.area
             born = rng.poisson(prey_laws.daily_births(animals, prey.growth_rate))
@@ -116,7 +116,7 @@ class Herds(Model):
         """A random herd of one species, with at least so many animals."""
         while True:
             herd = self.herds[int(len(self.herds) * self.rng.random())]
-            if herd.species == self.parameters.species[kind] and herd.size >= least:
+            if herd._kind == kind and herd.size >= least:
                 return herd
 
     def count_lions(self) -> None:
@@ -127,12 +127,11 @@ class Herds(Model):
         p, world = self.parameters, self.world
         lions = lion_laws.lions_next_day(world.lions, p.lion_mortality)
         wanted = int(min(lions / p.pride_size + self.rng.random(), MAX_PRIDES))
-        world.prides.delete(slice(wanted, None))
+        for pride in self.prides[wanted:]:
+            pride.remove()
         for _ in range(wanted - len(world.prides)):
             self.add_agents(Pride, 1, **self._anywhere())
-        world.lions = (
-            lions  # these prides are formed from the pool, and bring no lions of their own
-        )
+        world.lions = lions  # these prides are of the pool, and neither bring lions nor take any
 
     def _anywhere(self) -> dict[str, Any]:
         place = self.parameters.side * self.rng.random(2)
@@ -156,11 +155,9 @@ class Herds(Model):
     def bounds(self) -> Any:
         return ((0, self.parameters.side),) * 2
 
-    def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
-        return run_herds(self.world, self.parameters, self.rng, self.steps_done, steps, every, rows)
-
     def observe(self) -> np.ndarray:
-        p, world, row = self.parameters, self.world, np.empty(len(self.run_metrics))
+        p, world = self.parameters, self.world
+        row = np.empty(_WIDTHS[p.prey == "all"])
         tally = world.lions, world.kills, world.lion_days
         measure_herds(world.head_counts(len(p.species)), len(world.herds), tally, p.area, row)
         return row
@@ -214,19 +211,21 @@ class Herds(Model):
     def _completed(self, kind: type[Agent], columns: dict[str, Any]) -> dict[str, Any]:
         if issubclass(kind, Pride):
             return columns
-        if not np.isin(columns.get("kind", 0), range(len(self.parameters.species))).all():
+        kinds = columns.get("kind", 0)
+        if np.any(np.ravel([kinds]) < 0) or np.any(
+            np.ravel([kinds]) >= len(self.parameters.species)
+        ):
             raise InputError("a herd's kind must be an index into parameters.species.")
-        return {"size": 1} | columns
+        return {"size": 1, **columns}
 
     def _admit(self, kind: type[Agent], count: int) -> None:
         if issubclass(kind, Pride):
             self.world.lions += count * self.parameters.pride_size
 
     def remove_agent(self, agent: Agent) -> None:
-        if isinstance(agent, Pride):
-            self.take_away(agent.unique_id)
-        else:
-            super().remove_agent(agent)
+        if isinstance(agent, Pride) and not agent._removed:
+            self.world.lions = max(0.0, self.world.lions - self.parameters.pride_size)
+        super().remove_agent(agent)
 
     @poke
     def move(self, agent: int, x: Coordinate, y: Coordinate) -> None:
@@ -281,6 +280,11 @@ class Herds(Model):
             raise InputError(f"that would make {sum(herds):,} herds; the limit is {MAX_HERDS:,}.")
         for kind, animals in enumerate(counts):
             self.world.deal(kind, animals, herds[kind], self.rng)
+
+
+def day_ends(step: int, dt: float) -> bool:
+    """Whether a midnight falls in the step that follows `step` steps."""
+    return int((step + 1 + 1e-6) * dt) > int((step + 1e-6) * dt)
 
 
 def _herds_of(prey: Species, animals: int, p: HerdsParameters) -> int:

@@ -14,7 +14,6 @@ from ...engine.schedules import in_stages
 from ...worlds.hunt.metrics import METRICS, measure_hunt
 from ...worlds.hunt.parameters import HuntParameters
 from ...worlds.hunt.state import HUNTING, OUTCOMES, Arena
-from .kernel import the_hunt
 
 
 class Hunt(Model):
@@ -30,8 +29,6 @@ class Hunt(Model):
     default_steps = 12_000
     time_unit = "time units"
     likely_cause = "dt, which is too long for these forces, or max_force being off"
-    fingerprint = "b587aee5fa9c"
-    mirrored = ("standoff", "prey", "wolves")
 
     parameters: HuntParameters
     world: Arena
@@ -74,19 +71,6 @@ class Hunt(Model):
     def ending(self) -> str | None:
         outcome = self.world.prey.outcome.item(0)
         return None if outcome == HUNTING else OUTCOMES[outcome]
-
-    def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
-        wolves, prey = self.world.wolves, self.world.prey
-        return the_hunt(
-            (wolves.position, wolves.velocity, wolves.force),
-            (prey.position, prey.velocity, prey.force),
-            (prey.standoff, prey.steps_hunted, prey.counterattacks, prey.outcome),
-            self.parameters.record,
-            self.rng,
-            steps,
-            every,
-            rows,
-        )
 
     def observe(self) -> np.ndarray:
         wolves, prey, row = self.world.wolves, self.world.prey, np.empty(len(METRICS))

@@ -9,8 +9,8 @@ from pydantic import BeforeValidator, Field
 from ...agents import site as laws
 from ...agents.base import Agent
 from ...agents.site import Site
+from ...common.kernels import remembered, steady
 from ...common.messages import InputError
-from ...engine.changed_rules import changed_rule
 from ...engine.events import poke
 from ...engine.model import Model
 from ...engine.schedules import in_stages, shuffled, with_replacement
@@ -32,9 +32,8 @@ class Lattice(Model):
     agent_classes = (Site,)
     default_steps = 2000
     absorbing = True
-    fingerprint = "af14e092bd8c"
-    _caches = ("_neighbours", "_scales")
-    mirrored = ("neighbours_of", "make_space")
+    fingerprint = "4f10a6d98d27"
+    _caches = ("_remembered",)
 
     parameters: LatticeParameters
     world: Board
@@ -46,8 +45,7 @@ class Lattice(Model):
         else:
             self.world = Board(np.full(shape, STRATEGIES.index(p.outside), np.uint8))
             self.paint(p.size // 2, p.size // 2, p.inside, p.disc_radius)
-        self._neighbours: dict[Site, list[Site]] = {}
-        self._scales: dict[Any, tuple[LatticeParameters, float]] = {}
+        self._remembered: dict[Any, Any] = {}
 
     def step(self) -> None:
         sites = self.members(Site)
@@ -63,12 +61,11 @@ class Lattice(Model):
         size = self.parameters.size
         return Grid((size, size), torus=True, neighbours=4)
 
+    @remembered
     def neighbours_of(self, site: Site) -> list[Site]:
         """The sites on the cells next to this one's."""
-        if site not in self._neighbours:
-            cell: Any = site.cell
-            self._neighbours[site] = [near.agents[0] for near in cell.connections.values()]
-        return self._neighbours[site]
+        cell: Any = site.cell
+        return [near.agents[0] for near in cell.connections.values()]
 
     @property
     def predator_scale(self) -> float:
@@ -80,16 +77,18 @@ class Lattice(Model):
         """P^max of the prey."""
         return self._scale(laws.prey_payoff)
 
+    @steady
     def _scale(self, payoff: Any) -> float:
-        known = self._scales.get(payoff)
+        known = self._remembered.get(payoff)
         if known is None or known[0] is not self.parameters:
             scale = laws.payoff_scale(payoff, self.parameters)
-            known = self._scales[payoff] = self.parameters, scale
+            known = self._remembered[payoff] = self.parameters, scale
         return known[1]
 
     def ending(self) -> str | None:
         return "absorbed" if self.world.survivor and self._uniform_lasts() else None
 
+    @steady
     def _uniform_lasts(self) -> bool:
         """Copying cannot bring a lost strategy back. Mutation, an event or a user's rule might."""
         revives = any(event.do or event.set.get("mutation") for event in self.pending)
@@ -97,7 +96,7 @@ class Lattice(Model):
 
     def has_own_rules(self) -> bool:
         """Whether the user has changed a rule, on whichever engine."""
-        return bool(self.changed_rule or changed_rule(type(self), self.roster.classes))
+        return bool(self.changed_rule)
 
     def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
         from .kernel import the_lattice  # it imports numba

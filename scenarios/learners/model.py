@@ -2,7 +2,6 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import accumulate
 from typing import Annotated, Any
 
@@ -19,7 +18,6 @@ from ...engine.schedules import in_stages
 from ...worlds.grid import Grid
 from ...worlds.learners.parameters import LearnersParameters
 from ...worlds.learners.state import BIG_PREY, METRICS, Habitat, scattered
-from .kernel import the_generations
 from .theory.recursion import State, generation
 
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -38,9 +36,6 @@ class Learners(Model):
     default_steps = 300
     time_unit = "generations"
     likely_cause = "a changed rule for fitness or for the prey"
-    fingerprint = "0f989dbae027"
-    _caches = ("_scratch",)
-    mirrored = ("births", "choose_parents", "regrow_prey")
 
     parameters: LearnersParameters
     world: Habitat
@@ -110,29 +105,6 @@ class Learners(Model):
 
     def _admit(self, kind: type[Agent], count: int) -> None:
         raise InputError("the number of predators is fixed for a run; set predators at the start.")
-
-    @cached_property
-    def _scratch(self) -> tuple[np.ndarray, np.ndarray]:
-        """The kernel's tickets and guide, kept so that no call pays for fresh pages of memory."""
-        count = self.parameters.predators
-        return np.empty(count), np.empty(count + 1, np.int32)
-
-    def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
-        world, table = self.world, self.world.learners
-        world.big_prey, world.small_prey, world.mean_fitness = the_generations(
-            (table.cooperative, table.mutant, table.raised_cooperative),
-            (table.teacher_row, table.catch, table.fitness, table.parent_row),
-            self._scratch,
-            world.shape,
-            float(world.big_prey),
-            float(world.small_prey),
-            self.parameters.record,
-            self.rng,
-            steps,
-            every,
-            rows,
-        )
-        return steps
 
     def observe(self) -> list[float]:
         world, table = self.world, self.world.learners

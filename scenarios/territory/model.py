@@ -14,7 +14,6 @@ from ...engine.schedules import in_stages
 from ...worlds.territory.metrics import METRICS, share_at_home, survey
 from ...worlds.territory.parameters import TerritoryParameters
 from ...worlds.territory.state import Land, cell_centres, spring_comes
-from .kernel import the_territories
 
 
 class Territory(Model):
@@ -30,8 +29,6 @@ class Territory(Model):
     default_steps = 2000
     time_unit = "years"
     likely_cause = "overmarking with saturation off"
-    fingerprint = "59958997dba8"
-    mirrored = ("fade_scent", "hunt_and_breed_deer")
 
     parameters: TerritoryParameters
     world: Land
@@ -74,21 +71,6 @@ class Territory(Model):
     @classmethod
     def agent_count(cls, parameters: TerritoryParameters) -> int:
         return parameters.packs * parameters.pack_size
-
-    def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
-        """The kernel pauses for each row, so that both engines share one `observe`."""
-        p, land, start = self.parameters, self.world, self.world.steps
-        rangers = land.rangers.position, land.rangers.pack, land.rangers.foreign_scent
-        self._check_rangers()
-        fields = land.scent, land.use, land.deer
-        given = rangers, fields, p.den_places, p.record, p.wolf_mass, p.runaway_scent, self.rng
-        while (done := land.steps - start) < steps and not land.runaway:
-            wanted = min(every or steps, steps - done)
-            taken, land.runaway = the_territories(*given, land.steps, wanted)
-            land.steps += taken
-            if taken == every:
-                rows[done // every] = self.observe()
-        return done
 
     def _check_rangers(self) -> None:
         """The kernel checks no index, and a user may have written anything to a wolf."""

@@ -91,8 +91,9 @@ def test_example_rule_runs_and_is_named_in_the_result(cli, model):
     file = EXAMPLES / f"{model}_rule.py"
     code, _, err = cli("run", model, small, "--steps 3 --seed 1 --out r --load", file)
     info = packhunt.load("r").info
-    assert (code, info["engine"], info["loaded"]["file"]) == (0, "agents", file.name)
-    assert "agents engine" in err
+    assert (code, info["engine"], info["loaded"]["file"]) == (0, "compiled", file.name)
+    assert "replaces a built-in agent" in info["changed_rule"]
+    assert "agents engine" not in err
 
 
 @pytest.mark.parametrize("command", ["run hunt", "record hunt --out a.png"])

@@ -12,11 +12,14 @@ import packhunt
 from packhunt.agents import wolf
 
 PROBE = """
-import json, packhunt
-models = [packhunt.build("hunt", seed=1, engine=engine) for engine in ("auto", "agents")]
+import json, sys, packhunt
+name = sys.argv[1]
+values, metric = ({"size": 12}, "grouped_prey") if name == "lattice" else ({}, "radius_mean")
+models = [packhunt.build(name, seed=1, engine=engine, **values) for engine in ("auto", "agents")]
 for model in models:
     model.advance(40)
-print(json.dumps([models[0].engine, *(model.measure()["radius_mean"] for model in models)]))
+engine = "kernel" if models[0]._engines.uses_kernel else models[0].engine
+print(json.dumps([engine, *(model.measure()[metric] for model in models)]))
 """
 
 
@@ -30,14 +33,14 @@ def source(tmp_path_factory):
     return copy
 
 
-def probe(source, old="", new=""):
+def probe(source, model, old="", new=""):
     """The engine that `auto` picks, each engine's result, and the notices, after an edit."""
-    path = source / "agents" / "wolf.py"
+    path = source / "agents" / ("site.py" if model == "lattice" else "wolf.py")
     original = path.read_text("utf-8")
     assert old in original
     path.write_text(original.replace(old, new), "utf-8")
     try:
-        command = [sys.executable, "-B", "-c", PROBE]
+        command = [sys.executable, "-B", "-c", PROBE, model]
         done = subprocess.run(
             command, cwd=source.parent, capture_output=True, text=True, check=True
         )
@@ -48,58 +51,71 @@ def probe(source, old="", new=""):
 
 @pytest.fixture(scope="module")
 def unedited(source):
-    engine, compiled, _, notices = probe(source)
-    assert engine == "compiled"
+    engine, result, _, notices = probe(source, "lattice")
+    assert engine == "kernel"
     assert "Compiling" in notices
-    return compiled
+    return result
 
 
 @pytest.mark.slow
 def test_kernel_is_compiled_once(source, unedited):
-    assert probe(source)[3] == ""
+    assert probe(source, "lattice")[3] == ""
 
 
 @pytest.mark.slow
-def test_edited_law_reaches_both_engines_despite_the_cache(source, unedited):
-    engine, compiled, agents, _ = probe(source, "return strength / distance", "return 3 / distance")
-    assert engine == "compiled"
-    assert compiled == pytest.approx(agents)
-    assert compiled < unedited - 0.1
+def test_edited_law_reaches_the_kernel_despite_the_cache(source, unedited):
+    edit = "return gain / scale if gain > 0", "return 0.0 if gain > 0"
+    engine, compiled, agents, _ = probe(source, "lattice", *edit)
+    assert (engine, compiled) == ("kernel", agents)  # nothing moves
+    assert compiled != unedited
 
 
 @pytest.mark.slow
-def test_edited_method_takes_the_run_to_the_agents_engine(source, unedited):
-    engine, auto, _, notices = probe(source, "= self.approach(", "= 2 * self.approach(")
-    assert engine == "agents"
-    assert auto < unedited - 0.1
-    assert "has been edited" in notices
+def test_edited_method_takes_the_lattice_from_its_kernel_to_the_compiler(source, unedited):
+    edit = "= other.prey_grouped\n", "= True\n"
+    engine, compiled, agents, _ = probe(source, "lattice", *edit)
+    assert (engine, compiled) == ("compiled", agents)
+    assert compiled > 0.5
 
 
 @pytest.mark.slow
 def test_comments_and_docstrings_are_not_rules(source, unedited):
-    edit = 'def sense(self):\n        """Look about."""  # hm'
-    assert probe(source, "def sense(self) -> None:", edit)[:2] == ("compiled", unedited)
+    edit = 'def step(self):\n        """Look about."""  # hm'
+    assert probe(source, "lattice", "def step(self) -> None:", edit)[:2] == ("kernel", unedited)
 
 
-def test_patched_law_takes_the_run_to_the_agents_engine(monkeypatch):
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "edit",
+    [
+        ("return strength / distance", "return 3 / distance"),
+        ("= self.approach(", "= 2 * self.approach("),
+    ],
+)
+def test_edited_law_or_method_is_compiled(source, edit):
+    engine, compiled, agents, notices = probe(source, "hunt", *edit)
+    assert (engine, compiled, notices) == ("compiled", agents, "")
+    assert compiled < probe(source, "hunt")[1] - 0.1
+
+
+def test_patched_law_is_compiled(monkeypatch):
     monkeypatch.setattr(wolf, "pull_of_prey", lambda distance, standoff, strength: 0.0)
     model = packhunt.build("hunt", wolves=1, noise=0, seed=1)
     start = model.wolves[0].position.tolist()
     model.advance(5)
-    assert (model.engine, model.wolves[0].position.tolist()) == ("agents", start)
+    assert (model.engine, model.wolves[0].position.tolist()) == ("compiled", start)
 
 
 def test_inherited_method_patched_on_a_class_is_noticed(monkeypatch):
     monkeypatch.setattr(wolf.Wolf, "accelerate", lambda *_: None, raising=False)
-    assert packhunt.build("hunt", seed=1).engine == "agents"
+    assert packhunt.build("hunt", seed=1).changed_rule == "Wolf.accelerate has been patched"
     monkeypatch.undo()
-    assert packhunt.build("hunt", seed=1).engine == "compiled"
+    assert packhunt.build("hunt", seed=1).changed_rule is None
 
 
 @pytest.mark.slow
-def test_law_that_numba_cannot_compile_is_named(source, unedited):
-    with pytest.raises(subprocess.CalledProcessError) as failure:
-        probe(source, "ratio = standoff / distance", "ratio = float(open(str(standoff)).read())")
-    last = failure.value.stderr.splitlines()[-1]
-    assert "wolf.py, line" in last
-    assert "--engine agents" in last
+def test_law_that_does_not_compile_is_named(source):
+    edit = "ratio = standoff / distance", "ratio = float(repr(standoff)) / distance"
+    engine, _, _, notices = probe(source, "hunt", *edit)
+    assert engine == "agents"
+    assert "pull_of_prey (wolf.py, line" in notices

@@ -190,7 +190,7 @@ def test_whatever_the_rules_keep_survives(kind, how, folder, caplog):
         straight.advance(steps)
         broken.advance(steps)
     assert broken.story() == straight.story()
-    assert not caplog.messages
+    assert all("agents engine" in message for message in caplog.messages)
 
 
 def test_dead_mate_is_still_a_dead_mate(folder):

@@ -190,11 +190,6 @@ def test_own_model_with_births_and_deaths_rewinds(assert_same_state):
     assert np.any(model.world.seedling.position % 1), "whole-number positions must not stay whole"
 
 
-def test_own_model_has_no_compiled_engine():
-    with pytest.raises(InputError, match="no compiled engine"):
-        WildMeadow(engine="compiled")
-
-
 def test_metric_may_not_share_a_parameters_name():
     with pytest.raises(InputError, match="'wolves'"):
         type("Clash", (Hunt,), {"metrics": (packhunt.Metric("wolves", ""),)})

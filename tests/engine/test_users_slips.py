@@ -84,10 +84,12 @@ def test_own_metric_is_measured_at_every_step():
     assert packhunt.run(Counted, seed=1, steps=4).metrics["east"].tolist() == [0, 1, 2, 3, 4]
 
 
-def test_own_start_stays_compiled_but_an_own_property_does_not():
+def test_own_start_changes_no_rule_but_an_own_property_does():
     start = type("Start", (Hunt,), {"setup": lambda model: Hunt.setup(model), "title": "Mine"})
-    assert start().engine == "compiled"
-    assert type("Wide", (Hunt,), {"standoff": 3.0})().engine == "agents"
+    assert start().changed_rule is None
+    assert (
+        type("Wide", (Hunt,), {"standoff": 3.0})().changed_rule == "Wide.standoff has been replaced"
+    )
 
 
 def test_rule_patched_on_one_model_is_not_ignored():
@@ -99,10 +101,12 @@ def test_rule_patched_on_one_model_is_not_ignored():
 
 def test_patched_helper_or_constructor_is_noticed(monkeypatch):
     monkeypatch.setattr(pride, "any_direction", lambda rng: (1.0, 0.0))
-    assert packhunt.build("herds", capacity=3).engine == "agents"
+    model = packhunt.build("herds", capacity=3)
+    model.advance(1)
+    assert model.world.prides.direction[0].tolist() == [1, 0]
     start = Wolf.__init__
     monkeypatch.setattr(Wolf, "__init__", lambda *given: start(*given), raising=False)
-    assert Hunt().engine == "agents"
+    assert "__init__ has been patched" in Hunt().changed_rule
 
 
 def test_patched_law_reaches_the_models_own_rules(monkeypatch):
@@ -199,7 +203,8 @@ def test_loaded_file_must_offer_something(cli):
 def test_loaded_file_may_import_its_rule(cli):
     Path("my_wolves.py").write_text("import packhunt\nclass Mine(packhunt.agents.Wolf): ...\n")
     Path("mine.py").write_text("from my_wolves import Mine\n")
-    assert "because Mine replaces" in cli("run hunt --steps 1 --load mine.py")[2]
+    cli("run hunt --steps 1 --load mine.py --out r")
+    assert packhunt.load("r").info["agents"] == ["Mine"]
 
 
 def test_repeat_without_the_patch_gets_a_notice(cli, monkeypatch):

@@ -3,6 +3,7 @@
 import gc
 import inspect
 import json
+import re
 import weakref
 
 import mesa
@@ -53,9 +54,9 @@ def rule_of(model_class):
     raise AssertionError("no rule found")
 
 
-def test_fingerprint_is_that_of_the_rules_as_written(name):
+def test_lattices_fingerprint_is_that_of_the_rules_as_written():
     """If this fails, make the kernel mirror the changed rules, then copy in the new fingerprint."""
-    assert built_in(name).fingerprint == changed_rules.fingerprint(built_in(name))
+    assert built_in("lattice").fingerprint == changed_rules.fingerprint(built_in("lattice"))
 
 
 @pytest.mark.parametrize("preset", presets())
@@ -65,16 +66,16 @@ def test_preset_runs_compiled(preset):
     assert isinstance(model, mesa.Model)
 
 
-def test_subclass_runs_on_the_agents_engine_and_says_so(name, make, caplog):
+def test_rule_that_does_not_compile_runs_on_the_agents_engine_and_says_so(name, make, caplog):
     kind, method = rule_of(built_in(name))
-    calls = []
-    own = type("Own", (kind,), {method: lambda a: (calls.append(1), getattr(kind, method)(a))})
+    calls = set()
+    own = type("Own", (kind,), {method: lambda a: (calls.add(1), getattr(kind, method)(a))})
     model = make(agents=[own])
     model.step()
     assert model.engine == "agents"
     assert calls
-    assert "agents engine, because Own" in caplog.text
-    with pytest.raises(packhunt.InputError, match="Own"):
+    assert len(re.findall(r"agents engine, because .*test_promises.py, line", caplog.text)) == 1
+    with pytest.raises(packhunt.InputError, match=r"test_promises.py, line .*\.add"):
         make(agents=[own], engine="compiled")
 
 
@@ -85,7 +86,9 @@ def test_method_patched_in_mid_run_is_not_ignored(name, make, monkeypatch):
     monkeypatch.setattr(kind, method, lambda agent: calls.append(1))
     auto.step()
     assert calls
-    with pytest.raises(packhunt.InputError, match=f"{method} has been patched"):
+    assert auto.engine == "compiled"
+    monkeypatch.setattr(kind, method, lambda agent: print(end=""))
+    with pytest.raises(packhunt.InputError, match="calls print"):
         compiled.advance(1)
 
 
@@ -108,7 +111,7 @@ def test_own_step_of_a_model_is_not_ignored(name):
     model = Counting(seed=3, **SMALL[name])
     model.step()
     model.advance(2)
-    assert (model.engine, model.calls, model.steps) == ("agents", 3, 3)
+    assert (model.engine, model.calls, model.steps) == ("compiled", 3, 3)
 
 
 def test_sizes_of_advance_calls_change_nothing(make, engine, assert_same_state):

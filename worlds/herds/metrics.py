@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ...common.kernels import inlined
 from ...common.metrics import Metric
 from .species import SPECIES
 
@@ -19,7 +18,6 @@ BY_SPECIES = tuple(
 """The further metrics of a run with all eight species."""
 
 
-@inlined
 def measure_herds(
     animals: np.ndarray,
     herds: int,

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from ...common.kernels import inlined
 from ..neighbours import NOBODY, Links, Pattern, wrapped_bucket
 
 Walk = tuple[float, float, float, float]
@@ -20,19 +19,16 @@ GRAZE = 1e-10
 """Days. An entry that lies less far ahead than this is the one that has just been made."""
 
 
-@inlined
 def wrapped(coordinate: float, side: float) -> float:
     """The same place on the torus, from 0 up to `side`."""
     return coordinate if 0 <= coordinate < side else coordinate % side % side
 
 
-@inlined
 def shortest(offset: float, side: float) -> float:
     """An offset along one axis, taken the short way round the torus."""
     return offset - side * np.floor(offset / side + 0.5)
 
 
-@inlined
 def time_to_enter(dx: float, dy: float, vx: float, vy: float, radius: float) -> float:
     """When a point with velocity (vx, vy) enters the disc around (dx, dy); infinity for never."""
     closing, outside = dx * vx + dy * vy, dx * dx + dy * dy - radius * radius
@@ -43,7 +39,6 @@ def time_to_enter(dx: float, dy: float, vx: float, vy: float, radius: float) -> 
     return time if time > GRAZE else math.inf
 
 
-@inlined
 def first_met(
     herds: Herds,
     links: Links,

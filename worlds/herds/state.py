@@ -1,17 +1,16 @@
 """The state of `herds`: herds and prides on a square plain whose opposite edges join."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from ...common.kernels import inlined
 from ..neighbours import Index, index_of
 from ..state import World
 from ..tables import Table, storage_of
 
 
-@inlined
 def any_direction(rng: Generator) -> tuple[float, float]:
     """A unit vector at random."""
     angle = math.tau * rng.random()
@@ -31,6 +30,7 @@ class Savanna(World):
         self.herds = Table(
             whole, position=pair, direction=pair, size=whole, kind=np.zeros(0, np.int32)
         )
+        storage_of(self.herds).fine_index = True
         self.prides = Table(
             whole, position=pair, direction=pair, leg=number, walked=number, busy=number,
             hungry=number, kills=whole, last_kill=pair,
@@ -44,11 +44,11 @@ class Savanna(World):
     def census(self, kinds: int) -> tuple[np.ndarray, np.ndarray]:
         """How many animals, and how many herds, there are of each species."""
         storage = storage_of(self.herds)
-        kind, size = (storage.arrays[name][: storage.used] for name in ("kind", "size"))
+        kind, size = storage.arrays["kind"][: storage.used], storage.arrays["size"][: storage.used]
         counted = (size > 0) & ~storage.gone[: storage.used]
         if kinds == 1:
-            return np.array([size @ counted]), np.array([np.count_nonzero(counted)])
-        animals, herds = (np.bincount(kind, w, kinds) for w in (size * counted, counted))
+            return np.array([(size * counted).sum()]), np.array([np.count_nonzero(counted)])
+        animals, herds = np.bincount(kind, size * counted, kinds), np.bincount(kind, counted, kinds)
         return animals.astype(np.int64), herds.astype(np.int64)
 
     def head_counts(self, kinds: int) -> np.ndarray:
@@ -56,13 +56,14 @@ class Savanna(World):
         return self.census(kinds)[0]
 
     def index(self) -> Index:
-        """The neighbour index of the herds.
+        """The neighbour index of the herds."""
+        return index_of(storage_of(self.herds), np.array([(0, self.side)] * 2))
 
-        Reading a herd costs more than passing an empty bucket, above all once the herds outgrow the
-        processor's cache. So there are several to a herd, until they are narrower than a path.
-        """
-        count, edges = len(self.herds), np.array([(0, self.side)] * 2)
-        return index_of(storage_of(self.herds), edges, max(min(5 * count, max(count, 200_000)), 16))
+    def empty_herds(self) -> list[Any]:
+        """The herds that have no animals left."""
+        storage = storage_of(self.herds)
+        empty = (storage.arrays["size"][: storage.used] <= 0) & ~storage.gone[: storage.used]
+        return [storage.agents[slot] for slot in np.flatnonzero(empty)] if empty.any() else []
 
     def find(self, unique_id: int) -> tuple[Table, int] | None:
         """The table and row of a pride or a herd, or None if it is gone."""

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from ...common.kernels import jitted
 from ...common.metrics import Metric
 from .state import KILLED, OUTCOMES
 
@@ -26,7 +25,6 @@ METRICS = (
 )
 
 
-@jitted
 def formation(wolves: int, spread: float, largest_gap: float, noise: float) -> int:
     """Name a shape from its largest gap, and the spread of its radii over their mean."""
     if largest_gap > 190.0:
@@ -37,7 +35,6 @@ def formation(wolves: int, spread: float, largest_gap: float, noise: float) -> i
     return POLYGON if largest_gap < 1.25 * 360.0 / wolves else FORMING
 
 
-@jitted
 def _insert(ordered: np.ndarray, count: int, value: float) -> None:
     """Put a value among the first `count`. For a pack, this beats sorting and compiles faster."""
     while count > 0 and ordered[count - 1] > value:
@@ -46,7 +43,6 @@ def _insert(ordered: np.ndarray, count: int, value: float) -> None:
     ordered[count] = value
 
 
-@jitted
 def measure_hunt(
     wolves: np.ndarray,
     prey: np.ndarray,

@@ -76,7 +76,8 @@ class Board(World):
         self.size = len(strategies)
         self.sites = Table(count=strategies.size, code=strategies.ravel())
         self.tally = np.array([np.count_nonzero(strategies == each) for each in range(4)], np.int64)
-        self._waiting: dict[tuple[int, int], bool] | None = None
+        self._held_back = np.zeros(0, np.uint8)
+        """While changes are held back, the strategy that each site will have."""
         codes = self.codes
         felt = (strategies & PREY) * NEAR_PREY + (strategies >> 1) * NEAR_PREDATORS
         for axis in (0, 1):
@@ -96,21 +97,33 @@ class Board(World):
 
     def group(self, row: int, species: int, grouped: bool) -> None:
         """Set whether the PREY or the PREDATORS of one site group."""
-        if self._waiting is not None:
-            self._waiting[row, species] = grouped
+        if len(self._held_back):
+            strategy = self._held_back.item(row)
+            self._held_back[row] = strategy | species if grouped else strategy & ~species
         elif bool((code := self.sites.code.item(row)) & species) != grouped:
-            self._put(*divmod(row, self.size), (code & STRATEGY) ^ species)
+            self._switch(row, (code & STRATEGY) ^ species)
 
     @contextmanager
     def all_at_once(self) -> Iterator[None]:
         """Hold back every change until the end, so that all sites see the same lattice."""
-        waiting = self._waiting = {}
+        strategies = self._held_back = self.sites.code & STRATEGY
         try:
             yield
         finally:
-            self._waiting = None
-        for (row, species), grouped in waiting.items():
-            self.group(row, species, grouped)
+            self._held_back = np.zeros(0, np.uint8)
+        for row in np.flatnonzero(strategies != self.sites.code & STRATEGY).tolist():
+            self._switch(row, strategies.item(row))
+
+    def _switch(self, row: int, strategy: int) -> None:
+        """Give one site another strategy."""
+        codes, size, (x, y) = self.sites.code, self.size, divmod(row, self.size)
+        old = codes.item(row) & STRATEGY
+        self.tally[old] -= 1
+        self.tally[strategy] += 1
+        codes[row] = codes.item(row) - old + strategy
+        for i, j in ((x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)):
+            near = i % size * size + j % size
+            codes[near] = codes.item(near) - FELT.item(old) + FELT.item(strategy)
 
     def paint(self, x: int, y: int, radius: float, strategy: int) -> None:
         """Give a strategy to every site within `radius` of site (x, y), around the edges too."""
@@ -125,7 +138,7 @@ class Board(World):
         return range(-min(int(reach), self.size // 2), min(int(reach), (self.size - 1) // 2) + 1)
 
     def _put(self, x: int, y: Any, strategy: int) -> None:
-        """Set one site, or an array of different sites on the line x."""
+        """Set an array of different sites on the line x."""
         codes, size = self.codes, self.size
         old = codes[x, y] & STRATEGY
         self.tally -= np.bincount(np.ravel(old), minlength=4)

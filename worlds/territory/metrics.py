@@ -85,7 +85,7 @@ def survey(
 
 
 def _mean(values: np.ndarray) -> float:
-    return float(np.add.reduce(values)) / len(values) if len(values) else math.nan
+    return float(values.sum()) / len(values) if len(values) else math.nan
 
 
 def _ratio(outer: float, core: float) -> float:

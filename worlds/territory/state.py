@@ -5,12 +5,10 @@ Fields are indexed [x, y], or [pack, x, y]. A line is a grid one cell deep.
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ...common.kernels import inlined, jitted
 from ..state import World
 from ..tables import Table
 from .parameters import TerritoryParameters
@@ -19,13 +17,11 @@ REACH = 4.0
 """A footprint ends this many widths from the wolf. The tails, 6e-5 of it, go to its end cells."""
 
 
-@jitted
 def cell_of(x: float, pitch: float, cells: int) -> int:
     """The cell that holds a coordinate. The far wall belongs to the last cell."""
     return max(0, min(int(x / pitch), cells - 1))
 
 
-@inlined
 def footprint(x: float, width: float, pitch: float, cells: int, shares: Any) -> tuple[int, int]:
     """Share a Gaussian about `x` among the cells of one axis, mirrored at the walls.
 
@@ -50,7 +46,6 @@ def footprint(x: float, width: float, pitch: float, cells: int, shares: Any) -> 
     return first, stop
 
 
-@jitted
 def newest_share(steps: int, dt: float, averaging: float) -> float:
     """The weight of the latest step in a running average.
 
@@ -60,7 +55,6 @@ def newest_share(steps: int, dt: float, averaging: float) -> float:
     return max(1.0 / steps, 2.0 * dt / averaging)
 
 
-@jitted
 def spring_comes(steps: int, dt: float) -> bool:
     """Whether a new year begins with this step."""
     return int((steps + 1e-6) * dt) > int((steps - 1 + 1e-6) * dt)
@@ -75,19 +69,6 @@ def cell_centres(p: TerritoryParameters) -> np.ndarray:
     """The middle of each cell, indexed [x, y, axis]."""
     along = [(np.arange(count) + 0.5) * p.size / count for count in grid_shape(p)]
     return np.stack(np.meshgrid(*along, indexing="ij"), axis=-1)[..., : p.axes]
-
-
-@lru_cache(maxsize=1)  # a wolf marks and hunts on one spot
-def _patch(at: tuple[float, ...], width: float, pitch: float, cells: int) -> tuple[Any, Any, Any]:
-    """The cells under a wolf, as slices of x and y, and the density that a mass of 1 gives each."""
-    if width == 0:
-        j = cell_of(at[1], pitch, cells) if len(at) == 2 else 0
-        return cell_of(at[0], pitch, cells), j, 1.0 / pitch ** len(at)
-    spans, parts, shares = [], [], [0.0] * cells
-    for x in at:
-        spans.append(slice(*footprint(x, width, pitch, cells, shares)))
-        parts.append(np.array(shares[spans[-1]]) / pitch)
-    return (spans[0], 0, parts[0]) if len(at) == 1 else (*spans, np.multiply.outer(*parts))
 
 
 class Land(World):
@@ -152,8 +133,16 @@ class Land(World):
         self._spread(self._hunting[pack], position, width, mass)
 
     def _spread(self, field: np.ndarray, position: np.ndarray, width: float, amount: float) -> None:
-        xs, ys, density = _patch(tuple(position.tolist()), width, self._pitch, self._cells)
-        field[xs, ys] += amount * density
+        """Add an amount to the cells under a wolf."""
+        pitch, cells = self._pitch, self._cells
+        density = amount / pitch if len(position) == 1 else amount / (pitch * pitch)
+        if width == 0:
+            field[self.cell_at(position.tolist())] += density
+            return
+        across, up = np.empty(cells), np.empty(cells)
+        left, right = footprint(position.item(0), width, pitch, cells, across)
+        low, high = footprint(position.item(-1), width, pitch, field.shape[1], up)
+        field[left:right, low:high] += density * across[left:right, np.newaxis] * up[low:high]
 
     def close_step(self, p: TerritoryParameters) -> np.ndarray:
         """Fold this step's hunters into `use`, and return their density over all packs."""

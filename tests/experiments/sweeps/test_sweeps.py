@@ -80,7 +80,9 @@ def built():
 
 
 def clocks(model=Clock, **options):
-    return packhunt.sweep(model, **{"vary": {"rate": [1, 2]}, "replicates": 3} | options)
+    return packhunt.sweep(
+        model, **{"vary": {"rate": [1, 2]}, "replicates": 3, "engine": "agents"} | options
+    )
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -272,7 +274,7 @@ def test_an_edited_or_missing_loaded_file_is_refused(cli, folder):
     command = "sweep hunt --replicates 2 --steps 1 --out out"
     (folder / "rule.py").write_text(rule)
     assert cli(command, "--load rule.py")[0] == cli(command, "--load rule.py")[0] == 0
-    assert "would ignore a changed rule" in cli(command, "--load rule.py --engine compiled")[2]
+    assert "the engine is" in cli(command, "--load rule.py --engine agents")[2]
     assert "--load is missing here" in cli(command)[2]
     (folder / "rule.py").write_text(rule.replace("1", "2"))
     assert "--load has changed" in cli(command, "--load rule.py")[2]

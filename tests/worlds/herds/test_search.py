@@ -1,12 +1,14 @@
 import math
+from unittest import mock
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from packhunt.worlds import neighbours
 from packhunt.worlds.herds.search import first_met, wrapped
-from packhunt.worlds.neighbours import NOBODY, index_of
+from packhunt.worlds.neighbours import NOBODY
 from packhunt.worlds.tables import Table, storage_of
 
 SIDE, RADIUS = 10.0, 0.2
@@ -20,7 +22,8 @@ def filed(positions, directions=0, cells=None):
         direction=np.broadcast_to(directions, positions.shape),
         size=np.ones(len(positions), int),
     )
-    index = index_of(storage_of(herds), np.array([(0, SIDE)] * 2), cells or 16)
+    with mock.patch.object(neighbours, "buckets_for", lambda storage: cells or 16):
+        index = neighbours.index_of(storage_of(herds), np.array([(0, SIDE)] * 2))
     return herds, ((herds.position, herds.direction, herds.size), index.links, index.pattern)
 
 

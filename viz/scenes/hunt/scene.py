@@ -182,7 +182,7 @@ class HuntScene(Scene):
         """The forces on an animal by its own methods. A changed one may draw on chance: undo it."""
         agent, model = self._agent(unique_id), self.model
         try:
-            before = model.snapshot() if model.engine == "agents" else None
+            before = model.snapshot() if model.changed_rule else None
         except RunError:
             return {}
         if isinstance(agent, Wolf):

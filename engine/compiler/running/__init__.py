@@ -1,0 +1,3 @@
+"""Calls native code: takes the state in, brings it back, and recovers from a failure."""
+
+__all__: list[str] = []

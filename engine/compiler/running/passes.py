@@ -1,0 +1,54 @@
+"""Finds the passes that a `step` in Python may hand to a schedule, from its code alone."""
+
+import inspect
+from collections.abc import Iterator
+from types import CodeType
+from typing import Any
+
+from ....common.kernels import global_names
+from ...user_errors import is_ours, is_users_file
+
+_TAKE_NAMES = {"in_stages", "do", "shuffle_do"}
+_STEP_BY_DEFAULT = {"shuffled", "with_replacement"}
+
+
+def passes_of(model: Any) -> Iterator[tuple[int, str]]:
+    """A population's number and a method's name, for each method that `step` seems to schedule."""
+    words: set[str] = set()
+    for code in _reached(type(model)):
+        names = set(global_names(code))
+        if names & (_TAKE_NAMES | _STEP_BY_DEFAULT):
+            words |= set(_words_in(code)) | ({"step"} if names & _STEP_BY_DEFAULT else set())
+    for number, population in enumerate(model.roster.populations.values()):
+        for word in sorted(words):
+            if any(_is_rule(getattr(kind, word, None)) for kind in population.role.classes):
+                yield number, word
+
+
+def _is_rule(member: Any) -> bool:
+    own = inspect.isfunction(member) and (
+        is_ours(member) or is_users_file(member.__code__.co_filename)
+    )
+    return own and member.__code__.co_argcount - len(member.__defaults__ or ()) == 1
+
+
+def _reached(model_class: type) -> list[CodeType]:
+    """The code of `step`, and of the model's methods and the user's functions that it names."""
+    found: dict[Any, None] = {}
+    waiting = [vars(base).get("step") for base in model_class.__mro__]
+    while waiting:
+        function = waiting.pop()
+        if inspect.isfunction(function) and function not in found:
+            if is_users_file(function.__code__.co_filename) or ".scenarios." in function.__module__:
+                found[function] = None
+                for name in global_names(function.__code__):
+                    waiting += [getattr(model_class, name, None), function.__globals__.get(name)]
+    return [function.__code__ for function in found]
+
+
+def _words_in(constant: Any) -> Iterator[str]:
+    if isinstance(constant, str):
+        yield constant
+    elif isinstance(constant, tuple | CodeType):
+        for part in getattr(constant, "co_consts", constant):
+            yield from _words_in(part)

@@ -1,0 +1,108 @@
+"""The methods of lists, tuples and dicts."""
+
+from typing import Any
+
+from ..translating import lists, sequences
+from ..translating.context import Context
+from ..translating.numbers import leave_to_python
+from ..translating.table import primitive, stands_in, supports
+from ..types.values import NONE, Row
+
+
+@supports(list.append, whole=True)
+def append(t: Context, some: Any, item: Any, /) -> None:
+    lists.append(t, lists.changeable(t, some), item)
+
+
+supports(list.__getitem__, tuple.__getitem__, dict.__getitem__, public=False)(sequences.get_item)
+
+
+@primitive
+def _shorten(t: Context, some: Any, length: Any) -> None:
+    lists.set_length(t, lists.changeable(t, some), sequences.size_from(t, length))
+
+
+@stands_in(list.extend, whole=True)
+def extend(some: Any, items: Any, /) -> None:
+    for item in tuple(items) if isinstance(items, list) else items:  # it may be this very list
+        some.append(item)
+
+
+@stands_in(list.pop)
+def pop(some: Any, index: int = -1, /) -> Any:
+    item, last = some[index], len(some) - 1
+    for n in range(index + len(some) if index < 0 else index, last):
+        some[n] = some[n + 1]
+    _shorten(some, last)
+    return item
+
+
+@stands_in(list.insert, whole=True)
+def insert(some: Any, index: int, item: Any, /) -> None:
+    some[index:index] = (item,)
+
+
+@stands_in(list.clear)
+def clear(some: Any, /) -> None:
+    _shorten(some, 0)
+
+
+@stands_in(list.copy)
+def copy(some: Any, /) -> Any:
+    return list(some)
+
+
+@stands_in(list.index, tuple.index, whole=True)
+def index(some: Any, item: Any, /) -> int:
+    for n, other in enumerate(some):
+        if other == item:
+            return n
+    raise ValueError
+
+
+@stands_in(list.count, tuple.count, whole=True)
+def count(some: Any, item: Any, /) -> int:
+    if item != item:
+        leave_to_python()
+    return sum(bool(other == item) for other in some)
+
+
+@stands_in(list.remove, whole=True)
+def remove(some: Any, item: Any, /) -> None:
+    if item != item:
+        leave_to_python()
+    some.pop(some.index(item))
+
+
+@stands_in(list.reverse)
+def reverse(some: Any, /) -> None:
+    for n in range(len(some) // 2):
+        some[n], some[-1 - n] = some[-1 - n], some[n]
+
+
+@stands_in(list.sort, whole=True)
+def sort(some: Any, /, *, key: Any = None, reverse: bool = False) -> None:
+    for n, item in enumerate(sorted(some, key=key, reverse=reverse)):
+        some[n] = item
+
+
+@supports(dict.get, whole=True)
+def get(t: Context, mapping: Any, key: Any, default: Any = NONE, /) -> Any:
+    values = lists.values_of(t, mapping)
+    return sequences.under_key(t, mapping, key, values.__getitem__, lambda: default)
+
+
+@supports(dict.keys)
+def keys(t: Context, mapping: Any, /) -> Any:
+    return sequences.plain(t, mapping)
+
+
+@supports(dict.values)
+def values(t: Context, mapping: Any, /) -> Any:
+    return Row(lists.values_of(t, mapping))
+
+
+@supports(dict.items)
+def items(t: Context, mapping: Any, /) -> Any:
+    pairs = zip(keys(t, mapping).items, lists.values_of(t, mapping), strict=True)
+    return Row(tuple(map(Row, pairs)))

@@ -1,0 +1,365 @@
+"""Lengths, items, slices and loops, for every kind of collection."""
+
+from dataclasses import replace
+from enum import EnumMeta
+from functools import partial
+from types import MethodType
+from typing import Any
+
+import numpy as np
+
+from ..refusals import Declined, Unreachable
+from ..types.facts import Use
+from ..types.values import (
+    BOOL,
+    INT,
+    NONE,
+    UNSET,
+    Array,
+    Const,
+    Listed,
+    Live,
+    Member,
+    Method,
+    Num,
+    Record,
+    Row,
+    Size,
+    Square,
+    Stream,
+    is_array,
+    is_number,
+    sized,
+)
+from . import array_indices, arrays, lists
+from .array_indices import checked_index, size_from, slice_bounds
+from .context import Body, Context
+from .flow import Edge
+from .table import StandIn
+
+UNROLLED = 9
+"""The longest tuple over which a loop is written out, round by round."""
+
+
+def kind_of(value: Any) -> type:
+    """A value's class in Python, as far as one class can be named."""
+    match value:
+        case Const():
+            return type(value.value)
+        case Num():
+            return value.dtype.type if value.numpy else type(value.dtype.type(0).item())
+        case Row() | Listed() | Live():
+            return value.kind
+        case Record():
+            return dict
+        case Method():
+            return MethodType
+        case Member():
+            return min(value.classes, key=lambda kind: (len(kind.__mro__), kind.__name__))
+    return np.ndarray if is_array(value) else type(value)
+
+
+def noun_for(value: Any) -> str:
+    """What a message calls a value."""
+    kind = kind_of(value)
+    name = "cell" if isinstance(value, Square) else getattr(kind, "poses_as", kind).__name__
+    return getattr(value, "noun", None) or f"{'an' if name[0] in 'AEIOUaeiou' else 'a'} {name}"
+
+
+def refuse(t: Context, doing: str, *values: Any) -> Any:
+    """Give up on an operation: Python raises if it is done to None or a number, and else may not."""
+    if NONE in values or UNSET in values or (len(values) == 1 and is_number(values[0])):
+        t.fail()
+    raise Declined(doing.format(*map(noun_for, values)))
+
+
+def special(t: Context, value: Any, name: str) -> Any:
+    """A value's method such as `__len__`, if its class is written in Python and has one."""
+    kind = kind_of(value)
+    written = isinstance(value, Member | Live) or issubclass(kind, StandIn)
+    return t.attribute(value, name) if written and hasattr(kind, name) else None
+
+
+def is_dict(value: Any) -> bool:
+    """Whether a value is a dict, in whichever form."""
+    return isinstance(value, Record) or (isinstance(value, Row) and value.kind is dict)
+
+
+def is_sequence(value: Any) -> bool:
+    """Whether a value is a list or a tuple."""
+    return isinstance(value, Row | Listed) and issubclass(value.kind, list | tuple)
+
+
+def plain(t: Context, value: Any) -> Any:
+    """A constant that can be looped over, as a tuple or a range of ours."""
+    if isinstance(value, Const) and isinstance(value.value, range):
+        return Row(
+            tuple(map(Const, (value.value.start, value.value.stop, value.value.step))), range
+        )
+    if isinstance(value, Const) and isinstance(value.value, str | EnumMeta):
+        return Row(tuple(map(Const, value.value)))  # pyright: ignore[reportArgumentType]
+    return Row(tuple(map(t.constant, value.keys))) if is_dict(value) else t.force(value)
+
+
+def _range_length(start: int, stop: int, step: int) -> int:
+    return max(0, stop - start if step == 1 else -((start - stop) // step))
+
+
+def length(t: Context, value: Any) -> Size:
+    """`len(value)`."""
+    value = value if is_array(value) else plain(t, value)
+    if is_array(value):
+        return arrays.dims_of(value)[0]
+    if isinstance(value, Listed):
+        return lists.length_of(t, value)
+    if is_sequence(value):
+        return len(value.items)
+    if kind_of(value) is range:
+        return size_from(t, t.call(_range_length, *value.items))
+    if isinstance(value, Const) and isinstance(value.value, frozenset):
+        return len(value.value)
+    method = special(t, value, "__len__") or refuse(t, "takes the length of {}", value)
+    return size_from(t, t.call(method))
+
+
+def is_indexed(value: Any) -> bool:
+    """Whether `item_at` serves for a value."""
+    return is_array(value) or is_sequence(value) or kind_of(value) is range
+
+
+def item_at(t: Context, value: Any, index: Size) -> Any:
+    """An item, by an index that is known to be right."""
+    if isinstance(value, Listed):
+        return lists.item_at(t, value, index)
+    if isinstance(value, Array) and len(value.dims) > 1:
+        return _array_item(t, value, sized(index))
+    if is_array(value):
+        return arrays.item_of(t, value, (index,))
+    if value.kind is range:
+        start, _, step = (size_from(t, part) for part in value.items)
+        return sized(t.add(start, t.times(index, step)))
+    return arrays.chosen_item(t, value.items, index)
+
+
+def each(t: Context, iterable: Any, body: Body) -> None:
+    """Loop over anything."""
+    frame, node = t.frame, t.frame.node
+
+    def in_own_frame(value: Any) -> None:
+        inner, reached, t.frame = t.frame, t.frame.node, frame
+        frame.node = node
+        try:
+            body(value)
+        except Declined as why:
+            why.resumes = why.resumes or frame
+            raise
+        finally:
+            t.frame = inner
+        inner.node = reached
+
+    t.split(iterable, lambda option: _each(t, plain(t, option), in_own_frame))
+
+
+def _each(t: Context, value: Any, body: Body) -> None:
+    if isinstance(value, Stream):
+        if value.loops != t.loops or t.variables.pop(value.mark, None) is None:
+            raise Declined("may use a generator twice", "Make a list of it.")
+        value.drive(body)
+    elif is_indexed(value):
+        stop = partial(lists.length_of, t, value) if isinstance(value, Listed) else length(t, value)
+        short = UNROLLED if is_sequence(value) else arrays.SHORT
+        t.count(stop, lambda index: body(item_at(t, value, index)), short)
+    else:
+        method = special(t, value, "__iter__") or refuse(t, "loops over {}", value)
+        t.each(t.call(method), body)
+
+
+def fixed_items(t: Context, value: Any) -> list[Any] | None:
+    """A collection's items, if it is known now how many there are, and they are few."""
+    value = plain(t, value)
+    if isinstance(value, Row) and is_sequence(value):
+        return list(value.items)
+    if not is_indexed(value) or isinstance(value, Listed):
+        return None
+    count = length(t, value)
+    few = isinstance(count, int) and count <= arrays.SHORT
+    return [item_at(t, value, index) for index in range(int(count))] if few else None
+
+
+def as_list(t: Context, iterable: Any, kind: type = list) -> Any:
+    """`list(iterable)`, or `tuple(iterable)`."""
+
+    def of(value: Any) -> Any:
+        if (items := fixed_items(t, value)) is not None:
+            return lists.make_list(t, items) if kind is list else Row(tuple(items))
+        most = length(t, value) if is_indexed(value) else None
+        return lists.collected(t, partial(t.each, value), most, kind)
+
+    return t.split(iterable, lambda option: of(plain(t, option)))
+
+
+def unpacked(t: Context, value: Any, count: int) -> list[Any]:
+    """The items of a collection that must have just so many."""
+    value = plain(t, value)
+    value = value if is_indexed(value) else as_list(t, value)
+    t.require(t.compare("eq", length(t, value), count))
+    return [item_at(t, value, index) for index in range(count)]
+
+
+# Subscripts
+
+
+def get_item(t: Context, owner: Any, key: Any) -> Any:
+    """`owner[key]`."""
+    return _by_options(t, owner, key, partial(_get_item, t))
+
+
+def _by_options(t: Context, owner: Any, key: Any, action: Any) -> Any:
+    """Split the owner, the key, and the parts of a key such as `[x, y]`."""
+
+    def by_parts(owner: Any, key: Any) -> Any:
+        if not (isinstance(key, Row) and key.kind in (tuple, slice)):
+            return action(owner, key)
+        return t.split_all(key.items, lambda *parts: action(owner, Row(parts, key.kind)))
+
+    return t.split_all([owner, key], by_parts)
+
+
+def _get_item(t: Context, owner: Any, key: Any) -> Any:
+    if is_array(owner):
+        return _array_item(t, t.force(owner), key)
+    if is_dict(owner):
+        return under_key(t, owner, key, lambda n: lists.values_of(t, owner)[n], t.fail)
+    if isinstance(owner, Const) and isinstance(owner.value, EnumMeta) and isinstance(key, Const):
+        return t.folded(owner.value.__getitem__, key)
+    if method := special(t, owner, "__getitem__"):
+        return t.call(method, key)
+    word, owner = kind_of(owner) is str, plain(t, owner)
+    if not is_indexed(owner):
+        refuse(t, "takes an item of {}", owner)
+    if kind_of(key) is not slice:
+        return item_at(t, owner, checked_index(t, size_from(t, key), length(t, owner)))
+    if word or owner.kind is range:
+        raise Declined("takes a slice of a word or a range")
+    start, count, step = slice_bounds(t, key, length(t, owner))
+    kind = list if owner.kind is list else tuple
+    if isinstance(count, int) and isinstance(start, int) and isinstance(owner, Row):
+        items = [owner.items[start + n * step] for n in range(count)]
+        return lists.make_list(t, items) if kind is list else Row(tuple(items))
+
+    def fill(add: Body) -> None:
+        t.count(count, lambda n: add(item_at(t, owner, t.add(start, t.times(n, step)))))
+
+    return lists.collected(t, fill, count, kind)
+
+
+def _array_item(t: Context, array: Any, key: Any) -> Any:
+    part = array_indices.get(t, array, key)
+    if isinstance(part, Array) and part.view and array.column:
+        return replace(part, column=array.column)
+    return part
+
+
+def under_key(t: Context, mapping: Any, key: Any, found: Any, missing: Any) -> Any:
+    """Do something with the place of a key among a dict's, or something else if it has none."""
+    ends: list[Edge] = []
+    try:
+        for place, own in enumerate(mapping.keys):
+            yes, no = t.fork(t.equal(key, t.constant(own)))
+            for edge in yes:
+                t.enter(edge)
+                with t.within(place):
+                    t.attempt(ends, partial(found, place))
+            t.merge(no)
+        t.attempt(ends, missing)
+    except Unreachable:
+        pass
+    return t.merge(ends)
+
+
+def set_item(t: Context, owner: Any, key: Any, value: Any, fresh: bool = False) -> None:
+    """`owner[key] = value`. A `fresh` owner has just been read, and has no other name."""
+    _by_options(t, owner, key, lambda o, k: _set_item(t, o, k, value, fresh))
+
+
+def _set_item(t: Context, owner: Any, key: Any, value: Any, fresh: bool) -> None:
+    if is_array(owner):
+        t.split(value, lambda option: _set_array_item(t, t.force(owner), key, option, fresh))
+    elif is_dict(owner):
+        box = lists.changeable(t, owner.box if isinstance(owner, Record) else owner)
+        value = t.force(value)
+
+        def put(place: int) -> None:
+            values = list(lists.item_at(t, box, 0).items)
+            values[place] = value
+            lists.put_at(t, box, 0, Row(tuple(values)))
+
+        def missing() -> None:
+            if isinstance(key, Const) or not owner.keys:
+                raise Declined("adds a key to a dict", "Give it all its keys when it is made.")
+            t.fail()
+
+        under_key(t, owner, key, put, missing)
+    elif kind_of(owner) is list and kind_of(key) is not slice:
+        some, value = lists.changeable(t, owner), t.force(value)
+        lists.put_at(t, some, checked_index(t, size_from(t, key), length(t, some)), value)
+    elif kind_of(owner) is list:
+        t.call(_replace_slice, owner, *_span(t, owner, key), value)
+    else:
+        t.call(
+            special(t, owner, "__setitem__") or refuse(t, "sets an item of {}", owner), key, value
+        )
+
+
+def _set_array_item(t: Context, array: Any, key: Any, value: Any, fresh: bool) -> None:
+    if array.column is None:
+        if array.site.has(Use.COPY_OF_COLUMN):
+            raise Declined(
+                "sets an item of what may be an agent's own vector", "Make a copy() of it first."
+            )
+        return array_indices.put(t, array, key, value)
+    agent, name, whole = array.column
+    if arrays.type_of(array).kind != "f" and not (is_number(value) and value.family in (INT, BOOL)):
+        t.fail()  # the column refuses a fraction, where NumPy would cut it off
+    value = t.force(value)
+    if not fresh:
+        array_indices.put(t, array, key, value)
+    with t.within("through"):
+        now = arrays.writable(t, t.call(np.array, t.attribute(agent, name)))
+        part = now
+        if isinstance(array, Array) and array.view:
+            ends = [t.op(f"ptrtoint ptr {data} to i64") for data in (array.data, whole)]
+            offset = t.op(f"sub i64 {ends[0]}, {ends[1]}")
+            data = t.op(f"getelementptr i8, ptr {now.data}, i64 {offset}")
+            part = replace(array, data=data, site=now.site)
+        array_indices.put(t, part, key, value)
+        t.call(setattr, agent, Const(name), now)
+
+
+def delete_item(t: Context, owner: Any, key: Any) -> None:
+    """`del owner[key]`."""
+
+    def delete(some: Any, key: Any) -> None:
+        if kind_of(some) is not list:
+            refuse(t, "deletes an item of {}", some)
+        if kind_of(key) is slice:
+            t.call(_replace_slice, some, *_span(t, some, key), Row(()))
+        else:
+            t.call(list.pop, some, key)
+
+    _by_options(t, owner, key, delete)
+
+
+def _span(t: Context, some: Any, key: Row) -> tuple[Any, Any]:
+    start, count, step = slice_bounds(t, key, length(t, some))
+    if step != 1:
+        raise Declined("changes a slice of a list that has a step")
+    return sized(start), sized(t.add(start, count))
+
+
+def _replace_slice(some: list[Any], start: int, stop: int, values: Any) -> None:
+    new, rest = list(values), some[stop:]
+    while len(some) > start:
+        some.pop()
+    some.extend(new)
+    some.extend(rest)

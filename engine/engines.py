@@ -1,0 +1,133 @@
+"""Chooses what takes a model's steps: a kernel, native code from the compiler, or Python."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..common.messages import InputError, say
+from ..worlds.agent_sets import pass_taker
+from .user_errors import blamed_on_own_rules, is_ours
+
+SWITCH_NOTICE = "Using the agents engine, because {}"
+
+
+def refusal(why: str) -> InputError:
+    """The error for rules that must be compiled, and cannot be."""
+    return InputError(
+        f"the compiled engine cannot run this, because {why} Use the engine auto or agents."
+    )
+
+
+class Engines:
+    """One model's engines.
+
+    Attributes:
+        why_not: Why the compiled engine has been given up, once it has.
+    """
+
+    def __init__(self, model: Any) -> None:
+        self.model = model
+        self.why_not: str | None = None
+
+    def __reduce__(self) -> Any:
+        return Engines, (self.model,), {"why_not": self.why_not}  # native code stays behind
+
+    @cached_property
+    def runner(self) -> Any:
+        """The compiler's side. It is imported only by a run that needs it."""
+        from .compiler.running.runner import Runner
+
+        return Runner(self.model)
+
+    @property
+    def uses_kernel(self) -> bool:
+        """Whether the model has a kernel that still mirrors its rules."""
+        model = self.model
+        return bool(model.fingerprint) and model.asked_engine != "agents" and not model.changed_rule
+
+    @property
+    def _may_compile(self) -> bool:
+        return self.model.asked_engine != "agents" and not (self.why_not or self.uses_kernel)
+
+    def chosen(self) -> str:
+        """The engine that takes the next step."""
+        if self._may_compile:
+            self.runner.level()
+            self._note_refusal()
+        if self.why_not and self.model.asked_engine == "compiled":
+            raise refusal(self.why_not)
+        return "agents" if self.why_not or self.model.asked_engine == "agents" else "compiled"
+
+    def _note_refusal(self) -> None:
+        if self.runner.declined and not self.why_not:
+            self.why_not = self.runner.declined.sentence()
+            if self.model.asked_engine == "auto":
+                say(SWITCH_NOTICE.format(self.why_not))
+
+    def interrupt(self) -> None:
+        """From another thread: end native code that is stuck in a loop, as Ctrl-C would."""
+        if "runner" in vars(self):
+            self.runner.stop.set()
+
+    def take(self, steps: int, every: int, rows: np.ndarray, due: int) -> tuple[int, bool]:
+        """Take at least one of so many steps, and measure after `due` and each `every` more.
+
+        Returns how many were taken, and whether the last has been measured if that was due.
+        """
+        model = self.model
+        if self.uses_kernel and due == every:
+            taken = model.run_kernel(steps, every, rows)
+            model.count_steps(taken)
+            return taken, True
+        if self._may_compile and not self.runner.step_declined:
+            taken, measured = self.runner.advance(steps, every, rows, due)
+            if taken:
+                model.count_steps(0)
+                return taken, measured
+            self._note_refusal()
+        if self.why_not:
+            self.chosen()
+        self._step_in_python()
+        return 1, False
+
+    def _step_in_python(self) -> None:
+        model = self.model
+        model.roster.build()
+        with blamed_on_own_rules(model), self._passes_compiled():
+            model._stepping = True
+            try:
+                type(model).step(model)
+            finally:
+                model._stepping = False
+        model.count_steps(1)
+
+    @contextmanager
+    def _passes_compiled(self) -> Iterator[None]:
+        second_level = self._may_compile and self.runner.step_declined
+        token = pass_taker.set(self.runner.take_turns if second_level else None)
+        try:
+            yield
+        finally:
+            pass_taker.reset(token)
+        if second_level:
+            self._note_refusal()
+
+    def measured(self) -> np.ndarray | None:
+        """The metrics from native code, if that is what records them: it may round otherwise.
+
+        A built-in model's first are Python's, so that it can be shown before it is compiled.
+        """
+        model = self.model
+        if not self._may_compile or (not model.steps_done and is_ours(model.observe)):
+            return None
+        return self.runner.measure() if model.run_metrics else None
+
+    def ending(self) -> tuple[Any] | None:
+        """What `ending` gives, from native code if Python might have to build the agents for it."""
+        model = self.model
+        if is_ours(model.ending) or model.roster.built or not self._may_compile:
+            return None
+        return self.runner.ending() if "_ready" in vars(model) else None
