@@ -57,8 +57,8 @@ class Learner(Resident):
 
     def learn(self) -> None:
         self.teacher = self.meet()
-        if self.rng.random() < self.horizontal:
-            self.cooperative = self.teacher.raised_cooperative
+        shown, own = self.teacher.raised_cooperative, self.cooperative
+        self.cooperative = shown if self.rng.random() < self.horizontal else own
 
     def hunt(self) -> None:
         p, world = self.parameters, self.model.world
@@ -93,11 +93,5 @@ class Learner(Resident):
     @property
     def neighbours(self) -> list["Learner"]:
         """The other predators on the eight cells around it, in the order of their rows."""
-        cell: Any = self.cell
-        rows = sorted([peer.row for near in cell.connections.values() for peer in near.agents])
-        peers, own = self.model.learners, self.row
-        return [
-            peers[row]
-            for n, row in enumerate(rows)
-            if row != own and not (n and row == rows[n - 1])
-        ]
+        peers = self.model.learners
+        return [peers[row] for row in self.model.rows_around(self)]

@@ -16,7 +16,7 @@ from own_models import EXAMPLES, LARGE, in_plain_mesa, scenario_of, tidy
 
 import packhunt
 from packhunt.scenarios.catalog import MODELS
-from packhunt.viz.scenes.catalog import scene_class
+from packhunt.viz.view import View
 
 RULES = {
     "hunt": (10_000, 300), "lattice": (100, 1), "learners": (200, 2), "territory": (400, 20),
@@ -33,21 +33,19 @@ print(time.process_time() - began)
 """
 
 CROWDED = """
-import json, resource, sys, time, packhunt
-def run(values, steps):
+import json, resource, sys, time, packhunt, psutil
+def run(values):
     model = packhunt.build(sys.argv[1], seed=1, load=sys.argv[2], **values)
-    began, turns = time.process_time(), 0
-    for _ in range(steps // 5):
-        turns += 5 * sum(len(p.table) for p in model.roster.populations.values())
-        model.advance(5)
+    agents, began = sum(len(p.table) for p in model.roster.populations.values()), time.process_time()
+    model.advance(20)
     assert not model.roster.built
-    return (time.process_time() - began) / turns, max(turns // steps, 1)
+    return (time.process_time() - began) / agents, agents
 small, large = json.loads(sys.argv[3])
-cost = min(run(small, 10)[0] for _ in range(5))
-before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-large_cost, agents = run(large, 10)
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
-print(json.dumps([large_cost / cost, peak * (1 if sys.platform == "darwin" else 1024) / agents]))
+cost = min(run(small)[0] for _ in range(5))
+before = psutil.Process().memory_info().rss
+large_cost, agents = run(large)
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(json.dumps([large_cost / cost, (peak - before) / agents]))
 """
 
 
@@ -79,8 +77,7 @@ def example_rules() -> Iterator[Figure]:
             f"{name}_rule.py: compiled ÷ agents engine", rate * agents / taken[-1], "×", target
         )
         if name == "lattice":
-            model = packhunt.build(name)
-            pace = scene_class(model)(model).pace(1000)
+            pace = View(packhunt.build(name)).scene.pace(1000)
             yield Figure("lattice_rule.py: compiled ÷ the window's pace", rate / pace, "×", 2)
 
 
@@ -120,7 +117,7 @@ def check_c(name: str) -> None:
 
 def classics() -> Iterator[Figure]:
     for name, (_, steps, _) in LARGE.items():
-        scenario, in_c = scenario_of(name, "compiled"), in_plain_c(name)
+        scenario, in_c = scenario_of(name, "auto"), in_plain_c(name)
         (theirs,) = best_times(lambda name=name: in_plain_mesa(name), rounds=2, between=tidy)
         tidy()
         ours, plain = best_times(

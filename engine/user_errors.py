@@ -57,7 +57,10 @@ def users_frames(error: BaseException) -> list[traceback.FrameSummary]:
 
 def own_methods(kind: type) -> dict[str, Any]:
     """The functions and properties' getters that the user wrote for a class, by name."""
-    members = {n: getattr(m, "fget", m) for a in reversed(kind.__mro__) for n, m in vars(a).items()}
+    bases = (
+        a for a in reversed(kind.__mro__) if not a.__module__.startswith(("mesa.", "builtins"))
+    )
+    members = {n: getattr(m, "fget", m) for a in bases for n, m in vars(a).items()}
     return {
         name: member
         for name, member in members.items()
@@ -135,9 +138,8 @@ def idle_methods(kind: type, role: type, model_class: Any) -> Iterator[str]:
         for name in (*global_names(code), *code.co_consts)
         if isinstance(name, str)
     }
-    bases = [a for a in kind.__mro__ if not own_methods(a)]
-    known = [name for name in dir(bases[0]) if callable(getattr(bases[0], name)) and name[0] != "_"]
     for name in sorted(own.keys() - called - {n for n in own if n.startswith("_")}):
+        base = next(a for a in kind.__mro__ if not own_methods(a))
         if (
             name == "step"
             and is_ours(role)
@@ -148,5 +150,7 @@ def idle_methods(kind: type, role: type, model_class: Any) -> Iterator[str]:
                 n for n, m in vars(role).items() if inspect.isfunction(m) and n[0] != "_"
             )
             yield f"{model_class.name} never calls {kind.__name__}.step. Its rules are {rules}."
-        elif not hasattr(bases[0], name) and (hint := nearest(name, set(known) - own.keys(), 0.8)):
-            yield f"{kind.__name__}.{name} replaces no method, and no rule calls it.{hint}"
+        elif not hasattr(base, name):
+            known = {n for n in dir(base) if n[0] != "_" and callable(getattr(base, n))}
+            if hint := nearest(name, known - own.keys(), 0.8):
+                yield f"{kind.__name__}.{name} replaces no method, and no rule calls it.{hint}"

@@ -1,5 +1,6 @@
 """Numbers the cells of any Mesa discrete space, so that a table's row can name one."""
 
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ from mesa.discrete_space import Cell
 from numpy.random import Generator
 
 from ..common.messages import InputError, shown
-from .cells import UNLIMITED, full
+from .cells import OFFSETS, UNLIMITED, full
 from .grid import Grid
 
 NOWHERE = -1
@@ -68,6 +69,17 @@ class Seating:
             return np.stack(np.divmod(numbers, self.space.dimensions[1]), axis=-1)
         sample = np.shape(self.cells[0].coordinate) if self.cells else ()
         return np.array([self.cells[n].coordinate for n in numbers.tolist()]).reshape(-1, *sample)
+
+    def adjacent(self) -> np.ndarray:
+        """A row for each cell, with the numbers of those connected to it, and NOWHERE for none."""
+        if not self.own or self.space.rewired:
+            cells = (self.cells[number] for number in range(len(self)))
+            rows = [[self.number_of(near) for near in cell.connections.values()] for cell in cells]
+            return np.array(list(zip_longest(*rows, fillvalue=NOWHERE)), np.int32).T
+        numbers = np.arange(len(self), dtype=np.int32).reshape(self.space.dimensions)
+        edged = np.pad(numbers, 1, "wrap") if self.space.torus else np.pad(numbers + 1, 1) + NOWHERE
+        shifted = (np.roll(edged, (-i, -j), (0, 1)) for i, j in OFFSETS[self.space.neighbours])
+        return np.stack([part[1:-1, 1:-1].ravel() for part in shifted], axis=1)
 
     def room(self, numbers: np.ndarray) -> np.ndarray:
         """How many more agents each of these cells would take."""
@@ -140,7 +152,8 @@ def _earlier_alike(numbers: np.ndarray) -> np.ndarray:
     """For each number, how often it has come before."""
     if len(numbers) < 2:
         return np.zeros(len(numbers), np.int64)
-    order = np.argsort(numbers, kind="stable")
-    ordered, counts = numbers[order], np.empty(len(numbers), np.int64)
-    counts[order] = np.arange(len(numbers)) - np.searchsorted(ordered, ordered)
+    places, counts = np.arange(len(numbers)), np.empty(len(numbers), np.int64)
+    keys = np.sort(numbers.astype(np.int64) << 32 | places)  # much quicker than a stable argsort
+    firsts = places * (np.diff(keys >> 32, prepend=-2) != 0)
+    counts[keys & 0xFFFFFFFF] = places - np.maximum.accumulate(firsts)
     return counts

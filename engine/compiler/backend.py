@@ -112,7 +112,7 @@ define internal i32 @interrupted(ptr %block) cold noinline nounwind {{
 """
 
 PORTABLE = """
-define internal i64 @high_product(i64 %a, i64 %b) nounwind {
+define internal i64 @high_product(i64 %a, i64 %b) noinline optnone nounwind {
   %a0 = and i64 %a, 4294967295
   %a1 = lshr i64 %a, 32
   %b0 = and i64 %b, 4294967295
@@ -131,9 +131,29 @@ define internal i64 @high_product(i64 %a, i64 %b) nounwind {
   %high = add i64 %most, %second.top
   ret i64 %high
 }
+define i128 @__multi3(i128 %a, i128 %b) nounwind {
+  %a0 = trunc i128 %a to i64
+  %b0 = trunc i128 %b to i64
+  %a.top = lshr i128 %a, 64
+  %b.top = lshr i128 %b, 64
+  %a1 = trunc i128 %a.top to i64
+  %b1 = trunc i128 %b.top to i64
+  %low = mul i64 %a0, %b0
+  %over = call i64 @high_product(i64 %a0, i64 %b0)
+  %cross.a = mul i64 %a1, %b0
+  %cross.b = mul i64 %a0, %b1
+  %cross = add i64 %cross.a, %cross.b
+  %high = add i64 %cross, %over
+  %wide.low = zext i64 %low to i128
+  %wide.high = zext i64 %high to i128
+  %raised = shl i128 %wide.high, 64
+  %product = or i128 %raised, %wide.low
+  ret i128 %product
+}
 declare i32 @interrupted(ptr) cold nounwind
 """
-"""WebAssembly has no product of 128 bits, and its host says whether to stop."""
+"""WebAssembly has no product of 128 bits, so LLVM must not make one of these. Its host says whether
+to stop."""
 
 _lock = threading.Lock()
 

@@ -4,10 +4,11 @@ One program serves every model with the same rules and the same shapes of state,
 """
 
 import threading
-from collections import OrderedDict
+from collections import OrderedDict, defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import is_
 from typing import Any
 
 from . import backend
@@ -20,16 +21,18 @@ from .supported import (  # noqa: F401  importing them fills the table
     collections,
     grid,
     loops,
+    mappings,
     maths,
     new_arrays,
     plane,
     population,
 )
+from .translating.sequences import kind_of
 from .translating.translator import Translator, translated
 from .types.facts import Facts
 from .types.shapes import parts_of
-from .types.state import State
-from .types.values import Member, Missing, Num, dtype_of, same
+from .types.state import Entry, State
+from .types.values import UNSET, Member, Missing, Num, dtype_of, same
 
 MAX_MODELS, MAX_VARIANTS = 64, 24
 
@@ -93,7 +96,29 @@ class Program:
             e.column[0]: e for e in self.entries if e.column and e.column[1] == "position"
         }
         self.guards = list(state.guards.items())
+        self._sort_for_speed()
         state.forget_model()
+
+    def _sort_for_speed(self) -> None:
+        """Every call checks all guards and packs all entries. Most can be done many at once."""
+        self.absent: dict[int, set[str]] = defaultdict(set)
+        """The names that each object must not have in its `__dict__`."""
+        self.numbers: list[tuple[int, str, type, int]] = []
+        """The holder, name, type and offset of each plain number."""
+        self.others: list[Entry] = []
+        for entry in self.entries:
+            shape = entry.shape
+            if entry.in_dict and shape == UNSET:
+                self.absent[entry.holder].add(entry.name)
+            elif entry.in_dict and isinstance(shape, Num) and shape.numpy is False:
+                self.numbers.append((entry.holder, entry.name, kind_of(shape), entry.offset or 0))
+            else:
+                self.others.append(entry)
+        namespaces: dict[int, tuple[Any, set[str], dict[str, Any]]] = {}
+        for (owner, _), (namespace, name, held) in self.guards:
+            _, lacking, holding = namespaces.setdefault(owner, (namespace, set(), {}))
+            lacking.add(name) if held is Missing.UNSET else holding.update({name: held})
+        self._namespaces = list(namespaces.values())
 
     def _note_held_agents(self) -> None:
         """An agent that an attribute holds may have been removed by Python."""
@@ -112,7 +137,12 @@ class Program:
 
     def is_current(self) -> bool:
         """Whether all that was resolved while translating is still so."""
-        return not any(self.broken_guards()) and all(
+        untouched = all(
+            namespace.keys().isdisjoint(lacking)
+            and all(map(is_, map(namespace.get, held), held.values()))
+            for namespace, lacking, held in self._namespaces
+        )
+        return (untouched or not any(self.broken_guards())) and all(
             f.__code__ is code and f.__defaults__ is given and f.__kwdefaults__ is named
             for f, (code, given, named) in self.state.functions.items()
         )

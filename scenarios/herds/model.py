@@ -49,13 +49,14 @@ class Herds(Model):
 
     def step(self) -> None:
         p, world = self.parameters, self.world
-        self.clear_away()
+        dynamic, midnight = p.populations == "dynamic", day_ends(self.steps_done, p.dt)
         world.lion_days += len(world.prides) * p.pride_size * p.dt
         in_stages(self.prides, "step")
-        self.clear_away()
+        if dynamic or midnight:  # fixed herds lose no animals, but to a changed rule
+            self.clear_away()
         if p.herd_speed > 0:
             in_stages(self.herds, "roam")
-        if p.populations == "dynamic" and day_ends(self.steps_done, p.dt):
+        if dynamic and midnight:
             self.breed()
             self.count_lions()
 

@@ -1,8 +1,5 @@
 """The `learners` model: predators on a grid, their staged generation, and two prey stocks."""
 
-from bisect import bisect_right
-from collections.abc import Sequence
-from itertools import accumulate
 from typing import Annotated, Any
 
 import numpy as np
@@ -11,13 +8,14 @@ from pydantic import Field
 from ...agents import learner as laws
 from ...agents.base import Agent
 from ...agents.learner import Learner
+from ...common.kernels import steady
 from ...common.messages import InputError, RunError
 from ...engine.events import Coordinate, Radius, poke
 from ...engine.model import Model
 from ...engine.schedules import in_stages
 from ...worlds.grid import Grid
 from ...worlds.learners.parameters import LearnersParameters
-from ...worlds.learners.state import BIG_PREY, METRICS, Habitat, scattered
+from ...worlds.learners.state import BIG_PREY, METRICS, Habitat, rows_around, scattered
 from .theory.recursion import State, generation
 
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -36,9 +34,11 @@ class Learners(Model):
     default_steps = 300
     time_unit = "generations"
     likely_cause = "a changed rule for fitness or for the prey"
+    _caches = ("_around",)
 
     parameters: LearnersParameters
     world: Habitat
+    _around: tuple[np.ndarray, np.ndarray] | None = None
 
     def setup(self) -> None:
         p = self.parameters
@@ -64,23 +64,26 @@ class Learners(Model):
 
     def choose_parents(self) -> list[Learner]:
         """A parent for each cell, drawn in proportion to fitness from near it or from anywhere."""
-        learners, fitness = self.learners, self.world.learners.fitness.tolist()
-        tickets = list(accumulate(fitness))
-        if not (min(fitness) >= 0 and 0 < tickets[-1] < np.inf):
+        learners, fitness = self.learners, self.world.learners.fitness
+        tickets = np.cumsum(fitness)
+        if not (fitness.min() >= 0 and 0 < tickets[-1] < np.inf):
             raise RunError(
                 f"at step {self.steps_done + 1}, fitness runs from {np.min(fitness):g} to "
                 f"{np.max(fitness):g}. It must be finite, never negative, and not 0 for everyone."
             )
-        self.world.mean_fitness = tickets[-1] / len(learners)
-
-        def draw(candidates: Sequence[Learner], tickets: Sequence[float]) -> Learner:
-            drawn = self.rng.random() * tickets[-1]
-            return candidates[bisect_right(tickets, drawn, hi=len(tickets) - 1)]
-
+        self.world.mean_fitness = tickets.item(-1) / len(learners)
         if self.parameters.mixing == "global":
-            return [draw(learners, tickets) for _ in learners]
-        circles = ([*learner.neighbours, learner] for learner in learners)
-        return [draw(near, list(accumulate(fitness[n.row] for n in near))) for near in circles]
+            drawn = self.rng.random(len(learners)) * tickets[-1]
+            return [learners[row] for row in np.searchsorted(tickets[:-1], drawn, "right")]
+        return [self._draw_parent(learner, fitness) for learner in learners]
+
+    def _draw_parent(self, learner: Learner, fitness: np.ndarray) -> Learner:
+        """One of a predator's neighbours, or itself."""
+        near, total = learner.neighbours, 0.0
+        tickets = [total := total + fitness.item(peer.row) for peer in near]
+        drawn = self.rng.random() * (total + fitness.item(learner.row))
+        passed = sum(ticket <= drawn for ticket in tickets)
+        return near[passed] if passed < len(near) else learner
 
     def regrow_prey(self) -> None:
         """Eq. 4, from the share of cooperators before learning."""
@@ -95,6 +98,18 @@ class Learners(Model):
     def learners(self) -> list[Learner]:
         """The predators, in the order of their rows."""
         return self.members(Learner)
+
+    def rows_around(self, learner: Learner) -> np.ndarray:
+        """The rows of the other predators on the cells next to one's own, in order."""
+        rows, counts = self._neighbour_rows()
+        return rows[learner.row, : counts[learner.row]]
+
+    @steady
+    def _neighbour_rows(self) -> tuple[np.ndarray, np.ndarray]:
+        if self._around is None:
+            self.roster.ensure_space()
+            self._around = rows_around(self.roster.seating.adjacent(), len(self.world.learners))
+        return self._around
 
     def make_space(self) -> Grid:
         return Grid(self.world.shape, torus=True, capacity=1)

@@ -13,7 +13,7 @@ from ...engine.model import Model
 from ...engine.schedules import in_stages
 from ...worlds.territory.metrics import METRICS, share_at_home, survey
 from ...worlds.territory.parameters import TerritoryParameters
-from ...worlds.territory.state import Land, cell_centres, spring_comes
+from ...worlds.territory.state import Land, cell_centres, flushed, spring_comes
 
 
 class Territory(Model):
@@ -46,12 +46,12 @@ class Territory(Model):
     def fade_scent(self) -> None:
         """Every pack's scent decays (eqs. 3 and 4)."""
         p, land = self.parameters, self.world
-        land.scent[:] = laws.faded(land.scent, p.scent_decay, p.dt)
+        land.scent[:] = laws.faded(flushed(land.scent), p.scent_decay, p.dt)
 
     def hunt_and_breed_deer(self, wolves: np.ndarray) -> None:
         """Deer are eaten all year by this density of wolves, and breed in spring (eqs. 5, 6)."""
         p, land = self.parameters, self.world
-        land.deer[:] = laws.surviving_deer(land.deer, wolves, p.predation, p.dt)
+        land.deer[:] = laws.surviving_deer(flushed(land.deer), wolves, p.predation, p.dt)
         if spring_comes(land.steps, p.dt):
             land.deer[:] = laws.deer_after_spring(land.deer, p.deer_growth, p.deer_capacity)
 
@@ -73,7 +73,7 @@ class Territory(Model):
         return parameters.packs * parameters.pack_size
 
     def _check_rangers(self) -> None:
-        """The kernel checks no index, and a user may have written anything to a wolf."""
+        """A user may have written anything to a wolf."""
         p, rangers = self.parameters, self.world.rangers
         if len(rangers) and not 0 <= rangers.pack.min() <= rangers.pack.max() < p.packs:
             raise InputError(f"a wolf's pack must be from 0 to {p.packs - 1}.")

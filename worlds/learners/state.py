@@ -34,6 +34,19 @@ def scattered(share: float, count: int, rng: Generator) -> np.ndarray:
     return rng.permutation(np.arange(count) < round(share * count))
 
 
+def rows_around(adjacent: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each predator, the rows of the others on the `adjacent` cells in order, and how many.
+
+    A cell may be spare, and on a tiny torus one cell lies two ways.
+    """
+    rows = np.sort(adjacent[:count], axis=1)
+    void = (rows < 0) | (rows >= count) | (rows == np.arange(count)[:, np.newaxis])
+    void[:, 1:] |= rows[:, 1:] == rows[:, :-1]
+    rows[void] = count
+    rows.sort(axis=1)
+    return rows, (~void).sum(axis=1, dtype=np.int32)
+
+
 class Habitat(World):
     """Row r of `learners` is on cell divmod(r, height), so any spare cells come last.
 

@@ -60,6 +60,11 @@ def spring_comes(steps: int, dt: float) -> bool:
     return int((steps + 1e-6) * dt) > int((steps - 1 + 1e-6) * dt)
 
 
+def flushed(field: np.ndarray) -> np.ndarray:
+    """A field without what has all but decayed, since arithmetic on the tiniest numbers is slow."""
+    return np.where(np.abs(field) < 1e-200, 0.0, field)
+
+
 def grid_shape(p: TerritoryParameters) -> tuple[int, int]:
     """Cells along x and y."""
     return p.cells, p.cells if p.domain == "plane" else 1
@@ -92,6 +97,7 @@ class Land(World):
         self.runaway = False
         self._hunting = np.zeros((p.packs, *shape))
         self._pitch, self._cells = p.size / p.cells, p.cells
+        self._spot, self._span, self._shares = (-1.0, -1.0, -1.0), (0,) * 4, np.zeros((2, p.cells))
         self.rangers = Table(
             self.new_ids(0),
             position=np.zeros((0, p.axes)),
@@ -139,16 +145,20 @@ class Land(World):
         if width == 0:
             field[self.cell_at(position.tolist())] += density
             return
-        across, up = np.empty(cells), np.empty(cells)
-        left, right = footprint(position.item(0), width, pitch, cells, across)
-        low, high = footprint(position.item(-1), width, pitch, field.shape[1], up)
-        field[left:right, low:high] += density * across[left:right, np.newaxis] * up[low:high]
+        x, y, shares = position.item(0), position.item(-1), self._shares
+        if (x, y, width) != self._spot:  # a wolf marks and hunts on one spot
+            across = footprint(x, width, pitch, cells, shares[0])
+            up = footprint(y, width, pitch, field.shape[1], shares[1])
+            self._spot, self._span = (x, y, float(width)), across + up
+        left, right, low, high = self._span
+        field[left:right, low:high] += density * shares[0, left:right, None] * shares[1, low:high]
 
     def close_step(self, p: TerritoryParameters) -> np.ndarray:
         """Fold this step's hunters into `use`, and return their density over all packs."""
         self.steps += 1
-        self.use += newest_share(self.steps, p.dt, p.averaging) * (self._hunting - self.use)
+        newest = newest_share(self.steps, p.dt, p.averaging)
+        self.use[:] = flushed(self.use) + newest * (self._hunting - flushed(self.use))
         wolves = self._hunting.sum(axis=0)
         self._hunting.fill(0.0)
-        self.runaway = bool(self.scent.max() > p.runaway_scent)
+        self.runaway = math.isfinite(p.runaway_scent) and bool((self.scent > p.runaway_scent).any())
         return wolves

@@ -14,7 +14,7 @@ from ..runtime.steps import Steps, Turns
 from ..translating.emitter import Status, Word
 from ..translating.statements import ROUNDS_BETWEEN_LOOKS
 from ..types.facts import Use
-from ..types.values import UNSET, Missing
+from ..types.values import Missing
 from .memory import WORKSPACE, Packer, Unpacker, address_of
 from .tables import Tables
 
@@ -49,21 +49,25 @@ class Call:
         """What turns this call's values into words."""
         return Packer(self.objects, WORKSPACE.addresses[2], self.tables.ghosts)
 
-    def _pack_entries(self) -> list[int]:
-        block, pack = [0] * self.program.state.words, self.packer.pack
-        for entry in self.program.entries:
-            try:
-                value = entry.read(self.objects[entry.holder])
-            except Exception:
-                raise Misfit from None
-            if value is Missing.UNSET and entry.shape is UNSET:
-                continue
-            words: list[int] = []
-            try:
-                pack(value, entry.shape, words)
-            except Misfit:
-                raise Misfit(entry.name) from None
-            block[entry.offset : entry.offset + len(words)] = words  # pyright: ignore
+    def _pack_entries(self) -> np.ndarray:
+        block, objects = np.zeros(self.program.state.words, np.int64), self.objects
+        whole, real, pack = block.data, block.view(float).data, self.packer.pack
+        for holder, names in self.program.absent.items():
+            if not vars(objects[holder]).keys().isdisjoint(names):
+                raise Misfit
+        name = ""
+        try:
+            for holder, name, kind, offset in self.program.numbers:
+                if type(value := vars(objects[holder])[name]) is not kind:
+                    raise Misfit
+                (real if kind is float else whole)[offset] = value
+            for entry in self.program.others:
+                name, words = entry.name, []
+                pack(entry.read(objects[entry.holder]), entry.shape, words)
+                for offset, word in enumerate(words, entry.offset or 0):
+                    whole[offset] = word
+        except Exception:
+            raise Misfit(name) from None
         return block
 
     def _pack_trait(self, trait: Any) -> np.ndarray:
@@ -79,23 +83,25 @@ class Call:
         self.words[trait.offset] = self.packer.address_of(rows)
         return rows
 
+    def point_at(self, addresses: list[int], words: int) -> None:
+        """Tell the code where its three kinds of memory are."""
+        for where, start in zip((Word.SCRATCH, Word.HEADERS, Word.LASTING), addresses, strict=True):
+            self.words[where : where + 2] = start, start + 8 * words
+        self.words[Word.LASTING] += 8 * len(self.packer.lasting)
+
     def run(self, stop: threading.Event, changes: bool = True) -> Status:
         """Run the code. Unless all goes well, the model is left as it was."""
         code, lasting = self.program.code, self.packer.lasting
         if 2 * len(lasting) > WORKSPACE.words:
             return Status.OUT_OF_MEMORY
         WORKSPACE.parts[2][: len(lasting)] = lasting
-        for where, start in zip(
-            (Word.SCRATCH, Word.HEADERS, Word.LASTING), WORKSPACE.addresses, strict=True
-        ):
-            self.words[where : where + 2] = start, start + 8 * WORKSPACE.words
-        self.words[Word.LASTING] += 8 * len(lasting)
+        self.point_at(WORKSPACE.addresses, WORKSPACE.words)
         watcher = self._watching(stop)
         next(watcher)
         poll = _POLL(watcher.__next__)
         self.words[Word.FUEL] = ROUNDS_BETWEEN_LOOKS
         self.words[Word.POLL] = ctypes.cast(poll, ctypes.c_void_p).value or 0
-        self.block = np.array(self.words, np.int64)
+        self.block = self.words.copy()
         copies = [(part, part.copy()) for part in self._written()] if changes else []
         rows, status = [rows.copy() for rows in self.rows], Status.INTERRUPTED
         try:
@@ -147,12 +153,17 @@ class Call:
         return Unpacker(self.packer, WORKSPACE.parts[2], latest, self.tables.agent_at)
 
     def _take_back(self, old_rows: list[np.ndarray]) -> None:
-        program, tables, block = self.program, self.tables, self.block.tolist()
+        program, tables, block, was = (
+            self.program,
+            self.tables,
+            self.block.tolist(),
+            self.words.tolist(),
+        )
         unpacker = self._unpacker()
 
         def write(entry: Any) -> None:
             words = block[entry.offset : entry.offset + entry.width]
-            if words != self.words[entry.offset : entry.offset + entry.width]:
+            if words != was[entry.offset : entry.offset + entry.width]:
                 entry.write(self.objects[entry.holder], unpacker.unpack(entry.shape, iter(words)))
 
         for entry in program.written_numbers:  # the tables' counts are among them

@@ -5,19 +5,25 @@ puts whatever an attribute may keep. All of that is turned back into Python's ob
 is over, so nothing there ever needs to be freed.
 """
 
+import ctypes
 import struct
 import threading
 from bisect import bisect_right
+from collections import defaultdict, deque
+from dataclasses import fields
 from functools import cached_property
 from types import MethodType
 from typing import Any
 
 import numpy as np
 
+from ....agents.base.columns import Vector
 from ....worlds.cells import GridCell
+from ...population import Members
 from ..refusals import Misfit
 from ..types.facts import Site, Use
-from ..types.state import is_collection, memory_of
+from ..types.shapes import is_word
+from ..types.state import is_collection, is_record, items_of, memory_of, setting_of
 from ..types.values import (
     BLANK,
     FLOAT,
@@ -28,7 +34,7 @@ from ..types.values import (
     Member,
     Method,
     Num,
-    Record,
+    Pair,
     Row,
     Square,
     Union,
@@ -42,7 +48,10 @@ MOST_WORDS = 2**30
 
 def address_of(array: np.ndarray) -> int:
     """Where an array's first item is."""
-    return array.__array_interface__["data"][0]
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # the quickest way
+    except (TypeError, ValueError, BufferError):
+        return array.__array_interface__["data"][0]
 
 
 class Workspace(threading.local):
@@ -73,31 +82,23 @@ WORKSPACE = Workspace()
 def suits(value: Any, shape: Any) -> bool:
     """Whether a value is of a shape's family."""
     match shape:
+        case Array():
+            is_it = isinstance(value, np.ndarray) and value.ndim == len(shape.dims)
+            return is_it and value.dtype == shape.dtype
         case Const():
-            return same(frozenset(value) if type(value) is set else value, shape.value)
+            return same(value, shape.value)
         case Num():
-            return dtype_of(value) == shape.dtype if dtype_of(value) is not None else False
+            return (dtype := dtype_of(value)) is not None and dtype == shape.dtype
+        case Row() if shape.kind is Pair:
+            return same(value.key, shape.keys[0]) if shape.keys else not is_word(value.key)
         case Row():
-            return (
-                type(value) is shape.kind and shape.site is None and len(value) == len(shape.items)
+            alike = type(value) is shape.kind and len(value) == len(shape.items)
+            return alike and (
+                not shape.site or (shape.kind is dict and repr(shape.keys) == repr(tuple(value)))
             )
         case Listed():
-            return (
-                type(value) is tuple
-                if shape.kind is tuple
-                else isinstance(value, list) and is_collection(value)
-            )
-        case Record():
-            return (
-                type(value) is dict
-                and len(value) == len(shape.keys)
-                and all(map(_same_key, value, shape.keys))
-            )
-        case Array():
-            return isinstance(value, np.ndarray) and (value.dtype, value.ndim) == (
-                shape.dtype,
-                len(shape.dims),
-            )
+            kind = list if type(value) is Members else type(value)
+            return kind is shape.kind and setting_of(value) == shape.setting
         case Member():
             return type(value) in shape.classes
         case Method():
@@ -108,8 +109,10 @@ def suits(value: Any, shape: Any) -> bool:
     return type(value) is shape.kind
 
 
-def _same_key(a: Any, b: Any) -> bool:
-    return type(a) is type(b) and a == b
+def _may_be_vector(array: np.ndarray, site: Site) -> bool:
+    return isinstance(array, Vector) and (
+        Use.COPY_OF_COLUMN in site.uses or not hasattr(array, "agent")
+    )
 
 
 class Packer:
@@ -151,7 +154,10 @@ class Packer:
         elif kind is Live:
             self._check(value is self.objects[shape.number])
         elif kind is Row:
-            for item, part in zip(value, shape.items, strict=True):
+            if shape.site:
+                self._check(self._sites.setdefault(id(value), shape.site.root) is shape.site.root)
+            items = value.values() if shape.site else value[len(shape.keys) :]
+            for item, part in zip(items, shape.items, strict=True):
                 self.pack(item, part, words)
         elif kind is Array:
             self._pack_array(value, shape, words)
@@ -181,43 +187,40 @@ class Packer:
                 words += [0] * len(option.leaves())
 
     def _pack_array(self, array: np.ndarray, shape: Array, words: list[int]) -> None:
-        uses, site = shape.site.uses, shape.site.root
-        strides = tuple(stride // array.itemsize for stride in array.strides)
+        site, flags, address = shape.site.root, array.flags, self.address_of(array)
+        plain = flags.c_contiguous
+        strides = (
+            () if plain and not shape.strides else tuple(n // array.itemsize for n in array.strides)
+        )
         self._check(
-            self._sites.setdefault(id(memory_of(array)), site) is site
-            and (array.flags.writeable or Use.WRITTEN not in uses)
-            and (shape.strides is not None or array.flags.c_contiguous)
-            and array.flags.aligned
-            and (type(array) is np.ndarray or hasattr(type(array), "agent"))
-            and (Use.COPY_OF_COLUMN in uses or not hasattr(array, "agent"))
+            self._sites.setdefault(id(array if array.base is None else memory_of(array)), site)
+            is site
+            and (flags.writeable or Use.WRITTEN not in site.uses)
+            and (plain or shape.strides is not None)
+            and flags.aligned
+            and (type(array) is np.ndarray or _may_be_vector(array, site))
         )
-        words.append(self.address_of(array))
+        words.append(address)
         for size, known in zip(
-            (*array.shape, *strides), (*shape.dims, *(shape.strides or ())), strict=False
+            array.shape + strides, shape.dims + (shape.strides or ()), strict=True
         ):
-            words += [size] if known == BLANK else self._check(size == known)
-        key = (
-            self.address_of(array),
-            array.dtype,
-            array.shape,
-            None if array.flags.c_contiguous else strides,
-        )
-        self.arrays[key] = array, site
+            if known == BLANK:
+                words.append(size)
+            elif size != known:
+                raise Misfit
+        self.arrays[address, shape.dtype, array.shape, strides or None] = array, site
 
-    def _address_for(self, value: Any, shape: Listed | Record) -> int:
-        site = (shape.box if isinstance(shape, Record) else shape).site.root
-        if value or not isinstance(value, tuple):
+    def _address_for(self, value: Any, shape: Listed) -> int:
+        site = shape.site.root
+        if value != ():
             self._check(self._sites.setdefault(id(value), site) is site)
-        self._check(type(value) in (list, dict) or Use.WRITTEN not in site.uses)
+        self._check(type(value) is not Members or Use.WRITTEN not in site.uses)
         if id(value) not in self._addresses:
             header = len(self.lasting)
             address = self._addresses[id(value)] = self.base + 8 * header
             self.collections[address] = value, shape
             self.lasting += [0, 0, 0]
-            items, words = (
-                [tuple(value.values())] if isinstance(value, dict) else value,
-                list[int](),
-            )
+            items, words = items_of(value), list[int]()
             self._check(site.known_item is not None or not items)
             for item in items:
                 self.pack(item, site.known_item, words)
@@ -248,7 +251,7 @@ class Unpacker:
     def refill(self) -> None:
         """Bring up to date the lists and dicts of Python's that native code may have changed."""
         for address, (value, shape) in self.packer.collections.items():
-            if Use.WRITTEN in (shape.box if isinstance(shape, Record) else shape).site.uses:
+            if Use.WRITTEN in shape.site.uses:
                 self._fill(value, address, shape)
 
     def unpack(self, shape: Any, words: Any) -> Any:
@@ -268,7 +271,9 @@ class Unpacker:
                 items = [self.unpack(part, words) for part in shape.items]
                 if shape.kind in (range, slice):
                     return shape.kind(*items)
-                return tuple.__new__(shape.kind, items)
+                if shape.kind is dict:
+                    return dict(zip(shape.keys, items, strict=True))
+                return tuple.__new__(shape.kind, (*shape.keys, *items))
             case Array():
                 return self._array(shape, words)
             case Member():
@@ -283,7 +288,7 @@ class Unpacker:
         if address not in self._collections:
             if getattr(shape, "kind", None) is tuple:
                 return tuple(self._items(address, shape))
-            value = self._collections[address] = {} if isinstance(shape, Record) else []
+            value = self._collections[address] = _empty(shape)
             self._fill(value, address, shape)
         return self._collections[address]
 
@@ -307,10 +312,18 @@ class Unpacker:
         return [self.unpack(item, words) for _ in range(count)]
 
     def _fill(self, value: Any, address: int, shape: Any) -> None:
-        if isinstance(shape, Record):
-            value.update(zip(shape.keys, self._items(address, shape.box)[0], strict=True))
+        items = self._items(address, shape)
+        if isinstance(value, set):  # as few changes as will do, since they decide its order
+            value.intersection_update(items) if value - set(items) else None
+            value.update(items)
+        elif isinstance(value, dict):
+            value.clear()
+            dict.update(value, items)
+        elif is_collection(value):
+            value.clear()
+            value.extend(items)
         else:
-            value[:] = self._items(address, shape)
+            vars(value).update(zip((f.name for f in fields(value)), items[0], strict=True))
 
     def _array(self, shape: Array, words: Any) -> np.ndarray:
         address = next(words)
@@ -354,3 +367,11 @@ class Unpacker:
             if own == site and 0 <= address - address_of(array) <= array.nbytes:
                 return array
         raise AssertionError("a view of no known array")
+
+
+def _empty(shape: Listed) -> Any:
+    if shape.kind is deque:
+        return deque(maxlen=shape.setting)
+    if is_record(shape.kind):
+        return object.__new__(shape.kind)
+    return defaultdict(shape.setting) if shape.kind is defaultdict else shape.kind()

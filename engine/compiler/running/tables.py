@@ -77,6 +77,8 @@ class Tables:
         ghosts = [agent for agent in held if agent._removed]
         if self._is(FERTILE, number):
             wanted = spare * room_wanted(len(storage))
+            if storage.used + wanted > storage.capacity:  # so that a small one need not soon again
+                wanted = max(wanted, min(8 * len(storage), 50_000))
         if self._is(MORTAL, number) or wanted:
             storage.reserve(wanted + len(ghosts))
             if not self.roster.built:  # native code may close gaps

@@ -1,16 +1,17 @@
 """Who is on which cell, in native code.
 
-The walkers of a cell are linked in a ring, in the order in which they came. A walker is known there
-by its *seat*: its slot times the number of populations, plus its population's number. The rings are
-kept only by a program that asks a cell for its agents.
+The walkers of a cell are linked in a chain, the latest to come first. A walker is known there by its
+*seat*: its slot times the number of populations, plus its population's number. The chains are kept
+only by a program that asks a cell for its agents.
 """
 
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from ....worlds.cells import offsets_within
+from ....worlds.grid import MAX_CELLS
 from ....worlds.seating import NOWHERE
 from ....worlds.tables import ARRIVED, CELL
 from ..refusals import Declined
@@ -31,14 +32,18 @@ from .tables import (
     storage,
 )
 
-RINGS = "rings"
+CHAINS = "chains"
 """The fact that a program asks cells for their walkers."""
-FURTHEST = 100
+FURTHEST = 50
 """A neighbourhood of a greater radius is left to Python."""
 
 
-class Rings(Borrowed):
-    """For each cell its first seat, and for each seat the one after and the one before."""
+class Chains(Borrowed):
+    """For each seat, side by side, where the one after is noted and where the one before is.
+
+    Seat s has the words 2s and 2s + 1. Beyond the seats comes the `end` of every chain, and then
+    the start of each cell's. So no link is a special case.
+    """
 
     def __init__(self, model: Any) -> None:
         everyone = list(model.roster.populations.values())
@@ -49,26 +54,32 @@ class Rings(Borrowed):
             for slots in [table.living_slots()]
         ]
         cells, arrived, seats = map(np.concatenate, zip(*parts, strict=True))
-        order = np.argsort(arrived)
-        self.waiting = np.c_[seats[order], cells[order]].astype(np.int32)
+        ranks = arrived - arrived.min(initial=0)
+        quick = ranks.max(initial=0) < 2**31  # then one sort of numbers does it
+        order = (
+            np.sort(ranks << 32 | np.arange(len(ranks))) & 0xFFFFFFFF if quick else ranks.argsort()
+        )
+        self.seats, self.cells = seats[order].astype(np.int32), cells[order]
         """Each seat and its cell, in the order of arrival, for `link_all`."""
-        self.first = np.full(len(model.roster.seating), NOWHERE, np.int32)
-        room = len(everyone) * max(table.capacity for _, table in walkers)
-        self.after, self.before = np.empty(room, np.int32), np.empty(room, np.int32)
+        self.end = 2 * len(everyone) * max(table.capacity for _, table in walkers)
+        if self.end + len(model.roster.seating) >= 2**31 - 2:
+            raise Declined("has too many walkers")
+        self.links = np.empty(self.end + 2 + len(model.roster.seating), np.int32)
+        self.links[self.end :] = self.end
 
 
 class Ways:
     """The offsets of the largest neighbourhood. A smaller one's are the first of them."""
 
     def __init__(self, grid: Any, radius: int) -> None:
-        self.offsets = _offsets(grid.neighbours, radius)
-        self.steps = self.offsets @ (grid.dimensions[1], 1)
-        """What each adds to the number of a cell."""
+        self.offsets, self.steps = _ways(grid.neighbours, radius, grid.dimensions[1])
 
 
-@cache
-def _offsets(neighbours: int, radius: int) -> np.ndarray:
-    return np.array(offsets_within(neighbours, radius), np.int64)
+@lru_cache(maxsize=16)
+def _ways(neighbours: int, radius: int, height: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each offset, and what it adds to the number of a cell."""
+    offsets = np.array(offsets_within(neighbours, radius), np.int64)
+    return offsets, offsets @ (height, 1)
 
 
 def _grid_of(model: Any) -> Any:
@@ -102,8 +113,8 @@ def _seating(t: Context) -> Live:
 
 
 @primitive
-def _rings(t: Context) -> Live:
-    return t.state.derived(t.state.model, Rings)
+def _chains(t: Context) -> Live:
+    return t.state.derived(t.state.model, Chains)
 
 
 @primitive
@@ -130,30 +141,23 @@ def _seat_of(agent: Any) -> int:
 
 
 def _link(seat: int, cell: int) -> None:
-    rings = _rings()
-    first = rings.first[cell]
-    first = seat if first == NOWHERE else first
-    rings.before[seat] = seat
-    last = rings.before[first]
-    rings.after[last], rings.before[seat] = seat, last
-    rings.after[seat], rings.before[first] = first, seat
-    rings.first[cell] = first
+    links, own, start = _chains().links, 2 * seat, _chains().end + 2 + cell
+    links[own] = first = links[start]
+    links[own + 1], links[first + 1], links[start] = start, own, own
 
 
-def _unlink(seat: int, cell: int) -> None:
-    rings = _rings()
-    after, before, first = rings.after[seat], rings.before[seat], rings.first[cell]
-    rings.after[before], rings.before[after] = after, before
-    rings.first[cell] = NOWHERE if after == seat else after if first == seat else first
+def _unlink(seat: int) -> None:
+    links = _chains().links
+    after, before = links[2 * seat], links[2 * seat + 1]
+    links[before], links[after + 1] = after, before
 
 
 def link_all() -> None:
-    """Make the rings, as native code is entered."""
-    if holds(RINGS):
-        waiting = _rings().waiting
-        for n in range(len(waiting)):
-            if waiting[n, 1] != NOWHERE:
-                _link(waiting[n, 0], waiting[n, 1])
+    """Make the chains, as native code is entered."""
+    if holds(CHAINS):
+        for seat, cell in zip(_chains().seats, _chains().cells):  # noqa: B905
+            if cell != NOWHERE:
+                _link(int(seat), int(cell))
 
 
 def arrive(agent: Any, cell: int) -> None:
@@ -163,7 +167,7 @@ def arrive(agent: Any, cell: int) -> None:
         if counts[cell] >= grid().capacities[cell]:
             raise ValueError
         counts[cell] += 1
-        if holds(RINGS):
+        if holds(CHAINS):
             _link(_seat_of(agent), cell)
     _seating().clock += 1
     set_column(agent, CELL, cell)
@@ -175,19 +179,17 @@ def depart(agent: Any) -> None:
     cell = get_column(agent, CELL)
     if cell != NOWHERE:
         grid().counts[cell] -= 1
-        if holds(RINGS):
-            _unlink(_seat_of(agent), cell)
+        if holds(CHAINS):
+            _unlink(_seat_of(agent))
 
 
 def reseat(old: Any, new: Any) -> None:
     """Follow a walker to an earlier slot."""
     cell = get_column(new, CELL)
-    if holds(RINGS) and cell != NOWHERE:
-        rings, was, seat = _rings(), _seat_of(old), _seat_of(new)
-        rings.after[rings.before[was]] = seat
-        rings.before[rings.after[was] if rings.after[was] != seat else was] = seat
-        rings.after[seat], rings.before[seat] = rings.after[was], rings.before[was]
-        rings.first[cell] = seat if rings.first[cell] == was else rings.first[cell]
+    if holds(CHAINS) and cell != NOWHERE:
+        links, was, own = _chains().links, 2 * _seat_of(old), 2 * _seat_of(new)
+        links[own], links[own + 1] = after, before = links[was], links[was + 1]
+        links[before] = links[after + 1] = own
 
 
 def count_on(cell: int) -> int:
@@ -195,18 +197,29 @@ def count_on(cell: int) -> int:
     return grid().counts[cell] if populations("walks") else _residents_on(cell)
 
 
-def occupants(cell: int) -> Any:
-    """The agents on a cell, residents first. None of them may move meanwhile."""
-    for sample in populations("resides"):
-        if cell < storage(sample).used:
-            yield peer(sample, cell)
-    if populations("walks"):
-        establish(RINGS)
-        rings = _rings()
-        seat = rings.first[cell]
-        for _ in range(count_on(cell) - _residents_on(cell)):
-            yield _walker_at(seat)
-            seat = rings.after[seat]
+def occupants(numbers: Any, most: int) -> Any:
+    """The agents that are on some cells now, at `most` so many, to be looped over once."""
+    if not populations("resides") and populations("walks"):
+        return (_walker_at(seat) for seat in _seats_on(numbers, most))
+    found = []
+    for cell in numbers:
+        found.extend(peer(s, cell) for s in populations("resides") if cell < storage(s).used)
+        if populations("walks"):
+            found.extend(_walker_at(seat) for seat in _seats_on((cell,), count_on(cell)))
+    return iter(found)
+
+
+def _seats_on(numbers: Any, most: int) -> Any:
+    establish(CHAINS)
+    links, seats, taken = _chains().links, np.empty(most + 1, np.int32), 0
+    for cell in numbers:  # whether a cell is empty is hard to foresee, so nothing hangs on it
+        count, own = count_on(cell) - _residents_on(cell), links[_chains().end + 2 + cell]
+        seats[taken + max(count - 1, 0)] = own >> 1
+        for earlier in range(2, count + 1):
+            own = links[own]
+            seats[taken + count - earlier] = own >> 1
+        taken += count
+    return seats[:taken]
 
 
 def _residents_on(cell: int) -> int:
@@ -227,15 +240,22 @@ def _walker_at(seat: int) -> Any:
 
 def coordinate(cell: int) -> tuple[int, int]:
     """A cell's x and y."""
-    x = _quotient(cell, grid().dimensions[1])
-    return x, cell - x * grid().dimensions[1]
+    height, by = grid().dimensions[1], _divider()
+    x = cell * by.factor >> by.shift
+    return x, cell - x * height
+
+
+class Divider:
+    """Divides the number of a cell by the grid's height, with a product and a shift."""
+
+    def __init__(self, grid: Any) -> None:
+        self.shift = MAX_CELLS.bit_length() + grid.dimensions[1].bit_length()
+        self.factor = (1 << self.shift) // grid.dimensions[1] + 1
 
 
 @primitive
-def _quotient(t: Context, a: Any, b: Any) -> Num:
-    """Of two numbers from 0 to 2³¹, which is quicker."""
-    x, y = (t.op(f"trunc i64 {size_from(t, number)} to i32") for number in (a, b))
-    return Num(t.op(f"zext i32 {t.op(f'udiv i32 {x}, {y}')} to i64"), INT)
+def _divider(t: Context) -> Live:
+    return t.state.derived(grid(t), Divider)
 
 
 def number_at(x: int, y: int, beyond: int) -> int:

@@ -10,9 +10,12 @@ from typing import Any
 import numpy as np
 
 from ..refusals import Declined
-from ..translating.table import outlined
+from ..translating.context import Context
+from ..translating.numbers import whole
+from ..translating.table import outlined, primitive
+from ..types.values import INT, Num
 
-WORDS, SHIFT = 624, 397
+WORDS, SHIFT, AHEAD = 624, 397, 8
 LOW = 2**64 - 1
 
 
@@ -59,6 +62,8 @@ class Twister(Borrowed):
             raise Declined(f"draws from a {type(source).__name__}", "Use self.random.")
         *words, self.position = source.getstate()[1]
         self.source, self.words = source, np.array(words, np.uint32)
+        self.output = np.concatenate([_tempered(self.words), np.full(AHEAD, 2**32 - 1, np.uint32)])
+        """The numbers that the words give, and then some that every draw rejects."""
 
     def give_back(self) -> None:
         spare = self.source.gauss_next  # pyright: ignore[reportAttributeAccessIssue]
@@ -67,23 +72,64 @@ class Twister(Borrowed):
     def next_word(self) -> int:
         """32 random bits."""
         if self.position >= WORDS:
-            _twist(self.words)
+            _twist(self.words, self.output)
             self.position = 0
-        y = self.words[self.position]
         self.position += 1
-        y ^= y >> 11
-        y ^= (y << 7) & 0x9D2C5680
-        y ^= (y << 15) & 0xEFC60000
-        return y ^ (y >> 18)
+        return self.output[self.position - 1]
+
+    def below(self, count: int) -> int:
+        """Python draws as many bits as `count` has, until they make less than it.
+
+        Half of the draws may fail, which no processor can foresee. So several are tried at once.
+        """
+        spare = 32 - count.bit_length()
+        failures = _first_below(self.output, self.position, count << spare)
+        if failures < AHEAD:
+            self.position += failures + 1
+            return self.output[self.position - 1] >> spare
+        return _below(self, count, spare)
 
 
 @outlined
-def _twist(words: Any) -> None:
+def _below(twister: Twister, count: int, spare: int) -> int:
+    while True:
+        if (drawn := twister.next_word() >> spare) < count:
+            return drawn
+
+
+@primitive
+def _first_below(t: Context, words: Any, start: Any, limit: Any) -> Num:
+    """How many of the next few words come before one that is below a limit."""
+    many, address = (
+        f"<{AHEAD} x i32>",
+        t.op(f"getelementptr i32, ptr {words.data}, i64 {start.ref}"),
+    )
+    ahead = t.op(f"load {many}, ptr {address}, align 4, {t.region(words.site.region)}")
+    one = t.op(
+        f"insertelement {many} poison, i32 {t.op(f'trunc i64 {whole(t, limit)} to i32')}, i32 0"
+    )
+    limits = t.op(f"shufflevector {many} {one}, {many} poison, {many} zeroinitializer")
+    mask = t.op(f"bitcast <{AHEAD} x i1> {t.op(f'icmp ult {many} {ahead}, {limits}')} to i{AHEAD}")
+    wide = t.op(f"zext i{AHEAD} {mask} to i64")
+    return Num(t.outside("llvm.cttz.i64", "i64", [(wide, "i64"), ("false", "i1")], ""), INT)
+
+
+@outlined
+def _twist(words: Any, output: Any) -> None:
     for n in range(WORDS - SHIFT):
         words[n] = words[n + SHIFT] ^ _mixed(words[n], words[n + 1])
     for n in range(WORDS - SHIFT, WORDS - 1):
         words[n] = words[n + SHIFT - WORDS] ^ _mixed(words[n], words[n + 1])
     words[WORDS - 1] = words[SHIFT - 1] ^ _mixed(words[WORDS - 1], words[0])
+    for n in range(WORDS):
+        output[n] = _tempered(words[n])
+
+
+def _tempered(y: Any) -> Any:
+    y = y ^ (y >> 11)
+    y = y ^ ((y << 7) & 0x9D2C5680)
+    y = y ^ ((y << 15) & 0xEFC60000)
+    return y ^ (y >> 18)
 
 
 def _mixed(word: int, following: int) -> int:

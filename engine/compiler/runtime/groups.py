@@ -5,8 +5,11 @@ from typing import Any, ClassVar
 
 from ....worlds.agent_sets import LiveSet
 from ....worlds.storage import slot_of
+from ..translating.array_indices import checked_index, size_from
+from ..translating.context import Context
 from ..translating.numbers import decline
-from ..translating.table import StandIn
+from ..translating.table import StandIn, primitive
+from ..types.values import sized
 from .tables import MORTAL, Deaths, books, holds, id_of, is_removed, peer, storage, the_model
 
 
@@ -81,13 +84,9 @@ def roll_of(sample: Any) -> Roll:
     return Roll(sample, table.used, table.dead if holds(MORTAL, sample) else 0)
 
 
-def _within(index: Any, length: int) -> int:
-    place = index.__index__()
-    if not 0 <= place < length:
-        if not -length <= place < 0:
-            raise IndexError
-        return place + length
-    return place
+@primitive
+def _within(t: Context, index: Any, length: Any) -> Any:
+    return sized(checked_index(t, size_from(t, index), size_from(t, length), checked=True))
 
 
 def _turn(agent: Any, method: Any, args: Any, kwargs: Any) -> Any:

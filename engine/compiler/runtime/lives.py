@@ -1,5 +1,7 @@
 """Births and deaths in native code, with all that they touch: tables, cells and the index."""
 
+from collections import deque
+from dataclasses import replace
 from types import MethodType
 from typing import Any
 
@@ -13,11 +15,12 @@ from ...casting import share_of
 from ...definition import Definition
 from ...population import CLASS
 from ..refusals import Declined
-from ..translating import columns
+from ..translating import columns, lists
 from ..translating.context import Context
 from ..translating.numbers import leave_to_python
 from ..translating.table import outlined, primitive
-from ..types.values import UNSET, Const, Live, Member, Method, Row
+from ..types.state import is_record
+from ..types.values import UNSET, Const, Listed, Live, Member, Method, Pair, Row
 from . import cells, neighbours
 from .groups import Fixed, roll_of
 from .tables import (
@@ -131,14 +134,33 @@ def _unset(t: Context, agent: Member, name: Const) -> None:
     t.write_trait(t.state.trait(agent.population, name.value), agent, UNSET)
 
 
+@primitive
+def _is_record(t: Context, value: Any) -> Const:
+    return Const(isinstance(value, Listed) and is_record(value.kind))
+
+
+@primitive
+def _twin_of(t: Context, some: Listed) -> Listed:
+    """A copy of any collection in memory."""
+
+    def copied(item: Any) -> Any:
+        if isinstance(item, Row) and item.kind is Pair:
+            return replace(item, items=(*item.items[:-1], t.split(item.items[-1], copied)))
+        return item if some.kind is set else t.call(_copy, item)
+
+    items = replace(some, kind=list, setting=None)
+    twin = lists.collected(t, lambda add: t.each(items, lambda i: add(t.split(i, copied))), None)
+    return replace(twin, kind=some.kind, setting=some.setting)
+
+
 def _copy(value: Any) -> Any:
     """What `spawn` makes of an attribute."""
     if isinstance(value, np.ndarray):
         return np.array(value)
     if isinstance(value, list):
         return [_copy(item) for item in value]
-    if isinstance(value, dict):
-        return {key: _copy(item) for key, item in value.items()}
+    if isinstance(value, (dict, set, deque)) or _is_record(value):
+        return _twin_of(value)
     if isinstance(value, tuple):
         items = [_copy(item) for item in value]
         return tuple(items) if type(value) is tuple else type(value)(*items)

@@ -172,7 +172,7 @@ def _bits_at(t: Context, truths: Any, start: Any) -> Any:
 
 @primitive
 def _lowest_bit(t: Context, bits: Any) -> Any:
-    return Num(t.outside("llvm.cttz.i64", "i64", [(bits.ref, "i64"), ("true", "i1")], ""), INT)
+    return Num(t.outside("llvm.cttz.i64", "i64", [(bits.ref, "i64"), ("false", "i1")], ""), INT)
 
 
 def _in_order(found: Any, distances: Any) -> tuple[Any, Any]:

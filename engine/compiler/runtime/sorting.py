@@ -1,4 +1,4 @@
-"""A stable sort."""
+"""A stable sort, and a search for many numbers at once."""
 
 from typing import Any
 
@@ -41,3 +41,37 @@ def stable_order(keys: Any, reverse: bool) -> Any:
 
 def _precedes(a: Any, b: Any, reverse: bool) -> bool:
     return bool(b < a if reverse else a < b)
+
+
+def places_among(ordered: Any, values: Any, after_equals: bool) -> Any:
+    """`np.searchsorted`. For many values, a guide table (Chen and Asau's) says where to start."""
+    count, places = len(ordered), np.zeros(len(values), np.int64)
+    if not count:
+        return places
+    low, span = float(ordered[0]), float(ordered[count - 1]) - float(ordered[0])
+    slices = count if 8 * len(values) > count and 1e-290 < span < 1e290 else 0
+    scale, guide = slices / span if slices else 0.0, np.zeros(slices + 3, np.int32)
+    for n in range(count if slices else 0):
+        guide[_slice_of(ordered[n], low, scale, slices) + 1] = n + 1
+    passed = 0
+    for n in range(slices + 2):
+        guide[n] = passed = max(passed, guide[n])
+    guide[slices + 1] = count
+    for n in range(len(values)):  # short loops, so that the reads from random places overlap
+        places[n] = _slice_of(values[n], low, scale, slices) if slices else 0
+    for n in range(len(values)):
+        first, stop, value = guide[places[n]], guide[places[n] + 1], values[n]
+        while stop - first > 2:
+            middle = (first + stop) >> 1
+            passes = ordered[middle] <= value if after_equals else ordered[middle] < value
+            first, stop = (middle + 1, stop) if passes else (first, middle)
+        place = first
+        for ahead in range(2):
+            item = ordered[min(first + ahead, count - 1)]
+            place += (first + ahead < stop) & (item <= value if after_equals else item < value)
+        places[n] = place
+    return places
+
+
+def _slice_of(number: Any, low: float, scale: float, slices: int) -> int:
+    return int(min(max((float(number) - low) * scale, 0.0), float(slices)))

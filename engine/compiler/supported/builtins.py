@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 
 from ..refusals import Declined
-from ..translating import attributes, lists, numbers, operators, sequences
+from ..translating import attributes, numbers, operators, sequences
 from ..translating.array_indices import size_from
 from ..translating.context import Context
-from ..translating.expressions import pairs_of
 from ..translating.sequences import kind_of, refuse
 from ..translating.table import ADVICE, stands_in, supports
 from ..types.values import (
     BOOL,
+    FALSE,
     FLOAT,
     INT,
     NONE,
@@ -39,9 +39,9 @@ from ..types.values import (
 from .maths import rounded
 
 ADVICE[print] = "Take it out once it has served, or keep the value in a Column."
-ADVICE[set] = "Use a list."
 ADVICE[str] = "Choose among fixed words."
 
+_WHOLE = int, np.int64, np.int32, np.int16, np.int8, np.uint32, np.uint16, np.uint8
 _ABSENT = Const(Declined)
 """A default that no attribute has."""
 
@@ -68,7 +68,7 @@ def _single(t: Context, value: Any, function: Any) -> Num:
 
 
 @supports(int)
-def int_(t: Context, value: Any, /) -> Any:
+def int_(t: Context, value: Any = FALSE, /) -> Any:
     if isinstance(value, Const):
         return t.folded(int, value)
     number = _single(t, value, int)
@@ -77,13 +77,13 @@ def int_(t: Context, value: Any, /) -> Any:
 
 
 @supports(float)
-def float_(t: Context, value: Any, /) -> Any:
+def float_(t: Context, value: Any = FALSE, /) -> Any:
     if isinstance(value, Const):
         return t.folded(float, value)
     return Num(numbers.real(t, _single(t, value, float)), FLOAT)
 
 
-@supports(operator.index, int.__index__, np.int64.__index__, public=False)
+@supports(operator.index, *(kind.__index__ for kind in _WHOLE), public=False)
 def index(t: Context, value: Any, /) -> Any:
     return sized(size_from(t, value))
 
@@ -234,12 +234,6 @@ def list_(t: Context, iterable: Any = Row(()), /) -> Any:
 @supports(tuple, whole=True)
 def tuple_(t: Context, iterable: Any = Row(()), /) -> Any:
     return sequences.as_list(t, iterable, tuple)
-
-
-@supports(dict, dict.copy, whole=True)
-def dict_(t: Context, mapping: Any = None, /, **more: Any) -> Any:
-    pairs = (pairs_of(t, mapping) if mapping else {}) | more
-    return lists.make_dict(t, list(pairs), list(pairs.values()))
 
 
 @supports(range)

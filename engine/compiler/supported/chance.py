@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
+from ..runtime import laws
 from ..runtime.dice import Dice, Twister
 from ..translating import numbers
 from ..translating.arrays import broadcast, dims_of, made, stretched
@@ -44,7 +45,9 @@ def _next(t: Context, rng: Live, name: Const) -> Num:
 
 @primitive
 def _law(t: Context, rng: Live, name: Const, *given: Any) -> Num:
-    """One of NumPy's own C functions."""
+    """One of NumPy's own C functions, where they are to be had."""
+    if t.facts.known("portable"):
+        return t.call(getattr(laws, name.value), rng, *given)
     dice, counts = _dice(t, rng), name.value in ("poisson", "binomial", "geometric")
     t.at_start(dice, lambda: t.do(f"call void @link_dice(ptr {dice})"))
     leaves = [(numbers.real(t, number), "double") for number in given]
@@ -313,10 +316,7 @@ def random_float(source: Any) -> float:
 def random_below(source: Any, count: int) -> int:
     if not 0 < count < 2**32:
         leave_to_python()
-    twister, spare = _twister(source), 32 - count.bit_length()
-    while True:
-        if (drawn := twister.next_word() >> spare) < count:
-            return drawn
+    return _twister(source).below(count)
 
 
 @supports(int.bit_length, public=False)

@@ -1,4 +1,4 @@
-"""The methods of lists, tuples and dicts."""
+"""The methods of lists and tuples."""
 
 from typing import Any
 
@@ -6,7 +6,6 @@ from ..translating import lists, sequences
 from ..translating.context import Context
 from ..translating.numbers import leave_to_python
 from ..translating.table import primitive, stands_in, supports
-from ..types.values import NONE, Row
 
 
 @supports(list.append, whole=True)
@@ -14,7 +13,7 @@ def append(t: Context, some: Any, item: Any, /) -> None:
     lists.append(t, lists.changeable(t, some), item)
 
 
-supports(list.__getitem__, tuple.__getitem__, dict.__getitem__, public=False)(sequences.get_item)
+supports(list.__getitem__, tuple.__getitem__, public=False)(sequences.get_item)
 
 
 @primitive
@@ -84,25 +83,3 @@ def reverse(some: Any, /) -> None:
 def sort(some: Any, /, *, key: Any = None, reverse: bool = False) -> None:
     for n, item in enumerate(sorted(some, key=key, reverse=reverse)):
         some[n] = item
-
-
-@supports(dict.get, whole=True)
-def get(t: Context, mapping: Any, key: Any, default: Any = NONE, /) -> Any:
-    values = lists.values_of(t, mapping)
-    return sequences.under_key(t, mapping, key, values.__getitem__, lambda: default)
-
-
-@supports(dict.keys)
-def keys(t: Context, mapping: Any, /) -> Any:
-    return sequences.plain(t, mapping)
-
-
-@supports(dict.values)
-def values(t: Context, mapping: Any, /) -> Any:
-    return Row(lists.values_of(t, mapping))
-
-
-@supports(dict.items)
-def items(t: Context, mapping: Any, /) -> Any:
-    pairs = zip(keys(t, mapping).items, lists.values_of(t, mapping), strict=True)
-    return Row(tuple(map(Row, pairs)))

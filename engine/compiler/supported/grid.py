@@ -97,7 +97,7 @@ def _occupancy(model: Any) -> str:
 def agents_on(cell: Any) -> list[Any]:
     if _has_one_each():
         return [cells.peer(populations("resides")[0], number_of(cell))]
-    return list(occupants(number_of(cell)))
+    return list(occupants((number_of(cell),), count_on(number_of(cell))))
 
 
 @stands_in(Reading(GridCell, "is_empty"), Reading(GridCell, "empty"))
@@ -232,7 +232,8 @@ class Collection(StandIn):
 
     @property
     def agents(self: Any) -> Any:
-        return iter([agent for cell in self for agent in occupants(number_of(cell))])
+        most = sum(count_on(number_of(cell)) for cell in self)
+        return occupants((number_of(cell) for cell in self), most)
 
     def __getitem__(self: Any, cell: Any) -> Any:
         return cell.agents if isinstance(cell, Cell) and cell in self else leave_to_python()

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..refusals import Declined
-from ..runtime.sorting import stable_order
+from ..runtime.sorting import places_among, stable_order
 from ..translating import numbers, sequences
 from ..translating.array_indices import size_from
 from ..translating.context import Body, Context
@@ -282,8 +282,13 @@ def _bisection(items: Any, low: int, given: Any, is_before: Any) -> int:
 
 @stands_in(np.searchsorted, np.ndarray.searchsorted)
 def searchsorted(a: Any, v: Any, side: str = "left") -> Any:
-    if not isinstance(v, (int, float, np.number)) or side not in ("left", "right"):
-        numbers.decline("looks for other than one number")
-    if v != v or (len(a) and a[-1] != a[-1]):
+    a = np.asarray(a)
+    if side not in ("left", "right") or a.ndim != 1 or np.ndim(v) > 1:
+        numbers.decline("searches such arrays")
+    if np.any(np.isnan(v)) or (len(a) and a[-1] != a[-1]):
         leave_to_python()
-    return np.int64(bisect_left(a, v) if side == "left" else bisect_right(a, v))
+    if np.ndim(v) == 0:
+        return np.int64(bisect_left(a, v) if side == "left" else bisect_right(a, v))
+    if not np.all(a[:-1] <= a[1:]):
+        leave_to_python()
+    return places_among(a, np.asarray(v), side == "right")

@@ -1,8 +1,11 @@
 """The module `math`, to the last bit."""
 
 import math
+import statistics
 from functools import partial
 from typing import Any
+
+import numpy as np
 
 from ..translating import numbers
 from ..translating.context import Context
@@ -132,6 +135,47 @@ def _product(a: float, b: float) -> tuple[float, float]:
     a_high, b_high = x - (x - a), y - (y - b)
     a_low, b_low = a - a_high, b - b_high
     return product, a_high * b_high - product + a_high * b_low + a_low * b_high + a_low * b_low
+
+
+def _sum(items: Any) -> tuple[float, float, int]:
+    """A sum with twice the digits, in two parts, and how many there were."""
+    total, error, count = 0.0, 0.0, 0
+    for item in items:
+        more = total + float(item)
+        added = more - total
+        error += (total - (more - added)) + (float(item) - added)
+        total, count = more, count + 1
+    if not math.isfinite(total):
+        leave_to_python()
+    return total, error, count
+
+
+@stands_in(math.fsum, whole=True)
+def fsum(items: Any, /) -> float:
+    total, error, _ = _sum(items)
+    return total + error
+
+
+@stands_in(statistics.fmean, whole=True)
+def fmean(data: Any) -> float:
+    total, error, count = _sum(data)
+    return (total + error) / count
+
+
+@stands_in(statistics.mean, whole=True)
+def mean(data: Any) -> Any:
+    """Of integers, it is one if it can be."""
+    items = list(data)
+    if all(isinstance(item, int) for item in items):
+        total = sum(items)
+        return total // len(items) if total % len(items) == 0 else total / len(items)
+    total, error, count = _sum(items)
+    rough = total / count
+    product, lost = _product(rough, float(count))
+    exact = rough + (total - product - lost + error) / count
+    if any(isinstance(item, np.generic) for item in items):
+        return np.float64(exact) if all(isinstance(i, float) for i in items) else leave_to_python()
+    return exact
 
 
 def _length(parts: Any) -> float:

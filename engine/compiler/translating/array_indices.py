@@ -14,6 +14,7 @@ from ..types.values import (
     NONE,
     Array,
     Const,
+    Listed,
     Num,
     Row,
     Size,
@@ -37,6 +38,7 @@ from .arrays import (
     writable,
 )
 from .context import Context, is_const
+from .lists import item_at, length_of
 from .numbers import whole
 
 EVERYTHING = Row((NONE, NONE, NONE), slice)
@@ -98,6 +100,14 @@ def _is_slice(part: Any) -> bool:
 
 def _spelt_out(t: Context, array: Any, key: Any) -> list[Any]:
     """An index with a part for each axis, and its lists as arrays."""
+    if isinstance(key, Listed) and key.kind is tuple:  # it may have any length
+        t.require(t.compare("eq", length_of(t, key), len(dims_of(array))))
+        key = Row(
+            tuple(
+                t.split(item_at(t, key, n), lambda i: sized(size_from(t, i)))
+                for n in range(len(dims_of(array)))
+            )
+        )
     parts = list(key.items) if isinstance(key, Row) and issubclass(key.kind, tuple) else [key]
     for n, part in enumerate(parts):
         if getattr(part, "kind", None) in (list, tuple, range):

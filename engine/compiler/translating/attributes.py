@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import fields
 from enum import Enum
 from functools import cached_property, partial
 from types import FunctionType, MemberDescriptorType, ModuleType
@@ -13,10 +14,12 @@ from ....common.parameters import Parameters
 from ....worlds.cells import GridCell
 from ...user_errors import is_users_class, is_users_file
 from ..refusals import Declined
-from ..types.state import Entry
+from ..types.state import Entry, is_record
 from ..types.values import (
+    SHORT,
     UNSET,
     Const,
+    Listed,
     Live,
     Member,
     Method,
@@ -28,7 +31,7 @@ from ..types.values import (
     Union,
     is_number,
 )
-from . import columns
+from . import columns, lists, memos
 from .context import Context
 from .flow import Edge
 from .sequences import kind_of, noun_for, refuse
@@ -118,6 +121,8 @@ def _get(t: Context, owner: Any, name: str, missing: Callable[[], Any]) -> Any:
         return _of_constant(t, owner, name, after, missing)
     if isinstance(owner, Row) and name in fields_of(owner.kind):
         return owner.items[fields_of(owner.kind).index(name)]
+    if isinstance(owner, Listed) and name in fields_of(owner.kind):
+        return lists.item_at(t, owner, 0).items[fields_of(owner.kind).index(name)]
     if isinstance(owner, Num) and isinstance(owner.numpy, str):
         t.require(owner.numpy)
     if name in PLUMBING and name[0] == "_" and isinstance(owner, Member) and t.frame.place.users:
@@ -134,7 +139,9 @@ def _get(t: Context, owner: Any, name: str, missing: Callable[[], Any]) -> Any:
             if issubclass(kind, StandIn):
                 raise Declined(f"uses the {name} of {noun_for(one)}")
             return (
-                missing() if isinstance(one, Member | Live | Row) else _lacks(t, one, name, missing)
+                missing()
+                if isinstance(one, Member | Live | Row | Listed)
+                else _lacks(t, one, name, missing)
             )
 
         derived = isinstance(found[0], cached_property) and issubclass(kind, Parameters)
@@ -153,6 +160,8 @@ def _lacks(t: Context, owner: Any, name: str, missing: Callable[[], Any]) -> Any
 
 def fields_of(kind: type) -> tuple[str, ...]:
     """The names of the values in a named tuple or a stand-in."""
+    if is_record(kind):
+        return tuple(field.name for field in fields(kind))
     if issubclass(kind, StandIn):
         return tuple(inspect.get_annotations(kind))
     return getattr(kind, "_fields", ()) if kind not in (slice, range) else ("start", "stop", "step")
@@ -196,7 +205,9 @@ def entry_for(t: Context, owner: Live, name: str) -> Entry:
         elif read(thing) is not value:
             object.__delattr__(thing, name)
 
-    return t.state.entry(owner, name, read, write, static=0 if t.frame.unchecked else 4)
+    entry = t.state.entry(owner, name, read, write, static=0 if t.frame.unchecked else SHORT)
+    entry.in_dict = not in_slot and hasattr(t.state.objects[owner.number], "__dict__")
+    return entry
 
 
 def _bound(t: Context, owner: Any, kind: type, name: str, found: Found) -> Any:
@@ -227,13 +238,14 @@ def _property(t: Context, owner: Any, name: str, member: Any) -> Any:
         return t.worked_out(owner, name, member.__get__, member)  # parameters never change
     if cached:
         t.fail()  # Python works it out once, and then it is the object's own
-    return t.call(Const(member.fget), owner)
+    work_out = partial(t.call, Const(member.fget), owner)
+    return memos.kept(t, owner, member, work_out) if isinstance(owner, Member) else work_out()
 
 
 def _of_constant(t: Context, owner: Const, name: str, after: Any, missing: Any) -> Any:
     thing = owner.value
-    if isinstance(thing, frozenset):  # it stands for a set too
-        raise Declined(f"uses set.{name}", "Use a list.")
+    if isinstance(thing, frozenset):
+        raise Declined(f"uses frozenset.{name}", "Use a list.")
     if isinstance(thing, ModuleType):
         getattr(thing, name, None)  # a module may import on first use
         if name not in vars(thing) and hasattr(thing, name):
@@ -268,6 +280,12 @@ def put(t: Context, owner: Any, name: str, value: Any, unchanged: bool = False) 
                 raise Declined(f"gives {one.value.__name__} the new attribute {name}")
             t.change()
             t.set_named(one.value if isinstance(one.value, type) else vars(one.value), name, value)
+        elif isinstance(one, Listed) and name in fields_of(one.kind):
+            if one.kind.__setattr__ is not object.__setattr__:
+                t.fail()
+            pairs = zip(fields_of(one.kind), lists.item_at(t, one, 0).items, strict=True)
+            values = Row(tuple(value if own == name else old for own, old in pairs))
+            lists.put_at(t, lists.changeable(t, one), 0, values)
         elif isinstance(one, Member | Live | Square):
             _alike(t, one, "__setattr__", None, Setting, through_class)
         else:

@@ -1,6 +1,7 @@
 """Calls. An entry of the table is used if there is one. Any other Python function is inlined."""
 
 import contextlib
+import dataclasses
 import functools
 import inspect
 import operator
@@ -14,6 +15,7 @@ from ..reading.scopes import scope_of
 from ..reading.source import definition_of, own_definition_of
 from ..refusals import Declined, Place, Unreachable, name_of
 from ..types.shapes import parts_of
+from ..types.state import is_record
 from ..types.values import (
     Closure,
     Const,
@@ -127,16 +129,25 @@ def _member_with(kind: Any, value: Any) -> Any:
 
 
 def _record(t: Context, kind: Any, arguments: Arguments, named: Keywords) -> Row:
-    """A named tuple or a stand-in."""
+    """A named tuple, a dataclass or a stand-in."""
     fields = fields_of(kind)
     if not issubclass(kind, StandIn) and "_fields" not in vars(kind) and "__new__" in vars(kind):
         raise Declined(f"makes a {kind.__name__}")
     defaults = {n: t.constant(v) for n, v in getattr(kind, "_field_defaults", {}).items()}
     given = dict(zip(fields, arguments, strict=False))
+    for field in dataclasses.fields(kind) if is_record(kind) else ():
+        if not field.init or field.kw_only or kind.__init__.__code__.co_filename != "<string>":
+            raise Declined(f"makes a {kind.__name__}")
+        if field.default is not dataclasses.MISSING:
+            defaults[field.name] = t.constant(field.default)
+        elif field.default_factory is not dataclasses.MISSING and field.name not in given | named:
+            with t.within(field.name):
+                defaults[field.name] = t.call(t.constant(field.default_factory))
     values = defaults | given | named
     if len(arguments) > len(fields) or given.keys() & named.keys() or values.keys() != set(fields):
         t.fail()
-    return Row(tuple(values[name] for name in fields), kind)
+    items = tuple(values[name] for name in fields)
+    return lists.make_record(t, kind, items) if is_record(kind) else Row(items, kind)
 
 
 _signature = functools.cache(inspect.signature)
@@ -311,6 +322,7 @@ def _routine(t: Context, function: FunctionType, arguments: Arguments, named: Ke
     t.block = onward
     t.allocations += allocates
     t.writes += writes
+    t.effects += 1
     return t.load_value(result, str(out), "result")
 
 

@@ -13,7 +13,7 @@ from ....common.parameters import Parameters
 from ..reading.scopes import Scope
 from ..refusals import Declined, Place, name_of
 from ..types.facts import Facts, Site, Use
-from ..types.shapes import check_storable, parts_of
+from ..types.shapes import check_storable, parts_of, settled
 from ..types.state import LONGEST_TUPLE, Entry, State, Trait, is_constant
 from ..types.values import (
     INT,
@@ -76,6 +76,9 @@ class Context(Flow):
     Attributes:
         looking: The name of the hook that is being translated, if it must change nothing.
         writes: How many writes to arrays have been translated.
+        effects: How many writes of any kind, and draws of chance.
+        costly: How many calls of the C library.
+        reads: What each read so far has been of.
         reached: The functions of models and agents that have been inlined.
     """
 
@@ -85,7 +88,9 @@ class Context(Flow):
         super().__init__(facts)
         self.state = state
         self.looking = ""
-        self.writes = 0
+        self.writes = self.effects = self.costly = 0
+        self.reads: list[Hashable] = []
+        self._owners: dict[Hashable, Entry] = {}
         self.reached: dict[Place, None] = {}
         self.routines: dict[Hashable, Any] = {}
         self.apart: list[tuple[Site, Site]] = []
@@ -150,6 +155,7 @@ class Context(Flow):
 
     def change(self, what: str = "changes the state") -> None:
         """Note something that `observe` and `ending` must not do."""
+        self.effects += 1
         if self.looking:
             raise Declined(what)
 
@@ -207,18 +213,39 @@ class Context(Flow):
         """An attribute of one of the model's objects, whose present value the program relies on."""
         return self.state.pin(self.state.entry(owner, name, attrgetter(name), key=("fixed", name)))
 
-    def known(self, value: Any) -> Any:
+    def known(self, value: Any, most: int = SHORT) -> Any:
         """A small whole number as a constant, if it is a parameter: for a vector's length."""
         if isinstance(value, Num) and value.dtype == INT and (entry := value.source):
             now = entry.read(self.state.objects[entry.holder])
-            if 0 < now <= SHORT and isinstance(self.state.objects[entry.holder], Parameters):
+            if 0 < now <= most and isinstance(self.state.objects[entry.holder], Parameters):
                 return Const(self.state.pin(entry))
         return value
 
     # State
 
+    def _subject(self, region: Hashable) -> Hashable:
+        """What a region holds, by a name that is the same in each pass."""
+        if isinstance(region, tuple) and region[0] == "site":
+            return self.facts.numbered[region[1]].root.region
+        return self._owners.get(region, region)
+
+    def load(self, kind: str, address: Ref, region: Hashable) -> Ref:
+        if region not in (Word.FUEL, Word.CLOCK, "memo"):
+            self.reads.append(self._subject(region))
+        return super().load(kind, address, region)
+
+    def store(self, kind: str, ref: Ref, address: Ref, region: Hashable) -> None:
+        super().store(kind, ref, address, region)
+        if region not in (Word.FUEL, Word.CLOCK):
+            self.effects += 1
+            if self.facts.holds("watched", self._subject(region)):
+                self.store_word(
+                    "i64", str(self.add(self.load_word("i64", Word.CLOCK), 1)), Word.CLOCK
+                )
+
     def read(self, entry: Entry) -> Any:
         """An entry's value now."""
+        entry.shape = settled(self.facts, entry.shape)
         first = self.state.offset_of(entry)
 
         def load() -> Any:
@@ -226,8 +253,11 @@ class Context(Flow):
             return entry.shape.filled(self.load_word(kind, first + n) for n, kind in kinds)
 
         if self.facts.holds("written", entry):
+            self._owners |= dict.fromkeys(range(first, first + len(entry.shape.leaves())), entry)
             return load()
+        reads = len(self.reads)
         value = self.at_start(entry, load)
+        del self.reads[reads:]
         return replace(value, source=entry) if isinstance(value, Num) else value
 
     def write(self, entry: Entry, value: Any) -> None:
@@ -236,6 +266,7 @@ class Context(Flow):
         leaves = self._stored(entry, value)
         first = self.state.offset_of(entry)
         for n, (ref, kind) in enumerate(leaves):
+            self._owners[first + n] = entry
             self.store_word(kind, ref, first + n)
 
     def read_trait(self, trait: Trait, agent: Member) -> Any:
@@ -250,7 +281,9 @@ class Context(Flow):
 
     def _row_of(self, trait: Trait, agent: Member) -> Ref:
         offset = self.state.offset_of(trait)
+        reads = len(self.reads)
         rows: Any = self.at_start(trait, lambda: self.load_word("ptr", offset))
+        del self.reads[reads:]
         return self.word(rows, self.times(agent.slot, len(trait.shape.leaves())))
 
     def _stored(self, part: Entry | Trait, value: Any) -> list[tuple[Ref, str]]:

@@ -41,7 +41,9 @@ class Word(IntEnum):
     """A function that says whether to stop."""
     ARRAYS = 8
     """The latest lasting array of which a view may be kept. Before each is the one before, and its size."""
-    STATE = 9
+    CLOCK = 9
+    """How many writes there have been to what kept properties read."""
+    STATE = 10
 
 
 class Block:

@@ -11,12 +11,16 @@ from ..reading.scopes import assigned_in
 from ..refusals import Declined, Unreachable
 from ..types.state import is_key
 from ..types.values import (
+    BOOL,
+    FALSE,
     NONE,
+    TRUE,
     UNSET,
     Closure,
     Const,
     Listed,
     Lost,
+    Num,
     Row,
     Super,
     Union,
@@ -28,10 +32,6 @@ from .flow import Edge
 Paths = tuple[list[Edge], list[Edge]]
 """Those on which a test holds, and those on which it does not."""
 
-_NOUNS = {
-    ast.Set: "makes a set", ast.SetComp: "makes a set", ast.Await: "awaits",
-    ast.Starred: "has a * there",
-}  # fmt: skip
 _KINDS: dict[type, Callable[[Context, Any], Any]] = {}
 
 
@@ -44,10 +44,7 @@ def lazily(t: Context, node: ast.expr) -> Any:
     frame, outer = t.frame, t.frame.node
     frame.node = node
     if type(node) not in _KINDS:
-        advice = "Use a list." if isinstance(node, ast.Set | ast.SetComp) else ""
-        raise Declined(
-            _NOUNS.get(type(node), "has an expression of a kind that does not compile"), advice
-        )
+        raise Declined("has an expression of an unusual kind")
     value = _KINDS[type(node)](t, node)
     frame.node = outer
     return value
@@ -120,6 +117,8 @@ def formatted(t: Context, node: ast.FormattedValue) -> Any:
     ]
 
     def word(value: Any, spec: Any) -> Any:
+        if isinstance(value, Num) and value.dtype == BOOL and value.numpy is False:
+            return t.either(value, lambda: word(TRUE, spec), lambda: word(FALSE, spec))
         if not isinstance(value, Const):
             raise Declined("builds a word while it runs", "Choose among fixed words.")
         return t.folded(lambda value, spec: format(convert(value), spec), value, spec)
@@ -288,34 +287,47 @@ def display(t: Context, node: ast.Tuple | ast.List) -> Any:
     return Row(tuple(items)) if isinstance(node, ast.Tuple) else lists.make_list(t, items)
 
 
-def as_key(value: Any) -> Any:
-    """The Python object of a dict's key."""
+def _is_constant_key(value: Any) -> bool:
     if isinstance(value, Row) and value.kind is tuple:
-        return tuple(map(as_key, value.items))
-    if not (isinstance(value, Const) and is_key(value.value)):
-        raise Declined(
-            "makes a dict whose keys are not constants", "Use a list of pairs, or an array."
-        )
-    return value.value
+        return all(map(_is_constant_key, value.items))
+    return isinstance(value, Const) and is_key(value.value)
 
 
-def pairs_of(t: Context, mapping: Any) -> dict[Any, Any]:
-    """A dict's keys, with its values now."""
-    if not sequences.is_dict(mapping):
-        sequences.refuse(t, "spreads {} with **", mapping)
-    return dict(zip(mapping.keys, lists.values_of(t, mapping), strict=True))
+def _as_key(value: Any) -> Any:
+    return tuple(map(_as_key, value.items)) if isinstance(value, Row) else value.value
+
+
+def _dict_of(t: Context, pairs: list[tuple[Any, Any]]) -> Any:
+    """A dict of some keys with their values. A key of None spreads another dict."""
+    known: dict[Any, Any] = {}
+    for key, value in pairs:
+        if key is None and isinstance(value, Row) and value.kind is dict:
+            known |= dict(zip(value.keys, value.items, strict=True))
+        elif _is_constant_key(key):
+            known[_as_key(key)] = value
+        else:
+            parts = (value if key is None else Row((Row((key, value)),)) for key, value in pairs)
+            return t.call(_dict_from, Row(tuple(parts)))
+    return lists.make_dict(t, list(known), list(known.values()))
+
+
+def _dict_from(parts: Any) -> Any:
+    mapping: dict[Any, Any] = {}
+    for part in parts:
+        mapping.update(part)
+    return mapping
 
 
 @_for(ast.Dict)
 def dictionary(t: Context, node: ast.Dict) -> Any:
-    pairs: dict[Any, Any] = {}
-    for key, value in zip(node.keys, node.values, strict=True):
-        pairs |= (
-            {as_key(evaluate(t, key)): evaluate(t, value)}
-            if key
-            else pairs_of(t, evaluate(t, value))
-        )
-    return lists.make_dict(t, list(pairs), list(pairs.values()))
+    pairs = zip(node.keys, node.values, strict=True)
+    return _dict_of(t, [(key and evaluate(t, key), evaluate(t, value)) for key, value in pairs])
+
+
+@_for(ast.Set)
+def set_display(t: Context, node: ast.Set) -> Any:
+    items = spread(t, node.elts, tuple)
+    return t.call(set, items if isinstance(items, Listed) else Row(tuple(items)))
 
 
 def _comprehend(t: Context, node: Any, outer: Frame, first: Any, body: Callable[[], None]) -> None:
@@ -367,12 +379,21 @@ def _comprehend(t: Context, node: Any, outer: Frame, first: Any, body: Callable[
             t.frame = caller
 
 
-@_for(ast.GeneratorExp)
-def generator(t: Context, node: ast.GeneratorExp) -> Any:
+@_for(ast.GeneratorExp, ast.SetComp, ast.DictComp)
+def generator(t: Context, node: ast.GeneratorExp | ast.SetComp | ast.DictComp) -> Any:
     outer, first = t.frame, evaluate(t, node.generators[0].iter)
-    return t.stream(
-        lambda body: _comprehend(t, node, outer, first, lambda: body(evaluate(t, node.elt)))
-    )
+
+    def item() -> Any:
+        if isinstance(node, ast.DictComp):
+            return Row((evaluate(t, node.key), evaluate(t, node.value)))
+        return evaluate(t, node.elt)
+
+    items = t.stream(lambda body: _comprehend(t, node, outer, first, lambda: body(item())))
+    items.few = _is_plain_loop(t, node, first) and _few_items(t, first)
+    if isinstance(node, ast.DictComp) and items.few:
+        return _dict_of(t, [pair.items for pair in sequences.as_list(t, items, tuple).items])
+    maker = {ast.SetComp: set, ast.DictComp: dict}.get(type(node))
+    return t.call(maker, items) if maker else items
 
 
 def _is_plain_loop(t: Context, node: Any, first: Any) -> bool:
@@ -408,20 +429,6 @@ def list_comprehension(t: Context, node: ast.ListComp) -> Any:
     return lists.collected(t, fill, None, guess=guess)
 
 
-@_for(ast.DictComp)
-def dict_comprehension(t: Context, node: ast.DictComp) -> Any:
-    first, pairs = evaluate(t, node.generators[0].iter), {}
-    if not (_is_plain_loop(t, node, first) and _few_items(t, first)):
-        as_key(None)
-
-    def add() -> None:
-        key = as_key(evaluate(t, node.key))
-        pairs[key] = evaluate(t, node.value)
-
-    _comprehend(t, node, t.frame, first, add)
-    return lists.make_dict(t, list(pairs), list(pairs.values()))
-
-
 # Functions
 
 
@@ -446,7 +453,11 @@ def call(t: Context, node: ast.Call) -> Any:
     named: dict[str, Any] = {}
     for keyword in node.keywords:
         value = lazily(t, keyword.value)
-        more = {keyword.arg: value} if keyword.arg else pairs_of(t, value)
+        if not (keyword.arg or (isinstance(value, Row) and value.kind is dict)):
+            sequences.refuse(t, "spreads {} that is changed, with **", value)
+        more = (
+            {keyword.arg: value} if keyword.arg else dict(zip(value.keys, value.items, strict=True))
+        )
         named |= t.fail() if named.keys() & more.keys() else more
     return calls.call(t, function, arguments, named)
 

@@ -5,12 +5,13 @@ items. Each item takes a word for each of its leaves.
 """
 
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from ..types.facts import Site, Use, shared_length
-from ..types.shapes import check_storable, widen_items
-from ..types.values import BOOL, Listed, Num, Record, Ref, Row, Size, Value
+from ..types.shapes import check_storable, pairs_in, widen_items
+from ..types.values import BOOL, Listed, Num, Ref, Row, Size, Value
 from .context import Context
 from .emitter import Status, Word
 
@@ -65,17 +66,20 @@ def _in_memory(t: Context, site: Site, items: Sequence[Value]) -> Listed:
     return some
 
 
-def make_dict(t: Context, keys: Sequence[Any], values: Sequence[Value]) -> Row | Record:
+def make_dict(t: Context, keys: Sequence[Any], values: Sequence[Value]) -> Row | Listed:
     """A dict with constant keys."""
     site = t.site((dict, tuple(keys)))
-    if not site.has(Use.IN_MEMORY):
-        return Row(tuple(values), dict, tuple(keys), site)
-    return Record(_in_memory(t, site, [Row(tuple(values))]), tuple(keys))
+    apart = Row(tuple(values), dict, tuple(keys), site)
+    return (
+        replace(_in_memory(t, site, pairs_in(apart)), kind=dict)
+        if site.has(Use.IN_MEMORY)
+        else apart
+    )
 
 
-def values_of(t: Context, mapping: Row | Record) -> tuple[Any, ...]:
-    """A dict's values now."""
-    return (mapping if isinstance(mapping, Row) else item_at(t, mapping.box, 0)).items
+def make_record(t: Context, kind: type, values: Sequence[Value]) -> Listed:
+    """An instance of a dataclass."""
+    return replace(_in_memory(t, t.site(kind), [Row(tuple(values))]), kind=kind)
 
 
 def changeable(t: Context, some: Row | Listed) -> Listed:
@@ -87,7 +91,7 @@ def changeable(t: Context, some: Row | Listed) -> Listed:
     if isinstance(some, Listed):
         return some
     t.facts.spoilt = True
-    return _in_memory(t, some.site, [Row(some.items)] if some.kind is dict else some.items)
+    return _in_memory(t, some.site, some.items)
 
 
 def length_of(t: Context, some: Listed) -> Ref:

@@ -66,6 +66,7 @@ def llvm(t: Context, name: str, *refs: Ref) -> Ref:
 
 def libm(t: Context, name: str, *refs: Ref) -> Ref:
     """The C library's function, which Python calls too. LLVM may not put another in its place."""
+    t.costly += 1
     return t.outside(name, "double", [(ref, "double") for ref in refs], f"{PURE} nobuiltin")
 
 
@@ -203,7 +204,7 @@ def _on_integers(t: Context, operator: Operator, x: Ref, y: Ref, checked: bool) 
         t.require(t.op(f"xor i1 {t.op(f'extractvalue {{i64, i1}} {pair}, 1')}, true"))
         return t.op(f"extractvalue {{i64, i1}} {pair}, 0")
     if operator in (ast.LShift, ast.RShift):
-        t.require(t.op(f"icmp ult i64 {y}, 64"))
+        t.require("true" if t.frame.unchecked else t.op(f"icmp ult i64 {y}, 64"))
         shifted = t.op(f"{'shl' if operator is ast.LShift else 'ashr'} i64 {x}, {y}")
         if checked and operator is ast.LShift:
             t.require(t.op(f"icmp eq i64 {t.op(f'ashr i64 {shifted}, {y}')}, {x}"))

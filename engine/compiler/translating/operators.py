@@ -61,9 +61,9 @@ def _truth(t: Context, value: Any) -> Any:
         dims = arrays.dims_of(value)
         t.require(t.compare("eq", arrays.size_of(t, dims), 1))
         return numbers.nonzero(t, arrays.item_of(t, value, (0,) * len(dims)))
-    if method := special(t, value, "__bool__") or special(t, value, "__len__"):
+    if method := special(t, value, "__bool__"):
         return truth(t, t.call(method))
-    if is_sequence(value) or is_dict(value) or kind_of(value) is range:
+    if hasattr(kind_of(value), "__len__"):
         return numbers.nonzero(t, sized(length(t, value)))
     return TRUE
 
@@ -120,9 +120,26 @@ def _binary(t: Context, how: type[ast.operator], a: Any, b: Any) -> Any:
     if any(isinstance(v, Const) and type(v.value) is int for v in (a, b)):
         if is_number(a) or is_number(b):
             t.fail()  # an integer beyond 64 bits
+    if how is ast.BitOr and kind_of(a) is kind_of(b) is dict:
+        return t.call(dict.__or__, a, b)
+    if _is_mismatch(how, a, b) or _is_mismatch(how, b, a):
+        t.fail()
     if str in (kind_of(a), kind_of(b)):
         raise Declined("builds a word while it runs", "Choose among fixed words.")
     return refuse(t, "has an operator between {} and {}", a, b)
+
+
+def _is_mismatch(how: Any, number: Any, other: Any) -> bool:
+    """Whether Python has no such operation. It may be only one of the things that a value can be."""
+    plain = isinstance(other, Square) or kind_of(other).__module__ in ("builtins", "collections")
+    plain |= (
+        isinstance(other, Member)
+        and kind_of(other).__lt__ is object.__lt__
+        and not hasattr(kind_of(other), "__add__")
+    )
+    return (
+        is_number(number) and plain and not (kind_of(other) is str and how in (ast.Mod, ast.Mult))
+    )
 
 
 def _has_numpy_scalar(*values: Any) -> bool:
@@ -159,6 +176,9 @@ def in_place(t: Context, how: type[ast.operator], a: Any, b: Any, fresh: bool) -
         if kind_of(a) is list and how in (ast.Add, ast.Mult):
             more = b if how is ast.Add else _binary(t, how, a, binary(t, ast.Sub, b, Const(1)))
             t.call(list.extend, a, more)
+            return a
+        if is_dict(a) and how is ast.BitOr:
+            t.call(dict.update, a, b)
             return a
         if not is_array(a):
             return _binary(t, how, a, b)
@@ -223,7 +243,8 @@ def _compare(t: Context, how: type[ast.cmpop], a: Any, b: Any) -> Any:
         if how not in (ast.Eq, ast.NotEq):
             t.fail()  # as when `min` of pairs meets a tie
     if how not in (ast.Eq, ast.NotEq):
-        return t.fail() if isinstance(a, Square) else refuse(t, "orders {} and {}", a, b)
+        odd = isinstance(a, Square) or _is_mismatch(how, a, b) or _is_mismatch(how, b, a)
+        return t.fail() if odd else refuse(t, "orders {} and {}", a, b)
     if NONE not in (a, b) and not (_is_simple(a) and _is_simple(b)):
         refuse(t, "compares {} with {}", a, b)
     equal = FALSE if is_number(a) or is_number(b) else _identical(t, a, b)

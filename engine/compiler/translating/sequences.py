@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..refusals import Declined, Unreachable
+from ..refusals import Declined
 from ..types.facts import Use
+from ..types.state import is_record
 from ..types.values import (
     BOOL,
     INT,
@@ -22,7 +23,6 @@ from ..types.values import (
     Member,
     Method,
     Num,
-    Record,
     Row,
     Size,
     Square,
@@ -34,8 +34,6 @@ from ..types.values import (
 from . import array_indices, arrays, lists
 from .array_indices import checked_index, size_from, slice_bounds
 from .context import Body, Context
-from .flow import Edge
-from .table import StandIn
 
 UNROLLED = 9
 """The longest tuple over which a loop is written out, round by round."""
@@ -50,8 +48,6 @@ def kind_of(value: Any) -> type:
             return value.dtype.type if value.numpy else type(value.dtype.type(0).item())
         case Row() | Listed() | Live():
             return value.kind
-        case Record():
-            return dict
         case Method():
             return MethodType
         case Member():
@@ -74,15 +70,15 @@ def refuse(t: Context, doing: str, *values: Any) -> Any:
 
 
 def special(t: Context, value: Any, name: str) -> Any:
-    """A value's method such as `__len__`, if its class is written in Python and has one."""
+    """A value's method such as `__len__`, if it has one and is no list, tuple or array."""
     kind = kind_of(value)
-    written = isinstance(value, Member | Live) or issubclass(kind, StandIn)
+    written = isinstance(value, Member | Live | Listed | Row) and not is_indexed(value)
     return t.attribute(value, name) if written and hasattr(kind, name) else None
 
 
 def is_dict(value: Any) -> bool:
     """Whether a value is a dict, in whichever form."""
-    return isinstance(value, Record) or (isinstance(value, Row) and value.kind is dict)
+    return isinstance(value, Row | Listed) and issubclass(value.kind, dict)
 
 
 def is_sequence(value: Any) -> bool:
@@ -98,7 +94,8 @@ def plain(t: Context, value: Any) -> Any:
         )
     if isinstance(value, Const) and isinstance(value.value, str | EnumMeta):
         return Row(tuple(map(Const, value.value)))  # pyright: ignore[reportArgumentType]
-    return Row(tuple(map(t.constant, value.keys))) if is_dict(value) else t.force(value)
+    apart = is_dict(value) and isinstance(value, Row)
+    return Row(tuple(map(t.constant, value.keys))) if apart else t.force(value)
 
 
 def _range_length(start: int, stop: int, step: int) -> int:
@@ -110,7 +107,7 @@ def length(t: Context, value: Any) -> Size:
     value = value if is_array(value) else plain(t, value)
     if is_array(value):
         return arrays.dims_of(value)[0]
-    if isinstance(value, Listed):
+    if isinstance(value, Listed) and not is_record(value.kind):
         return lists.length_of(t, value)
     if is_sequence(value):
         return len(value.items)
@@ -192,6 +189,10 @@ def as_list(t: Context, iterable: Any, kind: type = list) -> Any:
     def of(value: Any) -> Any:
         if (items := fixed_items(t, value)) is not None:
             return lists.make_list(t, items) if kind is list else Row(tuple(items))
+        if isinstance(value, Stream) and value.few:
+            items = []
+            t.each(value, items.append)
+            return lists.make_list(t, items) if kind is list else Row(tuple(items))
         most = length(t, value) if is_indexed(value) else None
         return lists.collected(t, partial(t.each, value), most, kind)
 
@@ -228,8 +229,8 @@ def _by_options(t: Context, owner: Any, key: Any, action: Any) -> Any:
 def _get_item(t: Context, owner: Any, key: Any) -> Any:
     if is_array(owner):
         return _array_item(t, t.force(owner), key)
-    if is_dict(owner):
-        return under_key(t, owner, key, lambda n: lists.values_of(t, owner)[n], t.fail)
+    if is_dict(owner) and isinstance(owner, Row) and getattr(key, "value", owner) in owner.keys:
+        return owner.items[owner.keys.index(key.value)]
     if isinstance(owner, Const) and isinstance(owner.value, EnumMeta) and isinstance(key, Const):
         return t.folded(owner.value.__getitem__, key)
     if method := special(t, owner, "__getitem__"):
@@ -260,23 +261,6 @@ def _array_item(t: Context, array: Any, key: Any) -> Any:
     return part
 
 
-def under_key(t: Context, mapping: Any, key: Any, found: Any, missing: Any) -> Any:
-    """Do something with the place of a key among a dict's, or something else if it has none."""
-    ends: list[Edge] = []
-    try:
-        for place, own in enumerate(mapping.keys):
-            yes, no = t.fork(t.equal(key, t.constant(own)))
-            for edge in yes:
-                t.enter(edge)
-                with t.within(place):
-                    t.attempt(ends, partial(found, place))
-            t.merge(no)
-        t.attempt(ends, missing)
-    except Unreachable:
-        pass
-    return t.merge(ends)
-
-
 def set_item(t: Context, owner: Any, key: Any, value: Any, fresh: bool = False) -> None:
     """`owner[key] = value`. A `fresh` owner has just been read, and has no other name."""
     _by_options(t, owner, key, lambda o, k: _set_item(t, o, k, value, fresh))
@@ -285,21 +269,6 @@ def set_item(t: Context, owner: Any, key: Any, value: Any, fresh: bool = False) 
 def _set_item(t: Context, owner: Any, key: Any, value: Any, fresh: bool) -> None:
     if is_array(owner):
         t.split(value, lambda option: _set_array_item(t, t.force(owner), key, option, fresh))
-    elif is_dict(owner):
-        box = lists.changeable(t, owner.box if isinstance(owner, Record) else owner)
-        value = t.force(value)
-
-        def put(place: int) -> None:
-            values = list(lists.item_at(t, box, 0).items)
-            values[place] = value
-            lists.put_at(t, box, 0, Row(tuple(values)))
-
-        def missing() -> None:
-            if isinstance(key, Const) or not owner.keys:
-                raise Declined("adds a key to a dict", "Give it all its keys when it is made.")
-            t.fail()
-
-        under_key(t, owner, key, put, missing)
     elif kind_of(owner) is list and kind_of(key) is not slice:
         some, value = lists.changeable(t, owner), t.force(value)
         lists.put_at(t, some, checked_index(t, size_from(t, key), length(t, some)), value)
@@ -322,6 +291,15 @@ def _set_array_item(t: Context, array: Any, key: Any, value: Any, fresh: bool) -
     if arrays.type_of(array).kind != "f" and not (is_number(value) and value.family in (INT, BOOL)):
         t.fail()  # the column refuses a fraction, where NumPy would cut it off
     value = t.force(value)
+    if fresh and isinstance(array, Row) and key == array_indices.EVERYTHING:
+        items = fixed_items(t, value)
+        if items and len(items) == len(array.items) and all(map(is_number, items)):
+            return t.call(
+                setattr,
+                agent,
+                Const(name),
+                t.call(np.array, Row(tuple(items)), Const(array.items[0].dtype)),
+            )
     if not fresh:
         array_indices.put(t, array, key, value)
     with t.within("through"):
@@ -341,8 +319,8 @@ def delete_item(t: Context, owner: Any, key: Any) -> None:
 
     def delete(some: Any, key: Any) -> None:
         if kind_of(some) is not list:
-            refuse(t, "deletes an item of {}", some)
-        if kind_of(key) is slice:
+            t.call(special(t, some, "__delitem__") or refuse(t, "deletes an item of {}", some), key)
+        elif kind_of(key) is slice:
             t.call(_replace_slice, some, *_span(t, some, key), Row(()))
         else:
             t.call(list.pop, some, key)

@@ -31,9 +31,7 @@ def execute(t: Context, statements: Sequence[ast.stmt]) -> None:
     for node in statements:
         t.frame.node = node
         if type(node) not in _KINDS:
-            raise Declined(
-                _NOUNS.get(type(node), "has a statement of a kind that does not compile")
-            )
+            raise Declined(_NOUNS.get(type(node), "has a statement of an unusual kind"))
         _KINDS[type(node)](t, node)
 
 

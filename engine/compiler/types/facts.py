@@ -121,6 +121,9 @@ class Site:
         root._denied |= other._denied
         root._item_asked |= other._item_asked
         other._parent = root
+        if self.facts.known("watched", other.region):
+            self.facts.establish("watched", root.region)
+        self.facts.spoilt |= self.facts.known("watched", root.region)
 
 
 def shared_length(a: tuple[int, ...], b: tuple[int, ...]) -> int:
@@ -144,6 +147,7 @@ class Facts:
         self.loops: dict[int, dict[Any, Any]] = {}
         self.left_out: dict[str, Any] = {}
         self.sites: dict[Hashable, Site] = {}
+        self.numbered: list[Site] = []
         self._numbers: dict[Hashable, int] = {}
         self._true: set[Hashable] = set()
         self._denied: set[Hashable] = set()
@@ -163,6 +167,7 @@ class Facts:
         """The site of that name."""
         if key not in self.sites:
             self.sites[key] = Site(self, len(self.sites))
+            self.numbered.append(self.sites[key])
         return self.sites[key]
 
     def holds(self, *fact: Hashable) -> bool:

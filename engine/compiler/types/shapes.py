@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from enum import Enum
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from .values import (
     Member,
     Method,
     Num,
-    Record,
+    Pair,
     Row,
     Size,
     Union,
@@ -65,15 +66,13 @@ def _joined(facts: Facts, a: Any, b: Any) -> Any:
             return Member(BLANK, a.population, a.classes | b.classes)
         case Method(), Method():
             return Method(a.function, join(facts, a.owner, b.owner))
-        case Row(), Row() if len(a.items) == len(b.items):
+        case Row(), Row() if (len(a.items), a.keys) == (len(b.items), b.keys):
             items = tuple(join(facts, *pair) for pair in zip(a.items, b.items, strict=True))
             return Row(items, a.kind, a.keys, a.site and b.site and unite(a.site, b.site))
     a, b = in_memory(facts, a), in_memory(facts, b)
     match a, b:
         case Listed(), Listed():
             unite(a.site, b.site)
-        case Record(), Record():
-            unite(a.box.site, b.box.site)
         case Array(), Array():
             if a.slots != b.slots:
                 raise Declined("holds now a whole column and now another array in one variable")
@@ -92,10 +91,39 @@ def in_memory(facts: Facts, shape: Any) -> Any:
     shape.site.note(Use.IN_MEMORY)
     if shape.kind is np.ndarray:
         return Array(BLANK, shape.items[0].dtype, (len(shape.items),), shape.site)
-    for item in [Row(shape.items)] if shape.kind is dict else shape.items:
-        widen_items(shape.site, item)
-    box = Listed(BLANK, shape.site)
-    return Record(box, shape.keys) if shape.kind is dict else box
+    for item in pairs_in(shape) if shape.kind is dict else shape.items:
+        widen_items(shape.site, settled(facts, item))
+    return Listed(BLANK, shape.site, shape.kind)
+
+
+def settled(facts: Facts, shape: Any) -> Any:
+    """The shape of a dict that Python holds, by what is now known of whether it is changed."""
+    if not isinstance(shape, Row):
+        return shape
+    if shape.site and shape.site.has(Use.IN_MEMORY):
+        return in_memory(facts, shape)
+    return replace(shape, items=tuple(settled(facts, item) for item in shape.items))
+
+
+def is_word(key: Any) -> bool:
+    """Whether a dict's key can be part of a shape."""
+    return type(key) is str or (isinstance(key, Enum) and not isinstance(key, int | str))
+
+
+def pair_of(key: Any, value: Any) -> Row:
+    """An item of a dict in memory."""
+    if isinstance(key, Const) and is_word(key.value):
+        return Row((value,), Pair, (key.value,))
+    return Row((key, value), Pair)
+
+
+def pairs_in(mapping: Row) -> list[Row]:
+    """The items of a dict that is held as its values."""
+    return [pair_of(_key_value(k), v) for k, v in zip(mapping.keys, mapping.items, strict=True)]
+
+
+def _key_value(key: Any) -> Any:
+    return Row(tuple(map(_key_value, key))) if isinstance(key, tuple) else Const(key)
 
 
 def widen_items(site: Site, shape: Any) -> None:
@@ -133,8 +161,6 @@ def parts_of(shape: Any, depth: int = 0) -> Iterator[Any]:
             inner = options_of(shape)
         case Method():
             inner = [shape.owner]
-        case Record():
-            inner = [shape.box]
         case Listed() if shape.site.known_item is not None:
             inner = [shape.site.known_item]
     for part in inner:

@@ -5,10 +5,10 @@ still be so. An *entry* is a piece of data with words in the block. A *trait* is
 of a population's agents, with words for each slot. None of them refers to the model.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from enum import Enum
 from functools import cached_property, reduce
 from operator import itemgetter
@@ -18,10 +18,12 @@ from typing import Any
 import numpy as np
 
 from ....agents.base import Agent
+from ....agents.base.columns import Vector
 from ....worlds.cells import GridCell
+from ...population import Members
 from ..refusals import Declined
 from .facts import Facts, Site, Use
-from .shapes import MAX_DEPTH, join, make_lasting, unite, widen_items
+from .shapes import MAX_DEPTH, is_word, join, make_lasting, pair_of, unite, widen_items
 from .values import (
     BLANK,
     SHORT,
@@ -34,7 +36,7 @@ from .values import (
     Method,
     Missing,
     Num,
-    Record,
+    Pair,
     Row,
     Square,
     dtype_of,
@@ -55,6 +57,7 @@ class Entry:
     Attributes:
         holder: The number of that object.
         offset: Its first word in the block, once this pass has used it.
+        in_dict: Whether it is just the holder's `__dict__` under its name.
         column: For a table's array, the population and the name.
     """
 
@@ -65,6 +68,7 @@ class Entry:
     shape: Any
     offset: int | None = None
     column: tuple[int, str] | None = None
+    in_dict: bool = False
 
     @cached_property
     def width(self) -> int:
@@ -290,19 +294,18 @@ class State:
         if isinstance(value, MethodType):
             owner = self.shape_of(value.__self__, key, name, find and (lambda o: find(o).__self__))
             return Method(Const(value.__func__), owner)
-        if type(value) is set:
-            return Const(frozenset(value))
         if is_constant(value) and not (type(value) is int or isinstance(value, np.number)):
             return UNSET if value is Missing.UNSET else Const(value)
         if isinstance(value, np.ndarray):
             return self._array_shape(value, key, name, static)
-        if depth < MAX_DEPTH and (is_collection(value) or isinstance(value, tuple)):
-            return self._collection_shape(value, key, name, static, depth + 1)
+        if depth < MAX_DEPTH and (is_collection(value) or (is_record(type(value)) and not find)):
+            return self._collection_shape(value, key, name, static, depth + 1, bool(find))
         if find is None or isinstance(value, int | np.number):
             raise Declined(f"uses {name}, which holds a {type(value).__name__}", _advice(value))
         return self.live(value, find)
 
     def _shape_of_all(self, values: Any, key: Hashable, name: str, depth: int) -> Any:
+        values = list(values)  # so that no id is used twice
         unlike = {type(v) if type(v) in (bool, float) else id(v): v for v in values}.values()
         shapes = dict.fromkeys(self.shape_of(v, key, name, None, SHORT, depth) for v in unlike)
         self.doubtful |= len(shapes.keys() - {UNSET}) > 1
@@ -310,18 +313,18 @@ class State:
 
     def _site_of(self, thing: Any, key: Hashable, uses: Use) -> Site:
         site = self.facts.site(key)
-        site.note(uses | Use.PYTHONS | Use.IN_MEMORY)
+        site.note(uses | Use.PYTHONS)
         return unite(site, self._sites.setdefault(id(thing), (thing, site))[1])
 
     def _array_shape(self, array: np.ndarray, key: Hashable, name: str, static: int) -> Array:
-        plain = type(array) is np.ndarray or hasattr(type(array), "agent")
+        plain = type(array) in (np.ndarray, Vector)
         if not (plain and array.ndim and is_held(array.dtype) and array.flags.aligned):
             raise Declined(
                 f"uses {name}, which is a {type(array).__name__} of {array.dtype}",
                 "Use a plain array of floats, integers or booleans.",
             )
         through = Use.COPY_OF_COLUMN if hasattr(array, "agent") else Use.NONE
-        site = self._site_of(memory_of(array), (key, np.ndarray), through)
+        site = self._site_of(memory_of(array), (key, np.ndarray), through | Use.IN_MEMORY)
         dims = (
             *[BLANK] * (array.ndim - 1),
             array.shape[-1] if array.shape[-1] <= static else BLANK,
@@ -329,24 +332,29 @@ class State:
         strides = None if array.flags.c_contiguous else (BLANK,) * array.ndim
         return Array(BLANK, array.dtype, dims, site, strides)
 
-    def _collection_shape(self, value: Any, key: Any, name: str, static: int, depth: int) -> Any:
-        def row(values: Iterable[Any], kind: type) -> Row:
-            shapes = (
-                self.shape_of(v, (key, n), name, None, static, depth) for n, v in enumerate(values)
-            )
-            return Row(tuple(shapes), kind)
+    def _collection_shape(
+        self, value: Any, key: Any, name: str, static: int, depth: int, alone: bool
+    ) -> Any:
+        """A dict that stands `alone`, and is not one of many, is held apart until it is changed."""
 
+        def part(n: Any, item: Any) -> Any:
+            if alone and type(item) is dict and depth < MAX_DEPTH:
+                return self._collection_shape(item, (key, n), name, static, depth + 1, alone)
+            return self.shape_of(item, (key, n), name, None, static, depth)
+
+        if isinstance(value, Pair):
+            first = Const(value.key) if is_word(value.key) else part("key", value.key)
+            return pair_of(first, part(value.key if is_word(value.key) else "value", value.value))
         if isinstance(value, tuple) and not is_table(value):
-            return row(value, type(value))
-        site = self._site_of(value, (key, type(value), keys_of(value)), Use.LASTING)
-        if isinstance(value, dict):
-            if len(value) > LONGEST_TUPLE or not all(map(is_key, value)):
-                raise Declined(f"uses {name}, a dict whose keys are not a few constants")
-            widen_items(site, row(value.values(), tuple))
-            return Record(Listed(BLANK, site), keys_of(value))
-        if value:
-            widen_items(site, self._shape_of_all(value, (key, "item"), name, depth))
-        return Listed(BLANK, site, tuple if isinstance(value, tuple) else list)
+            return Row(tuple(part(n, item) for n, item in enumerate(value)), type(value))
+        kind = list if isinstance(value, list) else type(value)
+        if alone and kind is dict and 0 < len(value) <= LONGEST_TUPLE and all(map(is_key, value)):
+            site = self._site_of(value, (key, kind), Use.NONE)
+            return Row(tuple(part(*pair) for pair in value.items()), dict, tuple(value), site)
+        site = self._site_of(value, (key, kind), Use.LASTING | Use.IN_MEMORY)
+        if items := items_of(value):
+            widen_items(site, self._shape_of_all(items, (key, "item"), name, depth))
+        return Listed(BLANK, site, kind, setting_of(value))
 
 
 def agents_of(population: Any) -> list[Any]:
@@ -362,8 +370,32 @@ def own_names(agents: Iterable[Any]) -> set[str]:
 
 
 def is_collection(value: Any) -> bool:
-    """Whether an object is a list or a dict that behaves as the plain ones do."""
-    return type(value) in (list, dict) or type(value).__name__ == "Members"
+    """Whether an object is a collection that behaves as the plain ones do."""
+    plain = type(value) in (list, dict, set, deque, Counter, defaultdict)
+    return plain or isinstance(value, tuple) or type(value) is Members
+
+
+def is_record(kind: type) -> bool:
+    """Whether a class is a dataclass that is no more than its fields."""
+    unusual = ("__post_init__", "__slots__", "__getattr__")
+    return is_dataclass(kind) and not any(hasattr(kind, name) for name in unusual)
+
+
+def items_of(value: Any) -> Any:
+    """What a `Listed` holds for a collection or a dataclass."""
+    if isinstance(value, dict):
+        return [Pair(*pair) for pair in value.items()]
+    if is_collection(value):
+        return value
+    names = [field.name for field in fields(value)]
+    if list(vars(value)) != names:
+        raise Declined(f"uses a {type(value).__name__} that has attributes beyond its fields")
+    return [tuple(vars(value).values())]
+
+
+def setting_of(value: Any) -> Any:
+    """A deque's `maxlen`, or a defaultdict's factory."""
+    return value.maxlen if type(value) is deque else getattr(value, "default_factory", None)
 
 
 def is_table(value: tuple[Any, ...]) -> bool:
@@ -377,12 +409,7 @@ def is_key(value: Any) -> bool:
     return all(map(is_key, value)) if type(value) is tuple else is_constant(value)
 
 
-def keys_of(value: Any) -> tuple[Any, ...]:
-    """A dict's keys. Anything else has none."""
-    return tuple(value) if isinstance(value, dict) else ()
-
-
 def _advice(value: Any) -> str:
     if isinstance(value, Iterable):
-        return "Use a list, a tuple or an array."
-    return "Keep its parts in plain attributes or a named tuple." if vars(type(value)) else ""
+        return "Use a list, a tuple, a dict or an array."
+    return "Keep its parts in plain attributes, or in a dataclass." if vars(type(value)) else ""

@@ -7,7 +7,7 @@ leaves are blank is a *shape*, which serves as its type.
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -97,7 +97,9 @@ def dtype_of(number: Any) -> np.dtype | None:
     kind = type(number)
     if kind is int:
         return INT if -(2**63) <= number < 2**63 else None
-    if kind in (bool, float) or isinstance(number, np.generic):
+    if kind is float or kind is bool:
+        return FLOAT if kind is float else BOOL
+    if isinstance(number, np.generic):
         return dtype if is_held(dtype := np.dtype(kind)) else None
     return None
 
@@ -164,38 +166,39 @@ class Row(Value):
     def family(self) -> Hashable:
         if self.kind is np.ndarray:
             return np.ndarray, self.items[0].dtype, 1
-        return list if self.kind is list else (self.kind, len(self.items), self.keys)
+        return self.kind if self.kind in (list, dict) else (self.kind, len(self.items), self.keys)
+
+
+class Pair(NamedTuple):
+    """An item of a dict in memory. A word is part of its `Row`'s shape, and any other key is data."""
+
+    key: Any
+    value: Any
 
 
 @dataclass(frozen=True, slots=True)
 class Listed(Value):
-    """A list in memory, or a tuple of any length. Its site knows the shape of its items."""
+    """A list in memory. Its site knows the shape of its items.
+
+    It also holds a tuple of any length, a set, a deque, the pairs of a dict, or the one tuple of a
+    dataclass's fields.
+
+    Attributes:
+        kind: Its class in Python.
+        setting: A deque's `maxlen`, or a defaultdict's factory.
+    """
 
     header: Ref
     site: Site
     kind: type = list
+    setting: Any = None
 
     def swapped(self, swap: Swap) -> "Listed":
-        return Listed(swap(self.header, "ptr"), self.site, self.kind)
+        return Listed(swap(self.header, "ptr"), self.site, self.kind, self.setting)
 
     @property
     def family(self) -> Hashable:
-        return self.kind
-
-
-@dataclass(frozen=True, slots=True)
-class Record(Value):
-    """A dict in memory: a list whose one item is a tuple of the dict's values."""
-
-    box: Listed
-    keys: tuple[Any, ...]
-
-    def swapped(self, swap: Swap) -> "Record":
-        return Record(self.box.swapped(swap), self.keys)
-
-    @property
-    def family(self) -> Hashable:
-        return dict, len(self.keys), self.keys
+        return self.kind if self.setting is None else (self.kind, self.setting)
 
 
 @dataclass(frozen=True, slots=True)
@@ -328,11 +331,13 @@ class Stream(Fleeting):
     Attributes:
         loops: The loops that were running when it was made. In another it would be used again.
         mark: The variable that says that it has not been used yet.
+        few: Whether it always gives the same few items, with no loop or branch between them.
     """
 
     drive: Callable[[Callable[[Any], None]], None]
     loops: tuple[int, ...]
     mark: Hashable
+    few: bool = False
     noun = "a generator"
 
 

@@ -5,6 +5,8 @@ import sys
 import textwrap
 import traceback
 import warnings
+from collections import deque
+from dataclasses import is_dataclass
 from itertools import count
 
 import numpy as np
@@ -17,7 +19,9 @@ from packhunt.engine.engines import Engines
 from packhunt.scenarios.files.loading import LOADED, load_file
 
 HEAD = """\
-import bisect, copy, heapq, itertools, math, operator
+import bisect, copy, heapq, itertools, math, operator, statistics
+from collections import Counter, defaultdict, deque
+from dataclasses import dataclass, field
 from enum import Enum, IntEnum
 from typing import NamedTuple
 import numpy as np
@@ -53,7 +57,9 @@ def plain(value):
         return "method", value.__name__, plain(value.__self__)
     if isinstance(value, np.ndarray):
         return "array", str(value.dtype), value.shape, tuple(map(plain, value.ravel().tolist()))
-    if isinstance(value, list | tuple | dict):
+    if isinstance(value, set) or is_dataclass(value):
+        return type(value).__name__, plain(sorted(value) if isinstance(value, set) else vars(value))
+    if isinstance(value, list | tuple | dict | deque):
         items = value.items() if isinstance(value, dict) else value
         return type(value).__name__.replace("Members", "list"), tuple(map(plain, items))
     return type(value).__name__.replace("str_", "str"), value

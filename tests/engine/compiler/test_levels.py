@@ -175,7 +175,7 @@ def test_hooks_that_do_not_compile_leave_the_steps_compiled(pair, dots, line):
     [
         ("print(end='')", "calls print, which does not compile. Take it out"),
         ("self.value += np.random.rand()", "Draw from self.rng"),
-        ("self.value += len({self.value})", "makes a set"),
+        ("self.value += sum({self.value, 1})", "loops over a set"),
         ("self.value < 0 and self.step()", "call itself"),
         ("some = (n for n in range(3))\nself.value += sum(some) + sum(some)", "generator twice"),
         ("self.label = f'at {self.value}'", "builds a word"),

@@ -58,6 +58,7 @@ class Rabbit(Walker):
         self.luck, self.way = self.rng.random(), self.hop
         self.book = {"meals": 0, "place": (row, 0.5)}
         self.values = np.zeros((2, 2))
+        self.met, self.last, self.counts = set(), deque(maxlen=2), defaultdict(int)
 
     def step(self):
         self.age += 1
@@ -68,15 +69,20 @@ class Rabbit(Walker):
         if self.friend is not None and self.friend.cell is None:
             self.grief = self.friend.age + len(self.friend.seen)
             self.friend.luck = 0
+            self.model.totals["funerals"] += 1
         if others := [other for other in self.cell.neighborhood.agents if type(other) is type(self)]:
             self.friend = max(others, key=lambda other: other.luck)
             self.mood, self.patience = Mood.BOLD, self.friend.patience + 1
             self.book["meals"] += 1
-        if self.rng.random() < 0.2:
+            self.met.add(self.friend.unique_id)
+            self.last.append(self.friend)
+            self.counts[self.cell.coordinate] += 1
+            self.model.totals["meetings"] += 1
+        if self.rng.random() < 0.2 and not self.cell.is_full:
             young = self.spawn(age=0, genes=self.genes + 0.1, friend=self)
             young.way = young.stay if self.mood is Mood.BOLD else young.way
             self.model.youngest = young
-        if self.age > self.patience or self.model.grid[0, 0] is self.cell:
+        if self.age > min(self.patience, 4) or self.model.grid[0, 0] is self.cell:
             self.model.graves.append((self, self.row))
             self.remove()
 
@@ -114,7 +120,7 @@ class Warren(Model):
         return Grid((9, 7), torus=TORUS, capacity=4, neighbours=8)
 
     def setup(self):
-        self.graves, self.eaten = [], 0
+        self.graves, self.eaten, self.totals = [], 0, {"meetings": 0, "funerals": 0}
         self.add_agents(Rabbit, 20)[0].tags = {"unused"}
         self.add_agents(Fox, 2)
 
@@ -142,7 +148,7 @@ def test_a_model_that_uses_much_of_the_grid_and_keeps_all_kinds_of_attributes(pa
         assert models.advance(*stretches) is None
         assert models.compiled.measure() == pytest.approx(models.agents.measure())
     assert models.in_python == 0
-    assert any(hasattr(rabbit, "grief") for rabbit in models.compiled.agents)
+    assert models.compiled.totals["funerals"] > 0
 
 
 POND = """
@@ -254,3 +260,44 @@ def test_property_layers_and_residents(pair, written):
     models = pair(written(source).Forest)
     assert (models.advance(1, 6), models.in_python) == (None, 0)
     assert (models.agents.grid.fuel.data == models.compiled.grid.fuel.data).all()
+
+
+def test_costly_property_is_never_stale(pair, written):
+    source = """
+    class Star(Mover):
+        heat = Column[float](1.0)
+
+        @property
+        def glow(self):
+            return math.exp(-self.heat * self.model.haze) * math.sin(float(self.position[0])) + self.tint
+
+        def step(self):
+            for n, other in enumerate(self.model.members(Star)):
+                self.seen += other.glow
+                match (n + self.row + self.model.steps) % 9:
+                    case 0:
+                        other.heat += 0.1
+                    case 1:
+                        self.model.haze *= 1.01
+                    case 2:
+                        self.model.world.star.position[:, 0] += 0.1
+                    case 3:
+                        other.tint += 1.0
+                self.seen += other.glow
+
+    class Sky(Model):
+        agent_classes = (Star,)
+
+        def setup(self):
+            self.haze = 0.5
+            for star in self.add_agents(Star, 5, position=self.rng.random((5, 2))):
+                star.tint = star.seen = 0.0
+
+        def step(self):
+            in_stages(self.members(Star), "step")
+    """
+    models = pair(written(source).Sky)
+    assert (models.advance(1, 20), models.in_python) == (None, 0)
+    assert any(
+        fact[0] == "kept" for fact in models.compiled._engines.runner.programs[None].facts._true
+    )

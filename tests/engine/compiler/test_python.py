@@ -186,6 +186,55 @@ def test_lists_tuples_and_dicts(check_snippets):
     ])  # fmt: skip
 
 
+def test_dicts_sets_deques_and_dataclasses(check_snippets):
+    head = """
+    CONFIG = {"elk": {"speed": 1.5, "name": "e", "at": (1, 2)}, "bison": {"speed": 1}}
+
+    @dataclass
+    class Score:
+        wins: int = 0
+        marks: list = field(default_factory=list)
+
+        def rate(self):
+            return self.wins / len(self.marks)
+    """
+    check_snippets(head=head, snippets=[
+        """
+        seen = {}
+        for n in range(9):
+            seen[n % (j + 4), m.word] = seen.get((n, "a"), 0) + y
+        del seen[0, m.word]
+        seen.setdefault("x", []).append(seen.pop(7, None))
+        return seen, {k: v for k, v in seen.items() if k != "x"}, len(seen), (1, "a") in seen""",
+        """
+        seen = {1: 1, 2: 2}
+        for key in seen:
+            if key == j:
+                seen[5] = 0
+        return seen | {"z": 1}""",
+        """
+        scores = defaultdict(Score)
+        for n in range(j):
+            scores[n % 2].wins += n
+            scores[n % 2].marks.append(y)
+        return scores, scores[0].rate(), Score(j, marks=[1])""",
+        """
+        track = deque([1, 2], maxlen=3)
+        for n in range(j):
+            track.append(n * y)
+        track.appendleft(0)
+        return track, track[-1], sum(track), track.popleft(), 2 in track""",
+        """
+        some = {n % 3 for n in range(j)}
+        some.add(7); some.discard(1); some.remove(0)
+        return some, 2 in some, len({i, j, 1.0})""",
+        "Counter(m.table[0].tolist() * 2 + [j]).most_common(2), Counter('abca')[m.word], Counter()[j]",
+        "CONFIG['elk' if i > 0 else 'bison']['speed'] * 2, CONFIG['elk']['at'][1], dict(zip('ab', (i, x)))",
+        "statistics.mean([i, j]), statistics.mean([x, y, 0.1]), statistics.fmean(range(j)), math.fsum([0.1] * j)",
+        "m.table[tuple(abs(n) % 2 for n in (i, j))], m.table[tuple([n for n in range(j)])]",
+    ])  # fmt: skip
+
+
 def test_functions_that_loop(check_snippets):
     check_snippets([
         "sum(n for n in range(j)), sum([]), sum([y, 1], 2), sum(a > 0 for a in m.long)",
