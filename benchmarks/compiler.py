@@ -3,8 +3,10 @@
 import ctypes
 import json
 import math
+import os
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -19,7 +21,7 @@ from packhunt.scenarios.catalog import MODELS
 from packhunt.viz.view import View
 
 RULES = {
-    "hunt": (10_000, 300), "lattice": (100, 1), "learners": (200, 2), "territory": (400, 20),
+    "hunt": (2000, 300), "lattice": (100, 1), "learners": (200, 2), "territory": (400, 20),
     "herds": (50_000, 240),
 }  # fmt: skip
 """How many steps are timed on each engine."""
@@ -36,7 +38,8 @@ CROWDED = """
 import json, resource, sys, time, packhunt, psutil
 def run(values):
     model = packhunt.build(sys.argv[1], seed=1, load=sys.argv[2], **values)
-    agents, began = sum(len(p.table) for p in model.roster.populations.values()), time.process_time()
+    agents = sum(len(p.table) for p in model.roster.populations.values())
+    began = time.process_time()
     model.advance(20)
     assert not model.roster.built
     return (time.process_time() - began) / agents, agents
@@ -44,38 +47,43 @@ small, large = json.loads(sys.argv[3])
 cost = min(run(small)[0] for _ in range(5))
 before = psutil.Process().memory_info().rss
 large_cost, agents = run(large)
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+peak *= 1 if sys.platform == "darwin" else 1024
 print(json.dumps([large_cost / cost, (peak - before) / agents]))
 """
 
 
 def output_of(script: str, *arguments: Any) -> Any:
     command = [sys.executable, "-c", script, *map(str, arguments)]
-    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    with tempfile.TemporaryDirectory() as empty:  # so that no code is found on disk
+        environment = os.environ | {"PACKHUNT_CACHE_DIR": empty}
+        done = subprocess.run(command, capture_output=True, check=True, env=environment)
+    return json.loads(done.stdout)
 
 
 def file_of(name: str) -> Any:
     return EXAMPLES / f"{name.replace('-', '_')}.py"
 
 
+def running(name: str, engine: str, steps: int) -> Callable[[], None]:
+    """Takes so many steps of an example rule at every call."""
+    model = packhunt.build(name, seed=1, engine=engine, load=file_of(f"{name}_rule"))
+    start = model.snapshot()
+
+    def run() -> None:
+        if name == "hunt":  # which would end
+            model.restore(start)
+        assert model.advance(steps) == steps
+
+    return run
+
+
 def example_rules() -> Iterator[Figure]:
     for name, (steps, few) in RULES.items():
-
-        def running(engine: str, count: int, name: str = name) -> Callable[[], object]:
-            model = packhunt.build(name, seed=1, engine=engine, load=file_of(f"{name}_rule"))
-            start = model.snapshot()
-            return lambda: (
-                name != "hunt" or model.restore(start),
-                taken.append(model.advance(count)),
-            )
-
-        taken: list[int] = []
-        compiled, agents = best_times(running("compiled", steps), running("agents", few), rounds=3)
-        rate = taken[-2] / compiled
-        target = 20 if name == "territory" else 200
-        yield Figure(
-            f"{name}_rule.py: compiled ÷ agents engine", rate * agents / taken[-1], "×", target
-        )
+        contenders = running(name, "compiled", steps), running(name, "agents", few)
+        compiled, agents = best_times(*contenders, rounds=3)
+        rate, target = steps / compiled, 20 if name == "territory" else 200
+        yield Figure(f"{name}_rule.py: compiled ÷ agents engine", rate * agents / few, "×", target)
         if name == "lattice":
             pace = View(packhunt.build(name)).scene.pace(1000)
             yield Figure("lattice_rule.py: compiled ÷ the window's pace", rate / pace, "×", 2)

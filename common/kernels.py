@@ -1,4 +1,4 @@
-"""Laws, and the numba kernels that call them.
+"""Marks on functions: for numba's kernels, and for the rule compiler.
 
 Nothing here imports numba until a kernel first runs, so `describe` and the `agents` engine do not
 wait for it.
@@ -27,10 +27,10 @@ LAWS: list[Callable[..., Any]] = []
 
 
 def law(function: F) -> F:
-    """Mark a small pure function that both engines call.
+    """Mark a small pure function: one of a paper's equations.
 
-    It stays an ordinary Python function. Keep to numbers, `math` and other laws, so that numba can
-    compile it too.
+    It stays an ordinary Python function. The lattice's kernel and the theory call some laws too. In
+    those keep to numbers, `math` and other laws, so that numba can compile them.
     """
     LAWS.append(function)
     return jitted(function)

@@ -102,7 +102,9 @@ def fingerprint(owner: Any, laws: bool = False) -> str | None:
             nodes.append(_definition(method))
             used = {method.__globals__.get(n) for n in global_names(method.__code__)
                     if inspect.isfunction(method.__globals__.get(n))}  # fmt: skip
-            nodes += [_definition(f) for f in sorted(used & _SCHEDULES, key=lambda f: f.__name__)]
+            nodes += [
+                _definition(f) for f in sorted(_SCHEDULES, key=lambda f: f.__name__) if f in used
+            ]
     except (OSError, SyntaxError):
         return None
     return hashlib.sha256(" ".join(_words(nodes)).encode()).hexdigest()[:12]

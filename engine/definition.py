@@ -80,7 +80,7 @@ class Definition:
         raise InputError(f"{type(self).__name__} needs a step() method.")
 
     def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
-        """With a `fingerprint`: take up to `steps` steps, fewer only if the run ends; return how many.
+        """The kernel: take up to `steps` steps, fewer only if the run ends; return how many.
 
         After each `every`-th of them, write what `observe` would give into the next of `rows`.
         `every` is 0 when nothing is recorded.

@@ -12,6 +12,7 @@ from ..worlds.agent_sets import pass_taker
 from .user_errors import blamed_on_own_rules, is_ours
 
 SWITCH_NOTICE = "Using the agents engine, because {}"
+MANY_REPLAYS = 20
 
 
 def refusal(why: str) -> InputError:
@@ -31,6 +32,7 @@ class Engines:
     def __init__(self, model: Any) -> None:
         self.model = model
         self.why_not: str | None = None
+        self._replays = 0
 
     def __reduce__(self) -> Any:
         return Engines, (self.model,), {"why_not": self.why_not}  # native code stays behind
@@ -88,10 +90,21 @@ class Engines:
                 model.count_steps(0)
                 return taken, measured
             self._note_refusal()
+            self._note_replay()
         if self.why_not:
             self.chosen()
         self._step_in_python()
         return 1, False
+
+    def _note_replay(self) -> None:
+        """Say so, once, if native code keeps leaving steps to Python."""
+        self._replays += not self.runner.step_declined
+        if self._replays == MANY_REPLAYS and self.model.steps_done < 2 * MANY_REPLAYS:
+            say(
+                "Most steps are being taken in Python, which is slow. A rule often does something "
+                "that is meant to be rare, such as catching an exception or changing a parameter."
+            )
+        self._replays += self._replays == MANY_REPLAYS
 
     def _step_in_python(self) -> None:
         model = self.model

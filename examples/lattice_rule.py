@@ -1,6 +1,6 @@
 """Prey that follow the crowd, whatever it earns. Do all four strategies still survive?
 
-packhunt watch lattice size=50 --load examples/lattice_rule.py
+packhunt watch lattice --load examples/lattice_rule.py
 """
 
 from packhunt.agents import Site

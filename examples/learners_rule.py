@@ -1,6 +1,6 @@
 """Conformists, who meet three peers and side with the majority. Can cooperation still spread?
 
-packhunt watch learners predators=2500 --load examples/learners_rule.py
+packhunt watch learners --load examples/learners_rule.py
 """
 
 from packhunt.agents import Learner

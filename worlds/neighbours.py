@@ -113,7 +113,7 @@ class Index:
         return (i * up + j).astype(np.int32)
 
     def suits(self, storage: Storage) -> bool:
-        """Whether the buckets are still of about the right size. A crowd may have drawn together."""
+        """Whether the buckets are still about the right size. A crowd may have drawn together."""
         wanted = buckets_for(storage)
         return wanted <= 4 * self.buckets <= 64 * wanted and (
             self.tiles or self.wasted < 200 * wanted

@@ -176,7 +176,7 @@ class Storage:
             self.on_removal(agent)
 
     def own_arrays(self) -> None:
-        """Go on in copies of the arrays that somebody else holds, before rows are moved in place."""
+        """Go on in copies if somebody holds an array, since rows are about to be moved in place."""
         for name in list(self.arrays):
             holders = sys.getrefcount(self.arrays[name]) - (name in self.scalars)
             if holders > sys.getrefcount(self.gaps) - 1:  # which has one memoryview and no others

@@ -1,9 +1,13 @@
 """From LLVM's text to machine code, or to WebAssembly. No fast-math, and no fused multiply-add."""
 
 import ctypes
+import os
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, lru_cache
+from hashlib import sha256
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -155,12 +159,15 @@ declare i32 @interrupted(ptr) cold nounwind
 """WebAssembly has no product of 128 bits, so LLVM must not make one of these. Its host says whether
 to stop."""
 
+_KEPT = Path(os.environ.get("PACKHUNT_CACHE_DIR") or Path(__file__).with_name("__pycache__"))
+MOST_KEPT = 100
+
 _lock = threading.Lock()
 
 
 def module_text(t: Context) -> str:
     """All that a translation has written, with the regions of its memory."""
-    sites = {site.region: site for site in t.facts.sites.values()}
+    sites: dict[Any, Any] = {site.region: site for site in t.facts.sites.values()}
     lines = [t.text(), PRELUDE]
     for name, number in t.regions.items():
         kind, site = number + 1, sites.get(name)
@@ -204,22 +211,46 @@ def _optimised(text: str, machine: Any) -> Any:
 
 
 @lru_cache(maxsize=256)
-def machine_code(text: str) -> Callable[[int], int]:
-    """A module's `run`, which takes the address of its block. Other threads go on meanwhile."""
+def machine_code(text: str, keep: bool = False) -> Callable[[int], int]:
+    """A module's `run`, which takes the address of its block. Other threads go on meanwhile.
+
+    Args:
+        keep: Whether to keep the code on disk for the next process, where that can be done.
+    """
     with _lock:
         llvm = _llvm()
-        machine = llvm.Target.from_default_triple().create_target_machine(
-            cpu=llvm.get_host_cpu_name(),
-            features=llvm.get_host_cpu_features().flatten(),
-            opt=2,
-            jit=True,
-        )
-        engine = llvm.create_mcjit_compiler(_optimised(text + NATIVE, machine), machine)
+        cpu = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
+        machine = llvm.Target.from_default_triple().create_target_machine(*cpu, opt=2, jit=True)
+        name = sha256(repr((text, NATIVE, cpu, llvm.llvm_version_info)).encode()).hexdigest()[:24]
+        file = _KEPT / f"rules-{name}.bin"
+        if not (code := _read(file) if keep else b""):
+            code = machine.emit_object(_optimised(text + NATIVE, machine))
+            if keep:
+                _write(file, code)
+        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+        engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         engine.finalize_object()
         address = engine.get_function_address("run")
     function = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p)(address)
     vars(function)["engine"] = engine  # it owns the code
     return function
+
+
+def _read(file: Path) -> bytes:
+    """Code that was kept, unless it is missing or does not match the hash before it."""
+    try:
+        content = file.read_bytes()
+    except OSError:
+        return b""
+    return content[32:] if sha256(content[32:]).digest() == content[:32] else b""
+
+
+def _write(file: Path, code: bytes) -> None:
+    with suppress(OSError):
+        file.parent.mkdir(exist_ok=True)
+        file.write_bytes(sha256(code).digest() + code)
+        for old in sorted(_KEPT.glob("rules-*.bin"), key=lambda f: -f.stat().st_mtime)[MOST_KEPT:]:
+            old.unlink()
 
 
 def web_assembly(text: str) -> bytes:

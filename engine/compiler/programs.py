@@ -15,7 +15,9 @@ from . import backend
 from .refusals import Declined, Place
 from .runtime.tables import HELD, MORTAL
 from .supported import (  # noqa: F401  importing them fills the table
+    array_forms,
     array_maths,
+    array_sums,
     builtins,
     chance,
     collections,
@@ -132,8 +134,8 @@ class Program:
 
     @cached_property
     def code(self) -> Callable[[int], int]:
-        """The machine code, made when it is first wanted."""
-        return backend.machine_code(self.text)
+        """The machine code, made when it is first wanted. A built-in model's is kept on disk."""
+        return backend.machine_code(self.text, keep=not any(place.users for place in self.reached))
 
     def is_current(self) -> bool:
         """Whether all that was resolved while translating is still so."""

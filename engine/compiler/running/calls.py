@@ -2,7 +2,7 @@
 
 import ctypes
 import threading
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,8 +15,10 @@ from ..translating.emitter import Status, Word
 from ..translating.statements import ROUNDS_BETWEEN_LOOKS
 from ..types.facts import Use
 from ..types.values import Missing
-from .memory import WORKSPACE, Packer, Unpacker, address_of
+from .packing import Packer
 from .tables import Tables
+from .unpacking import Unpacker
+from .workspace import WORKSPACE, address_of
 
 _POLL = ctypes.CFUNCTYPE(ctypes.c_int)
 
@@ -115,7 +117,7 @@ class Call:
             self._take_back(rows)
         return status
 
-    def _watching(self, stop: threading.Event) -> Iterator[int]:
+    def _watching(self, stop: threading.Event) -> Generator[int, None, None]:
         """Native code calls this now and then. Python then handles signals, as it would in a loop.
 
         It is a generator, so that an error from a signal's handler is raised inside the `try`.

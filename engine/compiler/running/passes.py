@@ -32,17 +32,20 @@ def _is_rule(member: Any) -> bool:
     return own and member.__code__.co_argcount - len(member.__defaults__ or ()) == 1
 
 
+def _is_a_models(function: Any) -> bool:
+    return is_users_file(function.__code__.co_filename) or ".scenarios." in function.__module__
+
+
 def _reached(model_class: type) -> list[CodeType]:
     """The code of `step`, and of the model's methods and the user's functions that it names."""
     found: dict[Any, None] = {}
     waiting = [vars(base).get("step") for base in model_class.__mro__]
     while waiting:
         function = waiting.pop()
-        if inspect.isfunction(function) and function not in found:
-            if is_users_file(function.__code__.co_filename) or ".scenarios." in function.__module__:
-                found[function] = None
-                for name in global_names(function.__code__):
-                    waiting += [getattr(model_class, name, None), function.__globals__.get(name)]
+        if inspect.isfunction(function) and function not in found and _is_a_models(function):
+            found[function] = None
+            for name in global_names(function.__code__):
+                waiting += [getattr(model_class, name, None), function.__globals__.get(name)]
     return [function.__code__ for function in found]
 
 
@@ -50,5 +53,5 @@ def _words_in(constant: Any) -> Iterator[str]:
     if isinstance(constant, str):
         yield constant
     elif isinstance(constant, tuple | CodeType):
-        for part in getattr(constant, "co_consts", constant):
+        for part in constant if isinstance(constant, tuple) else constant.co_consts:
             yield from _words_in(part)

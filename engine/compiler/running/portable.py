@@ -10,10 +10,11 @@ from .. import backend
 from ..programs import Program
 from ..runtime.steps import Steps, take_steps
 from ..translating.emitter import Word
-from ..types.state import memory_of
+from ..types.pythons import memory_of
 from .calls import Call
-from .memory import Packer, address_of
+from .packing import Packer
 from .tables import open_tables
+from .workspace import address_of
 
 STACK = 2**20
 """The code's own constants come first, and its stack grows down from here."""

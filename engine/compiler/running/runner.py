@@ -17,9 +17,9 @@ from ..refusals import Declined, Misfit
 from ..runtime.steps import ENDING, NEVER, OBSERVE, Steps, Turns, take_steps, take_turns
 from ..translating.emitter import Status
 from .calls import Call
-from .memory import WORKSPACE
 from .passes import passes_of
 from .tables import open_tables
+from .workspace import WORKSPACE
 
 MAX_TRANSLATIONS = 40
 """For one entry of one model. More would mean that the state changes its types at every step."""
@@ -131,10 +131,10 @@ class Runner:
             trial = replace(order)
             if not (call := self._bind_steps(trial)):
                 return 0, False
-            if OBSERVE in call.program.facts.left_out and every and order.blind == NEVER:
-                if due <= order.wanted:
-                    order.wanted = order.blind = due
-                    continue
+            measures = every and order.blind == NEVER and due <= order.wanted
+            if measures and OBSERVE in call.program.facts.left_out:
+                order.wanted = order.blind = due
+                continue
             if not (status := call.run(self.stop)):
                 self._reach = min(2 * self._reach, UNLIMITED)
                 return trial.taken, trial.taken != order.blind

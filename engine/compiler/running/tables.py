@@ -13,7 +13,7 @@ from ..refusals import Declined, Misfit
 from ..runtime.lives import room_wanted
 from ..runtime.tables import FERTILE, INDEXED, MORTAL, Births
 from ..supported.population import IN_ORDER
-from ..types.state import agents_of, own_names
+from ..types.pythons import agents_of, own_names
 
 
 def open_tables(model: Any) -> None:
@@ -102,7 +102,7 @@ class Tables:
     # After the call
 
     def settle(self, objects: list[Any], moved: set[int]) -> None:
-        """Follow the births, deaths and moves. `moved` has the populations whose positions changed."""
+        """Follow births, deaths and moves. Positions have changed in the populations `moved`."""
         for number, population in enumerate(self.populations):
             storage = population.storage
             if self._is(INDEXED, number):

@@ -1,8 +1,8 @@
 """Who is on which cell, in native code.
 
-The walkers of a cell are linked in a chain, the latest to come first. A walker is known there by its
-*seat*: its slot times the number of populations, plus its population's number. The chains are kept
-only by a program that asks a cell for its agents.
+The walkers of a cell are linked in a chain, the latest to come first. A walker is known there by
+its *seat*: its slot times the number of populations, plus its population's number. The chains are
+kept only by a program that asks a cell for its agents.
 """
 
 from functools import lru_cache

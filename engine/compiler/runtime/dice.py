@@ -30,8 +30,8 @@ class Dice(Borrowed):
     """A NumPy generator.
 
     Attributes:
-        words: NumPy's `bitgen_t` (5); the state (2) and the increment (2), low halves first; whether
-            32 bits are left over, and those; then room for NumPy's `binomial_t`.
+        words: NumPy's `bitgen_t` (5); the state (2) and the increment (2), low halves first;
+            whether 32 bits are left over, and those; then room for NumPy's `binomial_t`.
     """
 
     def __init__(self, generator: np.random.Generator) -> None:
@@ -62,7 +62,9 @@ class Twister(Borrowed):
             raise Declined(f"draws from a {type(source).__name__}", "Use self.random.")
         *words, self.position = source.getstate()[1]
         self.source, self.words = source, np.array(words, np.uint32)
-        self.output = np.concatenate([_tempered(self.words), np.full(AHEAD, 2**32 - 1, np.uint32)])
+        self.output: Any = np.concatenate(
+            [_tempered(self.words), np.full(AHEAD, 2**32 - 1, np.uint32)]
+        )
         """The numbers that the words give, and then some that every draw rejects."""
 
     def give_back(self) -> None:

@@ -44,7 +44,7 @@ class Fixed(ReadOnly):
 
 
 class Roll(ReadOnly):
-    """A population as it was when it had so many slots in use, and so many dead. It copies nothing."""
+    """A population as it was with so many slots in use, and so many dead. It copies nothing."""
 
     sample: Any
     used: int

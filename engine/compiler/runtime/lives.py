@@ -19,7 +19,7 @@ from ..translating import columns, lists
 from ..translating.context import Context
 from ..translating.numbers import leave_to_python
 from ..translating.table import outlined, primitive
-from ..types.state import is_record
+from ..types.pythons import is_record
 from ..types.values import UNSET, Const, Listed, Live, Member, Method, Pair, Row
 from . import cells, neighbours
 from .groups import Fixed, roll_of
@@ -175,9 +175,9 @@ def _check_name(t: Context, parent: Member, name: Const) -> None:
     known = [*columns.names_of(t, parent.population), *t.state.own_names(parent.population)]
     if name.value in (IDS, "row", "table"):
         t.fail()
-    if name.value not in known and not all(hasattr(kind, name.value) for kind in parent.classes):
-        if hint := nearest(name.value, known, 0.75):
-            raise Declined(f"gives the young a new attribute, {name.value}", hint.strip())
+    new = name.value not in known and not all(hasattr(kind, name.value) for kind in parent.classes)
+    if new and (hint := nearest(name.value, known, 0.75)):
+        raise Declined(f"gives the young a new attribute, {name.value}", hint.strip())
 
 
 def spawn(parent: Any, changes: dict[str, Any], number_of: Any) -> Any:

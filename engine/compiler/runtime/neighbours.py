@@ -73,7 +73,7 @@ def put_at(agent: Any, value: Any) -> None:
 
 def _wrapped(point: Any) -> Any:
     edges, size = plane().dimensions, plane().size
-    if not all([math.isfinite(x) for x in point]):
+    if not all(math.isfinite(x) for x in point):
         leave_to_python()
     return tuple([edges[n, 0] + (point[n] - edges[n, 0]) % size[n] for n in range(axes())])
 

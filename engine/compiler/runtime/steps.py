@@ -8,7 +8,7 @@ import numpy as np
 
 from ....common.metrics import Metric, encode
 from ..refusals import Declined
-from ..translating import arrays, numbers, sequences
+from ..translating import arrays, numbers, sequences, subscripts
 from ..translating.context import Context
 from ..translating.table import primitive
 from ..types.values import FLOAT, Const, Live, is_number
@@ -106,7 +106,7 @@ def _record(t: Context, observed: Any, row: Any) -> None:
     t.worked_out(t.state.model, "metrics", _metrics_of, _metrics_of)
     metrics, row = t.state.objects[0].run_metrics, arrays.writable(t, row)
     if sequences.is_dict(observed):
-        values = [sequences.get_item(t, observed, Const(metric.name)) for metric in metrics]
+        values = [subscripts.get_item(t, observed, Const(metric.name)) for metric in metrics]
     elif sequences.is_indexed(observed):
         values = sequences.unpacked(t, observed, len(metrics))
     else:

@@ -41,6 +41,7 @@ from .maths import rounded
 ADVICE[print] = "Take it out once it has served, or keep the value in a Column."
 ADVICE[str] = "Choose among fixed words."
 
+_EMPTY, _ONE = Row(()), Const(1)
 _WHOLE = int, np.int64, np.int32, np.int16, np.int8, np.uint32, np.uint16, np.uint8
 _ABSENT = Const(Declined)
 """A default that no attribute has."""
@@ -227,17 +228,17 @@ def cast(t: Context, kind: Any, value: Any) -> Any:
 
 
 @supports(list, whole=True)
-def list_(t: Context, iterable: Any = Row(()), /) -> Any:
+def list_(t: Context, iterable: Any = _EMPTY, /) -> Any:
     return sequences.as_list(t, iterable)
 
 
 @supports(tuple, whole=True)
-def tuple_(t: Context, iterable: Any = Row(()), /) -> Any:
+def tuple_(t: Context, iterable: Any = _EMPTY, /) -> Any:
     return sequences.as_list(t, iterable, tuple)
 
 
 @supports(range)
-def range_(t: Context, first: Any, stop: Any = None, step: Any = Const(1), /) -> Any:
+def range_(t: Context, first: Any, stop: Any = None, step: Any = _ONE, /) -> Any:
     parts = (first, stop, step) if stop else (Const(0), first, step)
     sizes = [size_from(t, as_number(part)) for part in parts]
     t.require(as_num(numbers.nonzero(t, sized(sizes[2]))).ref)

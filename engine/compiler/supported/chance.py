@@ -262,6 +262,7 @@ def _holds_objects(items: Any) -> bool:
 def choice(rng: Any, a: Any, size: Any = None, replace: bool = True, p: Any = None) -> Any:
     counted = isinstance(a, (int, np.integer))
     count = int(a) if counted else len(a)
+    places: Any
     _check(count > 0)
     if p is not None:
         if not replace:
@@ -374,7 +375,3 @@ def sample(source: Any, population: Any, k: int) -> Any:
                 place = source._randbelow(count)
             places[n] = place
     return [population[place] for place in places.tolist()]
-
-
-FROM_SOURCE = ("uniform", "gauss", "normalvariate", "expovariate", "triangular", "choices")
-"""Methods of `Random` that need no entry."""

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ..translating import lists, sequences
+from ..translating import lists, subscripts
+from ..translating.array_indices import size_from
 from ..translating.context import Context
 from ..translating.numbers import leave_to_python
 from ..translating.table import primitive, stands_in, supports
@@ -13,12 +14,12 @@ def append(t: Context, some: Any, item: Any, /) -> None:
     lists.append(t, lists.changeable(t, some), item)
 
 
-supports(list.__getitem__, tuple.__getitem__, public=False)(sequences.get_item)
+supports(list.__getitem__, tuple.__getitem__, public=False)(subscripts.get_item)
 
 
 @primitive
 def _shorten(t: Context, some: Any, length: Any) -> None:
-    lists.set_length(t, lists.changeable(t, some), sequences.size_from(t, length))
+    lists.set_length(t, lists.changeable(t, some), size_from(t, length))
 
 
 @stands_in(list.extend, whole=True)

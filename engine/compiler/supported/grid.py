@@ -196,10 +196,9 @@ def read_layer(cell: Any, name: str) -> Any:
 
 @stands_in(Setting(GridCell, "__setattr__"), whole=True, public=False)
 def write_layer(cell: Any, name: str, value: Any, unchanged: bool) -> None:
-    layer = _layer(name)
-    if layer is None:
+    if _layer(name) is None:
         decline("sets an attribute of a cell", _LAYERS)
-    layer[cell.coordinate] = value
+    _layer(name)[cell.coordinate] = value
 
 
 @supports(Reading(Grid, "__getattr__"), public=False)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..refusals import Declined
 from ..runtime.sorting import places_among, stable_order
-from ..translating import numbers, sequences
+from ..translating import numbers, sequences, subscripts
 from ..translating.array_indices import size_from
 from ..translating.context import Body, Context
 from ..translating.flow import Edge
@@ -145,7 +145,7 @@ def zip_(t: Context, *iterables: Any, strict: Any = FALSE) -> Any:
 
     def item(part: Any, index: Size) -> Any:
         if _is_roll(part):
-            return sequences.get_item(t, part, sized(index))
+            return subscripts.get_item(t, part, sized(index))
         return sequences.item_at(t, part, index)
 
     def check_lengths(taken: Size) -> None:

@@ -284,7 +284,7 @@ stands_in(Reading(Table, "ids"), public=False)(lambda table: whole_column(table,
 
 @stands_in(Table.__setattr__, whole=True, public=False)
 def set_whole_column(table: Any, name: str, value: Any, unchanged: bool) -> None:
-    if name == IDS or name == CELL:
+    if name in (IDS, CELL):
         decline("sets the ids or the cells of a whole table")
     if not unchanged:
         column, rows = whole_column(table, name), np.asarray(value)

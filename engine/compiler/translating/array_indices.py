@@ -135,7 +135,7 @@ def _number_index(t: Context, part: Any, length: Size) -> Size:
 
 
 def _bounds_on_axis(t: Context, part: Row, array: Array, axis: int) -> tuple[Size, Size, int]:
-    """`slice_bounds`. A slice such as `[:, :1]` is there to be stretched, so its 1 must be known."""
+    """A slice such as `[:, :1]` is there to be stretched, so its length must be known now."""
     if axis and all(isinstance(item, Const) for item in part.items) and part.items[2] == NONE:
         start, stop = (item.value or 0 for item in part.items[:2])
         if type(start) is type(stop) is int and 0 <= start == stop - 1:
@@ -175,11 +175,13 @@ def _basic(t: Context, array: Array, parts: list[Any]) -> tuple[Index, Array | N
         all(p == EVERYTHING for p in later[1:]) and later[0].items[2] == NONE if unbroken else False
     )
     kept = None if unbroken else tuple(strides)
-    return tuple(index), Array(data, array.dtype, tuple(dims), array.site, kept, slots, True)
+    return tuple(index), Array(
+        data, array.dtype, tuple(dims), array.site, kept, slots, True, array.through
+    )
 
 
 def _fancy(t: Context, array: Any, parts: list[Any]) -> tuple[Index, Any]:
-    """The shape that arrays of indices take out, and the index in the array of each of its items."""
+    """The shape that arrays of indices take out, and where each of its items comes from."""
     dims, spread, axis = dims_of(array), [], 0
     for part in parts:
         if _is_mask(part):

@@ -101,13 +101,13 @@ def put_item(t: Context, array: Array, index: Index, number: Any, wrap: bool = F
     t.store(kind, ref, address_of(t, array, index), array.site.region)
 
 
-def writable(t: Context, array: Any) -> Array:
+def writable(t: Context, array: Any) -> Any:
     """An array that is about to be written. A vector that is not in memory will be, next pass."""
     array = t.force(array)
     array.site.note(Use.IN_MEMORY | Use.WRITTEN | Use.WRITTEN_WHOLE)
     if t.looking and not t.frame.unchecked and array.site.has(Use.PYTHONS):
         t.change()
-    if isinstance(array, Row):
+    if isinstance(array, Row) and array.site:
         t.facts.spoilt = True
         return _filled(
             t, array.site, dims_of(array), type_of(array), lambda i: item_of(t, array, i)
@@ -166,7 +166,7 @@ def is_short(dims: Index) -> bool:
 def formula(
     t: Context, dims: Index, dtype: np.dtype, at: Callable[[Index], Any], *sources: Any
 ) -> Any:
-    """A new array, whose items may be worked out later. None among `sources` is read out of order."""
+    """A new array, which may be worked out later. None stands for a source read out of order."""
     origin = t.path, t.frame.node
     if not dims:
         return at(())

@@ -14,7 +14,8 @@ from ....common.parameters import Parameters
 from ....worlds.cells import GridCell
 from ...user_errors import is_users_class, is_users_file
 from ..refusals import Declined
-from ..types.state import Entry, is_record
+from ..types.pythons import is_record
+from ..types.state import Entry
 from ..types.values import (
     SHORT,
     UNSET,

@@ -79,9 +79,7 @@ def read(t: Context, agent: Member, name: str) -> Any:
         return arrays.item_of(t, array, (agent.slot, *index))
 
     vector = arrays.made(t, array.dims[1:], array.dtype, at, (t.path, t.frame.node, name))
-    assert vector.site
-    vector.site.note(Use.COPY_OF_COLUMN)
-    return replace(vector, column=(agent, name, getattr(vector, "data", None)))
+    return replace(vector, through=True, column=(agent, name, getattr(vector, "data", None)))
 
 
 def write(t: Context, agent: Member, name: str, value: Any) -> None:

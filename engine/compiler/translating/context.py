@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
 from types import MethodType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,8 +13,9 @@ from ....common.parameters import Parameters
 from ..reading.scopes import Scope
 from ..refusals import Declined, Place, name_of
 from ..types.facts import Facts, Site, Use
+from ..types.pythons import LONGEST_TUPLE, is_constant
 from ..types.shapes import check_storable, parts_of, settled
-from ..types.state import LONGEST_TUPLE, Entry, State, Trait, is_constant
+from ..types.state import Entry, State, Trait
 from ..types.values import (
     INT,
     SHORT,
@@ -170,7 +171,7 @@ class Context(Flow):
         if isinstance(value, MethodType):
             return Method(Const(value.__func__), self.constant(value.__self__, name))
         if callable(value) and hasattr(value, "__self__"):
-            owner = value.__self__
+            owner = cast(Any, value).__self__
             return Method(Const(getattr(type(owner), value.__name__)), self.constant(owner, name))
         return self.read(self.state.entry(self.state.model, name, lambda _: value, key=id(value)))
 
@@ -189,10 +190,12 @@ class Context(Flow):
         self.write(self._named_entry(owner, name), value)
 
     def _named_entry(self, owner: Any, name: str) -> Entry:
-        namespace = owner if isinstance(owner, Mapping) else vars(owner)
+        namespace: Any = vars(owner) if isinstance(owner, type) else owner
 
         def write(_: Any, value: Any) -> None:
-            owner.update({name: value}) if owner is namespace else setattr(owner, name, value)
+            setattr(owner, name, value) if isinstance(owner, type) else namespace.update(
+                {name: value}
+            )
 
         def read(_: Any) -> Any:
             return namespace.get(name, Missing.UNSET)

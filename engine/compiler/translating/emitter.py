@@ -40,7 +40,7 @@ class Word(IntEnum):
     POLL = 7
     """A function that says whether to stop."""
     ARRAYS = 8
-    """The latest lasting array of which a view may be kept. Before each is the one before, and its size."""
+    """The latest array of which a view may be kept. Each begins with the last one, and its size."""
     CLOCK = 9
     """How many writes there have been to what kept properties read."""
     STATE = 10

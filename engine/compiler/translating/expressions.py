@@ -7,9 +7,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from ..reading.scopes import assigned_in
 from ..refusals import Declined, Unreachable
-from ..types.state import is_key
 from ..types.values import (
     BOOL,
     FALSE,
@@ -25,17 +23,18 @@ from ..types.values import (
     Super,
     Union,
 )
-from . import attributes, calls, lists, operators, sequences
+from . import attributes, calls, lists, operators, sequences, subscripts
 from .context import Body, Context, Frame
 from .flow import Edge
 
 Paths = tuple[list[Edge], list[Edge]]
 """Those on which a test holds, and those on which it does not."""
 
-_KINDS: dict[type, Callable[[Context, Any], Any]] = {}
+_KINDS: dict[type, Any] = {}
 
 
-def _for(*kinds: type) -> Any:
+def translates(*kinds: type) -> Any:
+    """Enter the function for some kinds of node."""
     return lambda function: _KINDS.update(dict.fromkeys(kinds, function)) or function
 
 
@@ -68,7 +67,7 @@ def key_of(t: Context, name: str) -> tuple[int, str] | None:
     return None
 
 
-@_for(ast.Name)
+@translates(ast.Name)
 def name(t: Context, node: ast.Name) -> Any:
     if key := key_of(t, node.id):
         value = t.variables.get(key)
@@ -90,25 +89,25 @@ def name(t: Context, node: ast.Name) -> Any:
     return t.fail() if value == UNSET else value
 
 
-@_for(ast.NamedExpr)
+@translates(ast.NamedExpr)
 def named_expression(t: Context, node: ast.NamedExpr) -> Any:
     value = evaluate(t, node.value)
     t.assign(node.target, value)
     return value
 
 
-@_for(ast.Constant)
+@translates(ast.Constant)
 def constant(t: Context, node: ast.Constant) -> Any:
     return Const(node.value)
 
 
-@_for(ast.JoinedStr)
+@translates(ast.JoinedStr)
 def f_string(t: Context, node: ast.JoinedStr) -> Any:
     parts = [evaluate(t, part) for part in node.values]
     return t.split_all(parts, partial(t.folded, lambda *words: "".join(words)))
 
 
-@_for(ast.FormattedValue)
+@translates(ast.FormattedValue)
 def formatted(t: Context, node: ast.FormattedValue) -> Any:
     convert = {-1: lambda value: value, 115: str, 114: repr, 97: ascii}[node.conversion]
     parts = [
@@ -129,17 +128,17 @@ def formatted(t: Context, node: ast.FormattedValue) -> Any:
 # Parts of things
 
 
-@_for(ast.Attribute)
+@translates(ast.Attribute)
 def attribute(t: Context, node: ast.Attribute) -> Any:
     return attributes.get(t, lazily(t, node.value), node.attr)
 
 
-@_for(ast.Subscript)
+@translates(ast.Subscript)
 def subscript(t: Context, node: ast.Subscript) -> Any:
-    return sequences.get_item(t, evaluate(t, node.value), evaluate(t, node.slice))
+    return subscripts.get_item(t, evaluate(t, node.value), evaluate(t, node.slice))
 
 
-@_for(ast.Slice)
+@translates(ast.Slice)
 def slice_(t: Context, node: ast.Slice) -> Any:
     parts = node.lower, node.upper, node.step
     return Row(tuple(evaluate(t, part) if part else NONE for part in parts), slice)
@@ -148,17 +147,17 @@ def slice_(t: Context, node: ast.Slice) -> Any:
 # Operators
 
 
-@_for(ast.BinOp)
+@translates(ast.BinOp)
 def binary(t: Context, node: ast.BinOp) -> Any:
     return operators.binary(t, type(node.op), lazily(t, node.left), lazily(t, node.right))
 
 
-@_for(ast.UnaryOp)
+@translates(ast.UnaryOp)
 def unary(t: Context, node: ast.UnaryOp) -> Any:
     return operators.unary(t, type(node.op), lazily(t, node.operand))
 
 
-@_for(ast.Compare)
+@translates(ast.Compare)
 def comparison(t: Context, node: ast.Compare) -> Any:
     def from_(left: Any, n: int) -> Any:
         other, last = node.comparators[n], n == len(node.ops) - 1
@@ -176,7 +175,7 @@ def comparison(t: Context, node: ast.Compare) -> Any:
     return from_(lazily(t, node.left), 0)
 
 
-@_for(ast.BoolOp)
+@translates(ast.BoolOp)
 def and_or(t: Context, node: ast.BoolOp) -> Any:
     ends: list[Edge] = []
     wanted = isinstance(node.op, ast.Or)
@@ -200,7 +199,7 @@ def and_or(t: Context, node: ast.BoolOp) -> Any:
     return t.merge(ends)
 
 
-@_for(ast.IfExp)
+@translates(ast.IfExp)
 def conditional(t: Context, node: ast.IfExp) -> Any:
     ends: list[Edge] = []
     for edges, branch in zip(test(t, node.test), (node.body, node.orelse), strict=True):
@@ -267,7 +266,7 @@ def spread(t: Context, nodes: Sequence[ast.expr], kind: type, work_out: Any = ev
             continue
 
         def fill(add: Body, some: Any = some, rest: Sequence[ast.expr] = nodes[n + 1 :]) -> None:
-            for value in values:
+            for value in values:  # noqa: B023
                 add(value)
             t.each(some, add)
             for later in rest:
@@ -279,170 +278,22 @@ def spread(t: Context, nodes: Sequence[ast.expr], kind: type, work_out: Any = ev
     return values
 
 
-@_for(ast.Tuple, ast.List)
-def display(t: Context, node: ast.Tuple | ast.List) -> Any:
-    items = spread(t, node.elts, tuple if isinstance(node, ast.Tuple) else list)
-    if isinstance(items, Listed):
-        return items
-    return Row(tuple(items)) if isinstance(node, ast.Tuple) else lists.make_list(t, items)
-
-
-def _is_constant_key(value: Any) -> bool:
-    if isinstance(value, Row) and value.kind is tuple:
-        return all(map(_is_constant_key, value.items))
-    return isinstance(value, Const) and is_key(value.value)
-
-
-def _as_key(value: Any) -> Any:
-    return tuple(map(_as_key, value.items)) if isinstance(value, Row) else value.value
-
-
-def _dict_of(t: Context, pairs: list[tuple[Any, Any]]) -> Any:
-    """A dict of some keys with their values. A key of None spreads another dict."""
-    known: dict[Any, Any] = {}
-    for key, value in pairs:
-        if key is None and isinstance(value, Row) and value.kind is dict:
-            known |= dict(zip(value.keys, value.items, strict=True))
-        elif _is_constant_key(key):
-            known[_as_key(key)] = value
-        else:
-            parts = (value if key is None else Row((Row((key, value)),)) for key, value in pairs)
-            return t.call(_dict_from, Row(tuple(parts)))
-    return lists.make_dict(t, list(known), list(known.values()))
-
-
-def _dict_from(parts: Any) -> Any:
-    mapping: dict[Any, Any] = {}
-    for part in parts:
-        mapping.update(part)
-    return mapping
-
-
-@_for(ast.Dict)
-def dictionary(t: Context, node: ast.Dict) -> Any:
-    pairs = zip(node.keys, node.values, strict=True)
-    return _dict_of(t, [(key and evaluate(t, key), evaluate(t, value)) for key, value in pairs])
-
-
-@_for(ast.Set)
-def set_display(t: Context, node: ast.Set) -> Any:
-    items = spread(t, node.elts, tuple)
-    return t.call(set, items if isinstance(items, Listed) else Row(tuple(items)))
-
-
-def _comprehend(t: Context, node: Any, outer: Frame, first: Any, body: Callable[[], None]) -> None:
-    """Run a comprehension's loops and tests around a body, in a frame of its own."""
-
-    def loop(n: int, iterable: Any) -> None:
-        part = node.generators[n]
-
-        def one_round(value: Any) -> None:
-            ends: list[Edge] = []
-            with suppress(Unreachable):
-                t.assign(part.target, value)
-                for condition in part.ifs:
-                    yes, no = test(t, condition)
-                    ends += no
-                    t.merge(yes)
-                last = n == len(node.generators) - 1
-                body() if last else loop(n + 1, evaluate(t, node.generators[n + 1].iter))
-                ends.append(t.leave())
-            for edge in ends:
-                for own in assigned_in(part.target):
-                    edge.variables.pop((number, own), None)
-            t.merge(ends)
-
-        t.each(iterable, one_round)
-
-    targets = assigned_in(*(part.target for part in node.generators))
-    with t.within(node) as number:
-        caller = t.frame
-        t.frame = Frame(
-            outer.function,
-            outer.scope,
-            targets,
-            number,
-            outer.place,
-            outer.unchecked,
-            outer,
-            caller,
-        )
-        t.frame.first, t.frame.node = outer.first, node
-        try:
-            loop(0, first)
-        except Declined as why:
-            if why.resumes in (None, t.frame):
-                why.resumes = None
-                why.trail.append(t.frame.here())
-            raise
-        finally:
-            t.frame = caller
-
-
-@_for(ast.GeneratorExp, ast.SetComp, ast.DictComp)
-def generator(t: Context, node: ast.GeneratorExp | ast.SetComp | ast.DictComp) -> Any:
-    outer, first = t.frame, evaluate(t, node.generators[0].iter)
-
-    def item() -> Any:
-        if isinstance(node, ast.DictComp):
-            return Row((evaluate(t, node.key), evaluate(t, node.value)))
-        return evaluate(t, node.elt)
-
-    items = t.stream(lambda body: _comprehend(t, node, outer, first, lambda: body(item())))
-    items.few = _is_plain_loop(t, node, first) and _few_items(t, first)
-    if isinstance(node, ast.DictComp) and items.few:
-        return _dict_of(t, [pair.items for pair in sequences.as_list(t, items, tuple).items])
-    maker = {ast.SetComp: set, ast.DictComp: dict}.get(type(node))
-    return t.call(maker, items) if maker else items
-
-
-def _is_plain_loop(t: Context, node: Any, first: Any) -> bool:
-    return len(node.generators) == 1 and not node.generators[0].ifs and not isinstance(first, Union)
-
-
-def _few_items(t: Context, some: Any) -> bool:
-    items = sequences.fixed_items(t, some)
-    return items is not None and len(items) <= sequences.UNROLLED
-
-
-@_for(ast.ListComp)
-def list_comprehension(t: Context, node: ast.ListComp) -> Any:
-    outer, first = t.frame, evaluate(t, node.generators[0].iter)
-
-    def fill(add: Body) -> None:
-        _comprehend(t, node, outer, first, lambda: add(evaluate(t, node.elt)))
-
-    plain = _is_plain_loop(t, node, first)
-    if plain and _few_items(t, first):
-        items: list[Any] = []
-        fill(items.append)
-        return lists.make_list(t, items)
-    # A list may grow while it is looped over, so its length is only a guess.
-    counted = plain and (
-        sequences.is_indexed(first) or hasattr(sequences.kind_of(first), "poses_as")
-    )
-    guess = (
-        sequences.length(t, first)
-        if counted and hasattr(sequences.kind_of(first), "__len__")
-        else None
-    )
-    return lists.collected(t, fill, None, guess=guess)
-
-
 # Functions
 
 
-@_for(ast.Lambda)
+@translates(ast.Lambda)
 def closure(t: Context, node: ast.Lambda | ast.FunctionDef) -> Closure:
     """A function that is made here."""
     spec = node.args
     positional = [*spec.posonlyargs, *spec.args]
-    pairs = [*zip(positional[len(positional) - len(spec.defaults) :], spec.defaults, strict=True)]
+    pairs: list[Any] = [
+        *zip(positional[len(positional) - len(spec.defaults) :], spec.defaults, strict=True)
+    ]
     pairs += zip(spec.kwonlyargs, spec.kw_defaults, strict=True)
     return Closure(node, t.frame, {a.arg: evaluate(t, value) for a, value in pairs if value})
 
 
-@_for(ast.Call)
+@translates(ast.Call)
 def call(t: Context, node: ast.Call) -> Any:
     function = lazily(t, node.func)
     if function == Const(super) and not node.args:
@@ -462,7 +313,7 @@ def call(t: Context, node: ast.Call) -> Any:
     return calls.call(t, function, arguments, named)
 
 
-@_for(ast.Yield, ast.YieldFrom)
+@translates(ast.Yield, ast.YieldFrom)
 def yielding(t: Context, node: ast.Yield | ast.YieldFrom) -> Any:
     body, value = t.frame.consumer, evaluate(t, node.value) if node.value else NONE
     assert body

@@ -1,8 +1,8 @@
-"""Keeps the value of a costly property for each agent, for as long as nothing that it reads changes.
+"""Keeps each agent's value of a costly property, for as long as nothing that it reads changes.
 
 When every agent asks every other for such a property, it is then worked out once an agent, and not
-once a pair. One pass finds that a property writes nothing, and what it reads. From the next on, each
-write to any of that moves a clock on, and a kept value counts only if it has the clock's time.
+once a pair. One pass finds that a property writes nothing, and what it reads. From the next on,
+each write to any of that moves a clock on, and a kept value counts only if it has the clock's time.
 """
 
 from collections.abc import Callable

@@ -117,9 +117,8 @@ def _binary(t: Context, how: type[ast.operator], a: Any, b: Any) -> Any:
         if isinstance(some, Row) and kind_of(times) is int and getattr(times, "value", 99) <= 8:
             return as_list(t, Row(some.items * times.value), _plain_kind(some))
         return as_list(t, t.call(_repeated, some, times), _plain_kind(some))
-    if any(isinstance(v, Const) and type(v.value) is int for v in (a, b)):
-        if is_number(a) or is_number(b):
-            t.fail()  # an integer beyond 64 bits
+    if _is_too_large(a) or _is_too_large(b):
+        t.fail()
     if how is ast.BitOr and kind_of(a) is kind_of(b) is dict:
         return t.call(dict.__or__, a, b)
     if _is_mismatch(how, a, b) or _is_mismatch(how, b, a):
@@ -129,17 +128,22 @@ def _binary(t: Context, how: type[ast.operator], a: Any, b: Any) -> Any:
     return refuse(t, "has an operator between {} and {}", a, b)
 
 
+def _is_too_large(value: Any) -> bool:
+    return kind_of(value) is int and not is_number(value)
+
+
+def _is_plain_agent(value: Any) -> bool:
+    """Whether a value is an agent whose classes define no order and no sum."""
+    bases = (b for kind in getattr(value, "classes", ()) for b in kind.__mro__[:-1])
+    return isinstance(value, Member) and not any({"__lt__", "__add__"} & {*vars(b)} for b in bases)
+
+
 def _is_mismatch(how: Any, number: Any, other: Any) -> bool:
-    """Whether Python has no such operation. It may be only one of the things that a value can be."""
-    plain = isinstance(other, Square) or kind_of(other).__module__ in ("builtins", "collections")
-    plain |= (
-        isinstance(other, Member)
-        and kind_of(other).__lt__ is object.__lt__
-        and not hasattr(kind_of(other), "__add__")
-    )
-    return (
-        is_number(number) and plain and not (kind_of(other) is str and how in (ast.Mod, ast.Mult))
-    )
+    """Whether Python has no such operation. It may be just one of the things that a value is."""
+    builtin = kind_of(other).__module__ in ("builtins", "collections")
+    repeats = kind_of(other) is str and how in (ast.Mod, ast.Mult)
+    plain = builtin or isinstance(other, Square) or _is_plain_agent(other)
+    return is_number(number) and plain and not repeats
 
 
 def _has_numpy_scalar(*values: Any) -> bool:
@@ -195,9 +199,9 @@ def _into_array(t: Context, how: type[ast.operator], a: Any, b: Any, fresh: bool
         new = numbers.arithmetic(t, how, old, number, item=True)
         return new if np.can_cast(new.dtype, old.dtype, "same_kind") else t.fail()
 
-    if fresh and isinstance(a, Row) and a.column and len(arrays.dims_of(b)) <= 1:
-        if arrays.type_of(a).kind == "f" and (len(a.items) > 1 or arrays.dims_of(b) in ((), (1,))):
-            return arrays.elementwise(t, combine, a, b)
+    alone = fresh and isinstance(a, Row) and a.column and arrays.type_of(a).kind == "f"
+    if alone and arrays.dims_of(b) in ((), (1,), arrays.dims_of(a)):
+        return arrays.elementwise(t, combine, a, b)
     target = arrays.writable(t, a)
     arrays.fill(t, target, b, combine)
     return target
@@ -235,15 +239,13 @@ def _compare(t: Context, how: type[ast.cmpop], a: Any, b: Any) -> Any:
         return numbers.comparison(t, how, a, b)
     if is_array(a) or is_array(b) or (_has_numpy_scalar(a, b) and any(map(is_sequence, (a, b)))):
         return over_arrays(t, partial(numbers.comparison, t, how, item=True), a, b)
-    if any(isinstance(v, Const) and type(v.value) is int and not is_number(v) for v in (a, b)):
+    if _is_too_large(a) or _is_too_large(b):
         t.fail()
     if _are_alike(a, b):
         return t.call(_compare_sequences, a, b, Const(PYTHONS[how]))
-    if isinstance(a, Member) and isinstance(b, Member) and kind_of(a).__lt__ is object.__lt__:
-        if how not in (ast.Eq, ast.NotEq):
-            t.fail()  # as when `min` of pairs meets a tie
     if how not in (ast.Eq, ast.NotEq):
         odd = isinstance(a, Square) or _is_mismatch(how, a, b) or _is_mismatch(how, b, a)
+        odd |= _is_plain_agent(a) and _is_plain_agent(b)  # as when `min` of pairs meets a tie
         return t.fail() if odd else refuse(t, "orders {} and {}", a, b)
     if NONE not in (a, b) and not (_is_simple(a) and _is_simple(b)):
         refuse(t, "compares {} with {}", a, b)

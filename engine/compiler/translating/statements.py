@@ -2,7 +2,7 @@
 
 import ast
 import importlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 from ..reading.scopes import Names, assigned_in
 from ..refusals import Declined, Unreachable
 from ..types.values import BOOL, NONE, UNSET, Array, Const, Listed, Num, Row, Stream
-from . import attributes, operators, sequences
+from . import attributes, operators, sequences, subscripts
 from .context import Context
 from .emitter import Status, Word
 from .expressions import closure, evaluate, key_of, lazily, test
@@ -18,8 +18,8 @@ from .flow import Edge
 
 ROUNDS_BETWEEN_LOOKS = 2_000_000
 
-_NOUNS = {ast.ClassDef: "defines a class"}
-_KINDS: dict[type, Callable[[Context, Any], Any]] = {}
+_NOUNS: dict[type, str] = {ast.ClassDef: "defines a class"}
+_KINDS: dict[type, Any] = {}
 
 
 def _for(*kinds: type) -> Any:
@@ -57,7 +57,7 @@ def assign(t: Context, target: ast.expr, value: Any) -> None:
             attributes.put(t, evaluate(t, target.value), target.attr, value)
         case ast.Subscript():
             owner, key = evaluate(t, target.value), evaluate(t, target.slice)
-            sequences.set_item(t, owner, key, value, isinstance(target.value, ast.Attribute))
+            subscripts.set_item(t, owner, key, value, isinstance(target.value, ast.Attribute))
         case ast.Tuple() | ast.List():
             items = t.split(value, lambda option: Row(tuple(_items_for(t, target.elts, option))))
             for part, item in zip(target.elts, items.items, strict=True):
@@ -73,7 +73,7 @@ def _items_for(t: Context, targets: list[ast.expr], value: Any) -> list[Any]:
     t.require(t.compare("slt", len(targets) - 2, sequences.length(t, some)))
     middle = Row((Const(before), Const(-after or None), NONE), slice)
     keys = [*map(Const, range(before)), middle, *map(Const, range(-after, 0))]
-    return [sequences.get_item(t, some, key) for key in keys]
+    return [subscripts.get_item(t, some, key) for key in keys]
 
 
 def set_name(t: Context, name: str, value: Any) -> None:
@@ -110,17 +110,17 @@ def augmented(t: Context, node: ast.AugAssign) -> None:
         attributes.put(t, owner, target.attr, new, new is old and isinstance(new, Array | Listed))
         return
     key = evaluate(t, target.slice)
-    old = t.force(sequences.get_item(t, owner, key))
+    old = t.force(subscripts.get_item(t, owner, key))
     new = operators.in_place(t, how, old, lazily(t, node.value), False)
     if not (new is old and isinstance(owner, Array) and new.view and not owner.column):
-        sequences.set_item(t, owner, key, new, isinstance(target.value, ast.Attribute))
+        subscripts.set_item(t, owner, key, new, isinstance(target.value, ast.Attribute))
 
 
 @_for(ast.Delete)
 def deletion(t: Context, node: ast.Delete) -> None:
     for target in node.targets:
         if isinstance(target, ast.Subscript):
-            sequences.delete_item(t, evaluate(t, target.value), evaluate(t, target.slice))
+            subscripts.delete_item(t, evaluate(t, target.value), evaluate(t, target.slice))
         elif isinstance(target, ast.Name) and key_of(t, target.id):
             evaluate(t, ast.copy_location(ast.Name(target.id), target))
             set_name(t, target.id, UNSET)

@@ -11,7 +11,7 @@ from ..refusals import Declined, Place, Unreachable
 from ..types.facts import Facts
 from ..types.state import State
 from ..types.values import Const, Value
-from . import arrays, attributes, calls, operators, sequences
+from . import arrays, attributes, calls, displays, operators, sequences  # noqa: F401
 from .context import Body, Context, Frame
 from .emitter import Word
 from .statements import assign, execute

@@ -22,8 +22,6 @@ class Use(Flag):
     WRITTEN = auto()
     WRITTEN_WHOLE = auto()
     """One is written other than through an agent's own attribute."""
-    COPY_OF_COLUMN = auto()
-    """One may be an agent's vector, whose items write through to its column."""
     VIEWED = auto()
     """An attribute may hold a part of one."""
     PYTHONS = auto()

@@ -46,8 +46,8 @@ def join(facts: Facts, a: Any, b: Any) -> Any:
         families[tag] = _joined(facts, families[tag], option) if tag in families else option
     if len(families) > MAX_OPTIONS:
         raise Declined(f"has a value that may be any of more than {MAX_OPTIONS} words or objects")
-    options = tuple(sorted(families.items(), key=lambda pair: pair[0]))
-    return Union(BLANK, options) if len(options) > 1 else options[0][1]
+    options = sorted(families.items(), key=lambda pair: pair[0])
+    return Union(BLANK, tuple(options)) if len(options) > 1 else options[0][1]
 
 
 def _chooses(option: Fleeting) -> str:
@@ -68,7 +68,8 @@ def _joined(facts: Facts, a: Any, b: Any) -> Any:
             return Method(a.function, join(facts, a.owner, b.owner))
         case Row(), Row() if (len(a.items), a.keys) == (len(b.items), b.keys):
             items = tuple(join(facts, *pair) for pair in zip(a.items, b.items, strict=True))
-            return Row(items, a.kind, a.keys, a.site and b.site and unite(a.site, b.site))
+            site = a.site and b.site and unite(a.site, b.site)
+            return Row(items, a.kind, a.keys, site, a.through or b.through)
     a, b = in_memory(facts, a), in_memory(facts, b)
     match a, b:
         case Listed(), Listed():
@@ -80,7 +81,8 @@ def _joined(facts: Facts, a: Any, b: Any) -> Any:
             strides = a.strides if a.strides == b.strides else strides
             dims = tuple(m if m == n else BLANK for m, n in zip(a.dims, b.dims, strict=True))
             site = unite(a.site, b.site)
-            return Array(BLANK, a.dtype, dims, site, strides, a.slots, a.view or b.view)
+            either = a.view or b.view, a.through or b.through
+            return Array(BLANK, a.dtype, dims, site, strides, a.slots, *either)
     return a
 
 
@@ -90,7 +92,9 @@ def in_memory(facts: Facts, shape: Any) -> Any:
         return shape
     shape.site.note(Use.IN_MEMORY)
     if shape.kind is np.ndarray:
-        return Array(BLANK, shape.items[0].dtype, (len(shape.items),), shape.site)
+        return Array(
+            BLANK, shape.items[0].dtype, (len(shape.items),), shape.site, through=shape.through
+        )
     for item in pairs_in(shape) if shape.kind is dict else shape.items:
         widen_items(shape.site, settled(facts, item))
     return Listed(BLANK, shape.site, shape.kind)

@@ -5,14 +5,13 @@ still be so. An *entry* is a piece of data with words in the block. A *trait* is
 of a population's agents, with words for each slot. None of them refers to the model.
 """
 
-from collections import Counter, defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, fields, is_dataclass
-from enum import Enum
+from dataclasses import dataclass
 from functools import cached_property, reduce
 from operator import itemgetter
-from types import CellType, MethodType, ModuleType
+from types import CellType, MethodType
 from typing import Any
 
 import numpy as np
@@ -20,9 +19,21 @@ import numpy as np
 from ....agents.base import Agent
 from ....agents.base.columns import Vector
 from ....worlds.cells import GridCell
-from ...population import Members
 from ..refusals import Declined
 from .facts import Facts, Site, Use
+from .pythons import (
+    LONGEST_TUPLE,
+    agents_of,
+    is_collection,
+    is_constant,
+    is_key,
+    is_record,
+    is_table,
+    items_of,
+    memory_of,
+    own_names,
+    setting_of,
+)
 from .shapes import MAX_DEPTH, is_word, join, make_lasting, pair_of, unite, widen_items
 from .values import (
     BLANK,
@@ -42,9 +53,6 @@ from .values import (
     dtype_of,
     is_held,
 )
-
-LONGEST_TUPLE = 32
-"""A longer one is held in memory, like a list."""
 
 Guard = tuple[Mapping[str, Any], str, Any]
 """A namespace, a name, and what it must hold."""
@@ -101,24 +109,6 @@ class _Enclosed(Mapping[str, Any]):
 
     def __len__(self) -> int:
         return 1
-
-
-def is_constant(value: Any) -> bool:
-    """Whether an object is used as it is, rather than for what it holds."""
-    if isinstance(value, MethodType | Agent) or hasattr(value, "__self__"):
-        return isinstance(value, type) or isinstance(getattr(value, "__self__", 0), ModuleType)
-    plain = str | int | float | Enum | frozenset | range | ModuleType | np.dtype | np.generic
-    return value is None or value is Ellipsis or isinstance(value, plain) or callable(value)
-
-
-def memory_of(array: np.ndarray) -> Any:
-    """The object that owns an array's numbers."""
-    owner: Any = array
-    while (
-        base := getattr(owner, "obj" if type(owner) is memoryview else "base", None)
-    ) is not None:
-        owner = base
-    return owner
 
 
 class State:
@@ -300,7 +290,9 @@ class State:
             return self._array_shape(value, key, name, static)
         if depth < MAX_DEPTH and (is_collection(value) or (is_record(type(value)) and not find)):
             return self._collection_shape(value, key, name, static, depth + 1, bool(find))
-        if find is None or isinstance(value, int | np.number):
+        if type(value) is int:
+            raise Declined(f"uses {name}, which holds an integer beyond 64 bits")
+        if find is None or isinstance(value, np.number):
             raise Declined(f"uses {name}, which holds a {type(value).__name__}", _advice(value))
         return self.live(value, find)
 
@@ -323,14 +315,13 @@ class State:
                 f"uses {name}, which is a {type(array).__name__} of {array.dtype}",
                 "Use a plain array of floats, integers or booleans.",
             )
-        through = Use.COPY_OF_COLUMN if hasattr(array, "agent") else Use.NONE
-        site = self._site_of(memory_of(array), (key, np.ndarray), through | Use.IN_MEMORY)
+        site = self._site_of(memory_of(array), (key, np.ndarray), Use.IN_MEMORY)
         dims = (
             *[BLANK] * (array.ndim - 1),
             array.shape[-1] if array.shape[-1] <= static else BLANK,
         )
         strides = None if array.flags.c_contiguous else (BLANK,) * array.ndim
-        return Array(BLANK, array.dtype, dims, site, strides)
+        return Array(BLANK, array.dtype, dims, site, strides, through=hasattr(array, "agent"))
 
     def _collection_shape(
         self, value: Any, key: Any, name: str, static: int, depth: int, alone: bool
@@ -348,65 +339,18 @@ class State:
         if isinstance(value, tuple) and not is_table(value):
             return Row(tuple(part(n, item) for n, item in enumerate(value)), type(value))
         kind = list if isinstance(value, list) else type(value)
-        if alone and kind is dict and 0 < len(value) <= LONGEST_TUPLE and all(map(is_key, value)):
+        if (
+            alone
+            and type(value) is dict
+            and 0 < len(value) <= LONGEST_TUPLE
+            and all(map(is_key, value))
+        ):
             site = self._site_of(value, (key, kind), Use.NONE)
             return Row(tuple(part(*pair) for pair in value.items()), dict, tuple(value), site)
         site = self._site_of(value, (key, kind), Use.LASTING | Use.IN_MEMORY)
         if items := items_of(value):
             widen_items(site, self._shape_of_all(items, (key, "item"), name, depth))
         return Listed(BLANK, site, kind, setting_of(value))
-
-
-def agents_of(population: Any) -> list[Any]:
-    """The Python objects of a population's agents, with the removed ones that are still about."""
-    departed = population.model.roster.departed.values()
-    living = [agent for agent in population.storage.agents if agent is not None]
-    return living + [agent for agent in departed if agent._population is population]
-
-
-def own_names(agents: Iterable[Any]) -> set[str]:
-    """The names that any of some objects has in its `__dict__`."""
-    return set().union(*map(vars, agents))
-
-
-def is_collection(value: Any) -> bool:
-    """Whether an object is a collection that behaves as the plain ones do."""
-    plain = type(value) in (list, dict, set, deque, Counter, defaultdict)
-    return plain or isinstance(value, tuple) or type(value) is Members
-
-
-def is_record(kind: type) -> bool:
-    """Whether a class is a dataclass that is no more than its fields."""
-    unusual = ("__post_init__", "__slots__", "__getattr__")
-    return is_dataclass(kind) and not any(hasattr(kind, name) for name in unusual)
-
-
-def items_of(value: Any) -> Any:
-    """What a `Listed` holds for a collection or a dataclass."""
-    if isinstance(value, dict):
-        return [Pair(*pair) for pair in value.items()]
-    if is_collection(value):
-        return value
-    names = [field.name for field in fields(value)]
-    if list(vars(value)) != names:
-        raise Declined(f"uses a {type(value).__name__} that has attributes beyond its fields")
-    return [tuple(vars(value).values())]
-
-
-def setting_of(value: Any) -> Any:
-    """A deque's `maxlen`, or a defaultdict's factory."""
-    return value.maxlen if type(value) is deque else getattr(value, "default_factory", None)
-
-
-def is_table(value: tuple[Any, ...]) -> bool:
-    """Whether a tuple is better held in memory than as separate values."""
-    rows = len(value) > 1 and all(isinstance(item, tuple) for item in value)
-    return type(value) is tuple and (rows or len(value) > LONGEST_TUPLE)
-
-
-def is_key(value: Any) -> bool:
-    """Whether a value can be the key of a dict that compiles."""
-    return all(map(is_key, value)) if type(value) is tuple else is_constant(value)
 
 
 def _advice(value: Any) -> str:

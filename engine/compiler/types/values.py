@@ -150,17 +150,20 @@ class Row(Value):
         kind: Its class in Python.
         keys: Of a dict.
         site: Of a list, a dict or a vector.
-        column: Of an agent's vector, the agent and the column's name.
+        through: Whether it may be an agent's vector, whose items write through to its column.
+        column: Where that is known: the agent, the column's name, and the whole vector's address.
     """
 
     items: tuple[Any, ...]
     kind: type = tuple
     keys: tuple[Any, ...] = ()
     site: Site | None = None
+    through: bool = False
     column: Any = field(default=None, compare=False)
 
     def swapped(self, swap: Swap) -> "Row":
-        return Row(tuple(i.swapped(swap) for i in self.items), self.kind, self.keys, self.site)
+        items = tuple(item.swapped(swap) for item in self.items)
+        return Row(items, self.kind, self.keys, self.site, self.through)
 
     @property
     def family(self) -> Hashable:
@@ -170,7 +173,7 @@ class Row(Value):
 
 
 class Pair(NamedTuple):
-    """An item of a dict in memory. A word is part of its `Row`'s shape, and any other key is data."""
+    """An item of a dict in memory. A word is part of its shape, and any other key is data."""
 
     key: Any
     value: Any
@@ -209,7 +212,7 @@ class Array(Value):
         strides: In items. None stands for C's order with no gaps.
         slots: Of a column that may have gaps, the address of each row's slot.
         view: Whether it may be a part of another array.
-        column: As in `Row`.
+        through, column: As in `Row`.
     """
 
     data: Ref
@@ -219,6 +222,7 @@ class Array(Value):
     strides: tuple[Size, ...] | None = None
     slots: Ref | None = None
     view: bool = False
+    through: bool = False
     column: Any = field(default=None, compare=False)
 
     def swapped(self, swap: Swap) -> "Array":
@@ -228,7 +232,7 @@ class Array(Value):
         data, dims = swap(self.data, "ptr"), sizes(self.dims)
         strides = None if self.strides is None else sizes(self.strides)
         slots = self.slots and swap(self.slots, "ptr")
-        return Array(data, self.dtype, dims, self.site, strides, slots, self.view)
+        return Array(data, self.dtype, dims, self.site, strides, slots, self.view, self.through)
 
     @property
     def family(self) -> Hashable:
@@ -267,7 +271,7 @@ class Square(Value):
 
 @dataclass(frozen=True, slots=True)
 class Live(Value):
-    """One of the model's objects, such as its world. It is known now, but its attributes are not."""
+    """One of the model's objects, such as its world. It is known now, but not its attributes."""
 
     number: int
     kind: type

@@ -4,6 +4,7 @@ import json
 import linecache
 import os
 import signal
+import subprocess
 import sys
 import threading
 from pathlib import Path
@@ -11,8 +12,10 @@ from pathlib import Path
 import pytest
 
 import packhunt
-from packhunt.engine.compiler import programs
-from packhunt.engine.compiler.running.memory import WORKSPACE
+from packhunt.engine.compiler import backend, programs
+from packhunt.engine.compiler.running.workspace import WORKSPACE
+from packhunt.experiments.sweeps.own_rules import packed
+from packhunt.scenarios.files.finding import resolve
 
 COUNTER = """
 GAIN = 1
@@ -279,3 +282,35 @@ def test_explain_names_what_is_compiled_and_why_the_rest_is_not(cli):
         "selfish-herd", load=Path(__file__).parents[3] / "examples/selfish_herd.py"
     )
     assert (herd["level"], herd["python"][0]["reason"]) == (2, "calls KDTree")
+
+
+def test_run_whose_steps_keep_going_to_python_says_so_once(dots, caplog):
+    model = dots(rule="try:\n    self.value / 0\nexcept ZeroDivisionError:\n    pass").Dots(seed=1)
+    model.advance(60)
+    assert (model.measure()["total"], len(caplog.messages)) == (1980, 1)
+    assert "Most steps are being taken in Python" in caplog.text
+
+
+def test_built_in_code_is_kept_on_disk_and_a_spoilt_copy_is_not_used(tmp_path, monkeypatch):
+    monkeypatch.setattr(backend, "_KEPT", tmp_path)
+    text, compile_ = "define i32 @run(ptr %block) { ret i32 7 }", backend.machine_code.__wrapped__
+    assert compile_(text, True)(0) == 7
+    (file,) = tmp_path.iterdir()
+    whole = file.read_bytes()
+    file.write_bytes(whole[:-40])
+    assert (compile_(text, True)(0), file.read_bytes()) == (7, whole)
+    monkeypatch.setattr(backend, "_optimised", None)
+    assert compile_(text, True)(0) == 7
+
+
+def test_worker_compiles_a_rule_whose_file_it_cannot_read(folder):
+    Path("mine.py").write_text(
+        "import packhunt\nclass Mine(packhunt.agents.Wolf):\n    def move(self): ...\n"
+    )
+    Path("sent").write_bytes(packed(resolve("hunt", load="mine.py")))
+    Path("mine.py").unlink()
+    script = "from packhunt.experiments.sweeps.one_run import why_not_compiled as why; print(why(open('sent', 'rb').read()))"
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
+        == "None\n"
+    )
