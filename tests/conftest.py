@@ -2,6 +2,7 @@ import os
 
 # Set before NumPy and pygame load: tests run in parallel, and never on the user's screen.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["PACKHUNT_UNTUNED"] = "1"  # quicker to compile; the compiler's own tests undo it
 os.environ["SDL_VIDEODRIVER"] = "dummy"
 os.environ["SDL_AUDIODRIVER"] = "dummy"
 

@@ -175,13 +175,13 @@ class Storage:
         if agent is not None and self.on_removal:
             self.on_removal(agent)
 
-    def own_arrays(self) -> None:
-        """Go on in copies if somebody holds an array, since rows are about to be moved in place."""
-        for name in list(self.arrays):
-            holders = sys.getrefcount(self.arrays[name]) - (name in self.scalars)
-            if holders > sys.getrefcount(self.gaps) - 1:  # which has one memoryview and no others
-                self._move_house(self.capacity)
-                return
+    def is_lent(self) -> bool:
+        """Whether somebody holds one of the arrays, or a view of it."""
+        usual = sys.getrefcount(self.gaps) - 1  # it has one memoryview, and no other holder
+        return any(
+            sys.getrefcount(self.arrays[name]) - (name in self.scalars) > usual
+            for name in self.arrays
+        )
 
     def reserve(self, count: int) -> None:
         """Make sure of room for so many births. Slots may change."""

@@ -198,12 +198,12 @@ def _llvm() -> Any:
     return binding
 
 
-def _optimised(text: str, machine: Any) -> Any:
+def _optimised(text: str, machine: Any, level: int = 2) -> Any:
     llvm = _llvm()
     module = llvm.parse_assembly(text, llvm.create_context())
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
     module.verify()
-    tuning = llvm.create_pipeline_tuning_options(speed_level=2)
+    tuning = llvm.create_pipeline_tuning_options(speed_level=level)
     tuning.slp_vectorization, tuning.loop_unrolling = False, False
     builder = llvm.create_pass_builder(machine, tuning)
     builder.getModulePassManager().run(module, builder)
@@ -211,20 +211,23 @@ def _optimised(text: str, machine: Any) -> Any:
 
 
 @lru_cache(maxsize=256)
-def machine_code(text: str, keep: bool = False) -> Callable[[int], int]:
+def machine_code(text: str, keep: bool = False, tuned: bool = True) -> Callable[[int], int]:
     """A module's `run`, which takes the address of its block. Other threads go on meanwhile.
 
     Args:
         keep: Whether to keep the code on disk for the next process, where that can be done.
+        tuned: Whether to optimise it. That takes most of the time, and changes no result.
     """
     with _lock:
         llvm = _llvm()
         cpu = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-        machine = llvm.Target.from_default_triple().create_target_machine(*cpu, opt=2, jit=True)
+        machine = llvm.Target.from_default_triple().create_target_machine(
+            *cpu, opt=2 * tuned, jit=True
+        )
         name = sha256(repr((text, NATIVE, cpu, llvm.llvm_version_info)).encode()).hexdigest()[:24]
         file = _KEPT / f"rules-{name}.bin"
         if not (code := _read(file) if keep else b""):
-            code = machine.emit_object(_optimised(text + NATIVE, machine))
+            code = machine.emit_object(_optimised(text + NATIVE, machine, 2 * tuned))
             if keep:
                 _write(file, code)
         engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)

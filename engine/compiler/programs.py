@@ -3,6 +3,7 @@
 One program serves every model with the same rules and the same shapes of state, as in a sweep.
 """
 
+import os
 import threading
 from collections import OrderedDict, defaultdict
 from collections.abc import Callable, Hashable, Iterator
@@ -135,7 +136,10 @@ class Program:
     @cached_property
     def code(self) -> Callable[[int], int]:
         """The machine code, made when it is first wanted. A built-in model's is kept on disk."""
-        return backend.machine_code(self.text, keep=not any(place.users for place in self.reached))
+        built_in = not any(place.users for place in self.reached)
+        return backend.machine_code(
+            self.text, built_in, built_in or not os.environ.get("PACKHUNT_UNTUNED")
+        )
 
     def is_current(self) -> bool:
         """Whether all that was resolved while translating is still so."""

@@ -69,7 +69,9 @@ def test_preset_runs_compiled(preset):
 def test_rule_that_does_not_compile_runs_on_the_agents_engine_and_says_so(name, make, caplog):
     kind, method = rule_of(built_in(name))
     calls = set()
-    own = type("Own", (kind,), {method: lambda a: (calls.add(repr(a)), getattr(kind, method)(a))})
+    own = type(
+        "Own", (kind,), {method: lambda a: (calls.add(len(repr(a))), getattr(kind, method)(a))}
+    )
     model = make(agents=[own])
     model.step()
     assert model.engine == "agents"

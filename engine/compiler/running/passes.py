@@ -12,8 +12,9 @@ _TAKE_NAMES = {"in_stages", "do", "shuffle_do"}
 _STEP_BY_DEFAULT = {"shuffled", "with_replacement"}
 
 
-def passes_of(model: Any) -> Iterator[tuple[int, str]]:
-    """A population's number and a method's name, for each method that `step` seems to schedule."""
+def passes_of(model: Any) -> Iterator[tuple[int, str, bool]]:
+    """For each method that `step` seems to schedule: a population's number, the method's name, and
+    whether it needs arguments."""
     words: set[str] = set()
     for code in _reached(type(model)):
         names = set(global_names(code))
@@ -21,15 +22,19 @@ def passes_of(model: Any) -> Iterator[tuple[int, str]]:
             words |= set(_words_in(code)) | ({"step"} if names & _STEP_BY_DEFAULT else set())
     for number, population in enumerate(model.roster.populations.values()):
         for word in sorted(words):
-            if any(_is_rule(getattr(kind, word, None)) for kind in population.role.classes):
-                yield number, word
+            members = (getattr(kind, word, None) for kind in population.role.classes)
+            if rules := list(filter(_is_rule, members)):
+                yield (
+                    number,
+                    word,
+                    any(f.__code__.co_argcount - len(f.__defaults__ or ()) > 1 for f in rules),
+                )
 
 
 def _is_rule(member: Any) -> bool:
-    own = inspect.isfunction(member) and (
+    return inspect.isfunction(member) and (
         is_ours(member) or is_users_file(member.__code__.co_filename)
     )
-    return own and member.__code__.co_argcount - len(member.__defaults__ or ()) == 1
 
 
 def _is_a_models(function: Any) -> bool:

@@ -66,8 +66,8 @@ class Runner:
     def _check_passes(self) -> bool:
         """Whether `step` has passes, and they compile."""
         found = list(passes_of(self.model))
-        for number, method in found:
-            if not self._bind_turns(Turns(method, frozenset({number}))):
+        for number, method, needs_arguments in found:  # those show only when they are called
+            if not needs_arguments and not self._bind_turns(Turns(method, frozenset({number}))):
                 return False
         return bool(found)
 
@@ -99,7 +99,7 @@ class Runner:
             except Misfit as misfit:
                 what = misfit.args[0] if misfit.args else "an object"
                 raise program.declined or Declined(
-                    f"uses {what} in a way that does not compile"
+                    f"uses {what}, which may be one of several objects"
                 ) from None
         self.programs[key] = program
         if program.declined:

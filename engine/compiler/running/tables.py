@@ -71,18 +71,18 @@ class Tables:
 
     def _make_room(self, number: int, population: Any, spare: int) -> None:
         storage, wanted = population.storage, 0
-        if not self._is(MORTAL, number) or storage.dead > room_wanted(len(storage)):
+        # A column that Python holds must go on working until there is a birth or a death.
+        lent = storage.is_lent()
+        if lent or not self._is(MORTAL, number) or storage.dead > room_wanted(len(storage)):
             storage.compact()
         held = agents_of(population) if number in self.program.holding else []
         ghosts = [agent for agent in held if agent._removed]
-        if self._is(FERTILE, number):
+        if self._is(FERTILE, number) and (spare > 1 or not lent):
             wanted = spare * room_wanted(len(storage))
             if storage.used + wanted > storage.capacity:  # so that a small one need not soon again
                 wanted = max(wanted, min(8 * len(storage), 50_000))
         if self._is(MORTAL, number) or wanted:
             storage.reserve(wanted + len(ghosts))
-            if not self.roster.built:  # native code may close gaps
-                storage.own_arrays()
         for agent in ghosts:
             slot = storage.used
             for name, array in storage.arrays.items():

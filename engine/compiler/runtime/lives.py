@@ -1,6 +1,7 @@
 """Births and deaths in native code, with all that they touch: tables, cells and the index."""
 
 from collections import deque
+from contextlib import suppress
 from dataclasses import replace
 from types import MethodType
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ....agents.base import Agent
+from ....agents.base.agent import PLUMBING
 from ....common.messages import nearest
 from ....worlds.storage import BLOCK, IDS
 from ....worlds.tables import CELL
@@ -19,7 +21,7 @@ from ..translating import columns, lists
 from ..translating.context import Context
 from ..translating.numbers import leave_to_python
 from ..translating.table import outlined, primitive
-from ..types.pythons import is_record
+from ..types.pythons import agents_of, is_record
 from ..types.values import UNSET, Const, Listed, Live, Member, Method, Pair, Row
 from . import cells, neighbours
 from .groups import Fixed, roll_of
@@ -96,6 +98,7 @@ def _new_slot(sample: Any, origin: int) -> int:
     if about(sample, "resides") or sum([len(storage(p)) for p in populations()]) >= _limit():
         leave_to_python()
     slot, births = take_slot(sample), books(Births, sample)
+    births.happened = True
     if births.first:
         older = births.origin[origin - births.first] if origin >= births.first else origin
         births.origin[slot - births.first] = older
@@ -111,6 +114,16 @@ def _number(agent: Any) -> None:
 @primitive
 def _traits(t: Context, agent: Member) -> Row:
     return Row(tuple(map(Const, t.state.trait_names(agent.population))))
+
+
+@primitive
+def _note_collections(t: Context, parent: Member) -> None:
+    """These may change under another name, so they are copied at the birth itself."""
+    agents = agents_of(t.state.populations[parent.population])
+    for name in sorted(t.state.own_names(parent.population) - PLUMBING):
+        if any(isinstance(vars(agent).get(name), np.ndarray | list | dict) for agent in agents):
+            with suppress(Declined):
+                t.state.trait(parent.population, name)
 
 
 @primitive
@@ -192,6 +205,7 @@ def spawn(parent: Any, changes: dict[str, Any], number_of: Any) -> Any:
         cells.arrive(
             child, number_of(changes[CELL]) if CELL in changes else get_column(child, CELL)
         )
+    _note_collections(parent)
     for name in _traits(parent):
         _inherit(parent, child, name)
     for name, value in changes.items():
@@ -330,12 +344,17 @@ def is_ready(sample: Any) -> bool:
     """Between steps: tidy a table if need be, and say whether Python need not."""
     table = storage(sample)
     wanted = room_wanted(len(table))
+
+    def is_cramped() -> bool:
+        growing = holds(FERTILE, sample) and books(Births, sample).happened
+        return growing and table.capacity - table.used < wanted
+
     if holds(MORTAL, sample):
-        spread = table.used - books(Births, sample).first > len(table) + wanted
-        if spread or (holds(FERTILE, sample) and table.capacity - table.used < wanted):
-            if holds(HELD, sample):
+        births = books(Births, sample)
+        if table.used - births.first > len(table) + wanted or is_cramped():
+            if holds(HELD, sample) or not births.may_move:
                 return False
             _close_gaps(sample)
-    if holds(FERTILE, sample) and table.capacity - table.used < wanted:
+    if is_cramped():
         return False
     return not holds(INDEXED, sample) or index(sample).suits(table)

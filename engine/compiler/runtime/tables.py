@@ -34,10 +34,16 @@ class Deaths(Borrowed):
 
 
 class Births(Borrowed):
-    """For each slot from the `first` that has no Python object, that of its forebear which has."""
+    """For each slot from the `first` that has no Python object, that of its forebear which has.
+
+    Attributes:
+        happened: Whether there has been a birth in this call.
+        may_move: Whether rows may be moved in place, since Python holds no column.
+    """
 
     def __init__(self, storage: Storage) -> None:
         self.storage, self.first = storage, len(storage.agents)
+        self.happened, self.may_move = False, not storage.is_lent()
         self.origin = np.empty(storage.capacity - self.first if self.first else 0, np.int32)
 
 

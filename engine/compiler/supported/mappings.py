@@ -1,6 +1,7 @@
 """Dicts, sets and deques. Each is held as a list, so finding a key takes a pass over it."""
 
 from collections import Counter, defaultdict, deque
+from collections.abc import MappingView
 from dataclasses import replace
 from typing import Any
 
@@ -10,9 +11,9 @@ from ..refusals import Declined
 from ..translating import lists
 from ..translating.context import Context
 from ..translating.numbers import decline, leave_to_python
-from ..translating.table import Reading, primitive, stands_in, supports
+from ..translating.table import Reading, StandIn, primitive, stands_in, supports
 from ..types.shapes import pair_of, pairs_in
-from ..types.values import NONE, Const, Listed, Row
+from ..types.values import INT, NONE, Const, Listed, Num, Row
 from .loops import NOTHING
 
 
@@ -71,13 +72,23 @@ def _place(mapping: Any, key: Any) -> int:
     return -1
 
 
+@primitive
+def _start_of(t: Context, items: Any) -> Any:
+    return Num(lists.start_of(t, items), INT) if isinstance(items, Listed) else Const(0)
+
+
+@primitive
+def _drop_first(t: Context, items: Listed) -> None:
+    lists.drop_first(t, lists.changeable(t, items))
+
+
 def _unchanging(some: Any) -> Any:
     """The items of a collection that Python would not let change meanwhile."""
     items = _items(some)
-    count = len(items)
+    count, start = len(items), _start_of(items)
     for item in items:
         yield item
-        if len(items) != count:
+        if len(items) != count or _start_of(items) != start:
             leave_to_python()
 
 
@@ -168,16 +179,32 @@ def united(a: Any, b: Any, /) -> Any:
     return {**a, **b}
 
 
-def _view(mapping: Any, part: Any) -> Any:
-    return tuple([part(pair) for pair in _items(mapping)])
+class View(StandIn):
+    """A dict's `keys`, `values` or `items`."""
+
+    poses_as = MappingView
+    mapping: Any
+    part: str
+
+    def __len__(self) -> int:
+        return len(self.mapping)
+
+    def __iter__(self) -> Any:
+        for pair in _unchanging(self.mapping):
+            if self.part == "items":
+                yield _key(pair), _value(pair)
+            else:
+                yield _key(pair) if self.part == "keys" else _value(pair)
 
 
 stands_in(dict.__delitem__, whole=True, public=False)(lambda mapping, key: mapping.pop(key))
+stands_in(Counter.__delitem__, whole=True, public=False)(lambda counts, key: counts.pop(key, 0))
+stands_in(defaultdict.copy, public=False)(lambda own: _filled(defaultdict(_setting(own)), own))
 stands_in(dict.__contains__, whole=True, public=False)(lambda own, key: _place(own, key) >= 0)
 stands_in(dict.__iter__, public=False)(lambda mapping: (_key(p) for p in _unchanging(mapping)))
-stands_in(dict.keys)(lambda mapping: _view(mapping, _key))
-stands_in(dict.values)(lambda mapping: _view(mapping, _value))
-stands_in(dict.items)(lambda mapping: _view(mapping, lambda pair: (_key(pair), _value(pair))))
+stands_in(dict.keys)(lambda mapping: View(mapping, "keys"))
+stands_in(dict.values)(lambda mapping: View(mapping, "values"))
+stands_in(dict.items)(lambda mapping: View(mapping, "items"))
 stands_in(dict.clear, set.clear, deque.clear)(lambda some: _items(some).clear())
 
 
@@ -259,22 +286,30 @@ def append(some: Any, item: Any, /) -> None:
         some.popleft()
 
 
+@stands_in(deque.popleft)
+def popleft(some: Any, /) -> Any:
+    first = some[0]
+    _drop_first(_items(some))
+    return first
+
+
 @stands_in(deque.appendleft, whole=True)
 def appendleft(some: Any, item: Any, /) -> None:
     _items(some).insert(0, item)
+    _items(some).insert(0, item)
+    _drop_first(_items(some))  # so that a loop over it sees the change
     if some.maxlen is not None and len(some) > some.maxlen:
         some.pop()
 
 
 @stands_in(deque.extend, whole=True)
 def extend(some: Any, items: Any, /) -> None:
-    for item in items:
+    for item in tuple(items) if isinstance(items, deque) else items:  # it may be this very deque
         some.append(item)
 
 
 stands_in(Reading(deque, "maxlen"), public=False)(lambda some: _setting(some))
 stands_in(deque.pop)(lambda some: _items(some).pop())
-stands_in(deque.popleft)(lambda some: _items(some).pop(0))
 stands_in(deque.count, whole=True)(lambda some, item: _items(some).count(item))
 stands_in(deque.__contains__, whole=True, public=False)(lambda some, item: item in _items(some))
 stands_in(deque.__iter__, public=False)(_unchanging)

@@ -61,6 +61,8 @@ def _call_python(t: Context, function: Any, arguments: Arguments, named: Keyword
         key = function, rest
         return t.worked_out(arguments[0], name_of(function), lambda o: function(o, *rest), key)
     wraps = isinstance(function, _CACHED) or getattr(function, "__code__", 0) is _CONTEXT_MANAGER
+    if getattr(function, "__code__", 0) is _CONTEXT_MANAGER:
+        t.facts.establish("manages a context", function.__wrapped__)
     if wraps or marks.get("remembered"):
         return _call_python(t, function.__wrapped__, arguments, named)
     if isinstance(function, FunctionType) and _may_inline(function):

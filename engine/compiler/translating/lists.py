@@ -104,6 +104,18 @@ def set_length(t: Context, some: Listed, length: Size) -> None:
     _set_header(t, some, LENGTH, length)
 
 
+def start_of(t: Context, some: Listed) -> Ref:
+    """The address of a list's items, as a number."""
+    return t.op(f"ptrtoint ptr {_header(t, some, ITEMS)} to i64")
+
+
+def drop_first(t: Context, some: Listed) -> None:
+    """Take the first item off a list that has one, without moving the others."""
+    _set_header(t, some, ITEMS, _address(t, some, 1))
+    for part in (LENGTH, CAPACITY):
+        _set_header(t, some, part, t.add(_header(t, some, part), -1))
+
+
 def _address(t: Context, some: Listed, index: Size) -> Ref:
     width = t.later(lambda: _words(some.site))
     return t.word(_header(t, some, ITEMS), t.times(index, width))

@@ -186,6 +186,8 @@ def trying(t: Context, node: ast.Try) -> None:
     """An error leaves the step to Python, so no handler is ever needed here."""
     if node.finalbody:
         _check_no_jump(node)
+        if t.frame.consumer and not t.facts.known("manages a context", t.frame.function):
+            raise Declined("has a `finally` in a generator")
     execute(t, [*node.body, *node.orelse, *node.finalbody])
 
 

@@ -95,6 +95,8 @@ def in_memory(facts: Facts, shape: Any) -> Any:
         return Array(
             BLANK, shape.items[0].dtype, (len(shape.items),), shape.site, through=shape.through
         )
+    if Use.PYTHONS in shape.site.uses:
+        shape.site.note(Use.LASTING)
     for item in pairs_in(shape) if shape.kind is dict else shape.items:
         widen_items(shape.site, settled(facts, item))
     return Listed(BLANK, shape.site, shape.kind)

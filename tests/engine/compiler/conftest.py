@@ -34,6 +34,14 @@ from packhunt.schedules import in_stages, shuffled, with_replacement
 _numbers = count()
 
 
+@pytest.fixture(scope="module", autouse=True)
+def tuned():
+    """The code that users get, since a false promise to the optimiser shows only there."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("PACKHUNT_UNTUNED")
+        yield
+
+
 @pytest.fixture(scope="session")
 def written(tmp_path_factory):
     """Writes source to a file, and loads it. Gives the module."""
@@ -156,7 +164,7 @@ BENCH = """
 class Bench(Model):
     def setup(self):
         self.which, self.i, self.j, self.x, self.y = 0, 0, 0, 0.0, 0.0
-        self.word = "a"
+        self.word, self.tally = "a", {0: 1}
         self.long = np.array([3.0, -1.0, 4.0, 1.5, -5.0, 9.0, 2.0])
         self.table = np.arange(30).reshape(5, 6) * 7 % 11
         self.cube = np.arange(60.0).reshape(2, 5, 6) / 8

@@ -79,6 +79,6 @@ def test_sums_and_products(check_snippets):
         "np.cumsum(m.table), np.sort(m.long), np.argsort(m.long), np.bincount(m.table[0], minlength=j)",
         "np.searchsorted(np.sort(m.long), y), np.argsort(m.table[:, 0] // 4, kind='stable')",
         "np.searchsorted(np.sort(m.table.ravel()), np.arange(-9, 60) / 4 + x, 'right')",
-        "np.searchsorted(np.cumsum(m.cube**4)[: 12 * j], np.arange(200.0) ** 2), np.searchsorted([1, 1], [j])",
+        "np.searchsorted(np.cumsum(m.cube**4)[: 12 * j], np.arange(200) ** 2 * 1.0), np.searchsorted([1, 1], [j])",
         "m.long.sum(axis=1)",
     ])  # fmt: skip

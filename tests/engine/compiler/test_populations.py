@@ -141,7 +141,7 @@ class Warren(Model):
 """
 
 
-@pytest.mark.parametrize("torus", [False, True])
+@pytest.mark.parametrize("torus", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_model_that_uses_much_of_the_grid_and_keeps_all_kinds_of_attributes(pair, written, torus):
     models = pair(written(f"TORUS = {torus}\n{WARREN}").Warren, 1e-13)
     for stretches in ((1,), (1, 1, 7), (30,)):
@@ -192,7 +192,16 @@ class Pond(Model):
 """
 
 
-@pytest.mark.parametrize(("torus", "axes"), [(True, 2), (False, 2), (True, 1), (False, 3)])
+@pytest.mark.parametrize(
+    ("torus", "axes"),
+    [
+        (True, 2),
+        *(
+            pytest.param(*case, marks=pytest.mark.slow)
+            for case in ((False, 2), (True, 1), (False, 3))
+        ),
+    ],
+)
 def test_neighbours_births_and_deaths_in_a_continuous_space(pair, written, torus, axes):
     models = pair(written(f"TORUS, AXES = {torus}, {axes}\n{POND}").Pond)
     assert (models.advance(14), models.advance(1, 4), models.in_python) == (None, None, 0)
@@ -301,3 +310,31 @@ def test_costly_property_is_never_stale(pair, written):
     assert any(
         fact[0] == "kept" for fact in models.compiled._engines.runner.programs[None].facts._true
     )
+
+
+def test_column_that_python_holds_follows_the_run_until_a_birth(pair, written):
+    source = """
+    class Seed(Agent):
+        size = Column[float]()
+
+        def step(self):
+            self.size += 1
+            if self.size == 40:
+                self.spawn()
+
+    class Bed(Model):
+        agent_classes = (Seed,)
+
+        def setup(self):
+            self.field = np.zeros(2)
+            self.add_agents(Seed, 2)[0].field_at_birth = self.field
+
+        def step(self):
+            self.field += 1
+            self.agents.do("step")
+    """
+    models = pair(written(source).Bed)
+    held = models.compiled.world.seed.size
+    models.advance(30)
+    assert held.tolist() == [30, 30]
+    assert (models.advance(30), models.in_python) == (None, 0)

@@ -228,6 +228,24 @@ def test_dicts_sets_deques_and_dataclasses(check_snippets):
         some = {n % 3 for n in range(j)}
         some.add(7); some.discard(1); some.remove(0)
         return some, 2 in some, len({i, j, 1.0})""",
+        """
+        for n in range(j):
+            m.tally[n + i % 3] = np.ones(9) * len([0] * 50)
+        return m.tally""",
+        """
+        some, keys = {"a": 1, "b": 2}, {}.keys()
+        for key, value in some.items():
+            some["b"] += value
+            if j > 2:
+                del some[key]
+        return some, len(keys), 3 in some.values()""",
+        """
+        track = deque([1, 2], maxlen=3)
+        track.extend(track)
+        for item in track:
+            if item == j:
+                track.append(0) if i > 1 else track.appendleft(0)
+        return track""",
         "Counter(m.table[0].tolist() * 2 + [j]).most_common(2), Counter('abca')[m.word], Counter()[j]",
         "CONFIG['elk' if i > 0 else 'bison']['speed'] * 2, CONFIG['elk']['at'][1], dict(zip('ab', (i, x)))",
         "statistics.mean([i, j]), statistics.mean([x, y, 0.1]), statistics.fmean(range(j)), math.fsum([0.1] * j)",
