@@ -67,7 +67,7 @@ def run_commands(code, capsys):
 
 @pytest.mark.parametrize(
     "page",
-    [pytest.param(page, marks=[pytest.mark.slow] * (page.parent.name == "docs")) for page in PAGES],
+    [pytest.param(page, marks=[pytest.mark.slow] * (page.parent != ROOT)) for page in PAGES],
     ids=name,
 )
 def test_page_does_what_it_says(page, folder, capsys, closing_windows):

@@ -86,6 +86,7 @@ def test_mistake_gets_one_message_and_exit_code_2(cli, line, words):
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.slow
 def test_example_rule_runs_and_is_named_in_the_result(cli, model):
     small = {"lattice": "size=12", "learners": "predators=50", "herds": "capacity=3"}.get(model, "")
     file = EXAMPLES / f"{model}_rule.py"

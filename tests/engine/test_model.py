@@ -195,6 +195,7 @@ def test_metric_may_not_share_a_parameters_name():
         type("Clash", (Hunt,), {"metrics": (packhunt.Metric("wolves", ""),)})
 
 
+@pytest.mark.slow
 def test_selfish_herd_gets_every_command(cli, folder):
     def ok(*words):
         code, out, err = cli(*words, "--load", SELFISH_HERD)

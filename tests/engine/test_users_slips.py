@@ -216,6 +216,7 @@ def test_repeat_without_the_patch_gets_a_notice(cli, monkeypatch):
     assert "other rules" not in cli("run plain")[2]
 
 
+@pytest.mark.slow
 def test_forced_run_and_sweep_leave_nothing_of_each_other(cli):
     sweep = "sweep hunt --steps 2 --vary wolves=2,3 --workers 1 --metric killed --out r --force"
     for line in (sweep, "run hunt --steps 2 --out r --force"):

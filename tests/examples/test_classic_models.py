@@ -64,6 +64,7 @@ def test_schelling_ends_with_everyone_among_enough_of_their_own():
 
 
 @pytest.mark.parametrize("name", SMALL)
+@pytest.mark.slow
 def test_interrupted_run_resumes_to_the_same_bytes(name, folder, monkeypatch):
     asked = options(name, steps=12, track=True)
     packhunt.run(name, out="whole", **asked)
@@ -95,6 +96,7 @@ def test_recording_and_rewinding_change_nothing(name, folder, assert_same_state)
 
 
 @pytest.mark.parametrize("name", SMALL)
+@pytest.mark.slow
 def test_row_of_a_sweep_on_workers_is_a_plain_run(name):
     row = packhunt.sweep(name, replicates=2, workers=2, **options(name, steps=5)).runs.iloc[1]
     last = packhunt.run(name, **options(name, steps=5, seed=row.seed)).info["last"]

@@ -88,6 +88,7 @@ def test_unfinished_run_of_the_release_opens_and_ends_as_it_would_have(carry_on,
 
 
 @pytest.mark.parametrize("name", COMMANDS["sweeps"])
+@pytest.mark.slow
 def test_half_done_sweep_of_the_release_ends_as_it_would_have(carry_on, name):
     code, messages = carry_on(name, without="--engine agents")
     assert code == 0, messages
@@ -98,6 +99,7 @@ def test_half_done_sweep_of_the_release_ends_as_it_would_have(carry_on, name):
 
 
 @pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="classes are hashed as bytecode")
+@pytest.mark.slow
 def test_half_done_sweeps_of_a_scripts_own_classes_carry_on(carry_on, caplog):
     pond, wary = runpy.run_path("pond.py")["Pond"], runpy.run_path("wary.py")["Wary"]
     options = {"replicates": 2, "steps": 20, "seed": 1, "workers": 1}
@@ -111,6 +113,7 @@ def test_half_done_sweeps_of_a_scripts_own_classes_carry_on(carry_on, caplog):
 
 
 @pytest.mark.parametrize("name", ["loaded", "own-model", "sweep-loaded", "sweep-own-model"])
+@pytest.mark.slow
 def test_edit_to_the_users_own_file_refuses_across_versions(carry_on, name):
     for file in map(Path, ("wary.py", "pond.py")):
         file.write_text(file.read_text().replace("0.5", "0.6"))
@@ -119,6 +122,7 @@ def test_edit_to_the_users_own_file_refuses_across_versions(carry_on, name):
 
 
 @pytest.mark.parametrize("name", ["hunt", "sweep"])
+@pytest.mark.slow
 def test_other_built_in_rules_refuse_only_within_one_version(carry_on, monkeypatch, name):
     for module in (run_plan, sweep_folder):
         monkeypatch.setattr(module, "built_in_rules", lambda model: "edited")
@@ -131,6 +135,7 @@ def test_other_built_in_rules_refuse_only_within_one_version(carry_on, monkeypat
 
 
 @pytest.mark.parametrize("name", ["hunt", "sweep"])
+@pytest.mark.slow
 def test_unfinished_work_changes_engine_only_when_asked(carry_on, name):
     code, messages = carry_on(name, extra="--engine agents")
     assert (code, "with the compiled engine" in messages) == (0, True)

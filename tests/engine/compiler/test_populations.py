@@ -196,12 +196,12 @@ class Pond(Model):
     ("torus", "axes"),
     [
         (True, 2),
-        *(
-            pytest.param(*case, marks=pytest.mark.slow)
-            for case in ((False, 2), (True, 1), (False, 3))
-        ),
+        (False, 2),
+        (True, 1),
+        (False, 3),
     ],
 )
+@pytest.mark.slow
 def test_neighbours_births_and_deaths_in_a_continuous_space(pair, written, torus, axes):
     models = pair(written(f"TORUS, AXES = {torus}, {axes}\n{POND}").Pond)
     assert (models.advance(14), models.advance(1, 4), models.in_python) == (None, None, 0)

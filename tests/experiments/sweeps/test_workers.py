@@ -117,6 +117,7 @@ def assert_same_as_unbroken(cli, command):
     assert Path("out/runs.csv").read_bytes() == Path("whole/runs.csv").read_bytes()
 
 
+@pytest.mark.slow
 def test_workers_give_the_numbers_of_this_process_with_a_users_class_and_patches(monkeypatch):
     class Timid(Wolf):
         def approach(self, prey):

@@ -61,6 +61,7 @@ def test_a_film_is_finished_when_the_window_closes_even_after_a_resize(window, f
     ffmpeg = key == "m" and pytest.importorskip("imageio_ffmpeg")
     user = window("hunt", size=(901, 601), playing=True)
     size = user.app.bench.pointer.rect.size
+    user.wait(3)  # until the rules are compiled
     user.press(key)
     for index in range(6):
         time.sleep(0.06)

@@ -132,12 +132,14 @@ def test_prey_without_lions_regrow_logistically():
     assert model.measure()["prey_density"] == pytest.approx(26 / (1 + 9 * np.exp(-2.11)), rel=0.04)
 
 
+@pytest.mark.slow
 def test_rich_zebra_settle_within_10_percent_of_the_equilibrium():
     late, theory = yearly("herds-rich", 150)[100:], packhunt.predict("herds-rich")
     for metric in ("prey_density", "lion_density"):
         np.testing.assert_allclose(late[metric], theory[metric], rtol=0.1)
 
 
+@pytest.mark.slow
 def test_richer_zebra_cycle():
     prey = yearly("herds-cycles", 170)["prey_density"].to_numpy()
     rises = np.flatnonzero((prey[:-1] < 24) & (prey[1:] >= 24))

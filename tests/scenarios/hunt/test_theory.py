@@ -37,6 +37,7 @@ def test_breakup_distance_is_the_papers(wolves, avoid, published):
         (1.7, 1.9, 11, 13),
     ],
 )
+@pytest.mark.slow
 def test_best_pack_size_is_the_papers(safe, avoid, published, linear):
     prediction = packhunt.predict("hunt", safe_distance=safe, avoid_distance=avoid)
     assert (prediction["best_pack_size"], prediction["best_pack_size_linear"]) == (

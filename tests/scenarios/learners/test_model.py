@@ -62,6 +62,7 @@ def test_depletion_by_the_taught_has_the_recursions_mean():
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_a_hundred_thousand_predators_follow_the_recursion(seed):
     shares = packhunt.run("learners", predators=100_000, steps=300, seed=seed).metrics.cooperators
     assert np.sqrt(np.mean((shares - trajectory(panel("f"), 300)[:, 0]) ** 2)) < 0.04

@@ -103,6 +103,7 @@ def test_deer_die_in_proportion_to_the_wolves_that_they_have_met():
     np.testing.assert_allclose(model.world.deer, 5 * np.exp(-0.4 * exposure))
 
 
+@pytest.mark.slow
 def test_thousand_wolves_a_pack_come_within_three_percent_of_the_steady_state():
     assert line_agents(0.001, 10, seed=1)["error"] < 0.03
 
