@@ -24,10 +24,10 @@ def running(steps: int, **values: Any) -> Callable[[], object]:
 
 def figures() -> Iterator[Figure]:
     for step, dt, steps, few in (("hourly", 1 / 24, 24 * YEAR, 240), ("daily", 1, YEAR, 60)):
-        kernel, agents = best_times(
+        native, agents = best_times(
             running(steps, dt=dt, engine="compiled"), running(few, dt=dt, engine="agents"), rounds=3
         )
-        ratio = agents / few * steps / kernel
+        ratio = agents / few * steps / native
         yield Figure(f"herds: compiled ÷ agents engine, {step} steps", ratio, "×", at_least=30)
 
     # The work grows tenfold. Anything beyond that is the herds outgrowing the processor's cache.

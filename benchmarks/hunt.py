@@ -60,18 +60,18 @@ def lsoda(equations: object, tolerance: float) -> None:
 
 
 def figures() -> Iterator[Figure]:
-    kernel, agents, plain, loose, tuned = best_times(
+    native, agents, plain, loose, tuned = best_times(
         compiled,
         lambda: eight_wolves("agents").advance(AGENT_STEPS),
         lambda: lsoda(numpy_equations, 1.49e-8),
         lambda: lsoda(numpy_equations, 1e-4),
         lambda: lsoda(the_hunt_equations, 1.49e-8),
     )
-    yield Figure("hunt: compiled, eight wolves", STEPS / kernel, "steps/s")
-    yield Figure("hunt: compiled ÷ agents engine", agents / AGENT_STEPS * STEPS / kernel, "×", 50)
-    yield Figure("hunt: compiled ÷ LSODA (NumPy, default tolerance)", plain / kernel, "×", 3)
-    yield Figure("hunt: compiled ÷ LSODA (NumPy, tolerance 1e-4)", loose / kernel, "×")
-    yield Figure("hunt: compiled ÷ LSODA (compiled equations)", tuned / kernel, "×")
+    yield Figure("hunt: compiled, eight wolves", STEPS / native, "steps/s")
+    yield Figure("hunt: compiled ÷ agents engine", agents / AGENT_STEPS * STEPS / native, "×", 50)
+    yield Figure("hunt: compiled ÷ LSODA (NumPy, default tolerance)", plain / native, "×", 3)
+    yield Figure("hunt: compiled ÷ LSODA (NumPy, tolerance 1e-4)", loose / native, "×")
+    yield Figure("hunt: compiled ÷ LSODA (compiled equations)", tuned / native, "×")
 
     command = [sys.executable, "-m", "packhunt", "--help"]
     (wait,) = best_times(

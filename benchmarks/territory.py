@@ -28,12 +28,12 @@ def stepper(scenario: str, steps: int, **options: object) -> Callable[[], object
 
 def engines() -> Iterator[Figure]:
     for scenario, steps, agent_steps in (("territory", 1000, 20), ("territory-line", 2000, 3)):
-        kernel, agents = best_times(
+        native, agents = best_times(
             stepper(scenario, steps, engine="compiled"),
             stepper(scenario, agent_steps, engine="agents"),
         )
-        ratio = agents / agent_steps * steps / kernel
-        yield Figure(f"{scenario}: compiled", steps / kernel, "steps/s")
+        ratio = agents / agent_steps * steps / native
+        yield Figure(f"{scenario}: compiled", steps / native, "steps/s")
         yield Figure(f"{scenario}: compiled ÷ agents engine", ratio, "×", at_least=10)
 
 

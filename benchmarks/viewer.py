@@ -163,8 +163,8 @@ def figures() -> Iterator[Figure]:
         wait = longest_wait(runs.pop(name), seconds=3)
         yield Figure(f"longest wait for input: {name}", wait, "ms", at_most=100)
     with tempfile.TemporaryDirectory() as empty:
-        wait = launch(NUMBA_CACHE_DIR=empty)[1]
-    yield Figure("longest wait for input: while a kernel compiles", wait, "ms", at_most=100)
+        wait = launch(NUMBA_CACHE_DIR=empty, PACKHUNT_CACHE_DIR=empty)[1]
+    yield Figure("longest wait for input: while the rules compile", wait, "ms", at_most=100)
 
     endless = packhunt.build("hunt", seed=1, tiring=False)
     gained = growth(endless, pygame.K_UP, 250, 350)

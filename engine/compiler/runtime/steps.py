@@ -10,8 +10,9 @@ from ....common.metrics import Metric, encode
 from ..refusals import Declined
 from ..translating import arrays, numbers, sequences, subscripts
 from ..translating.context import Context
+from ..translating.emitter import Word
 from ..translating.table import primitive
-from ..types.values import FLOAT, Const, Live, is_number
+from ..types.values import FLOAT, Const, Live, is_number, sized
 from .cells import link_all
 from .lives import is_ready
 from .tables import is_removed, peer, populations
@@ -50,8 +51,12 @@ class Steps:
 
 
 def take_steps(model: Any, order: Steps) -> None:
-    """Take steps until the order is filled, the run ends, or the tables need Python."""
+    """Take steps until the order is filled, the run ends, or the tables need Python.
+
+    Lasting memory is freed only between calls, so it also stops once half of that is used.
+    """
     link_all()
+    reserve = _lasting_room() // 2
     while True:
         if order.wanted:
             order.stepping = True
@@ -74,6 +79,13 @@ def take_steps(model: Any, order: Steps) -> None:
         order.ending = _looking(ENDING, model)
         if order.ending is not None or order.taken >= order.wanted or model._stopped:
             return
+        if _lasting_room() < reserve:
+            return
+
+
+@primitive
+def _lasting_room(t: Context) -> Any:
+    return sized(t.room(Word.LASTING))
 
 
 @primitive

@@ -30,7 +30,6 @@ from .emitter import Status, Word
 from .numbers import converted
 
 Index = tuple[Size, ...]
-AnyArray = Array | Formula | Row
 
 
 def dims_of(array: Any) -> Index:

@@ -182,13 +182,17 @@ class Emitter:
         """Write a word of the block."""
         self.store(kind, ref, self.word("%block", int(index)), int(index))
 
+    def room(self, where: Word) -> Ref:
+        """How many bytes are free."""
+        ends = [self.load_word("ptr", word) for word in (where + 1, where)]
+        limit, top = (self.op(f"ptrtoint ptr {end} to i64") for end in ends)
+        return self.op(f"sub i64 {limit}, {top}")
+
     def allocate(self, size: Size, where: Word) -> Ref:
         """So many bytes, a multiple of 8."""
         self.allocations += where != Word.LASTING
-        top, limit = self.load_word("ptr", where), self.load_word("ptr", where + 1)
-        ends = [self.op(f"ptrtoint ptr {end} to i64") for end in (limit, top)]
-        room = self.op(f"sub i64 {ends[0]}, {ends[1]}")
-        self.require(self.op(f"icmp ule i64 {size}, {room}"), Status.OUT_OF_MEMORY)
+        top = self.load_word("ptr", where)
+        self.require(self.op(f"icmp ule i64 {size}, {self.room(where)}"), Status.OUT_OF_MEMORY)
         self.store_word("ptr", self.op(f"getelementptr i8, ptr {top}, i64 {size}"), where)
         return top
 

@@ -244,14 +244,30 @@ def test_rule_whose_source_is_lost_runs_in_python(caplog, monkeypatch):
 def test_ctrl_c_ends_an_endless_loop_and_leaves_a_whole_step(dots, loop):
     model = dots(rule=f"{loop}\n    self.value += 1e-30").Dots(seed=1, engine="compiled")
     model.advance(4)
-    threading.Timer(0.05, os.kill, [os.getpid(), signal.SIGINT]).start()
+    threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         model.advance(1)
     assert (model.steps_done, model.measure()["total"]) == (4, 132)
 
 
+def test_field_that_is_replaced_at_every_step_does_not_grow_the_workspace(written):
+    module = written("""
+        class Fading(Model):
+            def setup(self):
+                self.field = np.ones(100_000)
+
+            def step(self):
+                self.field = self.field + 1
+        """)
+    model, words = module.Fading(engine="compiled"), WORKSPACE.words
+    steps = 3 * words // 100_000
+    model.advance(steps)
+    assert (WORKSPACE.words, model.field[-1]) == (words, steps + 1)
+
+
 def test_another_thread_can_end_an_endless_loop(dots):
     model = dots(rule="while self.value > 0:\n    pass").Dots(seed=1, engine="compiled")
+    model.measure()
     threading.Timer(0.05, model._engines.interrupt).start()
     with pytest.raises(KeyboardInterrupt):
         model.advance(1)
