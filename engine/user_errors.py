@@ -1,6 +1,8 @@
 """Tells a user's own code from packhunt's and the libraries', and finds slips in it."""
 
+import glob
 import inspect
+import os
 import site
 import sys
 import sysconfig
@@ -31,7 +33,20 @@ def is_users_file(file: str) -> bool:
     libraries = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib", "scripts")]
     libraries += [*site.getsitepackages(), site.getusersitepackages()]
     roots = [*map(Path, libraries), *(_OURS / folder for folder in _FOLDERS)]
-    return not any(Path(file).resolve().is_relative_to(root.resolve()) for root in roots)
+    path = Path(file).resolve()
+    return not (any(path.is_relative_to(root.resolve()) for root in roots) or _is_installed(path))
+
+
+def _is_installed(path: Path) -> bool:
+    """Whether a file is a library's, in another environment or where `pip --target` put it."""
+    return any(
+        folder.name in ("site-packages", "dist-packages")
+        or (
+            os.path.isfile(folder / "__init__.py")  # noqa: PTH113 (never raises)
+            and any(folder.parent.glob(f"{glob.escape(folder.name)}-*.dist-info"))
+        )
+        for folder in path.parents
+    )
 
 
 def is_ours(thing: Any) -> bool:

@@ -12,6 +12,7 @@ import packhunt
 from packhunt import Hunt, InputError, RunError
 from packhunt.agents import Column, Resident, Wolf, learner, pride
 from packhunt.common.kernels import LAWS
+from packhunt.engine.user_errors import is_users_file
 from packhunt.scenarios.catalog import MODELS, built_in
 
 ROOT = Path(__file__).parents[2]
@@ -247,3 +248,18 @@ def test_each_model_in_a_loaded_file_keeps_its_own_agents(folder):
     )
     models = [packhunt.build(name, load="two.py") for name in ("one", "two")]
     assert [repr(model.agents[0]) for model in models] == ["<Slow 1>", "<Fast 1>"]
+
+
+def test_a_library_is_not_taken_for_the_users_code_wherever_it_is_installed(tmp_path):
+    """The compiler would take NumPy's own functions for patches, and give up."""
+    files = {
+        "other/site-packages/tool/maths.py": False,
+        "target/tool/__init__.py": False,
+        "target/tool/inner/maths.py": False,
+        "target/my_rules.py": True,
+        "target/mine/__init__.py": True,
+    }
+    for name in [*files, "target/tool-1.0.dist-info/RECORD"]:
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).touch()
+    assert {name: is_users_file(str(tmp_path / name)) for name in files} == files
