@@ -13,7 +13,7 @@ def bearing(dx: float, dy: float, tie: float) -> tuple[float, float, float]:
     """An offset as a distance and a unit vector. On one spot, the vector is (`tie`, 0)."""
     distance = math.sqrt(dx * dx + dy * dy)
     if distance < 1e-9:
-        return 1e-9, tie, 0.0
+        distance, dx, dy = 1e-9, 1e-9 * tie, 0.0
     inverse = 1.0 / distance
     return distance, dx * inverse, dy * inverse
 

@@ -27,9 +27,7 @@ def catch_of(cooperative: bool, partner_cooperative: bool) -> int:
 @law
 def fitness_from(catch: int, big_meal: float, small_meal: float) -> float:
     """1 and what it eats: half of the big prey's b_c·r_b, or all of the small prey's b_s·r_s."""
-    if catch == BIG_PREY:
-        return 1.0 + big_meal / 2
-    return 1.0 + small_meal if catch == SMALL_PREY else 1.0
+    return 1.0 + (catch == BIG_PREY) * big_meal / 2 + (catch == SMALL_PREY) * small_meal
 
 
 @law
@@ -53,14 +51,17 @@ class Learner(Resident):
     parent_row = Column[int]()
 
     def freeze(self) -> None:
+        """Show its peers what it was raised to do."""
         self.raised_cooperative = self.cooperative
 
     def learn(self) -> None:
+        """Meet a teacher, and perhaps copy it."""
         self.teacher = self.meet()
         shown, own = self.teacher.raised_cooperative, self.cooperative
         self.cooperative = shown if self.rng.random() < self.horizontal else own
 
     def hunt(self) -> None:
+        """Hunt, with its teacher if both cooperate."""
         p, world = self.parameters, self.model.world
         self.catch = catch_of(self.cooperative, self.teacher.raised_cooperative)
         self.fitness = fitness_from(

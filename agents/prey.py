@@ -48,12 +48,15 @@ class Prey(Animal):
     outcome = Column[int]()
 
     def sense(self) -> None:
+        """Feel the wolves."""
         self.force = self.flee(self.model.wolves)
 
     def move(self) -> None:
+        """Give way to that force."""
         self.accelerate(self.parameters.prey_mass, self.parameters.prey_friction)
 
     def flee(self, wolves: list[Wolf]) -> np.ndarray:
+        """The push of all the wolves."""
         force = np.zeros(2)
         for wolf in wolves:
             distance, direction = self.towards(wolf)
@@ -61,6 +64,7 @@ class Prey(Animal):
         return force
 
     def struggle(self) -> None:
+        """Tire, perhaps fight back, and perhaps fall or escape."""
         p = self.parameters
         self.tire()
         if self.happens(p.counterattack_rate):
@@ -71,20 +75,24 @@ class Prey(Animal):
             self.outcome = ESCAPED
 
     def tire(self) -> None:
+        """Let the wolves come a little closer."""
         p = self.parameters
         self.standoff = tired_standoff(self.standoff, p.safe_distance, p.tiring_time, p.dt)
         self.steps_hunted += 1
 
     def counterattack(self) -> None:
+        """Drive the wolves back."""
         p = self.parameters
         self.standoff = regained_standoff(self.standoff, p.counterattack_push, p.avoid_distance)
         self.counterattacks += 1
 
     def count_attackers(self) -> int:
+        """How many wolves can get at it."""
         nearest = min(wolf.radius for wolf in self.model.wolves)
         return sum(wolf.attacks(nearest) for wolf in self.model.wolves)
 
     def happens(self, rate: float) -> bool:
+        """Whether something that comes at this rate comes now."""
         return self.rng.random() < chance_within(rate, self.parameters.dt)
 
     @property

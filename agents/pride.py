@@ -55,6 +55,7 @@ class Pride(Mover):
     last_kill = Column[np.ndarray]()
 
     def step(self) -> None:
+        """Eat or search until the step's time is up."""
         time = self.parameters.dt
         while time > 0:
             time -= self.eat(time) if self.busy > 0 else self.search(time)
@@ -77,18 +78,22 @@ class Pride(Mover):
         return spent
 
     def turn(self) -> None:
+        """Begin a new leg, in any direction."""
         self.direction = np.array(any_direction(self.rng))
         self.leg, self.walked = next_leg(self.parameters.leg_length, self.rng.random()), 0.0
 
     def walk(self, distance: float) -> None:
+        """Go straight on."""
         self.position += distance * self.direction
         self.walked += distance
 
     def catches(self, herd: Herd) -> bool:
+        """Whether it makes a kill in a herd that it has met."""
         prey = herd.species
         return self.rng.random() < kill_chance(prey.attack_chance, prey.capture_chance)
 
     def kill(self, herd: Herd) -> None:
+        """Take one animal, and settle down to eat."""
         p, prey, world = self.parameters, herd.species, self.model.world
         self.busy = handling_time(prey.capture_time, prey.eating_time, p.pride_size)
         self.last_kill, self.hungry = self.position, 0.0

@@ -64,38 +64,46 @@ class Ranger(Mover):
     foreign_scent = Column[float]()
 
     def sniff(self) -> None:
+        """Take in the other packs' scent."""
         scents = self.model.world.scents_at(self.position)
         del scents[self.pack]
         self.foreign_scent = sum(scents)
 
     def step(self) -> None:
+        """Mark, hunt and move."""
         self.mark()
         self.hunt()
         self.move(self.retreat() + self.wander())
 
     def mark(self) -> None:
+        """Leave its pack's scent."""
         p = self.parameters
         amount = self.marking_rate() * p.wolf_mass * p.dt
         self.model.world.add_scent(self.pack, self.position, p.mark_width, amount)
 
     def marking_rate(self) -> float:
+        """How fast it marks here."""
         p = self.parameters
         return marking_rate(self.foreign_scent, p.marking, p.overmarking, p.saturation)
 
     def hunt(self) -> None:
+        """Prey on the deer around it."""
         p = self.parameters
         self.model.world.add_hunter(self.pack, self.position, p.mark_width, p.wolf_mass)
 
     def retreat(self) -> np.ndarray:
+        """Its step towards the den."""
         p, way_home = self.parameters, self.den - self.position
         distance = math.sqrt(sum(x * x for x in way_home.tolist()))
         return way_home * retreat_share(distance, self.foreign_scent, p.homing, p.dt)
 
     def wander(self) -> np.ndarray:
+        """Its random step."""
         p = self.parameters
         return stride(p.diffusion, p.dt) * self.rng.standard_normal(p.axes)
 
     def move(self, offset: np.ndarray) -> None:
+        """Take a step, and bounce off the edge of the land."""
         size = self.parameters.size
         self.position[:] = [reflected(x, size) for x in (self.position + offset).tolist()]
 

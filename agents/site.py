@@ -52,6 +52,7 @@ class Site(Resident):
     prey_grouped = Grouped(PREY)  # the paper's y
 
     def step(self) -> None:
+        """Pick a neighbour, whom each species may copy."""
         other = self.neighbours[self.rng.integers(4)]
         predators, prey = self.predators_grouped, self.prey_grouped
         if other.predators_grouped != predators and self.predators_copy(other):
@@ -62,10 +63,12 @@ class Site(Resident):
         self.predators_grouped, self.prey_grouped = self.mutated(predators), self.mutated(prey)
 
     def predators_copy(self, other: "Site") -> bool:
+        """Whether its predators take up a neighbour's way."""
         gain = other.predator_income() - self.predator_income()
         return self.rng.random() < copy_chance(gain, self.model.predator_scale, self.parameters)
 
     def prey_copy(self, other: "Site") -> bool:
+        """Whether its prey take up a neighbour's way."""
         gain = other.prey_income() - self.prey_income()
         return self.rng.random() < copy_chance(gain, self.model.prey_scale, self.parameters)
 

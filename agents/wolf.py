@@ -25,7 +25,7 @@ def wariness(distance: float, avoid_distance: float, sharpness: float) -> float:
 @law
 def push_of_packmate(gap: float, wariness_of_both: float, strength: float) -> float:
     """Away from a packmate. The product of the two wolves' wariness is the paper's φ (eq. 6)."""
-    return strength * wariness_of_both / gap
+    return strength * wariness_of_both * (1.0 / gap)
 
 
 @law
@@ -40,16 +40,20 @@ class Wolf(Animal):
     population = "wolves"
 
     def sense(self) -> None:
+        """Add up the forces that it feels."""
         self.force = self.approach(self.prey) + self.avoid(self.packmates) + self.jostle()
 
     def move(self) -> None:
+        """Give way to that force."""
         self.accelerate(self.parameters.wolf_mass, self.parameters.wolf_friction)
 
     def approach(self, prey: Animal) -> np.ndarray:
+        """The pull of the prey."""
         distance, direction = self.towards(prey)
         return direction * pull_of_prey(distance, self.model.standoff, self.parameters.attraction)
 
     def avoid(self, packmates: list["Wolf"]) -> np.ndarray:
+        """The push of the other wolves."""
         force, wary = np.zeros(2), self.wariness
         for mate in packmates:
             gap, direction = self.towards(mate)
@@ -58,6 +62,7 @@ class Wolf(Animal):
         return force
 
     def jostle(self) -> np.ndarray:
+        """A small random force (an extension)."""
         if self.parameters.noise == 0:
             return np.zeros(2)
         return jolt(self.parameters.noise, self.parameters.dt) * self.rng.standard_normal(2)

@@ -35,22 +35,32 @@ print(time.process_time() - began)
 """
 
 CROWDED = """
-import json, resource, sys, time, packhunt, psutil
-def run(values):
-    model = packhunt.build(sys.argv[1], seed=1, load=sys.argv[2], **values)
-    agents = sum(len(p.table) for p in model.roster.populations.values())
-    began = time.process_time()
-    model.advance(20)
+import json, re, resource, sys, time, packhunt, psutil
+def build(values):
+    return packhunt.build(sys.argv[1], seed=1, load=sys.argv[2], **values)
+def count(model):
+    return sum(len(p.table) for p in model.roster.populations.values())
+def cost(values):
+    model = build(values)
+    agents, began = count(model), time.process_time()
+    model.advance(10)
     assert not model.roster.built
-    return (time.process_time() - began) / agents, agents
+    return (time.process_time() - began) / agents
+def peak():
+    if sys.platform == "linux":  # where getrusage would count the parent process too
+        return 1024 * int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 small, large = json.loads(sys.argv[3])
-cost = min(run(small)[0] for _ in range(5))
-before = psutil.Process().memory_info().rss
-large_cost, agents = run(large)
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-peak *= 1 if sys.platform == "darwin" else 1024
-print(json.dumps([large_cost / cost, (peak - before) / agents]))
+cost(small)
+before, model, memory = psutil.Process().memory_info().rss, build(large), 0
+for _ in range(10):
+    model.advance(1)
+    memory = max(memory, (peak() - before) / count(model))
+del model
+costs = [(cost(large), cost(small), cost(small)) for _ in range(2)]
+print(json.dumps([min(c[0] for c in costs) / min(min(c[1:]) for c in costs), memory]))
 """
+"""Wolves and sheep multiply, so the peak is divided by the agents alive, at the worst step."""
 
 
 def output_of(script: str, *arguments: Any) -> Any:

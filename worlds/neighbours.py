@@ -57,7 +57,7 @@ def refile(links: Links, pattern: Pattern, slot: int, x: float, y: float) -> Non
 
 def gather(links: Links, pattern: Pattern, x: float, y: float, reach: float, found: Any) -> None:
     """Append to `found` each slot in the buckets that come within `reach` of (x, y)."""
-    heads, after = links[0], links[1]
+    heads, after, followed = links[0], links[1], len(found)
     left, bottom, per_x, per_y, across, up = pattern
     reach += 1e-12 * (reach + abs(x) + abs(y) + abs(left) + abs(bottom))  # against rounding
     west, south = math.floor((x - reach - left) * per_x), math.floor((y - reach - bottom) * per_y)
@@ -66,10 +66,13 @@ def gather(links: Links, pattern: Pattern, x: float, y: float, reach: float, fou
     for i in range(west, east):
         first = i % across * up
         for j in range(south, north):
-            slot = heads[first + j % up]
-            while slot != NOBODY:
+            if (slot := heads[first + j % up]) != NOBODY:
                 found.append(slot)
-                slot = after[slot]
+    # All the lists are followed side by side, so that the waits for memory overlap.
+    while followed < len(found):
+        if (slot := after[found[followed]]) != NOBODY:
+            found.append(slot)
+        followed += 1
 
 
 class Index:
