@@ -2,7 +2,16 @@
 
 from pathlib import Path
 
-from .arguments import Force, Json, Load, RunOptions, ScenarioName, Settings, scenario_from
+from .arguments import (
+    Force,
+    Json,
+    Load,
+    RunOptions,
+    ScenarioName,
+    Settings,
+    parameters_from,
+    scenario_from,
+)
 from .printing import print_values
 
 
@@ -28,16 +37,19 @@ def new(
     load: Load = None,
     force: Force = False,
 ) -> None:
-    """Write a commented scenario file to edit.
+    """Write a file to edit: a scenario (hunt my.toml), rules (hunt my.py) or a model (model my.py).
 
     Args:
-        file: The TOML file to write.
+        file: The .toml or .py file to write.
     """
-    from ..scenarios.files import describing
+    from ..common.messages import say
+    from ..scenarios.files import describing, starting
 
-    print(
-        describing.new(scenario_from(scenario, settings, RunOptions(load=load)), file, force=force)
-    )
+    given = {"parameters": parameters_from(settings), "load": load}
+    print(path := describing.new(scenario, file, force=force, **given))
+    if path.suffix.lower() == ".py":
+        name = starting.model_name(path) if scenario == starting.MODEL else scenario
+        say(f"Watch it, and edit it as it plays: {starting.watch_command(name, path)}")
 
 
 def explain(

@@ -19,7 +19,8 @@ from .arguments import (
 from .browsing import list_
 
 Versus = Annotated[
-    str | None, Parameter(help="name=value: a second run from the same seed, beside the first.")
+    str | None,
+    Parameter(help="A second run from the same seed: name=value, or paper for the paper's rules."),
 ]
 
 
@@ -34,7 +35,7 @@ def watch(
     """Show a scenario in a window. With no display, record a GIF instead."""
     from ..lab import watching
 
-    watching.watch(model_from(scenario, settings, options), theme=theme, versus=_versus(versus))
+    watching.show(lambda: (model_from(scenario, settings, options), None), theme, _versus(versus))
 
 
 def record(
@@ -78,5 +79,5 @@ def gallery() -> None:
     say("Try `packhunt record hunt --out hunt.gif`, or `packhunt --help`.")
 
 
-def _versus(setting: str | None) -> dict[str, str] | None:
-    return None if setting is None else parameters_from((setting,))
+def _versus(setting: str | None) -> dict[str, str] | str | None:
+    return parameters_from((setting,)) if setting and "=" in setting else setting

@@ -34,12 +34,12 @@ _FREE = (
 
 def is_built_in(model_class: Any) -> bool:
     """Whether a model is one of the papers', or a subclass of one."""
-    return _original(model_class) is not None
+    return original_of(model_class) is not None
 
 
 def changed_rule(model_class: Any, playing: Iterable[type]) -> str | None:
     """How a built-in model with these agent classes differs from the original, if it does."""
-    if (owner := _original(model_class)) is None:
+    if (owner := original_of(model_class)) is None:
         return None
     for agent_class in playing:
         if agent_class not in owner.agent_classes:
@@ -75,7 +75,7 @@ def _watched_setattr(agent: Any, name: str, value: Any) -> None:
 
 def model_rules(model_class: Any) -> dict[str, Any]:
     """The members of a built-in model that are its rules, as they were written."""
-    return _model_rules(_original(model_class)) if is_built_in(model_class) else {}
+    return _model_rules(original_of(model_class)) if is_built_in(model_class) else {}
 
 
 @cache
@@ -112,7 +112,7 @@ def fingerprint(owner: Any, laws: bool = False) -> str | None:
 
 def built_in_rules(model_class: Any) -> str | None:
     """A hash of the built-in rules and laws under a model, by which a resume notices an edit."""
-    return fingerprint(_original(model_class), laws=True) if is_built_in(model_class) else None
+    return fingerprint(original_of(model_class), laws=True) if is_built_in(model_class) else None
 
 
 _SCHEDULES: set[Any] = {f for f in vars(schedules).values() if inspect.isfunction(f)}
@@ -124,7 +124,8 @@ def rules_note(model_class: Any, changed: str | None) -> str:
     return "; ".join(filter(None, [built_in_rules(model_class), patch]))
 
 
-def _original(model_class: Any) -> Any:
+def original_of(model_class: Any) -> Any:
+    """The built-in model that a class is or descends from, or None."""
     ours = (a for a in model_class.__mro__ if a.__module__.startswith(_MODELS))
     return next(ours, None)
 

@@ -13,6 +13,10 @@ from .user_errors import blamed_on_own_rules, is_ours
 
 SWITCH_NOTICE = "Using the agents engine, because {}"
 MANY_REPLAYS = 20
+OFTEN_REPLAYED = (
+    "most steps are being taken in Python, which is slow. A rule often does something "
+    "that is meant to be rare, such as catching an exception or changing a parameter."
+)
 
 
 def refusal(why: str) -> InputError:
@@ -69,10 +73,22 @@ class Engines:
             if self.model.asked_engine == "auto":
                 say(SWITCH_NOTICE.format(self.why_not))
 
-    def interrupt(self) -> None:
-        """From another thread: end native code that is stuck in a loop, as Ctrl-C would."""
-        if "runner" in vars(self):
-            self.runner.stop.set()
+    def standing(self) -> tuple[bool, str]:
+        """Whether all of the run is compiled so far, and words that say so or give the reason."""
+        runner = vars(self).get("runner")
+        if self.model.asked_engine == "agents":
+            return False, "runs in Python, because the agents engine was asked for."
+        if self.why_not:
+            return False, f"runs in Python, because {self.why_not}"
+        if runner and runner.step_declined:
+            return False, f"runs partly in Python, because {runner.step_declined.sentence()}"
+        if not (self.uses_kernel or (runner and runner.programs)):
+            return True, "will be compiled at its first step."
+        for hook, why in runner.programs[None].facts.left_out.items() if runner else ():
+            return False, f"runs compiled but for {hook}, because {why.sentence()}"
+        if self._replays > max(MANY_REPLAYS, self.model.steps_done / 2):
+            return False, f"is compiled, but {OFTEN_REPLAYED}"
+        return True, "runs compiled."
 
     def take(self, steps: int, every: int, rows: np.ndarray, due: int) -> tuple[int, bool]:
         """Take at least one of so many steps, and measure after `due` and each `every` more.
@@ -100,10 +116,7 @@ class Engines:
         """Say so, once, if native code keeps leaving steps to Python."""
         self._replays += not self.runner.step_declined
         if self._replays == MANY_REPLAYS and self.model.steps_done < 2 * MANY_REPLAYS:
-            say(
-                "Most steps are being taken in Python, which is slow. A rule often does something "
-                "that is meant to be rare, such as catching an exception or changing a parameter."
-            )
+            say(OFTEN_REPLAYED[0].upper() + OFTEN_REPLAYED[1:])
         self._replays += self._replays == MANY_REPLAYS
 
     def _step_in_python(self) -> None:

@@ -11,12 +11,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from types import CodeType
 from typing import Any
 
 from ..agents.base.columns import columns_of
 from ..common.kernels import global_names
 from ..common.messages import InputError, RunError, nearest
 from .casting import Role
+from .compiler.reading.source import text_of
 
 _OURS = Path(__file__).resolve().parent.parent
 _FOLDERS = (
@@ -66,8 +68,21 @@ def is_users_class(kind: type) -> bool:
 def users_frames(error: BaseException) -> list[traceback.FrameSummary]:
     """The part of an error's traceback that lies in the user's files, innermost last."""
     frames = traceback.extract_tb(error.__traceback__)
+    codes = (frame.f_code for frame, _ in traceback.walk_tb(error.__traceback__))
     # Libraries compile code from strings too, so such a frame proves nothing.
-    return [f for f in frames if f.filename != "<string>" and is_users_file(f.filename)]
+    return [
+        _as_it_ran(frame, code)
+        for frame, code in zip(frames, codes, strict=False)
+        if frame.filename != "<string>" and is_users_file(frame.filename)
+    ]
+
+
+def _as_it_ran(frame: traceback.FrameSummary, code: CodeType) -> traceback.FrameSummary:
+    """Python quotes the file as it is now, and it may have been edited."""
+    lines, number = (text_of(code) or "").split("\n"), frame.lineno or 0
+    if len(lines) < max(number, 2) or lines[number - 1].strip() == frame.line:
+        return frame
+    return traceback.FrameSummary(frame.filename, number, frame.name, line=lines[number - 1])
 
 
 def own_methods(kind: type) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """`watch` and the gallery: the ways into the window."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import pygame
@@ -9,10 +9,12 @@ import pygame
 from ..common.disk import free_name
 from ..common.messages import RunError, say
 from ..engine.model import Model
+from ..engine.user_errors import slips
 from ..scenarios.files.finding import Source, model_and_steps
 from ..viz.recording import record
 from ..viz.side_by_side import rival_of, run_name
 from ..viz.style import Theme, theme_named
+from .window.notices import Notices
 
 if TYPE_CHECKING:
     from .window.app import App
@@ -24,7 +26,7 @@ def watch(
     *,
     steps: int | None = None,
     theme: str = "dark",
-    versus: Mapping[str, Any] | None = None,
+    versus: Mapping[str, Any] | str | None = None,
     **options: Any,
 ) -> Model:
     """Show a run in a window until it is closed. With no display, record a GIF instead.
@@ -33,22 +35,34 @@ def watch(
         scenario: A model, or anything that `build` takes.
         steps: Pause after so many steps. By default, at the end of the scenario.
         theme: "dark" or "light".
-        versus: One parameter and its value, for a second run from the same seed beside the first.
-        **options: What `build` takes.
+        versus: One parameter and its value, for a second run from the same seed beside the first;
+            or "paper", for the paper's rules beside your own.
+        **options: What `build` takes. A file given as `load` is loaded again when it is saved.
 
     Returns:
         The model that was shown last; of two, the left one. A restart makes a new model.
     """
+    return show(lambda: model_and_steps(scenario, steps, options), theme, versus)
+
+
+def show(
+    make: Callable[[], tuple[Model, int | None]], theme: str, versus: Mapping[str, Any] | str | None
+) -> Model:
+    """`watch`, for a model and its steps. What is said while they are made reaches the window."""
     colours = theme_named(theme)
-    model, steps = model_and_steps(scenario, steps, options)
-    if not display_available():
-        path = free_name(f"{run_name(model)}.gif")
-        say(f"There is no display, so the run is being recorded to {path} instead.")
-        record(model, path, steps=steps, theme=theme, versus=versus)
-        return model
-    differing, rivals = rival_of(model, versus)
+    with Notices() as said:
+        model, steps = model_and_steps(*make(), {})
+        if not display_available():
+            path = free_name(f"{run_name(model)}.gif")
+            say(f"There is no display, so the run is being recorded to {path} instead.")
+            record(model, path, steps=steps, theme=theme, versus=versus)
+            return model
+        differing, rivals = rival_of(model, versus)
+    for notice in (*model.parameters.cautions(), *slips(type(model), model.roster.roles)):
+        said.post(notice)  # the model may have been built long before
     opening = [model, *rivals], differing, model.steps_done + steps
     with _app(colours) as app:
+        app.notices.shown = said.shown
         app.session.open(lambda: opening)
         app.run()
     return app.session.player.views[0].model if app.session.player else model

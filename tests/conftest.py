@@ -70,3 +70,20 @@ def assert_same_state():
         assert one.random == other.random
 
     return check
+
+
+@pytest.fixture
+def written_text(monkeypatch):
+    """Every line that a canvas is asked to write, with whether it had to be cut short."""
+    from packhunt.viz.canvas import Canvas, font
+
+    lines, write = {}, Canvas.text
+
+    def spy(canvas, text, at, size=14, colour=None, anchor="topleft", bold=False, **more):
+        smallest = font(round(0.8 * canvas.px(size)), bold, more.get("mono", False))
+        cut = smallest.size(text)[0] > (more.get("max_width") or 10**6)
+        lines[text] = {"cut": cut, "bold": bold, "size": size, "at": tuple(at)}
+        return write(canvas, text, at, size, colour, anchor, bold, **more)
+
+    monkeypatch.setattr(Canvas, "text", spy)
+    return lines

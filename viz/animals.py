@@ -179,7 +179,18 @@ def _turned(species: str, stride: int, length: int, degrees: int) -> pygame.Surf
     return pygame.transform.rotozoom(_shrunk(species, stride, 2 * length), degrees, 0.5)
 
 
-def sprite(species: str, length: float, heading: float, gait: float = 0.0) -> pygame.Surface:
+def sprite(
+    species: str, length: float, heading: float, gait: float = 0.0, coat: Colour | None = None
+) -> pygame.Surface:
     """An animal `length` pixels long that faces `heading` radians, `gait` cycles into its walk."""
     degrees = 3 * round(math.degrees(heading) / 3) % 360
-    return _turned(species, int(gait * STRIDES) % STRIDES, int(np.clip(length, 6, 600)), degrees)
+    image = _turned(species, int(gait * STRIDES) % STRIDES, int(np.clip(length, 6, 600)), degrees)
+    return image if coat is None else _dyed(image, coat)
+
+
+def _dyed(image: pygame.Surface, coat: Colour) -> pygame.Surface:
+    """Its light parts take the colour in full, and its outline stays dark."""
+    dyed = pygame.transform.grayscale(image)
+    dyed.blit(dyed.copy(), (0, 0), special_flags=pygame.BLEND_RGB_ADD)
+    dyed.fill(coat, special_flags=pygame.BLEND_RGB_MULT)
+    return dyed

@@ -117,6 +117,19 @@ class Canvas:
         self.surface.blit(image, rect)
         return rect
 
+    def title(self, text: str, rect: pygame.Rect, size: float) -> int:
+        """Write a title at the top of `rect`, in as many lines as it needs. Gives their height."""
+        lines = [text]
+        if self.text_width(text, size, True) * 0.86 > rect.width:
+            size *= 0.86
+            lines = self.wrapped(text, rect.width, size, True)
+        pitch = self.px(1.2 * size)
+        for row, line in enumerate(lines):
+            self.text(
+                line, rect.move(0, row * pitch).topleft, size, bold=True, max_width=rect.width
+            )
+        return pitch * len(lines)
+
     def wrapped(self, text: str, width: int, size: float = 14, bold: bool = False) -> list[str]:
         """`text` broken into lines no wider than `width`."""
         return list(_wrapped(text, width, self.px(size), bold))

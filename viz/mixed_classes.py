@@ -6,6 +6,7 @@ from ..agents.base import Resident
 from .camera import Camera
 from .canvas import Canvas
 from .legend import Key
+from .own_colours import NAMES
 from .scene import Scene
 from .style import PINK, RED, SKY, YELLOW, Colour
 
@@ -14,9 +15,10 @@ MOST_MARKED = 20_000
 
 
 def _marked(scene: Scene) -> list[tuple[type, Colour]]:
-    if scene.tells_classes_apart:
+    if scene.tells_classes_apart or not scene.guides:
         return []
     shared = [kind for role in scene.model.roster.roles for kind in role.classes[1:]]
+    shared = [kind for kind in shared if not any(hasattr(kind, name) for name in NAMES)]
     return [(kind, COLOURS[index % len(COLOURS)]) for index, kind in enumerate(shared)]
 
 
@@ -46,13 +48,3 @@ def mark_classes(scene: Scene, canvas: Canvas, camera: Camera) -> None:
                 canvas.disc(at, 0.6 * radius, colour)
             else:
                 canvas.surface.set_at((int(at[0]), int(at[1])), colour)
-
-
-def inspected(scene: Scene) -> list[str]:
-    """The inspector's lines on the selected agent, with its class if that is one of several."""
-    lines = list(scene.inspect(scene.selected))
-    if lines and any(role.mixed for role in scene.model.roster.roles):
-        agent = scene.agent_at(scene.selected)
-        if agent is not None and type(agent).__name__ not in lines[0]:
-            lines[0] += f" ({type(agent).__name__})"
-    return lines

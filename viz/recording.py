@@ -41,7 +41,7 @@ def record(
     fps: int | None = None,
     resolution: tuple[int, int] | str | None = None,
     theme: str = "dark",
-    versus: Mapping[str, Any] | None = None,
+    versus: Mapping[str, Any] | str | None = None,
     force: bool = False,
     progress: bool = True,
     **options: Any,
@@ -56,7 +56,8 @@ def record(
         fps: Frames a second: by default 20 in a GIF and 30 in an MP4.
         resolution: Width and height in pixels.
         theme: "dark" or "light".
-        versus: One parameter and its value, for a second run from the same seed beside the first.
+        versus: One parameter and its value, for a second run from the same seed beside the first;
+            or "paper", for the paper's rules beside your own.
         force: Replace `out` if it exists.
         progress: Show a progress bar if the work is long.
         **options: What `build` takes.

@@ -8,13 +8,16 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from ..common.messages import solving_theory
+from ..common.metrics import Metric
 from ..engine.model import Model
+from ..engine.population import Population
 from .camera import Camera, Extent
 from .canvas import Canvas
 from .charts import Chart, Diagram, Series
 from .history import History
 from .legend import Key
-from .style import PALETTE, Theme, time_label
+from .own_colours import OwnColours
+from .style import PALETTE, Colour, Theme, time_label
 
 Solver = Callable[..., Any]
 
@@ -58,11 +61,17 @@ class Scene:
     epilogue_seconds: ClassVar[float] = 1.5
     """How long a recording stays on the last state."""
 
+    lists_columns: ClassVar[bool] = False
+    """Whether the inspector adds every column to what `inspect` gives, or only the user's."""
+
     def __init__(self, model: Any, history: History) -> None:
         self.model: Model = model
         self.history = history
         self.layer = self.layers[0] if self.layers else ""
         self.selected: Any = None
+        self.guides = True
+        """Whether to draw what only explains: circles, sections, the ground that was searched."""
+        self.own_colours = OwnColours(model)
         self.solve: Solver = solve_now
         """`solve(function, *arguments)` gives slow theory: the result, or None until it is ready.
 
@@ -108,17 +117,21 @@ class Scene:
         """What the colours and marks of `draw` mean."""
         return ()
 
+    def colour_keys(self) -> Sequence[Key]:
+        """What the colours that agents have been given mean."""
+        return self.own_colours.keys()
+
     def charts(self, theme: Theme) -> Sequence[Chart | Diagram]:
         """Up to three panels. By default, the first numeric metrics over time."""
         numeric = [metric for metric in self.model.run_metrics if not metric.labels][:3]
-        return [
-            self.over_time(
-                metric.name.replace("_", " ").capitalize()
-                + (f" ({metric.unit})" * bool(metric.unit)),
-                [Series("", self.history.times, self.history[metric.name], colour)],
-            )
-            for metric, colour in zip(numeric, PALETTE, strict=False)
-        ]
+        return [self.metric_chart(*pair) for pair in zip(numeric, PALETTE, strict=False)]
+
+    def metric_chart(self, metric: Metric, colour: Colour) -> Chart:
+        """One metric over time."""
+        title = metric.name.replace("_", " ").capitalize() + f" ({metric.unit})" * bool(metric.unit)
+        series = [Series("", self.history.times, self.history[metric.name], colour)]
+        span = (-0.4, len(metric.labels) - 0.6) if metric.labels else (None, None)
+        return self.over_time(title, series, y_words=metric.labels, y_range=span)
 
     def over_time(self, title: str, series: Sequence[Series], **options: Any) -> Chart:
         """A chart on the run's time axis, with its events marked."""
@@ -141,10 +154,23 @@ class Scene:
         """A heading and a few short lines about a picked agent that `locate` finds."""
         return ()
 
+    def seat_of(self, picked: Any) -> tuple[Population, int] | None:
+        """The table and the row that a picked value stands for. By default it is an agent's id."""
+        for population in self.model.roster.populations.values():
+            for row in np.flatnonzero(population.storage.unique_ids() == picked).tolist():
+                return population, row
+        return None
+
     def agent_at(self, picked: Any) -> Any:
         """The agent that a picked value stands for, or None."""
         self.model.roster.build()
-        return next((a for a in self.model.roster.agents() if a.unique_id == picked), None)
+        seat = self.seat_of(picked)
+        return seat and seat[0].members()[seat[1]]
+
+    def class_of(self, picked: Any) -> type | None:
+        """That agent's class, which is known without building the agents."""
+        seat = self.seat_of(picked)
+        return seat and seat[0].kind_at(seat[1])
 
     def coordinate_at(self, x: float, y: float) -> tuple[Any, Any] | None:
         """What a user's poke gets for a point of the picture, or None if it is off the world."""

@@ -2,21 +2,25 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 import pygame
 
 from ..common.interrupts import interrupt_waiting
+from ..common.metrics import Rows
 from ..engine.model import Model
 from ..engine.stepping import STRETCH_SECONDS, stretches
 from .camera import Camera, Extent
 from .canvas import Canvas
-from .charts import Chart, Diagram
+from .charts import Axes, Chart, Diagram
+from .chosen_plots import ChosenPlots
 from .history import History
+from .inspector import inspected
 from .legend import Key, draw_legend, legend_height
-from .mixed_classes import class_keys, inspected, mark_classes
+from .mixed_classes import class_keys, mark_classes
+from .panels import draw_lines, draw_panel, split
 from .scenes.catalog import scene_class
 from .style import Theme
 
@@ -24,6 +28,11 @@ from .style import Theme
 def natural_scale(size: Sequence[int]) -> float:
     """The size of text and strokes that suits a picture, with 1 for 1280 × 800."""
     return max(0.8, min(size[0] / 1280, size[1] / 800))
+
+
+def rules_name(model: Model) -> str:
+    """The file that the user's rules were loaded from, or nothing."""
+    return model._origin.loaded.file if model._origin and model._origin.loaded else ""
 
 
 class View:
@@ -34,6 +43,13 @@ class View:
         self.history = History(model)
         self.scene = scene_class(model)(model, self.history)
         self.title = model.title or model.name
+        self.rules = rules_name(model)
+        """Whose rules they are, if not the paper's, for the heading."""
+        self.plots = ChosenPlots(self.scene)
+        self.alone = False
+        """Whether the world has the whole picture."""
+        self.axes: list[Axes] = []
+        """The charts of the last drawing, for reading values off."""
         self.zoom = 1.0
         self.centre: tuple[float, float] | None = None
         """Where the user has pointed the camera; None leaves it to the scene."""
@@ -45,7 +61,7 @@ class View:
         """A camera that must not move, because the user is dragging something under it."""
         self.hurried = False
         """Whether the plots may take turns, so that each is redrawn in every third frame."""
-        self._panels: dict[object, pygame.Surface] = {}
+        self._panels: dict[object, tuple[pygame.Surface, Axes | None]] = {}
         self._turn = 0
         self._slack = np.zeros(2)
         self.camera: Camera | None = None
@@ -60,7 +76,7 @@ class View:
             self.history.expect(start + steps)
         try:
             stretch = min(seconds / 2, STRETCH_SECONDS)
-            for rows in stretches(model, steps, self.history.every, stretch):
+            for rows in self._stretches(start + steps, stretch):
                 self.history.add(rows)
                 if time.perf_counter() >= deadline:
                     break
@@ -68,6 +84,16 @@ class View:
             if self.history.steps[-1] != model.steps_done:
                 self.history.catch_up()
         return model.steps_done - start
+
+    def _stretches(self, goal: int, seconds: float) -> Iterator[Rows]:
+        model = self.model
+        while model.running and model.steps_done < goal and not interrupt_waiting():
+            due = model.steps_done + self.plots.until_due()
+            steps = int(min(goal, due)) - model.steps_done
+            for rows in stretches(model, steps, self.history.every, seconds):
+                if model.steps_done == due:
+                    self.plots.sample()
+                yield rows
 
     def skip(self, steps: int, report: Callable[[float], None] = lambda done: None) -> None:
         """Go forward unseen, and let the scene follow the last second, for a still picture."""
@@ -104,15 +130,20 @@ class View:
         `charts` and `extent` replace the scene's own, so that two views can share their scales.
         """
         canvas.surface.fill(canvas.theme.background, rect)
-        gap = canvas.px(12)
+        gap, self.axes = canvas.px(12), []
+        if self.alone:
+            self._draw_alone(canvas, rect.inflate(-gap, -gap), extent)
+            return
         inner = rect.inflate(-2 * gap, -2 * gap)
         top = self._draw_heading(canvas, inner)
         body = pygame.Rect(inner.left, top, inner.width, max(1, inner.bottom - top))
-        charts, stage = self.scene.charts(canvas.theme) if charts is None else charts, body.copy()
-        inspector = self._inspector()
+        charts, stage = self.charts(canvas.theme) if charts is None else charts, body.copy()
+        lines = self._inspected()
+        inspector = [Diagram(lines[0], partial(draw_lines, lines[1:]))] if lines else []
 
         def fitting(room: int) -> Sequence[Chart | Diagram]:
-            return [*charts[: min(max(room, 1), 3) - len(inspector)], *inspector]
+            most = 2 if len(lines) > 12 else 3
+            return [*charts[: min(max(room, 1), most) - len(inspector)], *inspector]
 
         if (charts or inspector) and body.width >= 1.15 * body.height:
             panels = fitting((body.height + gap) // canvas.px(160))
@@ -131,17 +162,29 @@ class View:
         self._draw_stage(canvas, stage, extent)
         self._draw_panels(canvas, panels, cells)
 
+    def _draw_alone(self, canvas: Canvas, rect: pygame.Rect, extent: Extent | None) -> None:
+        """Beside another run, it keeps its title, which says how the two differ."""
+        self._keep_selection()
+        used = canvas.title(self.title, rect, 20) + canvas.px(6) if extent else 0
+        stage = pygame.Rect(rect.left, rect.top + used, rect.width, rect.height - used)
+        (self._draw_stage if self.scene.guides else self.draw_world)(canvas, stage, extent)
+
+    def charts(self, theme: Theme) -> list[Chart | Diagram]:
+        """The plots that the user has chosen, and then the scene's."""
+        return [*self.plots.charts(theme), *self.scene.charts(theme)]
+
     def legend(self, theme: Theme) -> list[Key]:
         """What the colours and marks in the world mean."""
-        return [*self.scene.legend(theme), *class_keys(self.scene)]
+        return [*self.scene.legend(theme), *class_keys(self.scene), *self.scene.colour_keys()]
 
-    def _inspector(self) -> list[Diagram]:
-        """A panel on the selected agent, if there is one and it has not gone."""
-        scene = self.scene
-        if scene.selected is not None and scene.locate(scene.selected) is None:
-            scene.selected = None
-        lines = () if scene.selected is None else inspected(scene)
-        return [Diagram(lines[0], partial(_draw_lines, lines[1:]))] if lines else []
+    def _keep_selection(self) -> None:
+        if self.scene.selected is not None and self.scene.locate(self.scene.selected) is None:
+            self.scene.selected = None
+
+    def _inspected(self) -> list[str]:
+        """The lines on the selected agent, if there is one and it has not gone."""
+        self._keep_selection()
+        return [] if self.scene.selected is None else inspected(self.scene)
 
     def _draw_panels(
         self, canvas: Canvas, charts: Sequence[Chart | Diagram], cells: Sequence[pygame.Rect]
@@ -150,12 +193,13 @@ class View:
         for index, (chart, cell) in enumerate(zip(charts, cells, strict=True)):
             look = *cell, canvas.theme, canvas.scale
             if self.hurried and look in earlier and index != self._turn % 3:
-                canvas.surface.blit(earlier[look], cell)
-                self._panels[look] = earlier[look]
+                image, axes = self._panels[look] = earlier[look]
+                canvas.surface.blit(image, cell)
             else:
-                draw_panel(canvas, chart, cell)
+                axes = draw_panel(canvas, chart, cell)
                 if self.hurried and canvas.surface.get_rect().contains(cell):
-                    self._panels[look] = canvas.surface.subsurface(cell).copy()
+                    self._panels[look] = canvas.surface.subsurface(cell).copy(), axes
+            self.axes += [axes] if axes else []
 
     def draw_world(self, canvas: Canvas, rect: pygame.Rect, extent: Extent | None = None) -> None:
         """Draw the world alone."""
@@ -179,22 +223,27 @@ class View:
         return Camera(rect, self.centre or (x, y), scale)
 
     def _draw_heading(self, canvas: Canvas, rect: pygame.Rect) -> int:
-        muted = canvas.theme.muted
-        clock = canvas.text(
-            self.scene.clock(), (rect.right, rect.top + canvas.px(4)), 15, muted, "topright"
+        """In a narrow picture the clock has its own line, and the status three."""
+        theme, px, narrow = canvas.theme, canvas.px, rect.width < canvas.px(480)
+        clock = " · ".join(
+            filter(None, [self.rules * (self.rules != self.title), self.scene.clock()])
         )
-        room = clock.left - rect.left - canvas.px(16)
-        canvas.text(self.title, rect.topleft, 20, bold=True, max_width=room)
-        status, accent = self.scene.status(), canvas.theme.accent
-        if canvas.text_width(status, 16) * 0.82 <= rect.width:
-            lines = [(status, 28, 16)]
+        room = rect.width - canvas.text_width(clock, 15) - px(16)
+        if not narrow and canvas.text_width(self.title, 20, True) * 0.86 <= room:
+            canvas.text(clock, (rect.right, rect.top + px(4)), 15, theme.muted, "topright")
+            top = rect.top + canvas.title(self.title, pygame.Rect(rect.topleft, (room, 0)), 20)
         else:
-            first, *rest = canvas.wrapped(status, rect.width, 12) or [""]
-            lines = [(first, 25, 12), (" ".join(rest), 39, 12)]
-        for line, down, size in lines:
-            at = rect.left, rect.top + canvas.px(down)
-            canvas.text(line, at, size, accent, max_width=rect.width)
-        return rect.top + canvas.px(56)
+            top = rect.top + canvas.title(self.title, rect, 20)
+            top = canvas.text(clock, (rect.left, top), 14, theme.muted, max_width=rect.width).bottom
+        status, most = self.scene.status(), 2 + narrow
+        if canvas.text_width(status, 16) * 0.82 <= rect.width:
+            canvas.text(status, (rect.left, top + px(4)), 16, theme.accent, max_width=rect.width)
+        else:
+            lines = canvas.wrapped(status, rect.width, 12)
+            for row, line in enumerate([*lines[: most - 1], " ".join(lines[most - 1 :])]):
+                at = rect.left, top + px(1) + row * px(14)
+                canvas.text(line, at, 12, theme.accent, max_width=rect.width)
+        return top + px(4 + 14 * most)
 
     def _draw_stage(self, canvas: Canvas, rect: pygame.Rect, extent: Extent | None) -> None:
         keys, world = self.legend(canvas.theme), rect.copy()
@@ -205,35 +254,3 @@ class View:
                 canvas, keys, pygame.Rect(rect.left, rect.bottom - height, rect.width, height)
             )
         self.draw_world(canvas, world, extent)
-
-
-def _draw_lines(lines: Sequence[str], canvas: Canvas, rect: pygame.Rect) -> None:
-    """Short lines, set smaller or in two columns if they would not fit."""
-    room = rect.height / canvas.scale
-    columns = 1 if room >= 14 * len(lines) else 2
-    rows = max(1, math.ceil(len(lines) / columns))
-    pitch, width = min(21, room / rows), rect.width // columns
-    for index, line in enumerate(lines):
-        column, row = divmod(index, rows)
-        at = rect.left + column * width, rect.top + canvas.px(2) + row * pitch * canvas.scale
-        canvas.text(line, at, min(14, 0.8 * pitch), max_width=width - canvas.px(4))
-
-
-def draw_panel(canvas: Canvas, chart: Chart | Diagram, rect: pygame.Rect) -> None:
-    """A chart or a diagram on its card, under its title."""
-    canvas.box(rect, canvas.theme.panel)
-    inner = rect.inflate(-canvas.px(20), -canvas.px(16))
-    canvas.text(chart.title, inner.topleft, 14, bold=True, max_width=inner.width)
-    inner.top += canvas.px(20)
-    inner.height -= canvas.px(20)
-    with canvas.clipped(rect):
-        chart.draw(canvas, inner)
-
-
-def split(rect: pygame.Rect, count: int, gap: int, across: bool) -> list[pygame.Rect]:
-    """Equal parts of a rectangle, side by side or one above another."""
-    pitch = ((rect.width if across else rect.height) + gap) / max(count, 1)
-    offsets, size = [round(index * pitch) for index in range(count)], round(pitch) - gap
-    if across:
-        return [pygame.Rect(rect.left + offset, rect.top, size, rect.height) for offset in offsets]
-    return [pygame.Rect(rect.left, rect.top + offset, rect.width, size) for offset in offsets]

@@ -5,7 +5,7 @@ import io
 import marshal
 import pickle
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import lru_cache, partial
 from importlib import import_module
@@ -49,6 +49,24 @@ def patches(scenario: Scenario) -> list[Patch]:
             if value is not law:
                 found.append((law.__module__, law.__name__, value))
     return found
+
+
+def apply_patches(changes: Iterable[Patch]) -> None:
+    """Make some patches in this process."""
+    for owner, name, value in changes:
+        target = import_module(owner) if isinstance(owner, str) else owner
+        if value is _DELETED:
+            delattr(target, name)
+        else:
+            setattr(target, name, value)
+
+
+def undoing(patch: Patch) -> Patch:
+    """The patch that puts back what was written."""
+    owner, name, _ = patch
+    if isinstance(owner, str):
+        return owner, name, next(f for f in LAWS if (f.__module__, f.__name__) == (owner, name))
+    return owner, name, owner.as_written.get(name, _DELETED)
 
 
 def patch_name(patch: Patch) -> str:
@@ -103,12 +121,7 @@ def unpacked(payload: bytes) -> Scenario:
         )
     for name, text in pickle.load(file):
         remember(name, text)
-    for owner, name, value in changes:
-        target = import_module(owner) if isinstance(owner, str) else owner
-        if value is _DELETED:
-            delattr(target, name)
-        else:
-            setattr(target, name, value)
+    apply_patches(changes)
     return scenario
 
 

@@ -22,6 +22,7 @@ LOST = object()
 """Stands for the result of a job whose worker died at every attempt."""
 
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_NOT_FROM_HERE = "PYTHONSAFEPATH"  # or a user's random.py would be imported as a worker starts
 
 
 class Pool:
@@ -48,13 +49,16 @@ class Pool:
         """Give up the jobs in hand, and stop whatever was started for them."""
 
     def results(
-        self, function: Callable[..., Any], jobs: Iterable[tuple[int, tuple[Any, ...]]]
+        self,
+        function: Callable[..., Any],
+        jobs: Iterable[tuple[int, tuple[Any, ...]]],
+        stopped: Callable[[], bool] = interrupt_waiting,
     ) -> Iterator[tuple[int, Any]]:
-        """Each numbered job's number and result as it finishes, until Ctrl-C is pressed."""
+        """Each numbered job's number and result as it finishes, by default until Ctrl-C."""
         fresh = ((number, job, 1) for number, job in jobs)
         again: deque[tuple[int, tuple[Any, ...], int]] = deque()
         running: dict[Future[Any], tuple[int, tuple[Any, ...], int]] = {}
-        while not interrupt_waiting():
+        while not stopped():
             while len(running) < self.size():
                 retrying = self.shares_workers and running
                 if retrying and (again or next(iter(running.values()))[2] > 1):
@@ -63,7 +67,7 @@ class Pool:
                     break
                 running[self.submit(function, *task[1])] = task
             # A job in this process winds up early at Ctrl-C, so its result must not be kept.
-            if not running or interrupt_waiting():
+            if not running or stopped():
                 return
             for future in wait(running, 0.1, FIRST_COMPLETED).done:
                 (number, job, attempt), result = running.pop(future), self.collect(future)
@@ -78,12 +82,15 @@ class Processes(Pool):
 
     A death breaks a whole loky executor. So each worker has its own, and takes one job at a time:
     a death then costs no other job its work, and is never blamed on another.
+
+    Args:
+        yielding: They give way to other work, such as a window's frames.
     """
 
-    def __init__(self, workers: int | None) -> None:
+    def __init__(self, workers: int | None, yielding: bool = False) -> None:
         from loky import cpu_count
 
-        self.workers = workers or cpu_count()
+        self.workers, self.yielding = workers or cpu_count(), yielding
         self._idle: list[Any] = []
         self._busy: dict[Future[Any], Any] = {}
         _allow_open_files(256 + 8 * self.workers)
@@ -92,12 +99,12 @@ class Processes(Pool):
         return self.workers
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        executor = self._idle.pop() if self._idle else _executor()
+        executor = self._idle.pop() if self._idle else _executor(self.yielding)
         try:
             future = executor.submit(function, *arguments)
         except BrokenExecutor:  # its worker died while it was idle
             executor.shutdown(kill_workers=True)
-            executor = _executor()
+            executor = _executor(self.yielding)
             future = executor.submit(function, *arguments)
         self._busy[future] = executor
         return future
@@ -117,14 +124,14 @@ class Processes(Pool):
             executor.shutdown(kill_workers=True)
 
 
-def _executor() -> Any:
+def _executor(yielding: bool) -> Any:
     from loky import ProcessPoolExecutor
 
     return ProcessPoolExecutor(
         1,
         initializer=_start_worker,
-        initargs=(os.getpid(),),
-        env={name: "1" for name in _THREAD_COUNTS if name not in os.environ},
+        initargs=(os.getpid(), yielding),
+        env={name: "1" for name in (*_THREAD_COUNTS, _NOT_FROM_HERE) if name not in os.environ},
     )
 
 
@@ -139,7 +146,9 @@ def _allow_open_files(count: int) -> None:
                 resource.setrlimit(resource.RLIMIT_NOFILE, (count, hard))
 
 
-def _start_worker(parent: int) -> None:
+def _start_worker(parent: int, yielding: bool) -> None:
+    if yielding and hasattr(os, "nice"):
+        os.nice(10)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # a terminal sends Ctrl-C to every process
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 

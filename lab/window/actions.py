@@ -1,25 +1,32 @@
 """The laboratory bench: what the user can do to the runs, each with its key."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import partial
 
 import pygame
 
 from ...common.messages import InputError
+from ...engine.changed_rules import is_built_in
+from ...engine.model import Model
 from ...engine.options import fresh_seed
+from ...viz.chosen_plots import Quantity
 from ...viz.own_tools import all_tools
 from ...viz.scene import Tool
+from ...viz.side_by_side import RULES
 from .controls import Controls
 from .keys import Action
 from .lesson import Lesson
-from .model_thread import Command, Session, Shown
+from .model_thread import Command, Session
 from .opening_runs import opened
 from .overlays import Item, Menu
 from .player import Player
 from .pointer import Pointer, fit, pan, zoom
+from .rules_panel import RulesPanel
 from .saving import Keeper
+from .shown import Shown
 from .slider_scales import contrasting
+from .try_many import TryMany
 from .widgets import Widgets
 
 INSPECT = "Click an agent to inspect and follow it. Drag to pan, and scroll to zoom"
@@ -40,10 +47,23 @@ class Bench:
         self.controls = Controls(session, widgets)
         self.pointer = Pointer(session)
         self.lesson = Lesson("", widgets, self.start)
+        self.rules = RulesPanel(widgets)
+        self.many = TryMany(session, widgets, keeper, self.open_menu, "")
         self.panel = "controls"
-        """What is beside the picture: `controls`, `lesson`, or nothing."""
+        """What is beside the picture: `controls`, `lesson`, `rules`, `many`, or nothing."""
+        self.alone, self.guides = False, True
         self.menu: Menu | None = None
-        self._model_class: type | None = None
+        self._model_class: type[Model] | None = None
+
+    @property
+    def open_panel(self) -> Controls | Lesson | RulesPanel | TryMany | None:
+        """The panel that is in sight."""
+        return None if self.alone or not self.panel else getattr(self, self.panel)
+
+    @property
+    def typist(self) -> Controls | TryMany:
+        """The panel that may have a line open for typing."""
+        return self.many if self.panel == "many" else self.controls
 
     def start(self, command: str) -> None:
         """Open what a `packhunt watch` command would."""
@@ -52,13 +72,20 @@ class Bench:
 
     def follow(self, shown: Shown) -> None:
         """Keep the panels in step with the runs, which may be of another model by now."""
-        self.controls.follow(shown)
-        if shown.model_class is not self._model_class:
-            self._model_class, self.pointer.chosen = shown.model_class, ""
-            self.controls = Controls(self.session, self.widgets)
-            self.lesson = Lesson(shown.model_class.lesson(), self.widgets, self.start)
+        model, before = shown.model_class, self._model_class
+        if model is not before:
+            self._model_class, lesson = model, model.lesson()
+            if not (before and before.name == model.name):  # an edited model keeps its panels
+                self.many.close()
+                self.many = TryMany(self.session, self.widgets, self.keeper, self.open_menu, lesson)
+                self.controls, self.pointer.chosen = Controls(self.session, self.widgets), ""
+            if lesson != self.lesson.markdown:
+                self.lesson = Lesson(lesson, self.widgets, self.start)
             if self.panel == "lesson" and not self.lesson.blocks:
                 self.panel = "controls"
+        self.controls.follow(shown)
+        if self.panel == "many" or self.many.sweep:
+            self.many.follow(shown)
 
     def actions(self, shown: Shown, player: Player) -> list[Action]:
         """Everything that can be asked for, in the order of the help."""
@@ -67,6 +94,7 @@ class Bench:
             *self._changes(shown),
             *self._tools(shown),
             *self._looking(shown),
+            *self._panels(shown),
             *self._keeping(shown),
         ]
 
@@ -84,8 +112,11 @@ class Bench:
 
     def _time(self, shown: Shown, player: Player) -> Iterator[Action]:
         def toggle() -> None:
-            player.playing = not player.playing
             self.session.notices.dismiss("failure")
+            if shown.ended and not shown.obstacle:
+                self.session.ask(Player.replay)
+                return
+            player.playing = not player.playing
             if not player.playing:
                 self.session.ask(Player.halt)
 
@@ -111,19 +142,23 @@ class Bench:
     def _changes(self, shown: Shown) -> Iterator[Action]:
         def restart(command: Command) -> None:
             self.session.notices.dismiss("failure", "refusal")
-            self.session.ask(command, key=command)
+            self.session.ask(command, key=command, restarts=True)
 
         def move_focus(by: int) -> None:
             if self.panel == "lesson":
                 self.lesson.move_focus(by)
+            elif self.panel == "many":
+                self.many.move_focus(by)
             else:
-                self.panel = "controls"
+                self.show_panel("controls")
                 self.controls.move_focus(shown, by)
 
         def enter() -> None:
             if self.panel == "lesson":
                 self.lesson.use(self.lesson.focus)
-            elif self.panel:
+            elif self.open_panel is self.many:
+                self.many.enter()
+            elif self.open_panel is self.controls:
                 self.controls.enter(shown)
 
         fixed = "" if shown.repeatable else "This model cannot be built again from the window."
@@ -144,16 +179,20 @@ class Bench:
 
     def _compare(self, shown: Shown) -> None:
         if shown.differing:
-            self.session.ask(lambda player: player.compare(""))
+            self.session.ask(lambda player: player.compare(""), restarts=True)
             return
         first, rest = self.controls.fields(shown)
         declared = shown.parameters[0].declarations()
         names = [name for name, _ in first + rest if declared[name].kind != "other"]
-        items = [Item(name, self._asking(partial(_compare, name=name))) for name in names]
-        if items:
-            self._open_menu("B", "The second run differs in", items)
+        choices = {name: partial(_compare, name=name) for name in names}
+        if shown.rules.name and is_built_in(shown.model_class):
+            choices = {"the rules: the paper's": partial(Player.compare, name=RULES)} | choices
+        ask = partial(self.session.ask, restarts=True)
+        if items := [Item(label, partial(ask, command)) for label, command in choices.items()]:
+            self.open_menu("B", "The second run differs in", items)
 
-    def _open_menu(self, button: str, title: str, items: list[Item]) -> None:
+    def open_menu(self, button: Hashable, title: str, items: Sequence[Item]) -> None:
+        """Drop a menu from a button."""
         target = self.widgets.targets.get(button)
         self.menu = Menu(title, items, target.rect if target else pygame.Rect(0, 0, 0, 0))
 
@@ -172,14 +211,14 @@ class Bench:
         )
 
     def show_panel(self, panel: str) -> None:
-        """Put the controls or the lesson beside the picture, or nothing."""
-        self.panel = panel
-        self.controls.stop_typing(keep=False)
+        """Put a panel beside the picture, or nothing."""
+        self.typist.stop_typing(keep=False)
+        self.panel, self.alone = panel, False
 
     def _looking(self, shown: Shown) -> Iterator[Action]:
-        def turn_page(by: float) -> None:
-            scroll = (self.lesson if self.panel == "lesson" else self.controls).scroll
-            scroll.by(by * scroll.rect.height)
+        def flip(name: str) -> None:
+            self.typist.stop_typing(keep=False)
+            setattr(self, name, not getattr(self, name))
 
         act = partial(_action, "Look")
         yield act("+", "Zoom in or out", self._asking(partial(zoom, factor=1.25)), True)
@@ -190,23 +229,44 @@ class Bench:
         if len(shown.layers) > 1:
             layer = shown.layers[(shown.layers.index(shown.layer) + 1) % len(shown.layers)]
             yield act("V", "Another view of the world", self._asking(partial(_show, layer=layer)))
+        nothing = "" if shown.plottable else "This model has no metric or attribute to plot."
+        yield act("Y", "Choose what to plot", partial(self._open_plots, shown), False, nothing)
+        yield act("Z", "The world alone, or with its plots", partial(flip, "alone"))
+        yield act("F4", "Guides on or off", partial(flip, "guides"))
+
+    def _panels(self, shown: Shown) -> Iterator[Action]:
+        def turn_page(by: float) -> None:
+            if panel := self.open_panel:
+                panel.scroll.by(by * panel.scroll.rect.height)
+
+        def swap(panel: str) -> Callable[[], None]:
+            return partial(self.show_panel, "controls" if self.panel == panel else panel)
+
+        act = partial(_action, "Panels")
         missing = "" if self.lesson.blocks else "This model has no lesson."
-        other = "controls" if self.panel == "lesson" else "lesson"
-        yield act(
-            "E", "The lesson, or the controls", partial(self.show_panel, other), False, missing
-        )
+        fixed = "" if shown.repeatable else "This model cannot be built again from the window."
+        yield act("E", "The lesson, or the controls", swap("lesson"), False, missing)
+        yield act("F2", "The rules, or the controls", swap("rules"))
+        yield act("F3", "Try many, or the controls", swap("many"), False, fixed)
         yield act("PgUp", "Scroll the panel", partial(turn_page, -0.8), True)
         yield act("PgDn", "Scroll the panel", partial(turn_page, 0.8), True)
-        yield act(
-            "W",
-            "Hide or show the panel",
-            partial(self.show_panel, "" if self.panel else "controls"),
-        )
+        hide = partial(self.show_panel, "" if self.open_panel else "controls")
+        yield act("W", "Hide or show the panel", hide)
+
+    def _open_plots(self, shown: Shown) -> None:
+        def item(label: str, chosen: list[Quantity], ticked: bool) -> Item:
+            return Item(label, self._asking(lambda player: player.plot(chosen)), "✓" * ticked)
+
+        plotted, items = list(shown.plotted), [item("The usual plots", [], not shown.plotted)]
+        for quantity in shown.plottable:
+            others, ticked = [q for q in plotted if q != quantity], quantity in plotted
+            items.append(item(str(quantity), others + [quantity] * (not ticked), ticked))
+        self.open_menu("Y", "Add a plot, or take it away", items)
 
     def open_layers(self, shown: Shown) -> None:
         """Offer the scene's ways of showing the world."""
         items = [Item(layer, self._asking(partial(_show, layer=layer))) for layer in shown.layers]
-        self._open_menu("V", "Show", items)
+        self.open_menu("V", "Show", items)
 
     def _keeping(self, shown: Shown) -> Iterator[Action]:
         keeper, act = self.keeper, partial(_action, "Keep")
@@ -228,15 +288,16 @@ class Bench:
         """Offer what can be kept."""
         offered = (action for action in actions if action.key in SAVES)
         items = [Item(SAVES[a.key], partial(perform, a), a.key, not a.obstacle) for a in offered]
-        self._open_menu("save", "Into the working folder", items)
+        self.open_menu("save", "Into the working folder", items)
 
     def back_out(self, shown: Shown) -> bool:
-        """Let go of the agent, or else of the tool. Returns whether there was either."""
+        """Let go of the agent, or the tool, or the world alone. Returns whether there was any."""
         if shown.selected:
             self.session.ask(_deselect)
             return True
         tool, self.pointer.chosen = self.pointer.chosen, ""
-        return bool(tool)
+        alone, self.alone = self.alone, self.alone and bool(tool)
+        return bool(tool) or alone
 
 
 def _action(

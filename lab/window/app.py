@@ -2,24 +2,27 @@
 
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import pygame
 
-from ...common.messages import InputError, log
+from ...common.messages import InputError
 from ...viz.canvas import Canvas
+from ...viz.readings import draw_readings
 from ...viz.style import DARK, LIGHT, RED, Theme
 from .actions import INSPECT, Bench
 from .frame_pacing import Tuning
 from .gallery import Gallery
 from .keys import Action, Repeater, find, key_name
 from .layout import WINDOW_BUTTONS, Button, Layout
-from .model_thread import Look, Session, Shown
+from .model_thread import Session
 from .notices import Notices
 from .opening_runs import WATCH
 from .overlays import Help, Menu
 from .saving import Keeper
 from .screen import Screen
+from .shown import Look, Shown
 from .widgets import Widgets
 
 ENLARGEMENTS = (1.0, 1.2, 1.45)
@@ -43,12 +46,13 @@ class App:
         self.gallery: Gallery | None = None
         self.help: Help | None = None
         self._left_player: object = None
+        self._fitted: object = None
         self._repeater = Repeater()
         self._owed = self._stirred_at = 0.0
         self._escaped_at = -9.0
 
     def __enter__(self) -> "App":
-        log.addFilter(self.notices)
+        self.notices.__enter__()
         self._tuning = Tuning()
         return self
 
@@ -56,9 +60,10 @@ class App:
         try:
             self.screen.close()
             self.session.close()
+            self.bench.many.close()
             self.keeper.finish()
         finally:
-            log.removeFilter(self.notices)
+            self.notices.__exit__()
             self._tuning.undo()
             pygame.display.quit()
 
@@ -96,7 +101,11 @@ class App:
 
     def _ask_for_picture(self, canvas: Canvas) -> None:
         size = self.bench.pointer.rect.size if self.bench.pointer.rect else (640, 480)
-        look = None if self.gallery else Look(size, canvas.theme, canvas.scale)
+        look = (
+            None
+            if self.gallery
+            else Look(size, canvas.theme, canvas.scale, self.bench.alone, self.bench.guides)
+        )
         if self.session.frame(look, self._owed, self.patience):
             self._owed = 0.0
 
@@ -171,7 +180,7 @@ class App:
             self.notices.report(error)
 
     def _handle(self, event: pygame.event.Event) -> None:
-        controls = self.bench.controls
+        controls = self.bench.typist
         if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
             self.open = False
         elif event.type in _TYPING and controls.typing and self.shown:
@@ -189,23 +198,23 @@ class App:
                 self.perform(action)
         elif event.type == pygame.WINDOWFOCUSLOST:
             self.bench.pointer.release()
+        elif event.type == pygame.WINDOWLEAVE:
+            self.widgets.mouse = (-1, -1)
         else:
             self._point(event)
 
     def _point(self, event: pygame.event.Event) -> None:
         bench, covered = self.bench, self.overlay is not None
-        line = self.widgets.targets.get(("entry", bench.controls.typing))
+        line = self.widgets.targets.get(("entry", bench.typist.typing))
         if event.type == pygame.MOUSEBUTTONDOWN and not (
             line and line.rect.collidepoint(event.pos)
         ):
-            bench.controls.stop_typing(keep=True)
+            bench.typist.stop_typing(keep=True)
         if covered or self.gallery:
             bench.pointer.release()
         if self.widgets.handle(event) or covered:
             return
-        panel = self.gallery or {"lesson": bench.lesson, "controls": bench.controls}.get(
-            bench.panel
-        )
+        panel = self.gallery or bench.open_panel
         if not (panel and panel.scroll.handle(event, self.widgets)) and self.shown:
             bench.pointer.handle(event, self.shown)
 
@@ -240,19 +249,32 @@ class App:
             )
         if self.overlay:
             self.overlay.draw(widgets)
+        elif shown:
+            self._draw_values(canvas, shown, area)
         title = f"{shown.name} - packhunt" if shown else "packhunt"
         if self.screen.window.title != title:
             self.screen.window.title = title
 
     def _draw_picture(self, canvas: Canvas, shown: Shown, area: pygame.Rect) -> None:
         picture, film = shown.picture, self.keeper.film
-        if picture.get_size() != area.size:  # until the model is free to be drawn at the new size
-            picture = pygame.transform.scale(picture, area.size)
-        canvas.surface.blit(picture, area)
+        # Until the model is free to be drawn at a new size, the last picture is cut, not scaled.
+        if picture.get_size() == area.size:
+            self._fitted = self.session.player
+        if self._fitted is self.session.player:
+            canvas.surface.blit(picture, area, area.move(-area.left, -area.top))
         if film and film.over:
             self.keeper.stop_film()
         elif film:
             film.add(shown.picture)
+
+    def _draw_values(self, canvas: Canvas, shown: Shown, area: pygame.Rect) -> None:
+        """What a plot has at the mouse. It is no part of the picture, so it is never saved."""
+        mouse = self.widgets.mouse
+        for axes in shown.axes if self.widgets.is_free else ():
+            if (rect := axes.rect.move(area.topleft)).inflate(8, 8).collidepoint(mouse):
+                draw_readings(canvas, replace(axes, rect=rect), mouse)
+        if self.bench.open_panel is self.bench.many:
+            self.bench.many.draw_tip()
 
     def _draw_status(self, canvas: Canvas, shown: Shown, area: pygame.Rect) -> None:
         """A line with a hint at its left, and what the window is doing at its right."""
@@ -264,6 +286,7 @@ class App:
             state, ink = f"going to step {session.player.target:,}…", self.theme.accent
         elif session.waiting > SLOW:
             state = "the model is busy" + "; your change is next" * (not session.answered) + "…"
+            state += f" for {session.waiting:.0f} s; a restart (R) ends it" * (session.waiting > 3)
             ink = self.theme.accent
         elif self.keeper.busy or session.solver.busy:
             state = f"{'saving' if self.keeper.busy else 'working out the theory'}…   {state}"

@@ -10,10 +10,11 @@ from ...common.declarations import OFF, Declaration
 from ...common.parameters import AUTO
 from ...viz.side_by_side import value_text
 from ...viz.style import ORANGE, RED
-from .model_thread import Session, Shown
+from .model_thread import Session
 from .scrolling import Scroll
+from .shown import Shown
 from .slider_scales import Scale, nudged, number_of, options
-from .small_print import draw_note, draw_symbol
+from .small_print import draw_formula, draw_note
 from .widgets import Widgets
 
 Field = tuple[str, int]
@@ -39,13 +40,15 @@ class Controls:
         self._drafts: dict[Field, Any] = {}
         """Values that are shown before the run has them."""
         self._heights: dict[tuple[Field, int], int] = {}
+        self._brief_heights: dict[tuple[Field, int], int] = {}
         self._revealing = False
+        self._pinned: list[Field] = []
 
     def fields(self, shown: Shown) -> tuple[list[Field], list[Field]]:
         """The controls in sight, and those that fold away."""
         declared = shown.parameters[0].declarations()
         featured = [name for name, d in declared.items() if d.featured] or [*declared][:IN_SIGHT]
-        pair = [(shown.differing, 0), (shown.differing, 1)] if shown.differing else []
+        pair = [(shown.differing, 0), (shown.differing, 1)] * (shown.differing in declared)
         single = [name for name in declared if name != shown.differing]
         first = [(name, 0) for name in single if name in featured]
         return pair + first, [(name, 0) for name in single if name not in featured]
@@ -55,7 +58,7 @@ class Controls:
         first, rest = self.fields(shown)
         if self.session.answered and self.widgets.held is None:
             self._drafts.clear()
-        if self.focus not in (*first, *rest * self.unfolded, SEED):
+        if self.focus not in (*first, *rest * self.unfolded, *self._pinned, SEED):
             self.focus = self.typing = None
 
     def value(self, shown: Shown, field: Field) -> Any:
@@ -71,9 +74,12 @@ class Controls:
         self.focus = field
         self.session.notices.dismiss("refusal")
         if field == SEED:
-            self.session.ask(lambda player: player.restart(seed=value))
+            self.session.ask(lambda player: player.restart(seed=value), restarts=True)
         else:
-            self.session.ask(lambda player: player.set(field[0], value, field[1]), key=field)
+            (name, side), shown = field, self.session.shown
+            declared = shown.parameters[0].declarations().get(name) if shown else None
+            restarts = bool(declared and not declared.live)
+            self.session.ask(lambda player: player.set(name, value, side), field, restarts)
 
     def _choose(self, field: Field, value: Any) -> None:
         self._drafts[field] = value
@@ -143,6 +149,29 @@ class Controls:
                 row.top += self._row_height(shown, field, row, rect)
         self.scroll.finish(self.widgets, rect, row.top - top)
 
+    def draw_pinned(self, shown: Shown, names: list[str], rect: pygame.Rect) -> int:
+        """Draw some parameters in brief at the foot of `rect`, as many as fit. Gives their top."""
+        canvas = self.widgets.canvas
+        fields = [field for part in self.fields(shown) for field in part if field[0] in names]
+        row = pygame.Rect(rect.left + canvas.px(12), rect.bottom, rect.width - canvas.px(26), 0)
+        heights, self._pinned = [], []
+        for field in sorted(fields, key=lambda field: names.index(field[0])):
+            heights.append(self._brief_heights.get((field, row.width), canvas.px(44)))
+            if sum(heights) <= rect.height:
+                self._pinned.append(field)
+                row.top -= heights[-1]
+        if not self._pinned:
+            return rect.bottom
+        top = row.top - canvas.px(10)
+        pygame.draw.line(
+            canvas.surface, canvas.theme.faint, (rect.left, top), (rect.right - 1, top)
+        )
+        for field in self._pinned:
+            height = self._draw_row(shown, field, row, brief=True) - row.top
+            self._brief_heights[field, row.width] = height
+            row.top += height
+        return top
+
     def draw_seed(self, shown: Shown, rect: pygame.Rect) -> None:
         """Draw the seed, which can be typed over."""
         canvas = self.widgets.canvas
@@ -159,7 +188,7 @@ class Controls:
             height = self._heights[key] = self._draw_row(shown, field, row) - row.top
         return height
 
-    def _draw_row(self, shown: Shown, field: Field, row: pygame.Rect) -> int:
+    def _draw_row(self, shown: Shown, field: Field, row: pygame.Rect, brief: bool = False) -> int:
         canvas, (name, side) = self.widgets.canvas, field
         declared, value = shown.parameters[0].declaration(name), self.value(shown, field)
         paired = name == shown.differing
@@ -177,14 +206,15 @@ class Controls:
             y, beside = self._draw_choices(field, choices, value, row.move(0, y - row.top)), 0
         at = row.left, row.top + canvas.px(2)
         title = canvas.text(label, at, 13, bold=True, max_width=row.width - beside - symbol)
-        draw_symbol(canvas, declared.symbol, title.right + canvas.px(6), title.top)
+        at = title.right + canvas.px(6), title.top
+        draw_formula(canvas, declared.symbol, at, 13, canvas.theme.muted)
         if declared.kind in ("int", "float"):
             y = self._draw_slider(declared, field, value, pygame.Rect(row.left, y, row.width, 0))
-        if not paired or side:
+        if (not paired or side) and not brief:
             y = draw_note(canvas, f"{declared.help}." if declared.help else "", row, y)
-        y = self._draw_tags(shown, declared, field, row, y)
+        y = y if brief else self._draw_tags(shown, declared, field, row, y)
         self._draw_focus(field, pygame.Rect(row.topleft, (row.width, y - row.top)))
-        return y + canvas.px(11)
+        return y + canvas.px(5 if brief else 11)
 
     def _draw_focus(self, field: Field, rect: pygame.Rect) -> None:
         canvas = self.widgets.canvas
@@ -244,7 +274,14 @@ class Controls:
             self._drafts[field] = value
 
         self.widgets.track(row, (share, canvas.theme.accent))
-        self.widgets.slider(field, row, share, moved, f"{declared.name} is {declared.allowed}")
+        self.widgets.slider(
+            field,
+            row,
+            share,
+            moved,
+            f"{declared.name} is {declared.allowed}"
+            + ". It restarts the run" * (not declared.live),
+        )
         return row.bottom + canvas.px(2)
 
     def _draw_tags(

@@ -10,11 +10,12 @@ import pygame
 from ...viz.style import ORANGE, RED, mix
 from .actions import INSPECT, Bench
 from .keys import Action, find
-from .model_thread import Shown
 from .player import Player
+from .rules_panel import draw_badge
+from .shown import Shown
 from .widgets import Widgets
 
-PANEL_WIDTHS = {"controls": 290, "lesson": 430, "": 0}
+PANEL_WIDTHS = {"controls": 304, "lesson": 430, "rules": 520, "many": 440}
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,12 @@ class Button:
 
 
 WINDOW_BUTTONS = (Button("T", "◐"), Button("A", "Aa"), Button("H", "?"))
+TABS = (
+    ("controls", "controls", "Controls", "The parameters"),
+    ("E", "lesson", "Lesson", "The lesson"),
+    ("F2", "rules", "Rules", "The source of the selected agent's rules"),
+    ("F3", "many", "Try many", "Many runs along one parameter, and their curve"),
+)
 
 
 @dataclass
@@ -84,13 +91,23 @@ class Layout:
         """Draw all that surrounds the picture, and return the picture's place."""
         canvas, px = self.widgets.canvas, self.widgets.canvas.px
         whole = canvas.surface.get_rect()
-        panel = pygame.Rect(0, 0, round(PANEL_WIDTHS[bench.panel] * canvas.scale), whole.height)
-        panel.width = min(panel.width, round(0.42 * whole.width))
-        if bench.panel:
+        width = round(PANEL_WIDTHS[bench.panel] * canvas.scale) if bench.open_panel else 0
+        panel = pygame.Rect(0, 0, min(width, round(0.42 * whole.width)), whole.height)
+        if bench.open_panel:
             self._panel(bench, shown, panel)
         inner = pygame.Rect(panel.right + px(12), px(10), whole.width - panel.width - px(24), 0)
         canvas.surface.fill(canvas.theme.background, whole.move(panel.width, 0))
-        top = self.flow(self._tools(bench, shown), self._extras(bench, shown), inner)
+        if bench.alone:
+            ways = [Button("F4", "Guides", bench.guides), Button("Z", "Plots and controls")]
+            top = self.flow([], ways, inner)
+            inner.width -= px(240)
+        else:
+            top = self.flow(self._tools(bench, shown), self._extras(bench, shown), inner)
+            inner.top = top + px(7)
+        if shown.rules.name:
+            faulty, show = bench.session.notices.has("fault"), partial(bench.show_panel, "rules")
+            top = max(top, draw_badge(self.widgets, shown.rules, faulty, inner, show))
+        inner.width = whole.width - panel.width - px(24)
         row = pygame.Rect(inner.left, whole.bottom - px(54), inner.width, px(28))
         self._transport(bench, shown, player, row)
         return pygame.Rect(panel.right, top, whole.width - panel.width, max(1, row.top - top))
@@ -99,25 +116,38 @@ class Layout:
         canvas, px = self.widgets.canvas, self.widgets.canvas.px
         canvas.surface.fill(canvas.theme.panel, panel)
         row = pygame.Rect(px(12), px(10), px(PANEL_WIDTHS["controls"] - 24), px(28))
-        show = bench.show_panel
-        tabs = (
-            Button("O", "Gallery"),
-            Button(
-                "controls",
-                "Controls",
-                bench.panel == "controls",
-                partial(show, "controls"),
-                "The parameters",
-            ),
-            Button("E", "Lesson", bench.panel == "lesson", partial(show, "lesson"), "The lesson"),
-            Button("W", "«", hint="Hide this panel"),
-        )
+        gallery, hide = Button("O", "Gallery"), Button("W", "«", hint="Hide this panel")
+        tabs = [
+            Button(key, label, bench.panel == name, self._opening(bench, key, name), hint)
+            for key, name, label, hint in TABS
+        ]
+        self.flow([gallery], [hide], pygame.Rect(row.topleft, (panel.width - px(24), 0)))
+        row.top += px(33)
         self.spread(tabs, row)
         body = pygame.Rect(0, row.bottom + px(14), panel.width, panel.height - row.bottom - px(14))
         if bench.panel == "lesson":
-            bench.lesson.draw(body)
-            return
-        row.bottom = panel.bottom - px(12)
+            self._lesson(bench, shown, body)
+        elif bench.panel == "controls":
+            self._controls(bench, shown, body, row)
+        else:
+            (bench.rules if bench.panel == "rules" else bench.many).draw(shown, body)
+
+    def _opening(self, bench: Bench, key: str, panel: str) -> Callable[[], object] | None:
+        """A tab that cannot be used is left to its action, which says why."""
+        action = find(self.actions, key)
+        return None if action and action.obstacle else partial(bench.show_panel, panel)
+
+    def _lesson(self, bench: Bench, shown: Shown, body: pygame.Rect) -> None:
+        """The controls that its questions in sight name stay at its foot."""
+        declared, foot = shown.parameters[0].declarations(), body.copy()
+        foot.height, foot.bottom = round(0.3 * body.height), body.bottom
+        names = bench.lesson.parameters_in_sight(body.height - self.widgets.canvas.px(50), declared)
+        body.height = bench.controls.draw_pinned(shown, names, foot) - body.top
+        bench.lesson.draw(body)
+
+    def _controls(self, bench: Bench, shown: Shown, body: pygame.Rect, row: pygame.Rect) -> None:
+        canvas, px = self.widgets.canvas, self.widgets.canvas.px
+        row.bottom = body.bottom - px(12)
         self.spread(
             [Button("R", "Same seed"), Button("N", "New seed"), Button("D", "Defaults")], row
         )
@@ -149,11 +179,14 @@ class Layout:
                 "save", "Save ▾", do=offer, hint="A picture, a film, metrics or a scenario"
             )
         beside = Button("B", "Side by side", bool(shown.differing))
-        return [*[layers] * (len(shown.layers) > 1), beside, keep, *WINDOW_BUTTONS]
+        looks = [*[layers] * (len(shown.layers) > 1), Button("Y", "Plot ▾"), Button("Z", "World")]
+        return [*looks, beside, keep, *WINDOW_BUTTONS]
 
     def _transport(self, bench: Bench, shown: Shown, player: Player, row: pygame.Rect) -> None:
         canvas, px = self.widgets.canvas, self.widgets.canvas.px
-        play = Button("Space", "❚❚" if player.playing else "▶", not player.playing)
+        playing = player.playing and not shown.ended
+        again = "Play it again from the start" * (shown.ended and not shown.obstacle)
+        play = Button("Space", "❚❚" if playing else "▶", not playing, hint=again)
         back, on = Button("←", "‹", hint="One step back"), Button("→", "›", hint="One step on")
         self.spread([back, play, on], pygame.Rect(row.topleft, (px(112), row.height)))
         square = pygame.Rect(row.right - px(30), row.top, px(30), row.height)

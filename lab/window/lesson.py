@@ -1,17 +1,21 @@
 """The lesson panel: its answers are folded, and its `packhunt watch` commands can be started."""
 
+import itertools
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
 import pygame
 
+from ...common.declarations import Declaration
 from ...viz.canvas import Canvas, font
 from ...viz.style import mix
 from .markdown import Block, blocks
 from .opening_runs import WATCH
+from .questions import is_question, named_in
 from .scrolling import Scroll
+from .small_print import draw_formula, formula_width
 from .widgets import Widgets
 
 SIZES = {"h1": 19, "h2": 16, "h3": 14, "text": 14, "summary": 14, "code": 11.5}
@@ -48,11 +52,12 @@ class Lesson:
 
     def __init__(self, markdown: str, widgets: Widgets, start: Callable[[str], None]) -> None:
         self.blocks, self.widgets, self.start = blocks(markdown), widgets, start
-        self.scroll = Scroll()
+        self.markdown, self.scroll = markdown, Scroll()
         self.unfolded: frozenset[int] = frozenset()
         self.focus: Block | None = None
         self._placed: list[Placed] = []
         self._laid_out_for: object = None
+        self._named: dict[int, list[str]] = {}
 
     def move_focus(self, by: int) -> None:
         """Go to the next command or answer, or the one before."""
@@ -74,12 +79,27 @@ class Lesson:
         elif block:
             self.start(block.spans[0][0].strip())
 
+    def parameters_in_sight(self, height: int, declared: Mapping[str, Declaration]) -> list[str]:
+        """Those named by the questions in the top `height` pixels, the most in sight first."""
+        starts = [n for n, placed in enumerate(self._placed) if placed.block.kind[0] == "h"]
+        found = []
+        for start, stop in itertools.pairwise([*starts, len(self._placed)]):
+            section, top = self._placed[start:stop], self.scroll.offset
+            seen = min(section[-1].rect.bottom, top + height) - max(section[0].rect.top, top)
+            if seen > 0 and is_question(section[0].block):
+                own = [placed.block for placed in section]
+                if start not in self._named:
+                    self._named[start] = named_in(own, declared)
+                found.append((not any(b is self.focus for b in own), -seen, self._named[start]))
+        names = (name for *_, named in sorted(found) for name in named if name in declared)
+        return list(dict.fromkeys(names))
+
     def draw(self, rect: pygame.Rect) -> None:
         """Draw the lesson, scrolled, in `rect`."""
         canvas = self.widgets.canvas
         if self._laid_out_for != (rect.width, canvas.scale, self.unfolded):
             self._laid_out_for = rect.width, canvas.scale, self.unfolded
-            self._placed = list(self._lay_out(canvas, rect.width - canvas.px(28)))
+            self._placed, self._named = list(self._lay_out(canvas, rect.width - canvas.px(28))), {}
         with canvas.clipped(rect):
             for index, placed in enumerate(self._placed):
                 area = placed.rect.move(rect.left + canvas.px(12), rect.top - self.scroll.offset)
@@ -111,8 +131,17 @@ class Lesson:
         for word in placed.words:
             ink = theme.accent if active else theme.ink
             bold, mono, points = _face(block, word.style)
-            at = area.left + word.x, area.top + word.y + canvas.px(size - points + 0.01) - 1
-            canvas.text(word.text, at, points, ink, bold=bold, mono=mono)
+            at = (
+                area.left + word.x,
+                area.top
+                + word.y
+                + (canvas.px(size - points + 0.01) - 1)
+                + canvas.px(2) * (word.style == "formula"),
+            )
+            if word.style == "code":
+                canvas.text(word.text, at, points, ink, bold=bold, mono=mono)
+            else:
+                draw_formula(canvas, word.text, at, points, ink, bold, mono)
 
     def _lay_out(self, canvas: Canvas, width: int) -> Iterator[Placed]:
         y, before = 0, ""
@@ -129,30 +158,37 @@ class Lesson:
 
 def _face(block: Block, style: str) -> tuple[bool, bool, float]:
     """Whether words are bold, whether they are of fixed width, and their size."""
-    size, mono = SIZES[block.kind], style == "code"
+    size, mono = SIZES[block.kind], style in ("code", "formula")
     bold = not mono and (style == "bold" or block.kind.startswith("h"))
-    return bold, mono, size - (mono and block.kind != "code")
+    return bold, mono, size + (style == "formula") - (mono and block.kind != "code")
+
+
+def _width(canvas: Canvas, block: Block, style: str, text: str) -> int:
+    bold, mono, size = _face(block, style)
+    if style == "code":
+        return font(canvas.px(size), bold, mono).size(text)[0]
+    return formula_width(canvas, text, size, bold, mono)
 
 
 def _flowed(canvas: Canvas, block: Block, width: int) -> tuple[list[Word], int]:
     """A block's words broken into lines, and their height. Code goes on with an indent."""
-    pitch, code = canvas.px(SIZES[block.kind] * 1.4), block.kind == "code"
+    code, formula = block.kind == "code", block.spans and block.spans[0][1] == "formula"
+    pitch = canvas.px(SIZES[block.kind] * (1.9 if formula else 1.4))
     signed = block.kind == "summary" or (code and block.spans[0][0].strip().startswith(WATCH))
     margin = canvas.px(20) if signed else canvas.px(6) * code
     words: list[Word] = []
     x, y = margin, canvas.px(2)
     for text, style in block.spans:
-        bold, mono, size = _face(block, style)
-        measure, fresh = font(canvas.px(size), bold, mono).size, True
+        measure, fresh = partial(_width, canvas, block, style), True
         # An equation too long to stand beside its name goes under it.
-        long, gapped = code and margin + measure(text)[0] > width, False
+        long, gapped = code and margin + measure(text) > width, False
         for piece in re.findall(r"\s*\S{1,36}\s*|\s+", text):
-            if (gapped or x + measure(piece.rstrip())[0] > width) and x > margin:
+            if (gapped or x + measure(piece.rstrip()) > width) and x > margin:
                 x, y, fresh = margin + canvas.px(28) * code, y + pitch, True
             if fresh:
                 words.append(Word(piece, style, x, y))
             else:
                 words[-1] = Word(words[-1].text + piece, style, words[-1].x, y)
             gapped = long and piece.endswith("  ")
-            x, fresh = words[-1].x + measure(words[-1].text)[0], False
+            x, fresh = words[-1].x + measure(words[-1].text), False
     return words, y + pitch

@@ -10,7 +10,7 @@ from markdown_it import MarkdownIt
 from markdown_it.token import Token
 
 Span = tuple[str, str]
-"""Some words, and their style: `bold`, `code` or none."""
+"""Some words, and their style: `bold`, `code`, `formula` or none."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,11 @@ class Block:
     """Which folded answer it belongs to, counted from 1; 0 for none."""
     depth: int = 0
     bullet: str = ""
+
+    @property
+    def text(self) -> str:
+        """Its words, without their styles."""
+        return "".join(words for words, _ in self.spans)
 
 
 def blocks(markdown: str) -> list[Block]:
@@ -42,8 +47,9 @@ def _blocks(markdown: str) -> Iterator[Block]:
                 yield Block("text", [(rest, "")], fold, depth)
             fold *= "</details>" not in token.content
         elif token.type in ("fence", "code_block"):
+            style = "formula" if token.info.strip() in ("text", "math") else "code"
             for line in token.content.replace("\\\n", "").splitlines():
-                yield Block("code", [(line, "code")], fold, depth)
+                yield Block("code", [(line, style)], fold, depth)
         elif token.type.endswith(("list_open", "list_close")):
             depth += token.nesting
         elif token.type == "list_item_open":

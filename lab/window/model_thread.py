@@ -4,70 +4,37 @@ Only that thread touches a model or a scene: it does what the window has asked, 
 picture. So nothing can meet a model in mid-step. The window sees each result as a `Shown`.
 """
 
+import math
 import queue
 import threading
 import time
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
-from typing import Any
 
 import pygame
 
-from ...common.messages import InputError
+from ...common.messages import InputError, say
 from ...engine.model import Model
-from ...viz.camera import Camera
 from ...viz.canvas import Canvas
 from ...viz.own_tools import all_tools
-from ...viz.scene import Tool
-from ...viz.side_by_side import draw_views, run_name
-from ...viz.style import Theme
+from ...viz.side_by_side import draw_views
+from .abandoning import Abandoned, abandon
 from .background_theory import BackgroundSolver
+from .file_watch import FileWatch
 from .notices import Notices
 from .player import Player
+from .shown import Look, Shown
 
 PATIENCE_AT_CLOSE = 2.0
 """Seconds for which closing waits for a step."""
+PATIENCE_AT_RESTART = 0.5
+MOST_TRIES = 20
+"""How often closing breaks off a rule that will not end, before it leaves the thread behind."""
 
 Command = Callable[[Player], object]
 Opening = Callable[[], tuple[Sequence[Model], str, int]]
 """Gives the models, the parameter that they differ in, and the step to pause at."""
 
 FRAME_SECONDS = 1 / 60
-
-
-@dataclass(frozen=True)
-class Look:
-    """How the picture should be drawn."""
-
-    size: tuple[int, int]
-    theme: Theme
-    scale: float
-
-
-@dataclass(frozen=True)
-class Shown:
-    """The runs as the latest picture shows them. The sequences have an item for each side."""
-
-    picture: pygame.Surface
-    cameras: Sequence[Camera | None]
-    parameters: Sequence[Any]
-    differing: str
-    model_class: type[Model]
-    name: str
-    seed: int
-    step: int
-    first: int
-    furthest: int
-    end: int
-    marks: Sequence[int]
-    tools: Sequence[Tool]
-    layers: Sequence[str]
-    layer: str
-    speeds: tuple[float, float]
-    selected: bool
-    ended: bool
-    obstacle: str
-    repeatable: bool
 
 
 class Session:
@@ -83,7 +50,9 @@ class Session:
         self._idle = threading.Event()
         self._idle.set()
         self._began = time.perf_counter()
-        self._answering = False
+        self._answering = self._urgent = self._loading = self._stepped = False
+        self._abandoned_at = 0.0
+        self._file_watch = FileWatch()
         self._spare: pygame.Surface | None = None
         self._draw_seconds = self._step_seconds = self._job_seconds = 0.0
         self._thread = threading.Thread(target=self._serve, name="packhunt model", daemon=True)
@@ -94,11 +63,18 @@ class Session:
 
         def replace_player() -> None:
             self.player, self.shown = Player(*opening(), self.solver), None
+            self._stepped = False
+            self.notices.dismiss("fault")
 
         self._commands.append((None, replace_player))
+        self._urgent = True
 
-    def ask(self, command: Command, key: Hashable = None) -> None:
-        """Have something done between steps. It replaces the last one if that has the same key."""
+    def ask(self, command: Command, key: Hashable = None, restarts: bool = False) -> None:
+        """Have something done between steps. It replaces the last one if that has the same key.
+
+        One that `restarts` has no use for the step that is under way, and does not wait long.
+        """
+        self._urgent |= restarts
         if key is not None and self._commands and self._commands[-1][0] == key:
             self._commands.pop()
         self._commands.append((key, lambda: self.player and command(self.player)))
@@ -118,9 +94,14 @@ class Session:
 
         Without a `look`, the runs are out of sight, and only the commands are done.
         """
+        self._follow_file()
         if not self._idle.is_set():
+            since = min(self.waiting, time.perf_counter() - self._abandoned_at)
+            if self._urgent and since > PATIENCE_AT_RESTART and abandon(self._thread):
+                self._abandoned_at = time.perf_counter()
             return False
         commands, self._commands = [command for _, command in self._commands], []
+        self._urgent = False
         self._began, self._answering = time.perf_counter(), bool(commands)
         expected = self._job_seconds
         self._idle.clear()
@@ -129,6 +110,14 @@ class Session:
             self._idle.wait(patience)
         return True
 
+    def _follow_file(self) -> None:
+        loaded = self.player and self.player.opening and self.player.opening.loaded
+        if loaded and self._file_watch.saved(loaded):
+            if self._loading or not loaded.is_current():
+                self.ask(self._reload, key="reload", restarts=True)
+            else:
+                self.notices.dismiss("fault")
+
     def close(self) -> None:
         """Do what has been asked, finish the step that is under way, and end the thread."""
         self.solver.close()
@@ -136,9 +125,9 @@ class Session:
             self._jobs.put(lambda command=command: self._guarded(command))
         self._jobs.put(None)
         self._thread.join(PATIENCE_AT_CLOSE)
-        while self._thread.is_alive():
-            for view in self.player.views if self.player else ():
-                view.model._engines.interrupt()  # a compiled rule may be in an endless loop
+        tries = 0
+        while self._thread.is_alive() and tries < MOST_TRIES:
+            tries += abandon(self._thread)
             self._thread.join(0.1)
 
     # On the models' thread
@@ -147,9 +136,30 @@ class Session:
         while job := self._jobs.get():
             try:
                 job()
+            except Abandoned:  # in a rule that drawing has called
+                pass
             finally:
                 self._job_seconds = time.perf_counter() - self._began
                 self._idle.set()
+
+    def _reload(self, player: Player) -> None:
+        if not (loaded := player.opening and player.opening.loaded):
+            return
+        lead = f"{loaded.file} has an error, so the last good rules stay:\n"
+        self._loading = True
+        try:
+            if not loaded.is_current():
+                player.reload()
+                self._step_seconds = math.inf  # so that step 0 is shown
+                say(f"Loaded {loaded.file} again, and restarted.")
+            self.notices.dismiss("fault", "failure", "refusal")
+        except Abandoned as error:
+            error.args = ("it was stopped here, since it had not ended. Save it to try again.",)
+            self.notices.fail(lead, error, "fault")
+        except (Exception, SystemExit) as error:
+            self.notices.fail(lead, error, "fault")
+        finally:
+            self._loading = False
 
     def _frame(
         self, commands: Sequence[Callable[[], object]], look: Look | None, seconds: float
@@ -161,13 +171,16 @@ class Session:
         # Above normal speed, steps matter more than the last few frames a second.
         work = max(0.004, (1 + (player.speed > 1)) * FRAME_SECONDS - self._draw_seconds - 0.004)
         # Show what has been asked for before a step that is slow, or that may have to compile.
-        first_show = commands and (self._step_seconds > 0.05 or self.shown is None)
+        resized = self.shown is None or self.shown.picture.get_size() != look.size
+        first_show = (commands and self._step_seconds > 0.05) or (resized and not self._stepped)
+        self._stepped |= not first_show
         began, before = time.perf_counter(), player.now
         self._guarded(lambda: player.tick(seconds, 0 if first_show else work), stepping=True)
         stepped = time.perf_counter()
         if player.now != before:
             self._step_seconds = stepped - began
         for view in player.views:
+            view.alone, view.scene.guides = look.alone, look.guides
             view.hurried = player.playing and not commands and self._step_seconds < 0.05
         self._draw(player, look)
         self._draw_seconds = time.perf_counter() - stepped
@@ -178,8 +191,10 @@ class Session:
         sound = player.now if player else 0
         try:
             work()
-        except KeyboardInterrupt:
-            return  # from `close`
+        except Abandoned:
+            say(f"A step was broken off after {self.waiting:.1f} s.")
+            if player and not player.obstacle:
+                player.seek(sound, afresh=True)
         except (Exception, SystemExit) as error:
             self.notices.report(error)
             if player and (stepping or not isinstance(error, InputError | OSError)):
@@ -210,27 +225,5 @@ class Session:
                 view.scene.selected = None
             self.notices.report(error)
         self.solver.end_frame()
-        model, furthest = scene.model, max(line.furthest for line in player.timelines)
         self._spare = self.shown and self.shown.picture
-        self.shown = Shown(
-            picture=picture,
-            cameras=[view.camera for view in views],
-            parameters=[view.model.parameters for view in views],
-            differing=player.differing,
-            model_class=type(model),
-            name=run_name(model),
-            seed=model.seed,
-            step=player.now,
-            first=player.timelines[0].first,
-            furthest=furthest,
-            end=max(furthest, player.stop_at),
-            marks=[e.step for view in views for e in view.model.applied + view.model.pending],
-            tools=tools,
-            layers=scene.layers,
-            layer=scene.layer,
-            speeds=scene.speeds,
-            selected=any(view.scene.selected is not None for view in views),
-            ended=player.ended,
-            obstacle=player.obstacle,
-            repeatable=player.opening is not None,
-        )
+        self.shown = Shown.of(player, picture, tools)

@@ -1,82 +1,152 @@
 """Messages that the window shows over the picture."""
 
 import logging
+import math
 import sys
+import threading
 import time
 import traceback
+import warnings
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
 
 import pygame
 
-from ...common.messages import InputError, RunError
+from ...common.messages import InputError, RunError, log
 from ...engine.user_errors import users_frames
 from ...viz.canvas import Canvas
 from ...viz.style import ORANGE, RED
 
+AT_ONCE, MOST_WAITING = 3, 20
+LASTING = ("failure", "fault")
 
-@dataclass(frozen=True)
+
+@dataclass
 class Notice:
-    """A message. A `failure` stays until it is dismissed; the other kinds fade."""
+    """A message. A `failure` stays until it is dismissed, and a file's `fault` until it is mended.
+
+    The other kinds fade, some seconds after they have first been drawn.
+    """
 
     text: str
     kind: str
-    until: float
+    until: float = math.inf
+
+
+def error_text(error: BaseException, folders: bool = True) -> str:
+    """An error, by the user's own file and line if it has one."""
+    frames, name = users_frames(error)[-5:], type(error).__name__
+    lines = "".join(traceback.format_list(frames))
+    for frame in () if folders else frames:
+        lines = lines.replace(frame.filename, Path(frame.filename).name)
+    if lines:
+        return f"{lines}{name}: {error}"
+    if isinstance(error, OSError):
+        return f"{error.filename or 'A file'}: {error.strerror or error}."
+    return str(error) if isinstance(error, InputError | RunError) else f"{name}: {error}"
 
 
 class Notices:
-    """The latest few messages. Any thread may post."""
+    """The messages in sight, and those that wait for room. Any thread may post.
+
+    In a `with` block it gets every notice and warning that the terminal does.
+    """
 
     def __init__(self) -> None:
         self.shown: list[Notice] = []
+        self._changing = threading.Lock()
+
+    def __enter__(self) -> Self:
+        log.addFilter(self)
+        self._show_warning, warnings.showwarning = warnings.showwarning, self._warn
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        log.removeFilter(self)
+        warnings.showwarning = self._show_warning
 
     def filter(self, record: logging.LogRecord) -> bool:
         """As a filter on the logger, show whatever is said there, and let it pass on."""
         self.post(record.getMessage())
         return True
 
+    def _warn(
+        self, message: Any, category: type[Warning], file: str, line: int, *more: Any
+    ) -> None:
+        self.post(f"{Path(file).name}, line {line}: {category.__name__}: {message}")
+        self._show_warning(message, category, file, line, *more)
+
     def post(self, text: str, kind: str = "news") -> None:
         """Show a message. Unless it is news, it replaces an earlier one of its kind."""
-        seconds = float("inf") if kind == "failure" else 3 + len(text) / 20
-        kept = [n for n in self.shown if n.text != text and (n.kind != kind or kind == "news")]
-        self.shown = [*kept[-2:], Notice(text, kind, time.monotonic() + seconds)]
+        with self._changing:
+            kept = [n for n in self.shown if n.text != text and (n.kind != kind or kind == "news")]
+            old = [notice for notice in kept if notice.kind == "news"][:-MOST_WAITING]
+            self.shown = [*(n for n in kept if n not in old), Notice(text, kind)]
 
     def report(self, error: BaseException) -> None:
-        """Show an error, by the user's own file and line if it has one."""
-        lines, name = "".join(traceback.format_list(users_frames(error)[-5:])), type(error).__name__
+        """Show an error. One that is no refusal goes to the terminal too."""
+        theirs = bool(users_frames(error))
         if isinstance(error, InputError):
             self.post(str(error), "refusal")
-        elif isinstance(error, OSError) and not lines:
-            self.post(f"{error.filename or 'A file'}: {error.strerror or error}.", "refusal")
+        elif isinstance(error, OSError) and not theirs:
+            self.post(error_text(error), "refusal")
+        elif theirs or isinstance(error, RunError):
+            self.fail("An error in your code:\n" * theirs, error, "failure")
         else:
-            if lines:
-                text = f"An error in your code:\n{lines}{name}: {error}"
-            else:
-                text = str(error) if isinstance(error, RunError) else f"{name}: {error}"
-            if all(notice.text != text for notice in self.shown):
-                ours = not lines and not isinstance(error, RunError)
-                print("".join(traceback.format_exception(error)) if ours else text, file=sys.stderr)
-            self.post(text, "failure")
+            if all(notice.text != error_text(error) for notice in self.shown):
+                traceback.print_exception(error)
+            self.post(error_text(error), "failure")
+
+    def fail(self, lead: str, error: BaseException, kind: str) -> None:
+        """Show a lasting error after some words, and print it unless it is in sight already."""
+        text = lead + error_text(error, folders=False)
+        if all(notice.text != text for notice in self.shown):
+            print(lead + error_text(error), file=sys.stderr)
+        self.post(text, kind)
+
+    def has(self, kind: str) -> bool:
+        """Whether there is a message of a kind."""
+        return any(notice.kind == kind for notice in self.shown)
 
     def dismiss(self, *kinds: str) -> None:
         """Take away the messages of some kinds."""
-        self.shown = [notice for notice in self.shown if notice.kind not in kinds]
+        with self._changing:
+            self.shown = [notice for notice in self.shown if notice.kind not in kinds]
+
+    def _in_sight(self) -> list[Notice]:
+        """The lasting ones and the latest others. One that has been seen gives way for good."""
+        with self._changing:
+            now = time.monotonic()
+            fading = [n for n in self.shown if n.kind not in LASTING and n.until > now]
+            lasting = [notice for notice in self.shown if notice.kind in LASTING]
+            waiting = [notice for notice in fading[:-AT_ONCE] if notice.until == math.inf]
+            for notice in fading[-AT_ONCE:]:
+                notice.until = min(notice.until, now + 3 + len(notice.text) / 20)
+            self.shown = [*waiting, *fading[-AT_ONCE:], *lasting]
+            return self.shown[len(waiting) :]
 
     def draw(self, canvas: Canvas, area: pygame.Rect) -> list[pygame.Rect]:
         """Stack the messages up from the bottom of `area`, and say where the failures are."""
         pad, pitch, bottom, failures = canvas.px(10), canvas.px(19), area.bottom, []
-        room, now = min(area.width - 6 * pad, canvas.px(720)), time.monotonic()
-        for notice in reversed([notice for notice in self.shown if notice.until > now]):
+        room = min(area.width - 6 * pad, canvas.px(720))
+        for notice in reversed(self._in_sight()):
             rows = [row for row in notice.text.splitlines() if row.strip(" ^~")]
-            lines = [line for row in rows for line in canvas.wrapped(row, room)]
-            lines = lines if len(lines) <= 12 else [lines[0], "…", *lines[-10:]]
-            width = min(room, max((canvas.text_width(line) for line in lines), default=0))
+            lines = [
+                (line, canvas.px(16) * row.startswith("    "))
+                for row in rows
+                for line in canvas.wrapped(row, room - canvas.px(16) * row.startswith("    "))
+            ]
+            lines = lines if len(lines) <= 12 else [lines[0], ("…", 0), *lines[-10:]]
+            width = min(room, max((canvas.text_width(line) + x for line, x in lines), default=0))
             card = pygame.Rect(0, 0, width + 3 * pad, len(lines) * pitch + 2 * pad)
             card.midbottom = area.centerx, bottom - pad
-            edges = {"failure": RED, "refusal": ORANGE}
+            edges = {"failure": RED, "fault": RED, "refusal": ORANGE}
             canvas.card(card, edges.get(notice.kind, canvas.theme.accent))
-            for row, line in enumerate(lines):
-                at = card.left + 1.5 * pad, card.top + pad + row * pitch
-                canvas.text(line, at, max_width=width)
+            for row, (line, indent) in enumerate(lines):
+                at = card.left + 1.5 * pad + indent, card.top + pad + row * pitch
+                ink = canvas.theme.accent if indent else None  # a line of the user's code
+                canvas.text(line, at, colour=ink, max_width=width)
             bottom = card.top
             failures += [card] * (notice.kind == "failure")
         return failures

@@ -32,7 +32,7 @@ def opened(command: str) -> tuple[Sequence[Model], str, int]:
         else:
             scenario = word
     options.pop("theme", None)
-    name, _, value = options.pop("versus", "").partition("=")
+    name, equals, value = options.pop("versus", "").partition("=")
     model = build(scenario, parameters=parameters, **options)
-    differing, rivals = rival_of(model, {name: value} if name else None)
+    differing, rivals = rival_of(model, {name: value} if equals else name or None)
     return [model, *rivals], differing, model.planned_steps

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,17 +13,22 @@ from ...engine.options import checked_seed
 from ...scenarios.catalog import presets
 from ...scenarios.files.finding import resolve
 from ...scenarios.scenario import Scenario
+from ...viz.chosen_plots import Quantity
 from ...viz.scene import Solver, solve_now
-from ...viz.side_by_side import repeating
+from ...viz.side_by_side import RULES, papers_own, repeating
 from ...viz.view import View
+from ..reloading import carried, reloaded
+from .abandoning import Abandoned
 from .timeline import Timeline
+
+REPLAY_SECONDS = 3.0
 
 
 class Player:
     """Plays, steps, rewinds, changes and restarts the runs that a window shows.
 
     Args:
-        models: One run, or two that differ in the parameter `differing`.
+        models: One run, or two that differ in the parameter `differing`, or in their RULES.
         stop_at: The step at which playing pauses.
         solve: What the scenes get slow theory from.
     """
@@ -36,14 +42,20 @@ class Player:
         self.timelines: list[Timeline] = []
         self.opening = repeating(models[0])
         """What restarts are built from, or None if there can be none."""
-        self._show(models, differing)
+        self._show(self._timelines(models), differing)
 
-    def _show(self, models: Sequence[Model], differing: str) -> None:
+    def _timelines(self, models: Sequence[Model]) -> list[Timeline]:
+        """For runs that are to be shown as the present ones are."""
         timelines = [Timeline(View(model)) for model in models]
-        for timeline in timelines:
-            timeline.view.scene.solve = self.solve
+        for view in (timeline.view for timeline in timelines):
+            view.scene.solve = self.solve
             if self.timelines:
-                timeline.view.scene.layer = self.views[0].scene.layer
+                view.plots.choose(self.views[0].plots.chosen)
+                if self.views[0].scene.layer in view.scene.layers:
+                    view.scene.layer = self.views[0].scene.layer
+        return timelines
+
+    def _show(self, timelines: list[Timeline], differing: str) -> None:
         self.timelines, self.differing = timelines, differing
         self.target: int | None = None
         """The step that the runs are being taken to, unseen."""
@@ -89,7 +101,9 @@ class Player:
         steps, self._owed = divmod(self._owed, 1)
         goal = start + int(steps)
         self._reach(min(goal, self.stop_at) if start < self.stop_at else goal, work)
-        if start < self.stop_at == self.now and not self.ended:
+        if self.ended:
+            self.playing = False
+        elif start < self.stop_at == self.now:
             self.playing = False
             say(f"The scenario ends here, at step {self.now:,}. Play to go on.")
 
@@ -124,18 +138,37 @@ class Player:
             raise InputError(f"this run cannot be taken back: {self.obstacle}")
         self.target = step
 
+    def replay(self) -> None:
+        """Play from the first step."""
+        self.seek(self.timelines[0].first)
+        self.playing = True
+
+    def plot(self, quantities: list[Quantity]) -> None:
+        """Choose the plots. For a new mean, the run so far is done again if that is quick."""
+        now, first, plots = self.now, self.timelines[0].first, self.views[0].plots
+        new = any(quantity.owner and quantity not in plots.chosen for quantity in quantities)
+        quick = now - first <= REPLAY_SECONDS * self.views[0].model.steps_per_second
+        if new and quick and now > first and not self.obstacle:
+            self.seek(first, afresh=True)
+            self.target = now
+        for view in self.views:
+            view.plots.choose(quantities)
+
     # Changes
 
     def change(self, side: int, action: Callable[[], object]) -> None:
         """Set or poke one run. The future that had been seen is given up, for both."""
+        ended = self.ended
         if self.timelines[side].change(action):
             self.target = None
+            self.playing |= ended and not self.ended
             for timeline in self.timelines:
                 timeline.branch()
 
     def set(self, name: str, value: Any, side: int = 0) -> None:
         """Change a parameter in every run, or on one side if it is the one that differs."""
         sides = [side] if name == self.differing else range(len(self.views))
+        sides = [s for s in sides if not s or name in self.views[s].model.parameters.declarations()]
         models = {side: self.views[side].model for side in sides}
         if not models[sides[0]].parameters.declaration(name).live:
             self.restart([{name: value} if s in sides else {} for s in range(len(self.views))])
@@ -147,8 +180,41 @@ class Player:
 
     def restart(self, changes: Sequence[Mapping[str, Any]] = (), seed: Any = None) -> None:
         """Begin again with the parameters that the user has set, and each side's `changes`."""
-        sides = zip(self.timelines, changes or [{}, {}], strict=False)
+        lines = self.timelines[: 1 if self.differing == RULES else 2]
+        sides = zip(lines, changes or [{}, {}], strict=False)
         self._begin([self._again(line, change, seed) for line, change in sides], self.differing)
+
+    def reload(self) -> None:
+        """Begin again under the file's new rules, with the same seed, parameters and pokes.
+
+        They must load, set up and take a step. If not, this raises, and the runs are as they were.
+        """
+        before = self._opening()
+        with reloaded(before) as opening:
+            scenarios = [
+                replace(opening, seed=line.model.seed, parameters=self._carried(line, opening))
+                for line in self.timelines[: 1 if self.differing == RULES else 2]
+            ]
+            timelines = self._timelines(self._built(scenarios, self.differing))
+            for new, old in zip(timelines, self.timelines, strict=True):
+                _try_a_step(new)
+                new.expect(old.pokes())
+                new.view.zoom, new.view.offset = old.view.zoom, old.view.offset
+                new.view.scene.selected, new.view.following = (
+                    old.view.scene.selected,
+                    old.view.following,
+                )
+        self.opening, self.playing = opening, True
+        self.stop_at = opening.steps if self.stop_at == before.steps else self.stop_at
+        self._show(timelines, self.differing)
+
+    def _carried(self, line: Timeline, opening: Scenario) -> Any:
+        started = line.model.starting_parameters
+        return carried(started.chosen() | line.settings(), type(started), opening.model)
+
+    def scenario(self) -> Scenario:
+        """What a restart would run, on the left if there are two."""
+        return replace(self._again(self.timelines[0], {}, None), steps=self.stop_at)
 
     def reset(self) -> None:
         """Begin again with a preset's own values, or with those that any other scenario had."""
@@ -160,8 +226,8 @@ class Player:
         self._begin([again], "")
 
     def compare(self, name: str, value: Any = None) -> None:
-        """Begin again beside a run with another value of `name`, or alone if there is no name."""
-        changes = [{}, {name: value}] if name else [{}]
+        """Begin again beside a run with another value of `name`, or the paper's RULES, or alone."""
+        changes = [{}] if name in ("", RULES) else [{}, {name: value}]
         self._begin([self._again(self.timelines[0], change, None) for change in changes], name)
 
     def _opening(self) -> Scenario:
@@ -174,7 +240,19 @@ class Player:
         started = replace(self._opening(), seed=seed, parameters=line.model.starting_parameters)
         return started.changed(line.settings() | dict(changes))
 
+    def _built(self, scenarios: Sequence[Scenario], differing: str) -> list[Model]:
+        both = [scenarios[0], papers_own(scenarios[0])] if differing == RULES else scenarios
+        return [scenario.build() for scenario in both]
+
     def _begin(self, scenarios: Sequence[Scenario], differing: str) -> None:
-        finished = self.now == self.stop_at
-        self._show([scenario.build() for scenario in scenarios], differing)
+        finished = self.now == self.stop_at or self.ended
+        self._show(self._timelines(self._built(scenarios, differing)), differing)
         self.playing |= finished
+
+
+def _try_a_step(timeline: Timeline) -> None:
+    """Most slips in a rule show at once. A step that is broken off proves nothing against it."""
+    if not timeline.obstacle:
+        with suppress(Abandoned):
+            timeline.model.advance(1)
+        timeline.approach(timeline.first, afresh=True)

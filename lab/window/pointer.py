@@ -15,8 +15,9 @@ from ...viz.canvas import Canvas
 from ...viz.own_tools import all_tools
 from ...viz.scene import Tool
 from ...viz.view import View
-from .model_thread import Session, Shown
+from .model_thread import Session
 from .player import Player
+from .shown import Shown
 
 ZOOMS = (0.25, 64.0)
 Pixel = tuple[int, int]

@@ -10,16 +10,18 @@ from pathlib import Path
 import numpy as np
 import pygame
 
-from ...common.disk import claim_file, free_name, write_text
+from ...common.disk import claim_file, free_name, whole_file, write_text
 from ...common.messages import InputError, say
 from ...common.metrics import Rows
 from ...engine.events import checked_events
 from ...engine.model import Model
 from ...engine.stepping import present, stretches
+from ...experiments.sweeps.live import LiveSweep
 from ...experiments.tables.spreadsheets import write_csv
+from ...scenarios.files.loading import Loaded
 from ...scenarios.files.writing import scenario_text
 from ...scenarios.scenario import Scenario
-from ...viz.side_by_side import run_name
+from ...viz.side_by_side import file_name, run_name
 from ...viz.video import check_format, open_video, write_png
 from ...viz.view import View
 from .notices import Notices
@@ -49,6 +51,14 @@ def _watched(model: Model) -> Scenario:
     except InputError:  # an event that is yet to come no longer fits
         return replace(scenario, events=tuple(model.applied))
     return scenario
+
+
+def _keep_rules(loaded: Loaded, path: Path) -> Path:
+    """A copy of the file as it ran, since its next edit would leave what is saved without rules."""
+    if not loaded.is_in(path):
+        with whole_file(path := _claimed(str(path))) as partial:
+            partial.write_bytes(loaded.content)
+    return path
 
 
 class Keeper:
@@ -108,6 +118,23 @@ class Keeper:
             self.film.stop()
         self.film = None
 
+    def sweep(self, sweep: LiveSweep, plotted: str) -> None:
+        """Save a sweep's folder, with the rules that it ran."""
+
+        def write() -> None:
+            scenario, count = sweep.plan.scenario, len(sweep.outcomes)
+            with self._naming:
+                name = free_name(f"{file_name(scenario.name or scenario.model.name)}-{sweep.name}")
+                folder, tabled = sweep.save(name, plotted)
+            if scenario.loaded:
+                _keep_rules(scenario.loaded, folder / scenario.loaded.file)
+            more = f" {count - tabled:,} more are stored, for a longer sweep there." * (
+                count > tabled
+            )
+            say(f"Saved {folder.resolve()}: {tabled:,} runs.{more}")
+
+        self._in_background(write)
+
     # On the models' thread
 
     def scenario(self, player: Player) -> None:
@@ -116,8 +143,14 @@ class Keeper:
             raise InputError("a plain Mesa model cannot be saved as a scenario.")
         for name, view in _named_views(player):
             scenario, path = _watched(view.model), _claimed(f"{name}.toml")
+            load = ""
+            if loaded := scenario.loaded:
+                stem = Path(loaded.file).stem.removesuffix(tag := f"-{loaded.sha256[:8]}")
+                copy = _keep_rules(loaded, Path(f"{stem}{tag}.py"))
+                load = f" --load {copy}"
+                if not loaded.is_in(loaded.path):
+                    scenario = replace(scenario, loaded=replace(loaded, file=copy.name))
             write_text(path, scenario_text(scenario))
-            load = f" --load {scenario.loaded.file}" if scenario.loaded else ""
             say(f"Saved {path.resolve()}; `packhunt run {path}{load}` repeats what you watched.")
 
     def metrics(self, player: Player) -> None:

@@ -70,8 +70,25 @@ class Timeline:
         """Give up what the user did later than now. The scenario's own events stay."""
         now = self.furthest = self.model.steps_done
         self.changes = self._done()
+        self.view.plots.branch()
         self.moments = [moment for moment in self.moments if moment.snapshot.steps <= now]
         self.model.pending = [event for event in self.model.pending if event.place != _USERS]
+
+    def pokes(self) -> list[Event]:
+        """The user's pokes, also those that lie ahead."""
+        return [event for event in self.changes if event.do]
+
+    def expect(self, pokes: list[Event]) -> None:
+        """At the start: have another run's pokes come again, each at its step."""
+        self.changes = list(pokes)
+        self._queue(self.changes)
+        self.view.history.catch_up()
+
+    def _queue(self, changes: list[Event]) -> None:
+        own = [event for event in self.model.pending if event.place != _USERS]
+        # The sort is stable: at one step, the scenario's events came before the user's.
+        self.model.pending = sorted(own + changes, key=lambda event: event.step)
+        self._skipping_stale_events(self.model.apply_due_events)
 
     def settings(self) -> dict[str, Any]:
         """The parameters that the user has set so far."""
@@ -87,10 +104,7 @@ class Timeline:
         if not afresh and moment.snapshot.steps <= model.steps_done <= max(step, self.first):
             return
         model.restore(moment.snapshot)
-        own = [event for event in model.pending if event.place != _USERS]
-        # The sort is stable: at one step, the scenario's events came before the user's.
-        model.pending = sorted(own + self.changes[moment.changes :], key=lambda event: event.step)
-        self._skipping_stale_events(model.apply_due_events)
+        self._queue(self.changes[moment.changes :])
         history = self.view.history
         history.every, history.steps, history.values = moment.every, moment.steps, moment.values
         history.catch_up()

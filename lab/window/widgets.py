@@ -96,6 +96,11 @@ class Widgets:
             self._clip = None
 
     @property
+    def is_free(self) -> bool:
+        """Whether the mouse is over nothing here, and holds nothing."""
+        return self.held is None and self._under(self.mouse) is None
+
+    @property
     def hint(self) -> str:
         """What the thing under the mouse does."""
         key = self._under(self.mouse)
@@ -188,7 +193,10 @@ class Widgets:
             return None
         place = rect.move(-clip.left, -clip.top) if clip else rect.copy()
         widget = self._made.get(key)
-        if widget and widget.relative_rect.size != place.size:
+        if widget and (
+            widget.relative_rect.size != place.size
+            or (widget.ui_container is self._scrolled) != bool(clip)
+        ):
             widget = widget.kill()
         if widget is None:
             container = self._scrolled if clip else None

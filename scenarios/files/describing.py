@@ -9,6 +9,7 @@ from ...common.disk import PathLike, claim_file, write_text
 from ...common.messages import InputError
 from ...engine.events import pokes_of
 from .finding import Source, resolve
+from .starting import MODEL, check_name, model_text, rules_text
 from .writing import particulars, scenario_text, toml_value
 
 WIDTH = 100
@@ -58,10 +59,29 @@ def _entry(head: str, text: str) -> list[str]:
 
 
 def new(scenario: Source, /, out: PathLike, *, force: bool = False, **options: Any) -> Path:
-    """Write a scenario as a commented TOML file to edit. It takes what `build` takes."""
-    text = scenario_text(resolve(scenario, **options), commented=True)
-    if Path(out).suffix.lower() != ".toml":
-        raise InputError(f"a scenario file's name must end in .toml; found '{Path(out).name}'.")
+    """Write a file to edit. It takes what `build` takes.
+
+    A .toml file gets the scenario, with comments. A .py file gets a subclass of each of a built-in
+    model's agents; or for the scenario "model", a small whole model.
+    """
+    suffix = Path(out).suffix.lower()
+    if suffix not in (".toml", ".py"):
+        raise InputError(
+            f"the file's name must end in .toml for a scenario, or in .py for rules; "
+            f"found '{Path(out).name}'."
+        )
+    if scenario == MODEL and not options.get("load"):
+        if suffix != ".py" or any(options.values()):
+            raise InputError("a new model takes only its file, as in `packhunt new model mine.py`.")
+        text = model_text(Path(out))
+    elif suffix == ".py":
+        if options.get("parameters") or options.keys() - {"parameters", "load"}:
+            raise InputError("a file of rules holds no parameters; give them to `watch`.")
+        text = rules_text(resolve(scenario, **options), Path(out))
+    else:
+        text = scenario_text(resolve(scenario, **options), commented=True)
+    if suffix == ".py":
+        check_name(Path(out))
     path = claim_file(out, force)
     write_text(path, text)
     return path

@@ -35,14 +35,14 @@ def resolve(
     steps: int | None = None,
     engine: str | None = None,
     agents: Iterable[type[Agent]] = (),
-    load: PathLike | None = None,
+    load: PathLike | Loaded | None = None,
     events: Iterable[Event] = (),
     parameters: Mapping[str, Any] | None = None,
     **values: Any,
 ) -> Scenario:
     """The scenario that `source` names, with every given option and parameter laid over it."""
     values = merged(parameters, values)
-    loaded = None if load is None else load_file(load)
+    loaded = load if load is None or isinstance(load, Loaded) else load_file(load)
     found = _find(source, loaded)
     file = found if isinstance(found, ScenarioFile) else None
     scenario = _from_file(found, values, loaded) if isinstance(found, ScenarioFile) else found

@@ -16,6 +16,7 @@ from ...engine.compiler.reading.source import remember
 from ...engine.copying import LOADED
 from ...engine.model import Model
 from ...engine.user_errors import is_users_file
+from .own_imports import fresh_imports, imports_changed
 
 
 @dataclass(frozen=True)
@@ -27,13 +28,25 @@ class Loaded:
     path: Path = field(compare=False)
     agents: tuple[type[Agent], ...] = field(compare=False)
     models: tuple[type[Model], ...] = field(compare=False)
+    content: bytes = field(compare=False, repr=False)
+
+    def is_in(self, path: Path) -> bool:
+        """Whether a file holds just these rules."""
+        try:
+            return decode_source(read_bytes(path, megabytes=10)) == decode_source(self.content)
+        except (SyntaxError, ValueError):
+            return False
+
+    def is_current(self) -> bool:
+        """Whether the file, and the user's others that it imports, are as they were loaded."""
+        return self.is_in(self.path) and not imports_changed(self.path)
 
 
 def load_file(path: PathLike) -> Loaded:
     """Run a Python file. A subclass is kept in place of its base there, unless it has a share."""
     path = Path(path).expanduser()
     try:
-        source = decode_source(read_bytes(path, megabytes=10))
+        source = decode_source(content := read_bytes(path, megabytes=10))
         code = compile(source, str(path.resolve()), "exec", dont_inherit=True)
     except SyntaxError as error:
         where = f"{path}, line {error.lineno}" if error.lineno else str(path)
@@ -52,14 +65,15 @@ def load_file(path: PathLike) -> Loaded:
     folder = str(path.resolve().parent)
     if folder not in sys.path:
         sys.path.append(folder)  # for the file's own imports
-    exec(code, vars(module))
+    with fresh_imports(path.resolve()):
+        exec(code, vars(module))
 
     classes = [c for c in vars(module).values() if isinstance(c, type)]
     own = list(dict.fromkeys(c for c in classes if _is_users(c, module)))
     leaves = [c for c in own if not any(_supersedes(other, c) for other in own)]
     agents = tuple(c for c in leaves if issubclass(c, Agent))
     models = tuple(c for c in leaves if issubclass(c, Model))
-    return Loaded(path.name, sha256, path.resolve(), agents, models)
+    return Loaded(path.name, sha256, path.resolve(), agents, models, content)
 
 
 def _supersedes(new: type, old: type) -> bool:

@@ -43,6 +43,13 @@ def texts_of(file: str) -> Iterator[str]:
     yield text
 
 
+def text_of(code: CodeType) -> str | None:
+    """The text of the file that some code was compiled from, as it was then."""
+    flags = code.co_flags & __future__.annotations.compiler_flag
+    texts, lines = texts_of(code.co_filename), (0, code.co_firstlineno)
+    return next((t for t in texts if any(code in _compiled(t, flags, n)[1] for n in lines)), None)
+
+
 def definition_of(code: CodeType) -> Definition:
     """The `def` or the `lambda` that some code was compiled from."""
     return _definition(code, code.co_filename)  # equal code may stand in two files

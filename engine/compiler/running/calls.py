@@ -1,7 +1,6 @@
 """One call of native code: the state goes in, and is either taken back or put back as it was."""
 
 import ctypes
-import threading
 from collections.abc import Generator, Iterator
 from typing import Any
 
@@ -91,14 +90,14 @@ class Call:
             self.words[where : where + 2] = start, start + 8 * words
         self.words[Word.LASTING] += 8 * len(self.packer.lasting)
 
-    def run(self, stop: threading.Event, changes: bool = True) -> Status:
+    def run(self, changes: bool = True) -> Status:
         """Run the code. Unless all goes well, the model is left as it was."""
         code, lasting = self.program.code, self.packer.lasting
         if 2 * len(lasting) > WORKSPACE.words:
             return Status.OUT_OF_MEMORY
         WORKSPACE.parts[2][: len(lasting)] = lasting
         self.point_at(WORKSPACE.addresses, WORKSPACE.words)
-        watcher = self._watching(stop)
+        watcher = self._watching()
         next(watcher)
         poll = _POLL(watcher.__next__)
         self.words[Word.FUEL] = ROUNDS_BETWEEN_LOOKS
@@ -117,14 +116,14 @@ class Call:
             self._take_back(rows)
         return status
 
-    def _watching(self, stop: threading.Event) -> Generator[int, None, None]:
+    def _watching(self) -> Generator[int, None, None]:
         """Native code calls this now and then. Python then handles signals, as it would in a loop.
 
-        It is a generator, so that an error from a signal's handler is raised inside the `try`.
+        It is a generator, so that what a signal's handler or another thread raises meets the `try`.
         """
         try:
             while True:
-                yield stop.is_set()
+                yield 0
         except GeneratorExit:
             raise
         except BaseException as error:

@@ -4,7 +4,6 @@ At level 1 its `step` compiles. At level 2 that runs in Python, and each pass of
 calls compiles. At level 3 an agent's rule does not, and Python runs it all.
 """
 
-import threading
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -33,7 +32,6 @@ class Runner:
         declined: At level 3, the reason.
         step_declined: At levels 2 and 3, why `step` does not compile.
         programs: The latest for each entry.
-        stop: Ends a loop of the user's that has run for some milliseconds.
     """
 
     def __init__(self, model: Any) -> None:
@@ -42,7 +40,6 @@ class Runner:
         self.step_declined: Declined | None = None
         self.programs: dict[Any, Program] = {}
         self._translations: dict[Any, int] = {}
-        self.stop = threading.Event()
         self._spare = 1
         self._reach = UNLIMITED
 
@@ -109,7 +106,6 @@ class Runner:
     def _has_more_room(self, call: Call, status: Status) -> bool:
         """Answer a failure, if it was only for want of room."""
         if status is Status.INTERRUPTED:
-            self.stop.clear()
             raise call.interruption or KeyboardInterrupt
         if status is Status.OUT_OF_SLOTS:
             self._spare *= 2
@@ -135,7 +131,7 @@ class Runner:
             if measures and OBSERVE in call.program.facts.left_out:
                 order.wanted = order.blind = due
                 continue
-            if not (status := call.run(self.stop)):
+            if not (status := call.run()):
                 self._reach = min(2 * self._reach, UNLIMITED)
                 return trial.taken, trial.taken != order.blind
             taken, stepping = call.progress("taken"), call.progress("stepping")
@@ -161,7 +157,7 @@ class Runner:
         while not self.step_declined and (call := self._bind_steps(order)):
             if hook in call.program.facts.left_out:
                 break
-            if not (status := call.run(self.stop, changes=False)):
+            if not (status := call.run(changes=False)):
                 return call
             if not self._has_more_room(call, status):
                 break
@@ -176,7 +172,7 @@ class Runner:
         while not self.declined and -1 not in present:
             if not (call := self._bind_turns(Turns(method, present, arguments, agents))):
                 break
-            if not (status := call.run(self.stop)):
+            if not (status := call.run()):
                 return True
             if not self._has_more_room(call, status):
                 break

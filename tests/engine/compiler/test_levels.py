@@ -265,14 +265,6 @@ def test_field_that_is_replaced_at_every_step_does_not_grow_the_workspace(writte
     assert (WORKSPACE.words, model.field[-1]) == (words, steps + 1)
 
 
-def test_another_thread_can_end_an_endless_loop(dots):
-    model = dots(rule="while self.value > 0:\n    pass").Dots(seed=1, engine="compiled")
-    model.measure()
-    threading.Timer(0.05, model._engines.interrupt).start()
-    with pytest.raises(KeyboardInterrupt):
-        model.advance(1)
-
-
 def test_memory_grows_as_a_rule_needs_and_is_used_again(pair, dots):
     step = "self.field = np.full(300_000, 1.0) * self.steps"
     models = pair(dots(rule="self.value += sum([n for n in range(900_000)][-2:])", step=step).Dots)

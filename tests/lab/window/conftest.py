@@ -1,3 +1,4 @@
+import time
 from contextlib import ExitStack
 
 import pygame
@@ -36,6 +37,18 @@ class User:
             self.app.frame(seconds)
         while self.app.patience is None and self.player and self.player.target is not None:
             self.app.frame(seconds)
+
+    def until(self, condition):
+        """Let frames pass, though no model time, until something is so."""
+        deadline = time.monotonic() + 120
+        while not condition():
+            assert time.monotonic() < deadline, self.messages
+            self.app.frame(0)
+            time.sleep(0.005)
+
+    def go_to(self, step):
+        self.app.bench.seek(step)
+        self.wait()
 
     def post(self, kind, **details):
         if "pos" in details:

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 
+import psutil
 import pytest
 
 from packhunt.lab.window.background_theory import BackgroundSolver
@@ -28,12 +29,11 @@ def awaited(solver, function, *arguments):
 
 def test_theory_is_solved_in_another_process_that_ends_with_the_window(solver):
     assert solver(os.getpid) is None
-    assert awaited(solver, os.getpid) not in (None, os.getpid())
-    process = solver._process
+    assert (worker := awaited(solver, os.getpid)) not in (None, os.getpid())
     solver(time.sleep, 100)
     solver.end_frame()
     solver.close()
-    assert process.poll() is not None
+    assert not psutil.pid_exists(worker)
 
 
 def test_values_that_a_slider_has_passed_are_never_solved(solver):

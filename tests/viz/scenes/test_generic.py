@@ -17,7 +17,8 @@ from packhunt.engine.plain_mesa import host
 from packhunt.layers import Agents, Circle, Field, Line
 from packhunt.scenarios.catalog import MODELS, built_in
 from packhunt.viz.canvas import Canvas
-from packhunt.viz.mixed_classes import COLOURS, inspected
+from packhunt.viz.inspector import inspected
+from packhunt.viz.mixed_classes import COLOURS
 from packhunt.viz.own_tools import all_tools
 from packhunt.viz.style import DARK
 from packhunt.viz.view import View

@@ -75,3 +75,20 @@ def test_charts_do_without_theory_that_is_not_ready():
     assert colour_at(view, (0, 0)) in COLOURS.values()
     lattice = view.scene.charts(DARK)[0].series[-1]
     np.testing.assert_array_equal(lattice.y, view.history["grouped_prey"])
+
+
+def test_the_well_mixed_curves_from_before_a_change_stay():
+    view = View(packhunt.build("lattice", size=30, seed=1))
+
+    def theory_at(step):
+        pale = [s for s in view.scene.charts(DARK)[0].series if not s.label]
+        return [np.interp(step, s.x, s.y) for s in pale if s.x[0] <= step <= s.x[-1]]
+
+    view.advance(40)
+    before = theory_at(20)
+    view.model.poke("paint", x=5, y=5, strategy="11", radius=8)
+    view.history.catch_up()
+    painted = [view.history[name][-1] for name in ("grouped_predators", "grouped_prey")]
+    view.advance(20)
+    assert len(before) == 2 and theory_at(20) == before
+    np.testing.assert_allclose(theory_at(40)[1::2], painted)

@@ -3,39 +3,18 @@
 import re
 from collections.abc import Iterable, Mapping
 from enum import Enum
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ....common.messages import InputError, shown
 from ....engine.layers import Shaded
 from ...legend import Key, Mark
+from ...own_colours import colour_from
 from ...style import BLUE, GREEN, PALETTE, YELLOW, Colour, Theme, mix
 from .stage import ground
 
 GREY: Colour = (128, 128, 128)
 MOST_KEYS = 12
-
-
-def colour_from(given: Any) -> Colour:
-    """A name or code as matplotlib reads it, or red, green and blue up to 1.0 or up to 255."""
-    return _colour(given if isinstance(given, str) else tuple(np.ravel(given).tolist()))
-
-
-@lru_cache(maxsize=4096)
-def _colour(given: Any) -> Colour:
-    if isinstance(given, tuple) and len(given) == 3 and all(type(part) is int for part in given):
-        given = tuple(part / 255 for part in given)
-    from matplotlib.colors import to_rgb
-
-    try:
-        red, green, blue = (round(255 * part) for part in to_rgb(given))
-    except (ValueError, TypeError):
-        raise InputError(
-            f"a color must be like 'red', '#0072b2' or (0, 114, 178); found {shown(given)}."
-        ) from None
-    return red, green, blue
 
 
 class Scale:

@@ -15,6 +15,7 @@ from ....engine.population import Population
 from ....engine.user_errors import own_methods
 from ....worlds.seating import NOWHERE
 from ....worlds.tables import CELL
+from ...own_colours import Painted
 from .stage import Stage
 
 _ABSENT = object()
@@ -26,6 +27,8 @@ class Crowd:
     kind: type
     ids: np.ndarray
     places: np.ndarray
+    painted: Painted | None = None
+    """The colours that its agents have of their own."""
 
     def __init__(self, model: Any, stage: Stage, kind: type, agents: Sequence[Any]) -> None:
         placed = [(agent, at) for agent in agents if (at := place_of(agent)) is not None]

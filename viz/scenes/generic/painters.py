@@ -16,8 +16,9 @@ from ....worlds.agent_sets import is_removed
 from ...camera import Camera
 from ...canvas import Canvas
 from ...legend import Key
+from ...own_colours import Painted, colour_from
 from ...style import Colour, Theme, mix
-from .colours import GREY, MOST_KEYS, Scale, colour_from
+from .colours import GREY, MOST_KEYS, Scale
 from .crowds import Crowd
 from .marks import Marks, Paths, draw_marks
 from .stage import Stage
@@ -26,12 +27,14 @@ MOST_LINES = 3000
 
 
 class Painter:
-    """Draws one layer.
+    """Draws one layer. A `guide` is one that only explains.
 
     Args:
         crowds: Gives a crowd for each class that is or descends from one.
         class_colour: Gives the colour that a class has if none is chosen.
     """
+
+    guide = False
 
     def __init__(
         self,
@@ -155,6 +158,7 @@ class AgentsPainter(Painter):
         self.values: dict[type, np.ndarray] = {}
         self.looks: Counter[tuple[str, Colour, type]] = Counter()
         """How many agents have each label and colour."""
+        self.own: dict[type, Painted] = {}
         for crowd in self.crowds(layer.kind):
             if crowd.kind is layer.kind or not self.exact:
                 self.marks[crowd.kind] = self._marks(crowd)
@@ -173,6 +177,8 @@ class AgentsPainter(Painter):
             angles, shape = crowd.angles("velocity"), "arrow" if self.exact else shape
         fixed = self.stage.has_cells and issubclass(kind, FixedAgent) and self.exact
         marks = Marks(crowd.ids, crowd.places, crowd.amounts(layer.size), angles, shape, fixed)
+        if crowd.painted:
+            self.own[kind] = Painted(crowd.painted.rgb, crowd.painted.given.copy())
         if layer.color_by:
             values = self.values[kind] = crowd.values(layer.color_by)
             if values.ndim != 1:
@@ -190,6 +196,8 @@ class AgentsPainter(Painter):
                 colour, size, words = _styled(self.model.style(agent), usual, label)
                 marks.colours[row], marks.sizes[row] = colour, marks.sizes[row] * size
                 self.looks[words, colour, kind] += 1
+                if kind in self.own and colour is not usual:  # a style has the last word
+                    self.own[kind].given[row] = False
         else:
             self.looks[label, usual, kind] += len(crowd)
         return marks
@@ -198,6 +206,8 @@ class AgentsPainter(Painter):
         for kind, marks in self.marks.items():
             if self.scale:
                 marks.colours = self.scale.colours(self.values[kind], canvas.theme)
+            if kind in self.own:
+                marks.colours = self.own[kind].over(marks.colours)
             if self.layer.trail:
                 self.paths[kind].draw(canvas, camera, marks)
             if marks.fills_cells:
@@ -213,6 +223,8 @@ class AgentsPainter(Painter):
             return self.scale.keys(theme, mark)
         keys: dict[str, Key] = {}
         for (label, colour, kind), _ in self.looks.most_common():
+            if kind in self.own and self.own[kind].given.all():
+                continue
             keys.setdefault(
                 label, Key(label, colour, "patch" if self.marks[kind].fills_cells else mark)
             )
@@ -252,6 +264,7 @@ class CirclePainter(Painter):
     """A circle around agents."""
 
     layer: Circle
+    guide = True
 
     def update(self) -> None:
         crowds = self.crowds(self.layer.kind)
@@ -280,6 +293,7 @@ class LinePainter(Painter):
     """A line from agents to others. On a torus it goes the short way round."""
 
     layer: Line
+    guide = True
 
     def update(self) -> None:
         starts, ends, stage = [], [], self.stage

@@ -4,17 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from enum import Enum
-from numbers import Real
 from typing import Any
 
-import mesa
 import numpy as np
 import pygame
 from mesa.discrete_space import FixedAgent
 
-from ....agents.base.agent import PLUMBING
-from ....agents.base.columns import columns_of
 from ....common.mesa_versions import place_of
 from ....common.messages import located
 from ....engine.chance import DRAWING, apart
@@ -24,6 +19,7 @@ from ...canvas import Canvas
 from ...charts import Chart, Series
 from ...history import History
 from ...legend import Key
+from ...own_colours import NAMES
 from ...scene import Scene
 from ...style import PALETTE, Colour, Theme
 from .colours import MOST_KEYS, namesake
@@ -35,6 +31,8 @@ from .stage import stage_for
 
 class GenericScene(Scene):
     """Paints the model's layers over its space."""
+
+    lists_columns = True
 
     def __init__(self, model: Any, history: History) -> None:
         super().__init__(model, history)
@@ -76,6 +74,7 @@ class GenericScene(Scene):
         self.seen = now
         with apart(model, DRAWING):
             self.crowds = self._read_crowds()
+            self._read_colours()
             if not self.given:
                 self._add_default_layers()
             for painter in self.painters:
@@ -102,6 +101,19 @@ class GenericScene(Scene):
             crowds |= {kind: Crowd(model, self.stage, kind, plain[kind]) for kind in plain}
         return crowds
 
+    def _read_colours(self) -> None:
+        """A layer that is coloured by `color` has its own way of reading it."""
+        taken = [x.kind for x in self.given if isinstance(x, Agents) and x.color_by in NAMES]
+        taken += [x.of for x in self.given if isinstance(x, Field) and x.of and x.name in NAMES]
+        for kind, crowd in self.crowds.items():
+            if issubclass(kind, tuple(taken)):
+                continue
+            if isinstance(crowd, TableCrowd):
+                painted = self.own_colours.of(crowd.population.name)
+                crowd.painted = painted and painted[crowd.rows]
+            else:
+                crowd.painted = self.own_colours.of_agents(crowd.agents)
+
     def _add_default_layers(self) -> None:
         drawn = [painter.layer.kind for painter in self.painters]
         for kind, crowd in self.crowds.items():
@@ -110,6 +122,9 @@ class GenericScene(Scene):
                 painter.exact, painter.crowds = True, lambda kind: [self.crowds[kind]]
                 self.painters.append(painter)
         self.painters.sort(key=lambda painter: not issubclass(painter.layer.kind, FixedAgent))
+
+    def _shown(self) -> list[Painter]:
+        return [painter for painter in self.painters if self.guides or not painter.guide]
 
     def _agent_painters(self) -> list[AgentsPainter]:
         return [painter for painter in self.painters if isinstance(painter, AgentsPainter)]
@@ -170,7 +185,7 @@ class GenericScene(Scene):
     def draw(self, canvas: Canvas, camera: Camera) -> None:
         theme, radius = canvas.theme, self.mark_radius(canvas, camera)
         self.stage.draw(canvas, camera)
-        for painter in self.painters:
+        for painter in self._shown():
             painter.draw(canvas, camera, radius, self.selected)
         for place, count in self.crowded if camera.scale >= canvas.px(16) else ():
             x, y = at = camera.to_screen(place).tolist()
@@ -191,8 +206,12 @@ class GenericScene(Scene):
         return self.model.question or census or ("" if self.given else "No agents")
 
     def legend(self, theme: Theme) -> Sequence[Key]:
-        keys = dict.fromkeys(key for painter in self.painters for key in painter.keys(theme))
+        keys = dict.fromkeys(key for painter in self._shown() for key in painter.keys(theme))
         return list(keys)[: 2 * MOST_KEYS]
+
+    def colour_keys(self) -> Sequence[Key]:
+        own = {kind: p for painter in self._agent_painters() for kind, p in painter.own.items()}
+        return [key for kind, p in own.items() for key in self.own_colours.keys_of(kind, p)]
 
     def charts(self, theme: Theme) -> Sequence[Any]:
         """Up to three metrics get a chart each. Any more share the last."""
@@ -271,28 +290,10 @@ class GenericScene(Scene):
                 return crowd.agents[row]
         return None
 
+    def class_of(self, picked: Any) -> type | None:
+        return next((kind for kind, crowd in self.crowds.items() if picked in crowd.ids), None)
+
     def inspect(self, picked: int) -> Sequence[str]:
         agent = self.agent_at(picked)
-        values = {name: value for name, value in vars(agent).items() if name not in PLUMBING}
-        values = {name: getattr(agent, name) for name in columns_of(type(agent))} | values
-        if self.stage.has_cells:
-            values = {"cell": str(place_of(agent))} | values
-        lines = [
-            f"{name}: {words}"[:40]
-            for name, value in values.items()
-            if not name.startswith("_") and (words := _words(value))
-        ]
-        return [f"{type(agent).__name__} {picked}", *lines[:8]]
-
-
-def _words(value: Any) -> str:
-    """A value for the inspector, or nothing if it is not of a kind that fits on a line."""
-    if isinstance(value, Enum):
-        return value.name
-    if isinstance(value, mesa.Agent):
-        return f"{type(value).__name__} {value.unique_id}"
-    if isinstance(value, np.ndarray) and value.ndim == 1 and len(value) <= 4:
-        return ", ".join(map(_words, value.tolist()))
-    if isinstance(value, float):
-        return f"{value:.4g}"
-    return str(value) if isinstance(value, Real | str | np.bool_) else ""
+        place = [f"cell: {place_of(agent)}"] * self.stage.has_cells
+        return [f"{type(agent).__name__} {picked}", *place]

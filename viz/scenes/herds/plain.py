@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pygame
@@ -12,6 +13,7 @@ from ....worlds.tables import Table
 from ...animals import STRIDES, sprite
 from ...camera import Camera
 from ...canvas import Canvas
+from ...own_colours import Painted
 from ...style import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, Colour, Theme, mix
 
 MOST_DOTS = 4500
@@ -35,12 +37,16 @@ def prey_colours(p: HerdsParameters, theme: Theme) -> list[Colour]:
     return [BLUE, theme.ink, GREEN, SKY, PINK, yellow, (140, 146, 152), (140, 96, 220)]
 
 
-def draw_herds(canvas: Canvas, camera: Camera, herds: Table, p: HerdsParameters) -> None:
+def draw_herds(
+    canvas: Canvas, camera: Camera, herds: Table, p: HerdsParameters, own: Painted | None
+) -> None:
     """Dots whose area follows the head count; close up, every animal in its disc."""
     colours, disc = prey_colours(p, canvas.theme), p.attack_radius * camera.scale
     (left, top), area = camera.to_screen((0, 0)).tolist(), canvas.surface.get_clip()
     xs, ys = left + camera.scale * herds.position[:, 0], top - camera.scale * herds.position[:, 1]
     sizes, kinds, near = herds.size, herds.kind, area.inflate(2 * disc + 20, 2 * disc + 20)
+    if own:
+        colours, kinds = _with_own(colours, kinds, own)
     inside = (xs > near.left) & (xs < near.right) & (ys > near.top) & (ys < near.bottom)
     if not inside.all():
         seen = np.flatnonzero(inside)
@@ -50,11 +56,25 @@ def draw_herds(canvas: Canvas, camera: Camera, herds: Table, p: HerdsParameters)
     if len(xs) > MOST_DOTS:
         _speckle(canvas, xs, ys, sizes, kinds, unit, colours)
     elif 8 * canvas.scale <= disc <= 400 and len(xs) <= 600:
-        codes, radius = sizes.clip(0, 400) * 8 + kinds, round(disc)
-        _stamp(canvas, xs, ys, codes, lambda c: _close_up(c // 8, radius, colours[c % 8]))
+        codes, radius = sizes.clip(0, 400) * 256 + kinds, round(disc)
+        _stamp(canvas, xs, ys, codes, lambda c: _close_up(c // 256, radius, colours[c % 256]))
     else:
-        codes = (4 * unit * np.sqrt(sizes.clip(0))).clip(5, 240).astype(int) * 8 + kinds
-        _stamp(canvas, xs, ys, codes, lambda c: _dot(c // 8, colours[c % 8]))
+        codes = (4 * unit * np.sqrt(sizes.clip(0))).clip(5, 240).astype(int) * 256 + kinds
+        _stamp(canvas, xs, ys, codes, lambda c: _dot(c // 256, colours[c % 256]))
+
+
+def _with_own(colours: list[Colour], kinds: np.ndarray, own: Painted) -> tuple[list[Colour], Any]:
+    """A palette that has the agents' own colours too, and each agent's place in it.
+
+    Too many for a byte are rounded to six levels of red, green and blue.
+    """
+    rgb = own.rgb[own.given].astype(int)
+    if len(np.unique(rgb @ (65536, 256, 1))) > 216:
+        rgb = (rgb + 25) // 51 * 51
+    packed, places = np.unique(rgb @ (65536, 256, 1), return_inverse=True)
+    kinds = kinds.astype(int)
+    kinds[own.given] = len(colours) + places
+    return colours + [(c >> 16, c >> 8 & 255, c & 255) for c in packed.tolist()], kinds
 
 
 def _stamp(
@@ -142,12 +162,14 @@ def draw_paths(canvas: Canvas, camera: Camera, prides: Table, p: HerdsParameters
             pygame.draw.polygon(canvas.surface, colour, corners)
 
 
-def draw_prides(canvas: Canvas, camera: Camera, prides: Table) -> None:
+def draw_prides(canvas: Canvas, camera: Camera, prides: Table, own: Painted | None) -> None:
     """A lion for each pride, and a mark for each recent kill, largest while the pride eats."""
     xs, ys = camera.to_screen(prides.position).T
     if len(prides) > MOST_LIONS:
-        radius, eating = canvas.px(14), prides.busy > 0
-        _stamp(canvas, xs, ys, eating, lambda busy: _dot(radius, RED if busy else ORANGE))
+        colours, kinds = [ORANGE, RED], (prides.busy > 0).astype(int)
+        if own:
+            colours, kinds = _with_own(colours, kinds, own)
+        _stamp(canvas, xs, ys, kinds, lambda kind: _dot(canvas.px(14), colours[kind]))
         return
     length = round(min(max(0.7 * camera.scale, canvas.px(28)), canvas.px(64)))
     fresh = (prides.kills > 0) & (prides.hungry < KILL_SHOWN)
@@ -157,10 +179,12 @@ def draw_prides(canvas: Canvas, camera: Camera, prides: Table) -> None:
     angles = np.arctan2(prides.direction[:, 1], prides.direction[:, 0])
     turns = (angles * HEADINGS / math.tau).round().astype(int) % HEADINGS
     strides = (12 * prides.walked).astype(int) % STRIDES * (length > canvas.px(32))
-    _stamp(canvas, xs, ys, turns * STRIDES + strides, lambda pose: _lion(length, pose))
+    poses = (turns * STRIDES + strides).tolist()
+    for row, pose in enumerate(poses):
+        canvas.blit(_lion(length, pose, own and own.at(row)), (xs[row], ys[row]))
 
 
 @lru_cache(maxsize=2 * HEADINGS * STRIDES)
-def _lion(length: int, pose: int) -> pygame.Surface:
+def _lion(length: int, pose: int, coat: Colour | None) -> pygame.Surface:
     turn, stride = divmod(pose, STRIDES)
-    return sprite("lion", length, math.tau * turn / HEADINGS, stride / STRIDES)
+    return sprite("lion", length, math.tau * turn / HEADINGS, stride / STRIDES, coat)

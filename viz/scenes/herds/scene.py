@@ -58,11 +58,12 @@ class HerdsScene(Scene):
         canvas.surface.fill(theme.background)
         with canvas.clipped(plain):
             canvas.surface.fill(theme.ground)
-            if len(world.prides) <= MOST_LIONS:
+            if len(world.prides) <= MOST_LIONS and self.guides:
                 draw_paths(canvas, camera, world.prides, p)
-            draw_herds(canvas, camera, world.herds, p)
-            draw_prides(canvas, camera, world.prides)
-            _draw_scale(canvas, plain.clip(camera.rect), camera.scale)
+            draw_herds(canvas, camera, world.herds, p, self.own_colours.of("herds"))
+            draw_prides(canvas, camera, world.prides, self.own_colours.of("prides"))
+            if self.guides:
+                _draw_scale(canvas, plain.clip(camera.rect), camera.scale)
         if self.selected is not None and (place := self.locate(self.selected)):
             radius = canvas.px(18) + p.attack_radius * camera.scale
             canvas.circle(camera.to_screen(place), radius, theme.ink, 2)
@@ -102,7 +103,7 @@ class HerdsScene(Scene):
         return [
             *keys,
             Key("pride", ORANGE, "dot"),
-            Key("ground searched", mix(theme.ground, ORANGE, 0.35)),
+            *[Key("ground searched", mix(theme.ground, ORANGE, 0.35))] * self.guides,
             Key("kill", RED, "dot"),
         ]
 

@@ -19,7 +19,7 @@ from ...ground import draw_ground
 from ...history import History
 from ...legend import Key
 from ...scene import Scene, Tool
-from ...style import GREEN, ORANGE, PINK, RED, Theme, mix
+from ...style import GREEN, ORANGE, PINK, RED, Colour, Theme, mix
 from .charts import RingForecast, distance_chart, standoff_chart
 from .trails import Actor
 
@@ -109,26 +109,36 @@ class HuntScene(Scene):
         prey, standoff = self.actors[PREY_ID], model.standoff * camera.scale
         at = camera.to_screen(prey.position)
         canvas.surface.fill(theme.ground)
-        if not self.since_end:
+        guided, coats = self.guides and not self.since_end, self._coats()
+        if guided:
             flash = max(0.0, 1 - self.since_counterattack / 0.8)
             canvas.disc(at, standoff, mix(theme.ground, RED, 0.13 + 0.35 * flash))
         draw_ground(canvas, camera)
-        if not self.since_end:
+        if guided:
             canvas.circle(at, standoff, RED, 1.8)
             canvas.circle(at, model.parameters.avoid_distance * camera.scale, PINK, 1.2)
             canvas.circle(at, self.forecast.now * camera.scale, theme.ink, 1.2, dashed=True)
         for unique_id, actor in self.actors.items():
-            colour = ORANGE if unique_id == PREY_ID else theme.accent
+            colour = coats.get(unique_id) or (ORANGE if unique_id == PREY_ID else theme.accent)
             actor.draw_trail(canvas, camera, colour, 1.8 if len(self.actors) < 16 else 1)
         for unique_id, actor in self.actors.items():
             species = model.parameters.prey if unique_id == PREY_ID else "wolf"
             position, heading, gait = self._pose(unique_id, actor)
             length = max(LENGTHS[species] * camera.scale, canvas.px(36 * LENGTHS[species]))
-            canvas.blit(sprite(species, length, heading, gait), camera.to_screen(position))
+            image = sprite(species, length, heading, gait, coats.get(unique_id))
+            canvas.blit(image, camera.to_screen(position))
         if self.selected in self.actors:
             self._draw_forces(canvas, camera)
         if model.ending():
             self._draw_banner(canvas, camera.rect)
+
+    def _coats(self) -> dict[int, Colour | None]:
+        return {
+            unique_id: painted.at(row)
+            for name, population in self.model.roster.populations.items()
+            if (painted := self.own_colours.of(name))
+            for row, unique_id in enumerate(population.storage.unique_ids().tolist())
+        }
 
     def _pose(self, unique_id: int, actor: Actor) -> tuple[np.ndarray, float, float]:
         """Once the hunt is over, the picture alone plays out its ending."""
@@ -225,12 +235,12 @@ class HuntScene(Scene):
         return f"time {self.model.elapsed:,.1f}"
 
     def legend(self, theme: Theme) -> Sequence[Key]:
-        return [
+        guides = [
             Key("standoff", RED, "line"),
             Key("avoidance distance", PINK, "line"),
             Key("predicted ring", theme.ink, "dashed"),
-            Key("trails", theme.accent, "line"),
         ]
+        return [*guides * self.guides, Key("trails", theme.accent, "line")]
 
     def charts(self, theme: Theme) -> Sequence[Chart]:
         return [distance_chart(self, theme, self.forecast), standoff_chart(self, theme)]

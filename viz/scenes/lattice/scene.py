@@ -3,22 +3,24 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pygame
 
+from ....engine.population import Population
 from ....scenarios.lattice.chances import flip_chances, incomes
 from ....scenarios.lattice.model import Lattice
-from ....scenarios.lattice.theory import first_turns, fixed_point, invasions, phase
+from ....scenarios.lattice.theory import fixed_point, invasions, phase
 from ....worlds.lattice.state import CODES, MEANINGS, PREDATORS, PREY, STRATEGIES, STRATEGY
 from ...camera import Camera, Extent, draw_cells
 from ...canvas import Canvas
 from ...charts import Chart, Diagram, Series
+from ...history import History
 from ...legend import Key
 from ...scene import Scene, Tool
 from ...style import GREEN, ORANGE, Colour, Theme, mix
 from .graph import COLOURS, draw_invasions
+from .orbits import Orbit, Orbits
 
 SPECIES = {"predators": (PREDATORS, ORANGE), "prey": (PREY, GREEN)}
 SIDES = {"left": (-1, 0), "right": (1, 0), "below": (0, -1), "above": (0, 1)}
@@ -31,6 +33,10 @@ class LatticeScene(Scene):
 
     model: Lattice
     layers = ("strategies", *SPECIES)
+
+    def __init__(self, model: Lattice, history: History) -> None:
+        super().__init__(model, history)
+        self.orbits = Orbits(self)
 
     def pace(self, step: int) -> float:
         """Slow while the first domains or a disc take shape."""
@@ -50,7 +56,11 @@ class LatticeScene(Scene):
 
     def draw(self, canvas: Canvas, camera: Camera) -> None:
         palette = self._colours(canvas.theme) * (CODES // 4)
-        draw_cells(canvas, camera, self.model.world.codes, self.extent(), palette)
+        cells = self.model.world.codes
+        if self.layer not in SPECIES and (painted := self.own_colours.of("sites")):
+            cells = painted.over(np.array(palette)[cells.ravel()]).reshape(*cells.shape, 3)
+            palette = None
+        draw_cells(canvas, camera, cells, self.extent(), palette)
         if self.selected is not None and (centre := self.locate(self.selected)):
             # The outline of the five sites that pay it, enlarged where they are too small to see.
             arms = [(1, 1), (3, 1), (3, -1), (1, -1), (1, -3), (-1, -3)]
@@ -83,33 +93,28 @@ class LatticeScene(Scene):
         return [Key(f"{name}  {meaning}", colour) for name, meaning, colour in entries]
 
     def charts(self, theme: Theme) -> Sequence[Chart | Diagram]:
-        history, since = self.history, self._last_change()
+        history, orbits = self.history, self.orbits.so_far()
         shares = np.column_stack([history["grouped_predators"], history["grouped_prey"]])
-        mixed = self.solve(first_turns, self.model.parameters, tuple(shares[since].tolist()))
-        steps, path = mixed or (np.zeros(1), shares[since : since + 1])
         return [
-            self._time_chart(theme, shares, history.times[since] + steps, path),
+            self._time_chart(theme, shares, orbits),
             Diagram("Who invades whom (dashed: estimated)", self._draw_graph),
-            self._portrait(theme, shares, path),
+            self._portrait(theme, shares, orbits[-1].path),
         ]
 
-    def _time_chart(
-        self, theme: Theme, shares: np.ndarray, steps: np.ndarray, path: np.ndarray
-    ) -> Chart:
-        """The orbit's first turns, and from there on its mean, lie under the lattice's shares."""
-        times, p = self.history.times, self.model.parameters
-        reach = np.searchsorted(steps, max(times[-1], times[0] + 10)) + 1
-        point = fixed_point(p) if phase(p) == "coexistence" and len(steps) > 1 else None
-        theory, lattice = [], []
+    def _time_chart(self, theme: Theme, shares: np.ndarray, orbits: list[Orbit]) -> Chart:
+        """Each orbit's first turns, and from there on its mean, lie under the lattice's shares."""
+        times, theory, lattice = self.history.times, [], []
+        ends = [*(orbit.steps[0] for orbit in orbits[1:]), max(times[-1], times[0] + 10)]
         keys = [Key("well mixed (pale)", mix(theme.muted, theme.panel, 0.4), "line")]
         for column, (name, colour) in enumerate((("predators, x", ORANGE), ("prey, y", GREEN))):
             pale = mix(colour, theme.panel, 0.4)
-            theory.append(Series("", steps[:reach], path[:reach, column], pale, width=1.2))
             lattice.append(Series(name, times, shares[:, column], colour))
-            if point and steps[-1] < times[-1]:
-                span, level = [steps[-1], times[-1]], [point[column]] * 2
-                theory.append(Series("", span, level, pale, "dashed", 1.2))
-                keys[1:] = [Key("its mean", keys[0].colour, "dashed")]
+            for orbit, end in zip(orbits, ends, strict=True):
+                theory.append(Series("", *orbit.until(end, column), pale, width=1.2))
+                if orbit.mean and orbit.steps[-1] < end:
+                    span, level = [orbit.steps[-1], end], [orbit.mean[column]] * 2
+                    theory.append(Series("", span, level, pale, "dashed", 1.2))
+                    keys[1:] = [Key("its mean", keys[0].colour, "dashed")]
         series = [*theory, *lattice]
         return self.over_time("Share of sites that group", series, y_range=(0, 1), keys=keys)
 
@@ -130,11 +135,6 @@ class LatticeScene(Scene):
         ranges = (low[0], high[0]), (low[1], high[1])
         return Chart("Grouped prey, y", "grouped predators, x", series, *ranges)
 
-    def _last_change(self) -> int:
-        """The row of the history from which the well-mixed orbit starts afresh."""
-        step = self.model.applied[-1].step if self.model.applied else 0
-        return min(int(np.searchsorted(self.history.steps, step)), len(self.history.steps) - 1)
-
     def _draw_graph(self, canvas: Canvas, rect: pygame.Rect) -> None:
         shares = self.model.world.tally / len(self.model.world.sites)
         draw_invasions(canvas, rect, invasions(self.model.parameters), shares.tolist())
@@ -147,8 +147,9 @@ class LatticeScene(Scene):
         (x, y), size = picked, self.model.parameters.size
         return (x + 0.5, y + 0.5) if 0 <= x < size and 0 <= y < size else None
 
-    def agent_at(self, picked: tuple[int, int]) -> Any:
-        return self.model.grid[picked].agents[0]
+    def seat_of(self, picked: tuple[int, int]) -> tuple[Population, int]:
+        row = picked[0] * self.model.parameters.size + picked[1]
+        return self.model.roster.populations["sites"], row
 
     def coordinate_at(self, x: float, y: float) -> tuple[int, int] | None:
         return self.pick(x, y, 0)

@@ -1,12 +1,12 @@
 """The scene of `learners`: the predators on their grid, the two prey stocks, and the theory."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pygame
 
 from ....agents.learner import chance_to_copy
+from ....engine.population import Population
 from ....scenarios.learners.model import Learners
 from ....scenarios.learners.theory.equilibria import equilibria, gains
 from ....worlds.learners.parameters import LearnersParameters
@@ -66,7 +66,7 @@ class LearnersScene(Scene):
         return (
             -0.5 - margin,
             -0.5 - margin,
-            (1 + GAUGES) * width - 0.5 + margin,
+            (1 + GAUGES * self.guides) * width - 0.5 + margin,
             height - 0.5 + margin,
         )
 
@@ -83,12 +83,16 @@ class LearnersScene(Scene):
         )
         palette = [*(key.colour for key in keys), canvas.theme.panel]
         grid = -0.5, -0.5, width - 0.5, height - 0.5
-        draw_cells(canvas, camera, cells.reshape(width, height), grid, palette)
-        if camera.scale >= 14:
+        if not self._shows_hunt and (painted := self.own_colours.of("learners")):
+            cells = np.array(palette, np.uint8)[cells]
+            cells[: len(table)], palette = painted.over(cells[: len(table)]), None
+        draw_cells(canvas, camera, cells.reshape(width, height, *cells.shape[1:]), grid, palette)
+        if camera.scale >= 14 and self.guides:
             self._draw_borders(canvas, camera)
         world = self.model.world
-        self._draw_stock(canvas, camera, 0, "big", world.big_prey, BIG)
-        self._draw_stock(canvas, camera, 1, "small", world.small_prey, SMALL)
+        if self.guides:
+            self._draw_stock(canvas, camera, 0, "big", world.big_prey, BIG)
+            self._draw_stock(canvas, camera, 1, "small", world.small_prey, SMALL)
         if self.selected is not None:
             self._draw_meeting(canvas, camera, self.selected)
 
@@ -235,8 +239,8 @@ class LearnersScene(Scene):
     def locate(self, picked: int) -> tuple[float, float] | None:
         return self._cell(picked) if 0 <= picked < len(self.model.world.learners) else None
 
-    def agent_at(self, picked: int) -> Any:
-        return self.model.learners[picked]
+    def seat_of(self, picked: int) -> tuple[Population, int]:
+        return self.model.roster.populations["learners"], picked
 
     def inspect(self, picked: int) -> Sequence[str]:
         table, p = self.model.world.learners, self.model.parameters

@@ -12,6 +12,7 @@ from ....worlds.territory.state import Land
 from ...animals import sprite
 from ...camera import Camera
 from ...canvas import Canvas
+from ...own_colours import Painted
 from ...style import Colour, Theme, mix
 from .maps import PACK_COLOURS, ink_on, letter
 
@@ -44,13 +45,14 @@ class Wolves:
 
     def __init__(self) -> None:
         self.ids = self.pack = np.zeros(0, np.int64)
+        self.sample = slice(None)
         self.at = np.zeros((0, 2))
         self.heading = self.gait = np.zeros(0)
 
     def follow(self, land: Land, p: TerritoryParameters, seconds: float) -> None:
         """Let `seconds` of screen time pass."""
         rangers = land.rangers
-        sample = slice(None, None, max(1, math.ceil(len(rangers) / MOST_SHOWN)))
+        sample = self.sample = slice(None, None, max(1, math.ceil(len(rangers) / MOST_SHOWN)))
         ids, self.pack = rangers.unique_ids()[sample], rangers.pack[sample].copy()
         goal = on_stage(p, rangers.position[sample], ids)
         if not np.array_equal(ids, self.ids):
@@ -65,8 +67,15 @@ class Wolves:
         self.at = self.at + glide * way
         self.gait += np.minimum(0.12, 12 * glide * distance)
 
-    def draw(self, canvas: Canvas, camera: Camera, p: TerritoryParameters, portrayed: bool) -> None:
-        """Each wolf on a disc of its pack's colour, or as the disc alone."""
+    def draw(
+        self,
+        canvas: Canvas,
+        camera: Camera,
+        p: TerritoryParameters,
+        portrayed: bool,
+        own: Painted | None,
+    ) -> None:
+        """Each wolf on a disc of its pack's colour or its own, or as the disc alone."""
         portrayed &= len(self.ids) <= MOST_PORTRAYED
         length = min(
             max(0.05 * p.size * min(1, 7 / p.packs) ** 0.3 * camera.scale, canvas.px(18)),
@@ -78,9 +87,11 @@ class Wolves:
         pixels = camera.to_screen(self.at)
         seen = np.flatnonzero(_within(pixels, camera.rect, length))
         corners = (pixels[seen] - radius - 2).round().tolist()
-        canvas.surface.blits(
-            zip(map(discs.__getitem__, self.pack[seen].tolist()), corners, strict=True), False
-        )
+        images = [discs[pack] for pack in self.pack[seen].tolist()]
+        if own and len((own := own[self.sample]).given) == len(self.ids):
+            for index in np.flatnonzero(own.given[seen]).tolist():
+                images[index] = _disc(own.at(seen[index]), radius, canvas.theme)
+        canvas.surface.blits(zip(images, corners, strict=True), False)
         if portrayed:
             turns = self.heading[seen] / math.tau
             _draw_all(canvas, "wolf", length, pixels[seen], turns, self.gait[seen])
@@ -111,7 +122,7 @@ def _within(pixels: np.ndarray, rect: pygame.Rect, margin: float) -> Any:
     return (np.abs(pixels - rect.center) < np.divide(rect.size, 2) + margin).all(axis=1)
 
 
-@lru_cache(maxsize=128)
+@lru_cache(maxsize=1024)
 def _disc(colour: Colour, radius: int, theme: Theme) -> pygame.Surface:
     rim = mix(colour, theme.ink, 0.7 if radius > 3 else 0.25)
     large, middle = pygame.Surface((4 * (2 * radius + 4),) * 2, pygame.SRCALPHA), 4 * radius + 8

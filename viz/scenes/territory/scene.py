@@ -8,6 +8,7 @@ import numpy as np
 import pygame
 
 from ....agents.ranger import marking_rate
+from ....engine.population import Population
 from ....scenarios.territory.model import Territory
 from ....scenarios.territory.theory.line import obstacle
 from ....scenarios.territory.theory.steady_state import (
@@ -104,7 +105,8 @@ class TerritoryScene(Scene):
         return self._cuts[pack]
 
     def _curves(self, layer: str, theme: Theme) -> list[Series]:
-        return curves(layer, self.cut, self.model.parameters, self.model.world, self.theory, theme)
+        theory = self.theory if self.guides else None
+        return curves(layer, self.cut, self.model.parameters, self.model.world, theory, theme)
 
     # The picture
 
@@ -119,7 +121,9 @@ class TerritoryScene(Scene):
             draw_cells(canvas, camera, colours, (0, 0, p.size, p.size), smooth=True)
             if self.layer == "territories":
                 draw_deer(canvas, camera, land, p)
-            canvas.line(camera.to_screen(self.cut.points[2, [0, -1]]), theme.ink, 1.3, dashed=True)
+            if self.guides:
+                ends = camera.to_screen(self.cut.points[2, [0, -1]])
+                canvas.line(ends, theme.ink, 1.3, dashed=True)
         else:
             draw_cells(canvas, camera, colours, (0, -STRIP * p.size, p.size, 0))
             series = self._curves(self.layer, theme)
@@ -127,7 +131,9 @@ class TerritoryScene(Scene):
             for x, text in ticks(0, p.size, min(10, p.size * camera.scale / canvas.px(60))):
                 foot = camera.to_screen((x, -STRIP * p.size)) + np.array([0, canvas.px(5)])
                 canvas.text(text, foot.clip(-1e5, 1e5), 12, theme.muted, "midtop")
-        self.wolves.draw(canvas, camera, p, portrayed=self.layer == "territories")
+        self.wolves.draw(
+            canvas, camera, p, self.layer == "territories", self.own_colours.of("rangers")
+        )
         draw_dens(canvas, camera, p)
         if self.selected is not None and (place := self.locate(self.selected)):
             self._draw_selection(canvas, camera, place)
@@ -184,8 +190,10 @@ class TerritoryScene(Scene):
             labels = f"{self.layer} 0", f"{top / 2:,g}", f"{top:,g}"
             keys += map(Key, labels, ramp(self.layer, theme))
         if p.domain == "plane":
-            return [*keys, Key("section plotted", theme.ink, "dashed")]
-        return keys + [Key(theory_label(self.layer), theme.ink, "dashed")] * bool(self.theory)
+            return keys + [Key("section plotted", theme.ink, "dashed")] * self.guides
+        return keys + [Key(theory_label(self.layer), theme.ink, "dashed")] * bool(
+            self.theory and self.guides
+        )
 
     def charts(self, theme: Theme) -> Sequence[Chart]:
         p, history = self.model.parameters, self.history
@@ -247,8 +255,8 @@ class TerritoryScene(Scene):
             places = on_stage(p, position, np.array([number]))
         return places.item(0), places.item(1)
 
-    def agent_at(self, picked: Picked) -> Any:
-        return super().agent_at(picked[1]) if picked[0] == "wolf" else None
+    def seat_of(self, picked: Picked) -> tuple[Population, int] | None:
+        return super().seat_of(picked[1]) if picked[0] == "wolf" else None
 
     def whereabouts(self, kind: type) -> np.ndarray:
         ids = [wolf.unique_id for wolf in self.model.rangers if type(wolf) is kind]

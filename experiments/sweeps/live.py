@@ -1,0 +1,141 @@
+"""A sweep of one parameter that goes on in the background, and can be looked at as it does."""
+
+import threading
+import time
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...common.disk import PathLike
+from ...common.messages import InputError
+from ...engine.options import whole_number
+from ...scenarios.scenario import Scenario
+from ..workers.pools import LOST, Processes
+from .folder import describe_sweep, opened
+from .one_run import Outcome, run_point
+from .own_rules import packed
+from .plan import Plan, plan_sweep, run_seed
+from .result import write_sweep
+from .sweeping import _Ledger
+from .tables import Layout, runs_table, summary_table
+
+
+class LiveSweep:
+    """Gives every value one run, then every value another, so that the whole curve comes early.
+
+    Its runs are those of `sweep` with the same seed.
+
+    Args:
+        scenario: With the sweep's seed.
+        compiles: Whether its rules do, which a sweep's record says.
+        report: Gets an error that ends the sweep. It is called on another thread.
+
+    Attributes:
+        outcomes: Those of the finished runs, by their numbers in the plan.
+        summary: `Sweep.summary`, as it was a moment ago.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        name: str,
+        values: Any,
+        replicates: int,
+        compiles: bool,
+        report: Callable[[BaseException], None],
+    ) -> None:
+        replicates = whole_number("replicates", replicates, 2)
+        self.plan = plan = plan_sweep(scenario, {name: values}, None, replicates, {}, False)
+        plan.engine = plan.engine if compiles else "agents"
+        self.name, self.info = name, describe_sweep(plan)
+        self.outcomes: dict[int, Outcome] = {}
+        self.summary: pd.DataFrame | None = None
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(
+            target=self._work,
+            args=(packed(plan.scenario), report),
+            name="packhunt sweep",
+            daemon=True,
+        )
+        self._thread.start()
+
+    @property
+    def running(self) -> bool:
+        """Whether more runs are to come."""
+        return self._thread.is_alive()
+
+    def stop(self, wait: bool = False) -> None:
+        """Give up the runs that are not finished, and end the workers."""
+        self._stopping.set()
+        if wait:
+            self._thread.join()
+
+    def finished_at(self, point: int) -> list[int]:
+        """The numbers of the finished runs at one of the plan's points."""
+        first = point * self.plan.replicates
+        return [n for n in range(first, first + self.plan.replicates) if n in self.outcomes]
+
+    def scenario_of(self, number: int) -> Scenario:
+        """What repeats one run."""
+        scenario = self.plan.scenario.changed(self.plan.run(number)[0])
+        return replace(scenario, seed=self._seed(number))
+
+    def _seed(self, number: int) -> int:
+        return run_seed(self.info["seed"], *self.plan.run(number))
+
+    def _work(self, payload: bytes, report: Callable[[BaseException], None]) -> None:
+        from loky import cpu_count
+
+        plan, due = self.plan, 0.0
+        engine = plan.engine if plan.engine == "agents" else plan.scenario.engine
+        numbers = sorted(range(len(plan)), key=lambda number: number % plan.replicates)
+        jobs = ((n, (payload, plan.run(n)[0], self._seed(n), None, engine)) for n in numbers)
+        try:
+            with closing(Processes(max(1, cpu_count() - 1), yielding=True)) as pool:
+                for number, result in pool.results(run_point, jobs, self._stopping.is_set):
+                    lost = {"error": "its worker died, perhaps for lack of memory."}
+                    self.outcomes[number] = lost if result is LOST else result[0]
+                    if (began := time.monotonic()) >= due:
+                        self._summarise()
+                        due = began + max(0.3, 10 * (time.monotonic() - began))
+            if self.outcomes:
+                self._summarise()
+        except Exception as error:
+            report(error)
+
+    def _summarise(self) -> None:
+        layout, plan = Layout.of(self.info), self.plan
+        rows = ((*plan.run(n), 0, self.outcomes[n]) for n in sorted(self.outcomes))
+        self.summary = summary_table(layout, runs_table(layout, rows))
+
+    def save(self, out: PathLike, plotted: str) -> tuple[Path, int]:
+        """Write a sweep's folder. Gives it, and how many runs its tables have.
+
+        The tables have as many runs at every value. The store has all that are finished, so the
+        command that asks for more carries on there.
+        """
+        outcomes = dict(self.outcomes)
+        whole = self._whole_part(outcomes)
+        info = describe_sweep(whole) | {"plotted": [plotted]}
+        with opened(out, whole, info, force=False) as (folder, store):
+            assert folder
+            ledger = _Ledger(self.plan, info, folder, store, None)
+            for number, outcome in outcomes.items():
+                ledger._keep(number, outcome, None)
+            write_sweep(_Ledger(whole, info, folder, store, None).result(), folder)
+        return folder, len(whole)
+
+    def _whole_part(self, outcomes: dict[int, Outcome]) -> Plan:
+        plan, each = self.plan, self.plan.replicates
+        counts = [
+            next((n for n in range(each) if point * each + n not in outcomes), each)
+            for point in range(len(plan.points))
+        ]
+        points = [point for point, count in zip(plan.points, counts, strict=True) if count]
+        if not points:
+            raise InputError("no run has finished yet.")
+        return replace(plan, points=points, replicates=min(filter(None, counts)))
