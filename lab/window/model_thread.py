@@ -195,6 +195,8 @@ class Session:
             say(f"A step was broken off after {self.waiting:.1f} s.")
             if player and not player.obstacle:
                 player.seek(sound, afresh=True)
+                for view in player.views:
+                    view.update(math.inf)
         except (Exception, SystemExit) as error:
             self.notices.report(error)
             if player and (stepping or not isinstance(error, InputError | OSError)):

@@ -203,7 +203,7 @@ class TryMany:
             hint = (
                 "Click to type: a list (4,8), whole numbers (3:12), or first:last:count (0.5:1:11)"
             )
-            self._button(VALUES, self.values, place, type_in, hint)
+            self._button(VALUES, _abridged(self.values), place, type_in, hint)
         known = [
             Item(m.name, partial(setattr, self, "measure", m.name)) for m in measures(shown.metrics)
         ]
@@ -300,3 +300,8 @@ class TryMany:
 def _rules_of(sweep: LiveSweep) -> tuple[type, frozenset[type]]:
     scenario = sweep.plan.scenario
     return scenario.model, frozenset(scenario.agents) - set(scenario.model.agent_classes)
+
+
+def _abridged(values: str) -> str:
+    each = values.split(",")
+    return values if len(values) < 36 or len(each) < 3 else f"{each[0]} … {each[-1]} ({len(each)})"

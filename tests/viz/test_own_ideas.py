@@ -44,7 +44,10 @@ MAGENTA = "#ff00ff"
 def viewed(scene, share=None, **members):
     name, base, values = SCENES[scene]
     kind = type(base)("Mine", (base,), members | {"__module__": __name__}, share=share)
-    return View(packhunt.build(name, agents=[kind], seed=1, **values)), kind
+    model = packhunt.build(name, agents=[kind], seed=1, **values)
+    if base is Ranger:  # which begin under their dens' signs
+        model.world.rangers.position[:] += 0.2
+    return View(model), kind
 
 
 def magenta(view):
@@ -56,9 +59,9 @@ def magenta(view):
 
 @pytest.mark.parametrize("scene", SCENES)
 def test_color_is_obeyed_however_it_is_given(scene):
-    assert magenta(viewed(scene)[0]) == 0
-    whole, _ = viewed(scene, color=MAGENTA)
-    assert (count := magenta(whole)) > 20 and not whole.model.roster.built
+    plain, whole = viewed(scene)[0], viewed(scene, color=MAGENTA)[0]
+    assert magenta(plain) == 0 and (count := magenta(whole)) > 20
+    assert whole.model.roster.built == plain.model.roster.built == (scene == "dots")
     assert magenta(viewed(scene, color=Column[np.ndarray]((255, 0, 255)))[0]) == count
     assert magenta(viewed(scene, colour=property(lambda agent: (1.0, 0.0, 1.0)))[0]) == count
     assert 0 < magenta(viewed(scene, share=0.5, color=MAGENTA)[0]) < count

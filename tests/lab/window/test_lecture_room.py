@@ -50,7 +50,7 @@ def test_guides_can_be_turned_off_in_the_other_scenes(name):
         ("hunt", "3.", {"wolves", "safe_distance"}),
         ("lattice", "3.", {"alpha"}),
         ("learners", "2.", {"horizontal", "initial_cooperators"}),
-        ("territory", "2.", {"pack_size"}),
+        ("territory", "3.", {"overmarking"}),
         ("herds", "4.", {"capacity"}),
     ],
 )

@@ -203,7 +203,7 @@ ENDLESS = RULES.replace(
 
 def stuck(user):
     user.app.patience, user.player.playing = 0.0, True
-    while user.app.session.waiting < 0.3 or user.model.steps_done < 2:
+    while user.app.session.waiting < 0.3:
         user.wait()
     return user.model
 
@@ -212,6 +212,7 @@ def stuck(user):
 def test_restart_a_mended_file_and_closing_each_end_an_endless_loop(hunt, engine, monkeypatch):
     monkeypatch.setattr("packhunt.lab.window.model_thread.PATIENCE_AT_CLOSE", 0.0)
     user = hunt(ENDLESS, f"--engine {engine}")
+    user.go_to(2)  # so that the wait is not for the compiler
     model = stuck(user)
     user.press("r")
     user.until(lambda: user.model is not model)

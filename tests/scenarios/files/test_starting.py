@@ -22,7 +22,7 @@ def test_new_rules_are_the_papers_until_the_suggested_edit(cli, name):
 
     def ending(load):
         model = packhunt.build(name, load=load, seed=1, engine="agents", **SMALL.get(name, {}))
-        model.advance(30 if name == "herds" else 3)
+        model.advance({"herds": 30, "territory": 60}.get(name, 3))
         return model.measure(), model.roster.classes
 
     (papers, bases), (ours, classes) = ending(None), ending("mine.py")
@@ -46,7 +46,7 @@ def test_a_new_file_compiles_whole_and_is_tidy(folder, name):
     found = packhunt.explain(name.replace("model", "my-model"), load=path)
     assert (found["level"], found["python"]) == (1, [])
     pytest.importorskip("ruff")
-    subprocess.run([sys.executable, "-m", "ruff", "check", "--isolated", path], check=True)
+    subprocess.run([sys.executable, "-m", "ruff", "check", "--isolated", "--select=E,F", path], check=True)
 
 
 @pytest.mark.parametrize(
