@@ -2,8 +2,8 @@
 
 import inspect
 from collections.abc import Iterator
-from types import CodeType
-from typing import Any
+from types import CodeType, FunctionType
+from typing import Any, TypeGuard
 
 from ....common.kernels import global_names
 from ...user_errors import is_ours, is_users_file
@@ -31,7 +31,7 @@ def passes_of(model: Any) -> Iterator[tuple[int, str, bool]]:
                 )
 
 
-def _is_rule(member: Any) -> bool:
+def _is_rule(member: Any) -> TypeGuard[FunctionType]:
     return inspect.isfunction(member) and (
         is_ours(member) or is_users_file(member.__code__.co_filename)
     )

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..translating.numbers import leave_to_python
+from ..translating.numbers import leave_to_python, whole_part
 
 FEW = 24
 
@@ -74,4 +74,4 @@ def places_among(ordered: Any, values: Any, after_equals: bool) -> Any:
 
 
 def _slice_of(number: Any, low: float, scale: float, slices: int) -> int:
-    return int(min(max((float(number) - low) * scale, 0.0), float(slices)))
+    return whole_part(min(max((float(number) - low) * scale, 0.0), float(slices)))

@@ -172,7 +172,9 @@ def _on_floats(t: Context, operator: Operator, a: Num, b: Num, exponent: Any, it
     if operator is ast.Div and FLOAT not in (a.dtype, b.dtype) and not item:
         x, y = _exactly_real(t, a), _exactly_real(t, b)
     else:
-        x, y = real(t, a), real(t, b)
+        x, y = (
+            _without_a_branch(t, n) if n.dtype == BOOL and not item else real(t, n) for n in (a, b)
+        )
     if operator in (ast.FloorDiv, ast.Mod) or (operator is ast.Div and not item):
         t.require(t.op(f"fcmp une double {y}, 0.0"))
     if operator in _FLOAT:
@@ -187,6 +189,14 @@ def _on_floats(t: Context, operator: Operator, a: Num, b: Num, exponent: Any, it
         t.fail()
     function = _float_remainder if operator is ast.Mod else _float_quotient
     return real(t, t.call(function, Num(x, FLOAT), Num(y, FLOAT)))
+
+
+def _without_a_branch(t: Context, truth: Num) -> Ref:
+    """A truth as a float. LLVM would jump on it, so it is mixed with a 0 that LLVM cannot know."""
+    if truth.ref[0] != "%":
+        return real(t, truth)
+    zero = t.op(f"lshr i64 {t.op('ptrtoint ptr %block to i64')}, 63")
+    return real(t, Num(t.op(f"add i64 {whole(t, truth)}, {zero}"), INT))
 
 
 def _exactly_real(t: Context, number: Num) -> Ref:
@@ -277,6 +287,12 @@ def c_function(t: Context, name: Const, *numbers: Any) -> Num:
     """A function of floats from the C library, unchecked."""
     exact = name.value in ("floor", "rint", "sqrt", "copysign")
     return Num((llvm if exact else libm)(t, name.value, *(real(t, n) for n in numbers)), FLOAT)
+
+
+@primitive
+def whole_part(t: Context, number: Any) -> Num:
+    """`int` of a float that is known to fit."""
+    return Num(t.op(f"fptosi double {real(t, number)} to i64"), INT)
 
 
 def _float_remainder(x: float, y: float) -> float:
