@@ -67,8 +67,8 @@ def _words(value: Any) -> str:
         value = value.tolist() if value.size <= 4 else value.ravel()
     if isinstance(value, list | tuple) and 0 < len(value) <= 4:
         return ", ".join(_words(item) if item is not value else "…" for item in value)
-    if hasattr(value, "coordinate"):
-        return f"cell {value.coordinate}"
+    if (coordinate := getattr(value, "coordinate", None)) is not None:
+        return f"cell {coordinate}"
     return f"{len(value):,} items" if hasattr(value, "__len__") else type(value).__name__
 
 

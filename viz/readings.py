@@ -40,7 +40,7 @@ def readings(axes: Axes, mouse: tuple[int, int]) -> list[Reading]:
         return []
     best = int(np.argmin([gap.min() for gap in gaps]))
     (series, xs, ys), index = curves[best], gaps[best].argmin()
-    return [Reading(series, xs[index], ys[index])]
+    return [Reading(series, xs.item(index), ys.item(index))]
 
 
 def _curves(axes: Axes) -> Iterator[tuple[Series, np.ndarray, np.ndarray]]:

@@ -18,7 +18,7 @@ from .controls import Controls
 from .keys import Action
 from .lesson import Lesson
 from .model_thread import Command, Session
-from .opening_runs import opened
+from .opening_runs import WATCH, opened, write_starter
 from .overlays import Item, Menu
 from .player import Player
 from .pointer import Pointer, fit, pan, zoom
@@ -66,9 +66,12 @@ class Bench:
         return self.many if self.panel == "many" else self.controls
 
     def start(self, command: str) -> None:
-        """Open what a `packhunt watch` command would."""
+        """Carry out a `packhunt watch` or `packhunt new` command."""
         self.session.notices.dismiss("failure", "refusal")
-        self.session.open(partial(opened, command))
+        if command.startswith(WATCH):
+            self.session.open(partial(opened, command))
+        else:
+            self.session.ask(lambda _: write_starter(command))
 
     def follow(self, shown: Shown) -> None:
         """Keep the panels in step with the runs, which may be of another model by now."""

@@ -1,4 +1,4 @@
-"""The lesson panel: its answers are folded, and its `packhunt watch` commands can be started."""
+"""The lesson panel: its answers are folded, and its commands can be started."""
 
 import itertools
 import re
@@ -12,7 +12,7 @@ from ...common.declarations import Declaration
 from ...viz.canvas import Canvas, font
 from ...viz.style import mix
 from .markdown import Block, blocks
-from .opening_runs import WATCH
+from .opening_runs import WATCH, can_start
 from .questions import is_question, named_in
 from .scrolling import Scroll
 from .small_print import draw_formula, formula_width
@@ -44,7 +44,7 @@ class Placed:
     def command(self) -> str:
         """The command, if this is one that the window can start."""
         text = self.block.spans[0][0].strip() if self.block.kind == "code" else ""
-        return text if text.startswith(WATCH) else ""
+        return text if can_start(text) else ""
 
 
 class Lesson:
@@ -113,7 +113,8 @@ class Lesson:
         size, active = SIZES[block.kind], bool(placed.command) or block.kind == "summary"
         fill = theme.background if block.kind == "code" else None
         if active:
-            hint = "Start this run" if placed.command else "Show or hide the answer"
+            does = "Start this run" if placed.command.startswith(WATCH) else "Write this file"
+            hint = does if placed.command else "Show or hide the answer"
             near = self.widgets.spot(
                 ("lesson", index), area.clip(seen), partial(self.use, block), hint
             )
@@ -174,7 +175,7 @@ def _flowed(canvas: Canvas, block: Block, width: int) -> tuple[list[Word], int]:
     """A block's words broken into lines, and their height. Code goes on with an indent."""
     code, formula = block.kind == "code", block.spans and block.spans[0][1] == "formula"
     pitch = canvas.px(SIZES[block.kind] * (1.9 if formula else 1.4))
-    signed = block.kind == "summary" or (code and block.spans[0][0].strip().startswith(WATCH))
+    signed = block.kind == "summary" or (code and can_start(block.spans[0][0].strip()))
     margin = canvas.px(20) if signed else canvas.px(6) * code
     words: list[Word] = []
     x, y = margin, canvas.px(2)

@@ -1,16 +1,30 @@
-"""Runs to open from inside the window: a preset, or a lesson's `packhunt watch` line."""
+"""Runs to open from inside the window: a preset, or a lesson's command."""
 
+import re
 import shlex
 from collections.abc import Sequence
 from typing import Any
 
-from ...common.messages import InputError, shown
+from ...common.messages import InputError, say, shown
 from ...engine.model import Model
+from ...scenarios.files.describing import new
 from ...scenarios.files.finding import build
 from ...viz.side_by_side import rival_of
 
 WATCH = "packhunt watch "
 _OPTIONS = ("seed", "steps", "engine", "load", "versus", "theme")
+_NEW = re.compile(r"packhunt new (\S+) (\w+\.py)")
+
+
+def can_start(line: str) -> bool:
+    """Whether a lesson's line of code is one that the window can carry out."""
+    return line.startswith(WATCH) or bool(_NEW.fullmatch(line))
+
+
+def write_starter(command: str) -> None:
+    """Do what a `packhunt new` command would."""
+    *_, scenario, file = command.split()
+    say(f"Saved {new(scenario, file).resolve()}. Open it in an editor.")
 
 
 def opened(command: str) -> tuple[Sequence[Model], str, int]:

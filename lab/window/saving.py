@@ -197,15 +197,17 @@ class Film:
 
     def add(self, picture: pygame.Surface) -> None:
         """Offer the picture that is on the screen now."""
-        due = int((time.monotonic() - self.began) * self.fps)
-        if due > self._last[1] and self._frames.qsize() < 3:
+        if (due := self._due()) > self._last[1] and self._frames.qsize() < 3:
             self._frames.put((self._last[0], due - self._last[1]))
             self._last = picture.copy(), due
 
     def stop(self) -> None:
         """Have the file finished."""
-        self._frames.put((self._last[0], 1))
+        self._frames.put((self._last[0], max(1, self._due() - self._last[1])))
         self._frames.put(None)
+
+    def _due(self) -> int:
+        return int((time.monotonic() - self.began) * self.fps)
 
     def write(self) -> None:
         """Write frames until `stop`."""

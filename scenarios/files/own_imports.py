@@ -51,7 +51,7 @@ def fresh_imports(path: Path) -> Iterator[None]:
         sys.modules.update(aside)
         raise
     read = {file: _content(file) for file in _users_since(before).values()}
-    _imported[path] = read if stale else known | read
+    _imported[path] = {**({} if stale else known), **read}
     for file, content in read.items():
         with suppress(SyntaxError, ValueError):
             remember(file, decode_source(content))

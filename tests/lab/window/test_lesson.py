@@ -2,7 +2,7 @@ import pytest
 
 import packhunt
 from packhunt.lab.window.markdown import blocks
-from packhunt.lab.window.opening_runs import WATCH, opened
+from packhunt.lab.window.opening_runs import WATCH, can_start, opened, write_starter
 from packhunt.scenarios.catalog import MODELS, built_in
 
 
@@ -31,12 +31,25 @@ def test_a_thing_to_try_starts_from_the_lesson_which_stays_in_place(window):
 
 
 @pytest.mark.parametrize("name", MODELS)
-def test_every_watch_command_of_a_lesson_can_be_opened(name):
+def test_every_command_of_a_lesson_can_be_started(name, folder):
     lines = [block.spans[0][0] for block in blocks(built_in(name).lesson()) if block.kind == "code"]
-    commands = [line for line in lines if line.startswith(WATCH)]
-    assert commands
+    commands = list(filter(can_start, map(str.strip, lines)))
+    assert "--load" in commands[-1]
     for command in commands:
-        assert {model.name for model in opened(command)[0]} == {name}
+        if command.startswith(WATCH):
+            assert {model.name for model in opened(command)[0]} == {name}
+        else:
+            write_starter(command)
+
+
+def test_rules_are_begun_from_the_lesson_and_a_second_click_keeps_the_edits(window, folder):
+    user, file = window("hunt"), folder / "my_hunt.py"
+    user.press("e", "shift+tab", "shift+tab", "return")
+    file.write_text(edited := file.read_text() + "# mine\n")
+    user.press("return")
+    assert file.read_text() == edited and "exists already" in str(user.messages)
+    user.press("tab", "return")
+    assert type(user.model.wolves[0]) is not packhunt.agents.Wolf
 
 
 @pytest.mark.parametrize(

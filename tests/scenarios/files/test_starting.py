@@ -46,7 +46,9 @@ def test_a_new_file_compiles_whole_and_is_tidy(folder, name):
     found = packhunt.explain(name.replace("model", "my-model"), load=path)
     assert (found["level"], found["python"]) == (1, [])
     pytest.importorskip("ruff")
-    subprocess.run([sys.executable, "-m", "ruff", "check", "--isolated", "--select=E,F", path], check=True)
+    subprocess.run(
+        [sys.executable, "-m", "ruff", "check", "--isolated", "--select=E,F", path], check=True
+    )
 
 
 @pytest.mark.parametrize(
