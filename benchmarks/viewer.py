@@ -113,6 +113,26 @@ def longest_wait(model: packhunt.Model, seconds: float) -> float:
     return 1000 * max(waits)
 
 
+def reload_wait() -> float:
+    """The most seconds from saving a rule of the hunt to seeing its run move, in three edits."""
+    with tempfile.TemporaryDirectory() as folder:
+        file = packhunt.new("hunt", Path(folder) / "edited.py")
+        text, waits = file.read_text(encoding="utf-8"), []
+        with window(packhunt.build("hunt", seed=1, load=file), patient=False) as app:
+            clock, session = pygame.time.Clock(), app.session
+            for value in (0.9, 0.8, 0.7):
+                file.write_text(text.replace("= 1.0", f"= {value}"), encoding="utf-8")
+                began = time.perf_counter()
+                while not (
+                    (shown := session.shown)
+                    and shown.step
+                    and f"= {value}".encode() in shown.rules.loaded.content
+                ):
+                    app.frame(clock.tick(60) / 1000)
+                waits.append(time.perf_counter() - began)
+    return max(waits)
+
+
 def megabytes() -> float:
     """The memory in use where the system says, and otherwise its peak."""
     gc.collect()
@@ -151,6 +171,7 @@ def figures() -> Iterator[Figure]:
     (drawing,) = best_times(lambda: still(view, SIZE), rounds=30)
     yield Figure("hunt: a 1280×800 picture", 1000 * drawing, "ms", at_most=16)
     yield Figure("watch hunt: first picture", min(launch()[0] for _ in range(3)), "s", at_most=3)
+    yield Figure("watch hunt: from a save to the new rule at work", reload_wait(), "s", at_most=2)
     for name in MODELS:
         label = f"{name}: a frame of the window, with steps, plots and controls"
         yield Figure(label, frame_cost(name), "ms", at_most=1000 / 60)
