@@ -7,10 +7,12 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 import packhunt
 from packhunt.scenarios.catalog import MODELS, built_in
@@ -93,6 +95,24 @@ def test_only_a_models_own_files_and_the_public_names_import_its_files(imports):
         a for a in imports for b in imports[a] if b in owners and owners.get(a) != owners[b]
     }
     assert strangers == {"api/__init__.py", "agents/__init__.py"}
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "newest"),
+    [("darwin", "x86_64", False), ("darwin", "arm64", True), ("linux", "x86_64", True)],
+)
+def test_only_intel_macs_are_held_to_the_last_numba_with_wheels(system, machine, newest):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    computer = {"sys_platform": system, "platform_machine": machine}
+    needs = map(Requirement, project["dependencies"])
+    needs = [need for need in needs if not need.marker or need.marker.evaluate(computer)]
+
+    def allowed(name, version):
+        return all(version in need.specifier for need in needs if need.name == name)
+
+    assert allowed("numba", "0.62.1") and allowed("llvmlite", "0.45.1")
+    assert allowed("numba", "0.63") == allowed("llvmlite", "0.46") == newest
+    assert "psutil" in {need.name for need in needs}
 
 
 def test_schedules_can_be_imported_by_name():
