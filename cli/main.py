@@ -64,6 +64,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
         if lines := "".join(traceback.format_list(users_frames(error)[-5:])):
             return _fail(f"an error in your code:\n{lines}{type(error).__name__}: {error}", 1)
+        if isinstance(error, OSError) and error.strerror:
+            return _fail(f"{error.filename}: " * bool(error.filename) + f"{error.strerror}.", 1)
         if isinstance(error, RunError | OSError | MemoryError):
             return _fail(str(error) or "out of memory.", 1)
         raise

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args, get_origin
 
@@ -52,7 +53,8 @@ class Declaration:
     def allowed(self) -> str:
         """The valid values, in words."""
         if self.kind == "choice":
-            return f"one of {', '.join(self.choices)}"
+            words = (c if str(c).isprintable() else repr(c) for c in self.choices)
+            return f"one of {', '.join(map(str, words))}"
         if self.kind == "bool":
             return "true or false"
         if self.kind == "other":
@@ -68,20 +70,28 @@ class Declaration:
 
     def refusal(self, value: object) -> InputError:
         """The error for a value that this parameter cannot take."""
-        hint = nearest(value, self.choices)
+        hint = thousands_hint(value) if self.kind == "int" else self._choice_hint(value)
         if self.kind == "float" and re.fullmatch(r"\s*-?\d*,\d+\s*", str(value)):
             hint = f" Write a decimal point, not a comma: {str(value).strip().replace(',', '.')}"
         return InputError(f"{self.name} must be {self.allowed}; found {shown(value)}.{hint}")
 
+    def _choice_hint(self, value: object) -> str:
+        words = [choice for choice in self.choices if isinstance(choice, str)]
+        if (choice := as_number_among(str(value), words)) is None:
+            return nearest(value, words)
+        if choice == str(value):
+            return f" Write it as text, in quotes: '{choice}'."
+        return f" Did you mean '{choice}'? A spreadsheet keeps its zeros only in a column of text."
+
     def read(self, given: object) -> Any:
         """A value from Python, TOML or a command line, made ready for pydantic."""
         value = given.tolist() if isinstance(given, np.generic | np.ndarray) else given
-        if isinstance(value, str):
+        if isinstance(value, str) and value not in self.choices:
             value = value.strip()
         try:
             if self.kind in ("int", "float"):
                 return self._number(value)
-            if isinstance(value, str) and self.kind == "choice":
+            if isinstance(value, str) and self.kind == "choice" and value not in self.choices:
                 spellings = {_folded(choice): choice for choice in self.choices}
                 return spellings.get(_folded(value), value)
             if isinstance(value, str) and self.kind == "other" and value.startswith("["):
@@ -104,13 +114,35 @@ class Declaration:
         number = float(value)
         if (
             not math.isfinite(number)
-            or (self.kind == "int" and not number.is_integer())
+            or (self.kind == "int" and (not number.is_integer() or thousands_hint(value)))
             or (self.low is not None and number < self.low)
             or (self.above is not None and number <= self.above)
             or (self.high is not None and number > self.high)
         ):
             raise ValueError
         return int(number) if self.kind == "int" else number + 0.0  # −0.0 becomes 0.0
+
+
+def thousands_hint(value: object) -> str:
+    """Advice on a count such as 10.000, whose point or comma may part thousands, or nothing."""
+    text = str(value).strip()
+    if not re.fullmatch(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*", text):
+        return ""
+    small = f", or {text[:-4]}" if re.fullmatch(r"[+-]?\d+\.000", text) else ""
+    return f" Write it with no point or comma: {re.sub('[.,]', '', text)}{small}."
+
+
+def as_number_among(text: str, words: Iterable[str]) -> str | None:
+    """The one word that a spreadsheet would turn into this number, as it turns 01 into 1."""
+
+    def number(word: str) -> float:
+        try:
+            return float(word)
+        except ValueError:
+            return math.nan
+
+    alike = [word for word in words if math.isclose(number(word), number(text), rel_tol=1e-8)]
+    return alike[0] if len(alike) == 1 else None
 
 
 def _folded(choice: object) -> str:

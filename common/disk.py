@@ -4,11 +4,12 @@ import codecs
 import itertools
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .messages import InputError, say
+from .write_errors import WriteError, is_about, is_held, patiently
 
 PathLike = str | os.PathLike[str]
 
@@ -76,10 +77,21 @@ def partial_name(path: Path) -> Path:
     return path.with_name(f"{path.name}.partial")
 
 
-def claim_file(path: PathLike, force: bool) -> Path:
+def same_file(one: PathLike, other: PathLike) -> bool:
+    """Whether two names lead to one file that exists."""
+    one, other = Path(one).expanduser(), Path(other).expanduser()
+    if not (one.exists() and other.exists()):
+        return False
+    # Some network drives give every file the inode number 0.
+    return one.resolve() == other.resolve() or bool(one.stat().st_ino and one.samefile(other))
+
+
+def claim_file(path: PathLike, force: bool, inputs: Iterable[PathLike] = ()) -> Path:
     """Check that a new file can be written at `path`, and make its folder."""
     path = Path(path).expanduser()
     try:
+        if any(same_file(path, given) for given in inputs):
+            raise InputError(f"{path} is this command's own input. Choose another name.")
         if path.is_dir():
             raise InputError(f"{path} is a folder; give a file's name.")
         if path.exists() and not force:
@@ -93,14 +105,26 @@ def claim_file(path: PathLike, force: bool) -> Path:
 
 
 @contextmanager
-def whole_file(path: Path) -> Iterator[Path]:
-    """Gives a name to write to. The file becomes `path` only if the block succeeds."""
-    partial = partial_name(path)
+def whole_file(path: Path, *, precious: bool = False) -> Iterator[Path]:
+    """Gives a name to write to. The file becomes `path` only if the block succeeds.
+
+    A `precious` file took long to make. It keeps that name if another program holds `path`.
+    """
+    partial, whole, keep = partial_name(path), False, False
     try:
         yield partial
-        partial.replace(path)
+        whole = True
+        patiently(partial.replace, path)
+    except OSError as error:
+        if not (whole or is_about(error, partial)):
+            raise
+        keep = precious and whole and is_held(error)
+        then = f"rename {partial.name}, which is complete, to {path.name}" if keep else "try again"
+        raise WriteError(path, error, then) from error
     finally:
-        partial.unlink(missing_ok=True)
+        if not keep:
+            with suppress(OSError):
+                partial.unlink()
 
 
 def write_text(path: Path, text: str) -> None:

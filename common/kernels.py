@@ -150,3 +150,12 @@ def global_names(code: CodeType) -> Iterator[str]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from global_names(constant)
+
+
+def words_in(constant: Any) -> Iterator[str]:
+    """The strings in a function's code, in code nested in it, and in its tuples."""
+    if isinstance(constant, str):
+        yield constant
+    elif isinstance(constant, tuple | CodeType):
+        for part in constant if isinstance(constant, tuple) else constant.co_consts:
+            yield from words_in(part)

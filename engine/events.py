@@ -9,6 +9,7 @@ from typing import Annotated, Any, TypeVar, get_type_hints
 import numpy as np
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
 
+from ..common.declarations import thousands_hint
 from ..common.messages import InputError, located, shown, unknown
 from ..common.parameters import Parameters
 from .options import whole_number
@@ -94,6 +95,8 @@ def checked_arguments(model_class: type, name: str, given: Mapping[str, Any]) ->
         except ValidationError as error:
             reason = error.errors()[0]["msg"].replace("Input should", "must")
             raise InputError(f"{name}: {key} {reason}; found {shown(value)}.") from None
+        if type(arguments[key]) is int and (hint := thousands_hint(plain)):
+            raise InputError(f"{name}: {key} is a whole number; found {shown(value)}.{hint}")
     try:
         inspect.signature(pokes[name]).bind(None, **arguments)
     except TypeError as error:
@@ -122,3 +125,15 @@ def checked_events(
             if event.do:
                 checked_arguments(model_class, event.do, event.arguments)
     return ordered
+
+
+def late_events(events: Iterable[Event], last_step: int) -> list[str]:
+    """A notice about the events that a run to `last_step` never reaches, if there are any."""
+    if not (late := [event for event in events if event.step > last_step]):
+        return []
+    place = f" ({late[0].place})" if late[0].place else ""
+    more = f" So do {len(late) - 1:,} more." if len(late) > 2 else " So does one more."
+    return [
+        f"The event at step {late[0].step:,}{place} comes after the last step, {last_step:,}, and "
+        f"has no effect unless the run goes on.{more * (len(late) > 1)}"
+    ]

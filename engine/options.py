@@ -20,7 +20,24 @@ def whole_number(name: str, value: Any, low: int, high: int = 10**12) -> int:
 
 def checked_seed(seed: Any) -> int:
     """A valid seed."""
-    return Declaration(None, "", name="seed", kind="int", low=0, high=MAX_SEED).read(seed)
+    number = whole_number("seed", seed, 0, MAX_SEED)
+    if _is_rounded(seed, number):
+        raise InputError(
+            f"the seed {seed if isinstance(seed, str) else format(number, '.6G')} has lost digits, "
+            "as a spreadsheet's long numbers do. Give all of them, as a whole number: they are in "
+            "the file that packhunt wrote, and packhunt.load finds a sweep's again."
+        )
+    return number
+
+
+def _is_rounded(given: Any, seed: int) -> bool:
+    """Whether a seed is like 5.22355E+14. A round one that was typed, such as 1e6, is not."""
+    digits = len(str(seed).rstrip("0"))
+    if isinstance(given, str):
+        mantissa, exponent, power = given.strip().upper().partition("E")
+        short = sum(map(str.isdigit, mantissa)) < len(str(seed))
+        return bool(exponent) and short and seed >= 10**8 and (digits > 1 or "+" in power)
+    return isinstance(given, float) and seed >= 10**11 and 1 < digits <= 6
 
 
 def fresh_seed() -> int:

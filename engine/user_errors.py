@@ -12,10 +12,10 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from types import CodeType
-from typing import Any
+from typing import Any, get_origin
 
 from ..agents.base.columns import columns_of
-from ..common.kernels import global_names
+from ..common.kernels import global_names, words_in
 from ..common.messages import InputError, RunError, nearest
 from .casting import Role
 from .compiler.reading.source import text_of
@@ -25,13 +25,16 @@ _FOLDERS = (
     "api", "cli", "lab", "papers", "experiments", "viz", "scenarios", "engine", "agents",
     "worlds", "common",
 )  # fmt: skip
+_COMPILED = (".pyx", ".pxd", ".pxi", ".c", ".cpp")
 
 
 @cache
 def is_users_file(file: str) -> bool:
     """Whether code compiled from `file` is the user's: a script, a cell, or a file to load."""
     if file.startswith("<"):
-        return file.startswith(("<stdin", "<ipython", "<python-input", "<string"))
+        return file.startswith(("<stdin", "<ipython", "<python-input", "<string>"))
+    if file.endswith(_COMPILED):  # named as it was when its library was built
+        return False
     libraries = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib", "scripts")]
     libraries += [*site.getsitepackages(), site.getusersitepackages()]
     roots = [*map(Path, libraries), *(_OURS / folder for folder in _FOLDERS)]
@@ -134,6 +137,7 @@ def slips(model_class: Any, roles: Sequence[Role]) -> Iterator[str]:
             if kind is not role.listed or not is_ours(kind):
                 yield from idle_methods(kind, role.listed, model_class)
                 yield from _hidden_columns(kind)
+                yield from _misspelt_keys(kind, model_class)
         codes = (
             [function.__code__ for function in own_methods(model_class).values()]
             if role.mixed
@@ -155,6 +159,29 @@ def _hidden_columns(kind: type) -> Iterator[str]:
                 f"{kind.__name__}.{name} hides a Column, so its table will not follow it. "
                 f"For another default, write `{name} = Column({value!r})`, with its type."
             )
+
+
+def _misspelt_keys(kind: type, model_class: Any) -> Iterator[str]:
+    """Notices about rules that hand over attributes by name, in a dict, and get one wrong."""
+    own = own_methods(kind)
+    rules = [*own.values(), *own_methods(model_class).values()]
+    used = {name for function in rules for name in global_names(function.__code__)}
+    held = {*columns_of(kind), *used} - {n for n in used if callable(getattr(kind, n, None))}
+    for name, function in own.items():
+        ours = (vars(base).get(name) for base in kind.__mro__ if is_ours(base))
+        if not any(inspect.isfunction(f) and _returns_dict(f) for f in ours):
+            continue
+        for word in sorted(set(words_in(function.__code__)) - used):
+            if (
+                word.isidentifier()
+                and not hasattr(kind, word)
+                and (hint := nearest(word, held, 0.8))
+            ):
+                yield f"{kind.__name__} has no {word}, which {_place(function)} names.{hint}"
+
+
+def _returns_dict(function: Any) -> bool:
+    return get_origin(function.__annotations__.get("return")) is dict
 
 
 def idle_methods(kind: type, role: type, model_class: Any) -> Iterator[str]:

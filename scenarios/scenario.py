@@ -29,6 +29,8 @@ class Scenario:
     description: str = field(default="", compare=False)
     rules: str = field(default="", compare=False)
     """For a run that has taken place, `rules_note` of its model."""
+    inputs: tuple[str, ...] = field(default=(), compare=False)
+    """The files that it was read from, which no output may replace."""
 
     @classmethod
     def of(cls, model: Model, steps: int | None = None) -> "Scenario":
@@ -46,6 +48,7 @@ class Scenario:
             name=origin.name if origin else model.name,
             description=origin.description if origin else model.title,
             rules=rules_note(type(model), model.changed_rule),
+            inputs=origin.inputs if origin else (),
         )
 
     def changed(self, values: Mapping[str, Any]) -> "Scenario":

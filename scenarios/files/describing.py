@@ -73,15 +73,16 @@ def new(scenario: Source, /, out: PathLike, *, force: bool = False, **options: A
     if scenario == MODEL and not options.get("load"):
         if suffix != ".py" or any(options.values()):
             raise InputError("a new model takes only its file, as in `packhunt new model mine.py`.")
-        text = model_text(Path(out))
-    elif suffix == ".py":
-        if options.get("parameters") or options.keys() - {"parameters", "load"}:
-            raise InputError("a file of rules holds no parameters; give them to `watch`.")
-        text = rules_text(resolve(scenario, **options), Path(out))
+        text, inputs = model_text(Path(out)), ()
     else:
-        text = scenario_text(resolve(scenario, **options), commented=True)
+        is_rules = suffix == ".py"
+        if is_rules and (options.get("parameters") or options.keys() - {"parameters", "load"}):
+            raise InputError("a file of rules holds no parameters; give them to `watch`.")
+        found = resolve(scenario, **options)
+        text = rules_text(found, Path(out)) if is_rules else scenario_text(found, commented=True)
+        inputs = found.inputs
     if suffix == ".py":
         check_name(Path(out))
-    path = claim_file(out, force)
+    path = claim_file(out, force, inputs)
     write_text(path, text)
     return path

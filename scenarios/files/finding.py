@@ -14,7 +14,7 @@ from ...common.messages import InputError, located, nearest, say, shown, solving
 from ...common.parameters import RESERVED, plain_name
 from ...engine.casting import cast_roles, playing, role_for, share_of
 from ...engine.changed_rules import changed_rule, rules_note
-from ...engine.events import Event, checked_events
+from ...engine.events import Event, checked_events, late_events
 from ...engine.model import Model
 from ...engine.options import checked_engine, checked_seed, merged, whole_number
 from ...engine.plain_mesa import host
@@ -107,15 +107,17 @@ def model_and_steps(
         options = dict(options)
         source = host(source, options.pop("style", None))
     if not isinstance(source, Model):
-        model = build(source, steps=steps, **options)
-        return model, model.planned_steps
-    if given := [name for name, value in options.items() if value is not None]:
+        source, steps = build(source, steps=steps, **options), None
+    elif given := [name for name, value in options.items() if value is not None]:
         raise InputError(
             f"{given[0]} cannot be given with a model that is already built. "
             "Give it to build(), or change a live parameter with model.set()."
         )
     remaining = max(0, source.planned_steps - source.steps_done)
-    return source, remaining if steps is None else whole_number("steps", steps, 0)
+    steps = remaining if steps is None else whole_number("steps", steps, 0)
+    for notice in late_events(source.pending, source.steps_done + max(steps, remaining)):
+        say(notice)
+    return source, steps
 
 
 def predict(scenario: Source | Model, /, **options: Any) -> dict[str, Any]:
@@ -221,6 +223,7 @@ def _from_file(file: ScenarioFile, values: Mapping[str, Any], loaded: Loaded | N
         file.events,
         name=file.path.stem,
         description=file.description,
+        inputs=(str(file.path.resolve()),),
     )
 
 

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from ...common.disk import read_text
-from ...common.messages import InputError, located, nearest, shown, unknown
+from ...common.messages import InputError, if_slow, located, nearest, shown, unknown
 from ...common.parameters import plain_name
 from ...engine.events import Event
 from ...engine.options import checked_engine, checked_seed, whole_number
 
 FORMAT = 1
 MAX_MEGABYTES = 20
+MAX_KEY_PARTS = 32
 
 _KEYS = (
     "format", "model", "description", "seed", "steps", "engine", "agents", "model_class",
@@ -35,6 +36,12 @@ _SLIPS = {
     r"=\s*(True|False|TRUE|FALSE)\b": "Write true and false in lower case",
     r"=\s*(?!true\b|false\b)([A-Za-z][\w-]*)\s*(#|$|}|,)": r'Put words in quotes: "\1"',
 }
+_QUOTED = re.compile(
+    r'"""(?:\\[\s\S]|[^"\\]|"(?!""))*+"{0,5}|"(?:\\.|[^"\\\n])*+"?'
+    r"|'''(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?|#.*"
+)
+"""A string or a comment."""
+_LONG_KEY = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{MAX_KEY_PARTS}}}")
 _ODD_SPACES = str.maketrans("\u00a0\u202f\u2009\u3000", "    ", "\u200b\u2060\ufeff\x1a")
 
 
@@ -70,7 +77,8 @@ def read_scenario(path: Path) -> ScenarioFile:
     """Parse a scenario file."""
     text = read_text(path, MAX_MEGABYTES)
     file = ScenarioFile(path, text.split("\n"))
-    top = _keyed(_parse(text, file), file)
+    with if_slow(f"Reading {path}, which is long, takes a while."):
+        top = _keyed(_parse(text, file), file)
 
     with located(file.place("format")):
         version = whole_number("format", top.pop("format", FORMAT), 1)
@@ -90,11 +98,31 @@ def read_scenario(path: Path) -> ScenarioFile:
     return file
 
 
+class _ThreeZeros(float):
+    """A number such as 10.000, which shows its zeros, since as a count it may mean 10000."""
+
+    def __repr__(self) -> str:
+        return f"{self:.3f}"
+
+
+def _float(text: str) -> float:
+    return _ThreeZeros(text) if text.endswith(".000") else float(text)
+
+
+def _check_keys(text: str, path: Path) -> None:
+    """Refuse a key of very many parts, on which the parser's time and memory grow as a square."""
+    bare = _QUOTED.sub(lambda found: "_" * (found[0][0] != "#") + "\n" * found[0].count("\n"), text)
+    if found := _LONG_KEY.search(bare):
+        line = bare.count("\n", 0, found.start()) + 1
+        raise InputError(f"{path}, line {line}: a key may have at most {MAX_KEY_PARTS} parts.")
+
+
 def _parse(text: str, file: ScenarioFile) -> dict[str, Any]:
+    _check_keys(text.translate(_ODD_SPACES), file.path)
     with suppress(RecursionError, ValueError):
-        return tomllib.loads(text)
+        return tomllib.loads(text, parse_float=_float)
     try:  # text copied from a page brings spaces that TOML does not know
-        return tomllib.loads(text.translate(_ODD_SPACES))
+        return tomllib.loads(text.translate(_ODD_SPACES), parse_float=_float)
     except RecursionError:
         raise InputError(f"{file.path} is not a scenario: its brackets nest too deeply.") from None
     except ValueError as error:

@@ -40,9 +40,11 @@ def scenario_text(scenario: Scenario, *, commented: bool = False) -> str:
     chosen, values = scenario.parameters.chosen(), scenario.parameters.as_dict()
     for name, declared in scenario.parameters.declarations().items():
         if commented:
-            lines += ["", f"# {' '.join(declared.help.split())}.", f"# {particulars(declared)}"]
+            lines += ["", _comment(f"{declared.help.strip()}."), _comment(particulars(declared))]
         line = _line(name, values[name])
-        lines.append(line if name in chosen else f"# {line}  # follows {declared.follows}")
+        lines.append(
+            line if name in chosen else f"# {line}  {_comment(f'follows {declared.follows}')}"
+        )
     for event in scenario.events:
         lines += ["", *_event(event)]
     live = [name for name, d in scenario.parameters.declarations().items() if d.live]
@@ -60,6 +62,11 @@ def toml_value(value: Any) -> str:
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(toml_value, value))}]"
     return tomlkit.item(value).as_string()
+
+
+def _comment(text: str) -> str:
+    """One line, with none of the control characters that TOML forbids."""
+    return "# " + " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 
 def _line(key: str, value: Any) -> str:

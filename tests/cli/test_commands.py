@@ -40,6 +40,8 @@ def test_new_replaces_a_file_only_by_force(cli):
     assert Path("mine.toml").read_text() == "precious"
     assert cli("new hunt mine.toml wolves=9 --force")[0] == 0
     assert resolve("mine.toml").parameters.wolves == 9
+    code, _, err = cli("new mine.toml ./mine.toml wolves=3 --force")
+    assert (code, "own input" in err, resolve("mine.toml").parameters.wolves) == (2, True, 9)
 
 
 def test_run_prints_json_and_reports_the_seed_that_it_drew(cli):
@@ -69,6 +71,12 @@ def test_predict_prints_what_python_returns(cli):
         ("run hunt --wolves 3", "wolves=3"),
         ("run hunt --steps many", "steps must be"),
         ("run hunt --steps -5", "steps must be"),
+        ("run hunt --steps 1.000", "no point or comma: 1000, or 1."),
+        ("run hunt --steps 1,500", "no point or comma: 1500."),
+        ("run learners predators=10.000", "no point or comma: 10000, or 10."),
+        ("run hunt --seed 5.22355E+14", "has lost digits"),
+        ("run hunt --seed 5E+14", "has lost digits"),
+        ("run lattice outside=1", "Did you mean '01'?"),
         ("run hunt --engine fast", "one of auto, agents, compiled"),
         ("run missing.toml", "cannot read missing.toml"),
         ("run hunt --load missing.py", "cannot read missing.py"),
@@ -110,6 +118,14 @@ def test_error_in_a_rule_shows_the_students_own_line(cli, command):
     assert 'mine.py", line 4' in err
     assert "return self.nosie" in err
     assert "stepping.py" not in err
+
+
+def test_lines_of_a_compiled_library_are_not_called_the_students(cli):
+    Path("mine.py").write_text(
+        "import numpy as np\nnp.random.default_rng(1).choice(3, p=[1, 1, 1])\n"
+    )
+    code, _, err = cli("run hunt --load mine.py")
+    assert (code, err.count("File "), 'mine.py", line 2' in err) == (1, 1, True)
 
 
 @pytest.mark.parametrize(

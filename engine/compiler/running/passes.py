@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from types import CodeType, FunctionType
 from typing import Any, TypeGuard
 
-from ....common.kernels import global_names
+from ....common.kernels import global_names, words_in
 from ...user_errors import is_ours, is_users_file
 
 _TAKE_NAMES = {"in_stages", "do", "shuffle_do"}
@@ -19,7 +19,7 @@ def passes_of(model: Any) -> Iterator[tuple[int, str, bool]]:
     for code in _reached(type(model)):
         names = set(global_names(code))
         if names & (_TAKE_NAMES | _STEP_BY_DEFAULT):
-            words |= set(_words_in(code)) | ({"step"} if names & _STEP_BY_DEFAULT else set())
+            words |= set(words_in(code)) | ({"step"} if names & _STEP_BY_DEFAULT else set())
     for number, population in enumerate(model.roster.populations.values()):
         for word in sorted(words):
             members = (getattr(kind, word, None) for kind in population.role.classes)
@@ -52,11 +52,3 @@ def _reached(model_class: type) -> list[CodeType]:
             for name in global_names(function.__code__):
                 waiting += [getattr(model_class, name, None), function.__globals__.get(name)]
     return [function.__code__ for function in found]
-
-
-def _words_in(constant: Any) -> Iterator[str]:
-    if isinstance(constant, str):
-        yield constant
-    elif isinstance(constant, tuple | CodeType):
-        for part in constant if isinstance(constant, tuple) else constant.co_consts:
-            yield from _words_in(part)

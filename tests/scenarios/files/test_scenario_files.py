@@ -3,6 +3,7 @@
 import tomllib
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
 import pytest
 from hypothesis import given
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 import packhunt
 from packhunt import InputError
 from packhunt.common.disk import free_name, whole_file
+from packhunt.experiments.workers.pools import Pool
 from packhunt.scenarios.catalog import MODELS
 from packhunt.scenarios.files.finding import resolve
 from packhunt.scenarios.files.writing import scenario_text, toml_value
@@ -81,6 +83,12 @@ def test_file_reads_the_same_however_it_was_saved(way):
         ("1.25", "inf", 7, "found inf"),
         ("1.25", "1979-05-27", 7, "must be a number"),
         ("20", "20,000", 3, "no commas"),
+        ("20", "20.000", 3, "20000, or 20"),
+        ("wolves = 7", "wolves = 7.000", 6, "7000, or 7"),
+        ("wolves = 8", "wolves = 8.000", 9, "8000, or 8"),
+        ("seed = 7", "seed = 5.22355E+14", 2, "has lost digits"),
+        ("seed = 7", "a." * 40 + "a = 7", 2, "at most 32 parts"),
+        ("seed = 7", "a = { " + '"a" . ' * 40 + "a = 7 }", 2, "at most 32 parts"),
         ("20", "-1", 3, "steps must be a whole number"),
         ('"hunt"', "hunt", 1, 'quotes: "hunt"'),
         ('"hunt"', "“hunt”", 1, "straight quotes"),
@@ -119,10 +127,11 @@ def test_bad_file_gets_one_message_with_its_line(cli, old, new, line, words):
     [
         ("", "must name its model"),
         ("a = " + "[" * 5000, "nest too deeply"),
+        ("a." * 40_000 + "a = 1", "at most 32 parts"),
         (b"{\\rtf1 model}", "not plain text"),
         (b"#" * 20_000_001, "limit of 20 MB"),
     ],
-    ids=["empty", "deep", "rich text", "huge"],
+    ids=["empty", "deep", "dotted", "rich text", "huge"],
 )
 def test_file_that_is_no_scenario_is_refused(content, words):
     with pytest.raises(InputError, match=words):
@@ -146,6 +155,40 @@ def test_mistyped_file_is_read_or_refused_without_a_crash(start, length, typed):
 )
 def test_any_plain_value_is_written_as_toml_reads_it(value):
     assert tomllib.loads(f"x = {toml_value(value)}") == {"x": value}
+
+
+def test_dots_in_text_three_decimals_and_round_seeds_are_no_fault():
+    dots = "a." * 99
+    text = TEXT.replace("1.25", "1.000").replace("seed = 7", "seed = 1e12")
+    scenario = read(f"description = '''\n{dots}'''  # {dots}\n{text}")
+    assert (scenario.parameters.safe_distance, scenario.seed) == (1, 10**12)
+    assert resolve("hunt", seed=522355123456789.0).seed == 522355123456789
+
+
+@pytest.mark.parametrize(
+    "command", ["run s.toml", "sweep s.toml --replicates 2 --workers 1 --out a"]
+)
+def test_event_past_the_last_step_gets_a_notice(cli, command, monkeypatch):
+    monkeypatch.setattr(
+        "packhunt.experiments.sweeps.sweeping._pool", lambda s, *_, **__: (Pool(), s)
+    )
+    monkeypatch.setattr("packhunt.experiments.sweeps.result.drawn", lambda *_: None)
+    read(TEXT)
+    notice = "The event at step 8 (s.toml, line 9) comes after the last step, 7,"
+    assert cli(command, "--steps 7")[2].count(notice) == 1
+    assert "comes after" not in cli(command, "--steps 8", "--force" * ("--out" in command))[2]
+
+
+@given(
+    st.lists(st.text(max_size=4) | st.text("\n\r\x1b\x7f aA_"), min_size=1, unique=True), st.text()
+)
+def test_new_file_is_valid_whatever_a_parameter_says(choices, words):
+    class Odd(packhunt.Parameters):
+        word: Literal[tuple(choices)] = packhunt.parameter(choices[-1], words, unit=words)
+
+    model = type("Own", (packhunt.Model,), {"parameter_class": Odd})
+    written = tomllib.loads(scenario_text(resolve(model), commented=True))["parameters"]
+    assert written == {"word": choices[-1]} == resolve(model, **written).parameters.chosen()
 
 
 def test_description_cannot_add_settings():

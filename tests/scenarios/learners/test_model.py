@@ -193,6 +193,16 @@ def test_scatter_adds_its_share_and_at_least_one():
     assert (model.measure()["cooperators"], model.measure()["mutants"]) == (0.2, 0.02)
 
 
+def test_a_misspelt_trait_gets_a_notice(caplog):
+    class Careless(Learner):
+        def bequeath(self):
+            return {"cooperativ": self.cooperative, "mutant": False, "family": 1}
+
+    build(predators=10, agents=[Careless])
+    (notice,) = (message for message in caplog.messages if "has no" in message)
+    assert "no cooperativ," in notice and "Did you mean 'cooperative'?" in notice
+
+
 def test_a_subclass_can_pass_on_a_trait_of_its_own():
     class Named(Learner):
         def bequeath(self):
