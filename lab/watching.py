@@ -15,6 +15,7 @@ from ..viz.recording import record
 from ..viz.side_by_side import rival_of, run_name
 from ..viz.style import Theme, theme_named
 from .window.notices import Notices
+from .window.screen import start_display
 
 if TYPE_CHECKING:
     from .window.app import App
@@ -79,7 +80,7 @@ def display_available() -> bool:
     """Whether a window would be seen. With no display, SDL picks a driver that hides it."""
     os.environ.setdefault("SDL_WINDOWS_DPI_AWARENESS", "permonitorv2")  # or Windows blurs it
     try:
-        pygame.display.init()
+        start_display()
     except pygame.error:
         return False
     driver = pygame.display.get_driver()

@@ -28,6 +28,9 @@ SIZES = {".gif": (960, 600), ".mp4": (1280, 800), ".png": (1280, 800)}
 LONGEST = 40.0
 """A run that would play for more seconds than this is sped up, unless `seconds` is given."""
 
+MOST_PIXELS = {".gif": 5e10, ".mp4": 5e11}
+"""In all of a film's frames: an hour of GIF at its usual size, or of MP4 in full HD."""
+
 _SECONDS = Declaration(None, "", name="seconds", kind="float", above=0, high=3600)
 
 
@@ -71,20 +74,24 @@ def record(
     canvas = Canvas(pygame.Surface(size), theme_named(theme), natural_scale(size))
     model, steps = model_and_steps(scenario, steps, options)
     differing, rivals = rival_of(model, versus)
-    path, views = claim_file(out, force), [View(each) for each in (model, *rivals)]
+    views = [View(each) for each in (model, *rivals)]
+    goals = None if suffix == ".png" else frame_steps(views[0], steps, fps, seconds)
+    if goals is not None:
+        _check_length(suffix, size, fps, len(goals) - 1)
+    path = claim_file(out, force)
 
     def draw() -> pygame.Surface:
         draw_views(canvas, canvas.surface.get_rect(), views, differing)
         return canvas.surface
 
-    with held_interrupts(), progress_bar("Recording", steps, progress) as report:
-        if suffix == ".png":
+    work = steps if goals is None else len(goals)
+    with held_interrupts(), progress_bar("Recording", work, progress) as report:
+        if goals is None:
             goal = model.steps_done + steps
             for view in views:
                 view.skip(goal - view.model.steps_done, report)
             write_png(draw(), path)
         else:
-            goals = frame_steps(views[0], steps, fps, seconds)
             with open_video(path, size, fps) as add_frame:
                 _film(views, lambda: add_frame(draw(), 1), goals, fps, report)
         if interrupt_waiting():
@@ -116,6 +123,16 @@ def checked_size(resolution: Any) -> tuple[int, int]:
     )
 
 
+def _check_length(suffix: str, size: tuple[int, int], fps: int, frames: int) -> None:
+    most = int(MOST_PIXELS[suffix] / (size[0] * size[1]))
+    if frames > most:
+        raise InputError(
+            f"at {size[0]}x{size[1]}, a {suffix} may have {most:,} frames, which is "
+            f"{most // fps:,} s; this would have {frames:,}. Lower --resolution, --seconds or --fps"
+            + (", or record an .mp4." if suffix == ".gif" else ".")
+        )
+
+
 def frame_steps(view: View, steps: int, fps: int, seconds: float | None) -> np.ndarray:
     """The step that each frame shows, keeping to the scene's changes of pace."""
     marks = np.linspace(0, steps, 2001) + view.model.steps_done
@@ -137,11 +154,11 @@ def _film(
             view.update(1 / fps)
         add_frame()
 
-    for goal in goals.tolist():
+    for frames, goal in enumerate(goals.tolist(), 1):
         for view in views:
             view.advance(goal - view.model.steps_done)
         shoot()
-        report(goal - goals[0])
+        report(frames)
         if interrupt_waiting() or not any(view.model.running for view in views):
             break
     stay = max(view.scene.epilogue_seconds if view.model.ending() else 1 for view in views)

@@ -1,10 +1,13 @@
 """Writes frames to a GIF or an MP4 as they come, so that memory does not grow with length."""
 
+import subprocess
+import sys
+import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import IO, Any, BinaryIO
 
 import numpy as np
 import pygame
@@ -37,7 +40,7 @@ def picture(surface: pygame.Surface) -> Image.Image:
 
 def write_png(surface: pygame.Surface, path: Path) -> None:
     """Save a still."""
-    with whole_file(path) as partial:
+    with whole_file(path, precious=True) as partial:
         picture(surface).save(partial, "PNG")
 
 
@@ -48,7 +51,7 @@ def open_video(path: Path, size: tuple[int, int], fps: int) -> AbstractContextMa
 
 @contextmanager
 def _gif(path: Path, size: tuple[int, int], fps: int) -> Iterator[AddFrame]:
-    with whole_file(path) as partial, partial.open("wb") as file:
+    with whole_file(path, precious=True) as partial, partial.open("wb") as file:
         header, _ = GifImagePlugin.getheader(Image.new("P", size), info={"loop": 0})
         file.writelines(header)
         yield _GifFrames(file, fps).add
@@ -103,30 +106,69 @@ def _quantised(pixels: np.ndarray, exact: int = 32) -> tuple[np.ndarray, np.ndar
 
 @contextmanager
 def _mp4(path: Path, size: tuple[int, int], fps: int) -> Iterator[AddFrame]:
-    import imageio_ffmpeg
-
     even = pygame.Surface((size[0] + size[0] % 2, size[1] + size[1] % 2))  # H.264 needs even sides
-    with whole_file(path) as partial:
-        writer: Any = imageio_ffmpeg.write_frames(
-            str(partial.resolve()),
-            even.get_size(),
-            fps=fps,
-            quality=7,
-            macro_block_size=2,
-            ffmpeg_log_level="error",
-            output_params=["-f", "mp4", "-preset", "veryfast", "-movflags", "+faststart"],
-        )
-        writer.send(None)
+    with whole_file(path, precious=True) as partial, tempfile.TemporaryFile() as complaints:
+        ffmpeg = _start_ffmpeg(partial, even.get_size(), fps, complaints)
+
+        def failure() -> RunError:
+            code = ffmpeg.wait()
+            complaints.seek(0)
+            said = complaints.read().decode(errors="replace").strip().splitlines()
+            cause = said[0].rpartition("] ")[2] if said else f"it ended with the code {code}"
+            return RunError(
+                f"ffmpeg could not finish {path} ({cause}), so nothing was saved. Check that the "
+                "disk has room, or record a .gif."
+            )
 
         def add(surface: pygame.Surface, frames: int) -> None:
             even.blit(surface, (0, 0))
-            pixels = pygame.image.tobytes(even, "RGB")
-            for _ in range(frames):
-                writer.send(pixels)
+            try:
+                ffmpeg.stdin.writelines([pygame.image.tobytes(even, "RGB")] * frames)
+            except OSError:
+                raise failure() from None
 
         try:
             yield add
+            with suppress(OSError):
+                ffmpeg.stdin.close()
+            if ffmpeg.wait() or not _is_whole_mp4(partial):
+                raise failure()
         finally:
-            writer.close()
-        if not partial.exists() or not partial.stat().st_size:
-            raise RunError(f"ffmpeg could not write {path}.")
+            ffmpeg.kill()
+            ffmpeg.wait()
+            with suppress(OSError):
+                ffmpeg.stdin.close()
+
+
+def _start_ffmpeg(path: Path, size: tuple[int, int], fps: int, complaints: IO[bytes]) -> Any:
+    """The process itself, since imageio-ffmpeg's writer does not tell how it ended."""
+    import imageio_ffmpeg
+
+    frames = f"-f rawvideo -pix_fmt rgb24 -s {size[0]}x{size[1]} -r {fps} -i -"
+    film = "-vcodec h264 -pix_fmt yuv420p -crf 15 -preset veryfast -movflags +faststart -f mp4"
+    # In a group of its own, so that Ctrl-C leaves it to finish the frames so far.
+    apart: dict[str, Any] = {"start_new_session": True}
+    if sys.platform == "win32":
+        apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
+    options = f"-y -v error -xerror {frames} {film}".split()
+    command = [imageio_ffmpeg.get_ffmpeg_exe(), *options, str(path.resolve())]
+    return subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=complaints, **apart
+    )
+
+
+def _is_whole_mp4(path: Path) -> bool:
+    """Whether its boxes fill it and include the index. Some ffmpegs exit with 0 on a full disk."""
+    if not path.is_file():
+        return False
+    end, size, kinds = 0, path.stat().st_size, set()
+    with path.open("rb") as file:
+        while end < size:
+            file.seek(end)
+            head = file.read(16)
+            length = int.from_bytes(head[8:] if head[:4] == b"\0\0\0\1" else head[:4])
+            if length < 8:
+                return False
+            kinds.add(head[4:8])
+            end += length
+    return end == size and {b"moov", b"mdat"} <= kinds

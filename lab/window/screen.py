@@ -1,5 +1,8 @@
 """The window itself. Everything else works in its pixels, of which a point may hold several."""
 
+import os
+import sys
+
 import pygame
 
 from ...viz.view import natural_scale
@@ -8,11 +11,25 @@ _MOUSE = (pygame.MOUSEMOTION, pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP)
 SMALLEST = (720, 480)
 
 
+def start_display() -> None:
+    """`pygame.display.init`, without the error that Wayland prints where it has no folder."""
+    before = os.environ.get("XDG_RUNTIME_DIR")
+    if sys.platform in ("win32", "darwin") or (before or "").startswith("/"):
+        pygame.display.init()
+        return
+    os.environ["XDG_RUNTIME_DIR"] = os.devnull  # it finds no socket there, and says nothing
+    try:
+        pygame.display.init()
+    finally:
+        del os.environ["XDG_RUNTIME_DIR"]
+        os.environ.update({} if before is None else {"XDG_RUNTIME_DIR": before})
+
+
 class Screen:
     """A resizable window that fits the desktop."""
 
     def __init__(self, size: tuple[int, int] | None = None) -> None:
-        pygame.display.init()
+        start_display()
         pygame.font.init()
         self.window = pygame.Window(
             "packhunt", size or _fitting_size(), resizable=True, allow_high_dpi=True

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 import tracemalloc
@@ -57,6 +58,30 @@ def test_an_mp4_of_odd_size_can_be_read(cli):
     assert (details["size"], details["fps"], len(frames)) == ((402, 304), 5, 11)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in for ffmpeg is a shell script")
+@pytest.mark.parametrize(
+    "script",
+    [
+        'cat >/dev/null; printf "\\0\\0\\0\\10moov\\0\\0\\0\\10mdat" >"$file"; exit 1',
+        'cat >/dev/null; printf "\\0\\0\\0\\10moov\\0\\0\\1\\0mdat" >"$file"',
+        'echo begun >"$file"; exit 1',
+    ],
+    ids=["fails at the end", "cut short without a word", "dies at once"],
+)
+def test_an_mp4_that_ffmpeg_did_not_finish_is_not_saved(folder, monkeypatch, script):
+    ffmpeg = folder / "ffmpeg"
+    ffmpeg.write_text(f"#!/bin/sh\nfor file; do :; done\necho No space >&2\n{script}\n")
+    ffmpeg.chmod(0o755)
+    monkeypatch.setattr(pytest.importorskip("imageio_ffmpeg"), "get_ffmpeg_exe", lambda: ffmpeg)
+    (earlier := folder / "a.mp4").write_text("earlier")
+    with (
+        pytest.raises(packhunt.RunError, match=r"could not finish .*a\.mp4 \(No space\)"),
+        video.open_video(earlier, (400, 300), 5) as add_frame,
+    ):
+        add_frame(pygame.Surface((400, 300)), 2)
+    assert [path.read_text() for path in folder.glob("a.*")] == ["earlier"]
+
+
 def test_a_recordings_memory_does_not_grow_with_its_length(folder):
     surface, peaks = pygame.Surface((200, 200)), []
     for count in (5, 50):
@@ -93,6 +118,8 @@ def test_side_by_side_views_share_their_scale_and_are_named():
         ("--out a.gif --resolution 100x100", "the width must be"),
         ("--out a.gif --resolution big", "like 1280x800"),
         ("--out a.gif --fps 60", "at most 50"),
+        ("--out a.gif --resolution 7680x4320 --seconds 3600", "which is 75 s"),
+        ("--out a.mp4 --resolution 7680x4320 --seconds 3600", "which is 502 s"),
         ("--out a.gif --seconds nan", "seconds must be"),
         ("--out a.gif --theme blue", "unknown theme"),
         ("--out a.gif --versus wolfs=8", "Did you mean 'wolves'"),
@@ -135,6 +162,16 @@ def test_with_no_display_the_gallery_is_a_list_and_a_hint(cli, no_display):
     code, out, err = cli()
     assert code == 0 and out == cli("list")[1]
     assert "no display" in err and "packhunt record" in err
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere there is always a display")
+def test_with_no_display_our_message_comes_first():
+    unset = ("DISPLAY", "WAYLAND_DISPLAY", "XDG_RUNTIME_DIR", "SDL_VIDEODRIVER")
+    bare = {name: value for name, value in os.environ.items() if name not in unset}
+    command = [sys.executable, "-m", "packhunt"]
+    done = subprocess.run(command, env=bare, capture_output=True, text=True, timeout=120)
+    assert done.stderr.startswith("There is no display")
 
 
 @pytest.mark.slow
