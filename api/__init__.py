@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from packhunt.common.parameters import Parameters
     from packhunt.engine.events import Event, poke
     from packhunt.engine.model import Model
-    from packhunt.experiments.census import fit
+    from packhunt.experiments.census.fitting import fit
     from packhunt.experiments.opening import load
     from packhunt.experiments.runs.result import Result
     from packhunt.experiments.runs.running import run
@@ -79,7 +79,7 @@ _HOMES = {
     "common.parameters": ("Parameters",),
     "engine.events": ("Event", "poke"),
     "engine.model": ("Model",),
-    "experiments.census": ("fit",),
+    "experiments.census.fitting": ("fit",),
     "experiments.opening": ("load",),
     "experiments.runs.result": ("Result",),
     "experiments.runs.running": ("run",),

@@ -11,6 +11,9 @@ def fit(
     census: Path,
     /,
     *,
+    herd_size: str | None = None,
+    by: list[str] | None = None,
+    area: str | None = None,
     plot: Path | None = None,
     json: Json = False,
     force: Force = False,
@@ -18,21 +21,27 @@ def fit(
     """Fit herd density = herding × density ^ herding_exponent to a census.
 
     Args:
-        census: A CSV file with the columns density, herd_density and, optionally, species.
+        census: A CSV file or a workbook with the columns density, herd_density and, optionally,
+            species. Name one sheet as in counts.xlsx:2019.
+        herd_size: For a census with a row for each herd seen instead, the column of their sizes.
+        by: The columns that mark the herds of one count, as in date,site.
+        area: The area of a count in km², or the column that holds it.
         plot: A .png, .pdf or .svg to draw the census and the fitted lines in.
     """
-    from ..experiments import census as fitting
+    from rich.cells import cell_len, set_cell_size
+
+    from ..experiments.census import fitting
     from ..experiments.folders import json_text
 
-    fits = fitting.fit(census, plot=plot, force=force)
+    fits = fitting.fit(census, herd_size=herd_size, by=by or (), area=area, plot=plot, force=force)
     if json:
         print(json_text(fits))
     else:
         heading = ("species", "rows", "herding ± SE", "herding_exponent ± SE", "R²", "adjusted R²")
         lines = [heading, *map(_cells, fits)]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
         for line in lines:
-            print("  ".join(map(str.ljust, line, widths)).rstrip())
+            print("  ".join(map(set_cell_size, line, widths)).rstrip())
     if plot:
         say(f"Saved {plot}.")
 

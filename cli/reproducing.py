@@ -23,7 +23,8 @@ def reproduce(
     try:
         claims = reproducing.reproduce(*models, out=out, full=full, workers=workers, force=force)
     except KeyboardInterrupt:
-        say("The finished measurements are kept; the same command carries on.")
+        again = "the same command without --force" if force else "the same command"
+        say(f"The finished measurements are kept; {again} carries on.")
         raise
     scores: dict[str, list[str]] = {}
     for (model, ours), rows in claims.groupby(["model", "reference"]):  # pyright: ignore

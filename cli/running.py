@@ -45,7 +45,8 @@ def run(
     except Interrupted as interruption:
         print_values(interruption.result.info["last"], json)
         if out:
-            say(f"The run so far is in {out}. The same command with --resume carries it on.")
+            flag = "--resume in place of --force" if force else "--resume"
+            say(f"The run so far is in {out}. The same command with {flag} carries it on.")
         raise
     print_values(result.info["last"], json)
     if out:

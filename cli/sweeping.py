@@ -30,7 +30,7 @@ def sweep(
         out: A folder for runs.csv, summary.csv and summary.png.
         vary: A parameter and its values: beta=0.4,0.5 or alpha=0.5:1:11 (11 values, ends
             included) or wolves=3:12. Give it once for each parameter.
-        design: A table of points: a column for each parameter and a row for each point.
+        design: A CSV file or a workbook: a column for each parameter and a row for each point.
         replicates: How many runs at each point.
         workers: How many processes, if not one for each core.
         cluster: The address of a Dask scheduler to run on.
@@ -63,5 +63,6 @@ def sweep(
         )
         raise
     for name in ("runs.csv", "summary.csv", "summary.png"):
-        print(out / name)
+        if name in result.info["files"]:
+            print(out / name)
     return int("failed" in set(result.runs["status"]))

@@ -15,34 +15,44 @@ from typing import Any
 
 from ..common.disk import PathLike, read_text, write_text
 from ..common.messages import InputError, shown
+from ..common.write_errors import WriteError
+
+MARKERS = {
+    "run": ("run.json", "checkpoint.npz"),
+    "sweep": ("sweep.json",),
+    "reproduction": ("reproduce.json",),
+}
+"""The files by which each kind of result is known. The first is its record."""
 
 LOCK_NAME = ".lock"
-_NOT_WORK = frozenset({LOCK_NAME, ".DS_Store", "Thumbs.db", "desktop.ini"})
+INCOMING, OUTGOING = "incoming.partial", "outgoing.partial"
+_NOT_WORK = frozenset({LOCK_NAME, INCOMING, OUTGOING, ".DS_Store", "Thumbs.db", "desktop.ini"})
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL)
+"""How a file system that has no locks answers."""
+
+
+class NewerFormat(InputError):
+    """A record is from a later packhunt."""
 
 
 def held_files(folder: Path) -> list[str]:
-    """The names of what a folder holds, apart from its lock and what file managers leave."""
+    """The names of what a folder holds, apart from scaffolding and what file managers leave."""
     return sorted(path.name for path in folder.iterdir() if path.name not in _NOT_WORK)
 
 
-def clear_sweep(folder: Path) -> None:
-    """Remove a sweep's results, and nothing of the user's, to make way for a forced result."""
-    if not (folder / "sweep.json").exists():
-        return
-    for file in (folder / "series").glob("*.csv"):
-        if file.stem.isdigit():
-            file.unlink()
-    for name in ("runs.csv", "runs.csv.partial", "summary.csv", "summary.png", "sweep.json"):
-        (folder / name).unlink(missing_ok=True)
-
-
-def claim_folder(path: PathLike, force: bool) -> Path:
-    """Make a folder for results, refusing one that holds anything unless `force` is given."""
+def claim_folder(path: PathLike, kind: str, force: bool) -> Path:
+    """Make a folder for a kind of result. One that holds anything needs `force`."""
     path = Path(path).expanduser()
     try:
         if path.exists() and not path.is_dir():
             raise InputError(f"{path} is a file; results need a folder.")
         path.mkdir(parents=True, exist_ok=True)
+        held = [k for k, names in MARKERS.items() if any((path / n).exists() for n in names)]
+        if held and kind not in held:
+            raise InputError(
+                f"{path} holds other work, a {held[0]}, and a {kind} replaces only a {kind}. "
+                "Choose another folder."
+            )
         if not force and (held := held_files(path)):
             raise InputError(
                 f"{path} holds other work ({held[0]}). Choose another folder, or give --force."
@@ -57,42 +67,30 @@ def claim_folder(path: PathLike, force: bool) -> Path:
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Keep other runs and sweeps out of a folder. The lock ends with its process, come what may."""
+    from filelock import FileLock, Timeout
+
     path = folder / LOCK_NAME
-    while True:
-        with path.open("ab") as file:
-            if not _lock(file.fileno()):
-                raise InputError(
-                    f"another packhunt is writing to {folder} now. "
-                    "Wait for it or stop it, or choose another folder."
-                )
-            try:
-                if not os.path.samestat(os.fstat(file.fileno()), path.stat()):
-                    continue
-            except FileNotFoundError:  # its last holder removed it after we had opened it
-                continue
-            try:
-                yield
-            finally:
-                if sys.platform == "win32":  # where an open file cannot be removed
-                    file.close()
-                with suppress(OSError):
-                    path.unlink()
-            return
-
-
-def _lock(descriptor: int) -> bool:
+    lock = FileLock(path, timeout=0)
     try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:  # any other error is that of a file system without locks
-        return error.errno not in (errno.EAGAIN, errno.EACCES)
-    return True
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"another packhunt is writing to {folder} now. "
+            "Wait for it or stop it, or choose another folder."
+        ) from None
+    except OSError as error:
+        if error.errno not in _NO_LOCKS:
+            raise WriteError(folder, error, "try again") from error
+    try:
+        yield
+    finally:
+        if sys.platform == "win32":  # where an open file cannot be removed
+            lock.release()
+        try:
+            with suppress(OSError):
+                path.unlink()
+        finally:
+            lock.release()
 
 
 @cache
@@ -139,7 +137,7 @@ def checked_format(record: Any, path: Path, newest_format: int) -> dict[str, Any
     if not isinstance(found, int) or found < 1:
         raise InputError(f"{path} is not a record of packhunt's: its format is {shown(found)}.")
     if found > newest_format:
-        raise InputError(
+        raise NewerFormat(
             f"{path} has format {found}, and this packhunt reads up to {newest_format}. "
             "Upgrade packhunt to open it."
         )

@@ -13,9 +13,11 @@ import pandas as pd
 
 from ..common.disk import PathLike, write_text
 from ..common.messages import InputError, say, unknown
+from ..common.write_errors import writing_to
 from ..engine.options import whole_number
-from ..experiments.folders import claim_folder, locked, read_record, versions, write_record
+from ..experiments.folders import claim_folder, locked, read_record, versions
 from ..experiments.identity import changes_of_means
+from ..experiments.ownership import OwnFiles, record_file, unlisted
 from ..experiments.tables.reading import write_csv
 from ..experiments.workers.jobs import rename_jobs
 from ..scenarios.catalog import MODELS
@@ -26,6 +28,7 @@ from .page import page
 
 FORMAT = 1
 RECORD, JOBS = "reproduce.json", "jobs.partial"
+FILES = ("claims.csv", "index.html")
 COLUMNS = ("model", "claim", "published", "measured", "tolerance", "verdict")
 FURTHER_COLUMNS = ("reason", "source", "basis", "reference")
 
@@ -46,7 +49,7 @@ def reproduce(
             same reproduction unfinished, the work carries on.
         full: Use the papers' own sizes, which takes many times longer.
         workers: How many processes; by default one for each core.
-        force: Start afresh, even if the folder holds other work.
+        force: Start afresh, in place of another reproduction or beside other files.
         progress: Show progress.
     """
     for name in models:
@@ -57,25 +60,39 @@ def reproduce(
     plan = {"models": chosen, "full": full, "versions": versions(), "code": _code_hash()}
     folder = Path(out).expanduser()
     resuming = not force and _unfinished(folder, plan)
-    claim_folder(folder, force or resuming)
+    claim_folder(folder, "reproduction", force or resuming)
 
-    with locked(folder):
-        jobs = folder / JOBS
+    with locked(folder), writing_to(folder, f"give the same command{' without --force' * force}"):
+        own, jobs = OwnFiles(folder, "reproduction", FORMAT, _implied), folder / JOBS
+        own.check(FILES, begun=resuming)
         if not resuming:
             shutil.rmtree(jobs, ignore_errors=True)
         jobs.mkdir(exist_ok=True)
-        write_record(folder / RECORD, {"format": FORMAT, "finished": False} | plan)
-        lab, found = Lab(full, jobs, workers, progress), {}
-        for name in chosen:
-            if progress:
-                say(f"Reproducing {name} ({chosen.index(name) + 1} of {len(chosen)}).")
-            found[name] = [_saved(finding, name, folder) for finding in findings(name, lab)]
-        claims = claims_table(found)
-        write_csv(claims, folder / "claims.csv")
-        write_text(folder / "index.html", page(found, folder, full))
-        write_record(folder / RECORD, {"format": FORMAT, "finished": True} | plan)
-        shutil.rmtree(jobs)
+        with own.gathering():  # an earlier reproduction's files stay until these are all made
+            record = {"format": FORMAT, "finished": False} | plan
+            own.replace({}, record, afresh=True, staying=own.known)
+        with own.gathering() as incoming:
+            lab, found = Lab(full, jobs, workers, progress), {}
+            for name in chosen:
+                if progress:
+                    say(f"Reproducing {name} ({chosen.index(name) + 1} of {len(chosen)}).")
+                found[name] = [_saved(finding, name, incoming) for finding in findings(name, lab)]
+            claims = claims_table(found)
+            write_csv(claims, incoming / "claims.csv")
+            write_text(incoming / "index.html", page(found, incoming, full))
+            new = {file.name: file for file in incoming.iterdir() if file.name != RECORD}
+            own.replace(new, record | {"finished": True}, afresh=True)
+        shutil.rmtree(jobs, ignore_errors=True)
     return claims
+
+
+def _implied(folder: Path, record: dict[str, Any]) -> dict[str, Any]:
+    """Each figure was written along with a table of its data."""
+    pictures = (
+        file for model in record.get("models", ()) for file in folder.glob(f"{model}-*.png")
+    )
+    stems = [file.stem for file in pictures if file.with_suffix(".csv").exists()]
+    return unlisted(folder, [*FILES, *(stem + end for stem in stems for end in (".png", ".csv"))])
 
 
 def findings(model: str, lab: Lab) -> Iterable[Finding]:
@@ -105,9 +122,9 @@ def _saved(finding: Finding, model: str, folder: Path) -> Finding:
 
 def _unfinished(folder: Path, plan: dict[str, Any]) -> bool:
     """Whether the folder holds this reproduction, begun and not finished."""
-    if not (folder / RECORD).is_file():
+    if not (file := record_file(folder, RECORD)).is_file():
         return False
-    record = read_record(folder / RECORD, FORMAT)
+    record = read_record(file, FORMAT)
     advice = "Choose another folder, or give --force to start afresh."
     if record.get("finished"):
         raise InputError(f"{folder} holds a finished reproduction. {advice}")

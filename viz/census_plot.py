@@ -2,14 +2,12 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from ..common.disk import whole_file
 from .plots import COLOURS, hex_colour, panels, plain
 from .style import LIGHT
 
@@ -48,11 +46,3 @@ def _plain_ticks(axis: Any, decades: float) -> None:
     axis.set_major_locator(LogLocator(subs=steps))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
-
-
-def save_census_plot(
-    fits: Sequence[Mapping[str, Any]], counts: Sequence[np.ndarray], path: Path
-) -> None:
-    """Write the figure whole, in the format of the file's suffix."""
-    with whole_file(path) as partial:
-        census_figure(fits, counts).savefig(partial, format=path.suffix[1:].lower())

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from ..common.disk import whole_file
 from ..common.metrics import Metric
+from .plot_fonts import write_figure
 from .style import LIGHT, PALETTE, Colour, time_label
 
 
@@ -88,6 +89,6 @@ def plot_metrics(
 
 
 def save_figure(figure: Figure, path: Path) -> None:
-    """Write a PNG whole."""
+    """Write a figure whole, in the format of the file's suffix."""
     with whole_file(path) as partial:
-        figure.savefig(partial, format="png")
+        write_figure(figure, partial, path.suffix[1:].lower())

@@ -77,7 +77,8 @@ def read_checkpoint(path: Path) -> Checkpoint:
         raise
     except (zipfile.BadZipFile, EOFError, OSError, LookupError, TypeError, ValueError) as error:
         raise InputError(
-            f"cannot resume: {path} is damaged ({error}). Start again with --force."
+            f"cannot resume: {path} is damaged ({error}). Start again with --force in place of "
+            "--resume."
         ) from None
 
 

@@ -6,7 +6,9 @@ goes last. A result that `force` replaces stays whole until the new one is ready
 """
 
 import time
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +16,28 @@ import pandas as pd
 
 from ...common.disk import partial_name
 from ...common.messages import InputError, RunError, say
+from ...common.write_errors import is_held, patiently, writing_to
 from ...engine.model import Model
 from ...engine.snapshots import Snapshot
-from ..folders import held_files
+from ...scenarios.files.writing import scenario_text
+from ...scenarios.scenario import Scenario
+from ..folders import OUTGOING, held_files
 from ..identity import changes_of_means, differences
-from ..tables.streams import Mark, Stream
+from ..ownership import OwnFiles
+from ..tables.streams import Mark, Stream, changed_since_checkpoint
 from . import checkpoints
 from .checkpoints import Checkpoint, read_checkpoint, write_checkpoint
 from .plan import identity_of
-from .result import FILES, read_info
+from .record import (
+    AGENTS,
+    METRICS,
+    RECORD,
+    UNFINISHED,
+    file_names,
+    own_files,
+    read_info,
+    words_of,
+)
 
 CHECKPOINT_SECONDS = (1.0, 30.0)
 """The first wait between checkpoints, and the longest that it grows to."""
@@ -30,14 +45,14 @@ CHECKPOINT_SECONDS = (1.0, 30.0)
 CHECKPOINT_SHARE = 0.02
 """The most of a run's time that checkpoints may take."""
 
-UNFINISHED = ("interrupted", "failed")
-
 
 class RunFolder:
     """A locked folder, and what an earlier run left there to carry on from."""
 
+    own: OwnFiles
+
     def __init__(self, path: Path, *, force: bool, resume: bool) -> None:
-        self.path = path
+        self.path, self.force = path, force
         self.file = path / checkpoints.NAME
         self.plan: dict[str, Any] = {}
         self.streams: dict[str, Stream] = {}
@@ -45,17 +60,17 @@ class RunFolder:
         self.found = read_checkpoint(self.file) if resume and self.file.exists() else None
         self.earlier = self.found.plan if self.found else None
         """The plan of the run that is to be resumed."""
-        self._stateless = False
+        self._stateless = self._refused = False
         self._wait = CHECKPOINT_SECONDS[0]
         self._due = time.monotonic() + self._wait
 
         held = [name for name in held_files(path) if name != partial_name(self.file).name]
-        if resume and not self.found and "run.json" in held:
+        if resume and not self.found and RECORD in held:
             self.earlier = read_info(path)
             if self.earlier["ending"] in UNFINISHED:
                 raise InputError(
                     f"cannot resume: the run in {path} has no {self.file.name}. "
-                    "Choose another folder, or start again with --force."
+                    "Choose another folder, or start again with --force in place of --resume."
                 )
         if held and not (force or self.earlier):
             if self.file.name in held:
@@ -71,9 +86,13 @@ class RunFolder:
     def adopt(self, plan: dict[str, Any], model: Model) -> None:
         """Take on the run that was asked for, unless it is not the one to be resumed."""
         self.plan = plan
-        names = ("metrics.csv", "agents.csv") if plan["track"] else ("metrics.csv",)
-        self.streams = {name: Stream(self.path / name) for name in names}
+        info = plan | {"metrics": list(map(asdict, model.run_metrics))}
+        names = (METRICS, AGENTS) if plan["track"] else (METRICS,)
+        self.streams = {name: Stream(self.path / name, words_of(info, name)) for name in names}
+        self.own = own_files(self.path, model)
         if not (earlier := self.earlier):
+            text = scenario_text(Scenario.of(model, plan["planned_steps"]))
+            self.own.check(file_names(plan["track"]), text)
             return
         if self.found and model.asked_engine != "auto":  # unfinished work may change engines
             earlier = earlier | {"engine": plan["engine"]}
@@ -92,6 +111,11 @@ class RunFolder:
         marks = {name: found.marks.get(name, Mark()) for name in self.streams}
         for name, stream in self.streams.items():
             stream.check(marks[name])
+        # These were given their names when the run was saved as an unfinished result.
+        named = [s for n, s in self.streams.items() if marks[n].size and not s.partial.exists()]
+        for stream in named:
+            if self.own.edited(stream.path.name):
+                raise changed_since_checkpoint(stream.path)
         if found.snapshot:
             self._restore(model, found.snapshot)
         elif model.steps_done != found.plan.get("first_step"):
@@ -102,8 +126,11 @@ class RunFolder:
         say(f"Resuming from step {model.steps_done:,}.")
         for then, now in changes_of_means(found.plan, self.plan):
             say(f"The run began with {then}; with {now} its numbers may differ.")
-        if not self.streams["metrics.csv"].partial.exists():  # it was saved as an unfinished result
-            self._remove(name for name in FILES if name not in self.streams)
+        moves = [(stream.path, stream.partial) for stream in named]
+        if named and (self.path / RECORD).exists():
+            moves.insert(0, (self.path / RECORD, self.path / OUTGOING / RECORD))
+        with writing_to(self.path, "give the same command again"):
+            self.own.move(moves)
         for name, stream in self.streams.items():
             stream.reopen(marks[name])
         self.plan["first_step"] = found.plan["first_step"]
@@ -117,7 +144,7 @@ class RunFolder:
         except (AttributeError, LookupError, TypeError, ValueError) as error:
             raise InputError(
                 f"cannot resume: {self.file} does not fit this model ({error}). "
-                "Start again with --force."
+                "Start again with --force in place of --resume."
             ) from error
         stored = snapshot.attributes.get("model", {})
         lost = [name for name in model.own_attributes() if name not in stored]
@@ -131,7 +158,8 @@ class RunFolder:
         """Write rows to a table. The first are what makes the folder this run's own."""
         if not self.begun:
             write_checkpoint(self.file, Checkpoint(self.plan, None, {}, -1))
-            self._remove(partial_name(Path(name)).name for name in FILES)
+            for table in (METRICS, AGENTS):
+                patiently(partial_name(self.path / table).unlink, True)
             self.begun = True
         self.streams[name].add(frame, whole)
 
@@ -153,6 +181,12 @@ class RunFolder:
         except RunError as error:
             self._stateless = True
             say(f"No more checkpoints, so --resume would repeat steps: {error}")
+        except OSError as error:
+            if not is_held(error):
+                raise
+            if not self._refused:  # the earlier checkpoint stands, and the next may be let through
+                say(f"A checkpoint was skipped: another program has a file in {self.path} open.")
+            self._refused = True
         now = time.monotonic()
         self._wait = min(1.5 * self._wait, CHECKPOINT_SECONDS[1])
         self._due = now + max(self._wait, (now - began) / CHECKPOINT_SHARE)
@@ -160,18 +194,17 @@ class RunFolder:
     @property
     def holds_other_work(self) -> bool:
         """Whether an earlier run's files are still waiting to be replaced."""
-        return (self.path / "run.json").exists() or (self.file.exists() and not self.begun)
+        return (self.path / RECORD).exists() or (self.file.exists() and not self.begun)
 
-    def publish(self) -> dict[str, Path]:
-        """Give the tables their names, in place of any earlier result."""
-        self._remove(name for name in FILES if name not in self.streams)
-        return {name: stream.publish() for name, stream in self.streams.items()}
+    @property
+    def way_on(self) -> str:
+        """What to do about a run that could not be written."""
+        if self.force and not self.begun:
+            return "give the same command again"
+        return "give the same command with --resume" + " in place of --force" * self.force
 
     def close(self, ending: str) -> None:
         """Drop the checkpoint of a run that has nothing left to do."""
-        if ending not in UNFINISHED:
-            self._remove([self.file.name, partial_name(self.file).name])
-
-    def _remove(self, names: Iterable[str]) -> None:
-        for name in names:
-            (self.path / name).unlink(missing_ok=True)
+        for file in () if ending in UNFINISHED else (self.file, partial_name(self.file)):
+            with suppress(OSError):  # the result is whole without that
+                patiently(file.unlink, True)

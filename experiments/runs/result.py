@@ -2,41 +2,43 @@
 
 import base64
 import html
-import io
-from collections.abc import Collection, Iterator
-from contextlib import ExitStack
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ...common.disk import PathLike, read_bytes, read_text, whole_file, write_text
-from ...common.messages import InputError, RunError, unknown
+from ...common.disk import PathLike, read_bytes, read_text, write_text
+from ...common.messages import InputError, RunError, say, unknown
 from ...common.metrics import Metric
+from ...common.write_errors import patiently, writing_to
 from ...engine.model import Model
 from ...engine.snapshots import Snapshot
 from ...scenarios.files.writing import scenario_text
 from ...scenarios.scenario import Scenario
-from ..folders import claim_folder, clear_sweep, locked, read_record, write_record
+from ..figures import drawn
+from ..folders import claim_folder, locked
+from ..ownership import SCENARIO, OwnFiles
 from ..tables.stored import StoredTable
 from ..tables.streams import csv_blocks
 from . import checkpoints
 from .pictures import final_png, outline
 from .plan import plan_of
+from .record import (
+    AGENTS,
+    FORMAT,
+    METRICS,
+    expected_of,
+    file_names,
+    own_files,
+    read_info,
+    verify,
+    words_of,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-FORMAT = 1
-FILES = ("run.json", "scenario.toml", "metrics.csv", "agents.csv", "metrics.png", "final.png")
-"""`run.json` is first, so that a folder stops being a result before anything else is removed."""
-
-_NEEDED = {
-    "name": str, "model": str, "seed": int, "engine": str, "steps": int, "ending": str,
-    "step_length": int | float, "time_unit": str, "parameters": dict, "metrics": list,
-    "events": list, "last": dict,
-}  # fmt: skip
 
 
 class Result:
@@ -61,15 +63,14 @@ class Result:
         self._drawn = model is None or picture is not None or info["ending"] == "failed"
         self._end: Snapshot | None = None
         self._outline: pd.DataFrame | None = None
-        if isinstance(metrics, Path):
-            declared = self._declared()
-            words = [metric.name for metric in declared if metric.labels]
-            self._metrics = StoredTable(
-                metrics, ["step", "time", *(m.name for m in declared)], words
-            )
-        else:
-            self._metrics = metrics
-        self._tracks = StoredTable(tracks, [], ["kind"]) if isinstance(tracks, Path) else tracks
+        self._metrics, self._tracks = self._table(METRICS, metrics), None
+        if tracks is not None:
+            self._tracks = self._table(AGENTS, tracks)
+
+    def _table(self, name: str, table: pd.DataFrame | Path) -> pd.DataFrame | StoredTable:
+        return (
+            StoredTable(table, expected_of(self.info, name)) if isinstance(table, Path) else table
+        )
 
     def __repr__(self) -> str:
         info = self.info
@@ -126,32 +127,37 @@ class Result:
         return plot_metrics(self._outlined(), chosen, title, info["time_unit"], events)
 
     def save(self, out: PathLike, *, force: bool = False) -> Path:
-        """Write the result folder, which `load` opens. `force` lets it replace another."""
-        folder = claim_folder(out, force)
+        """Write the result folder, which `load` opens. `force` lets it replace another run."""
+        folder = claim_folder(out, "run", force)
         counts = [metric.name for metric in self._declared() if metric.whole]
-        tables = {"metrics.csv": (self._metrics, counts)}
+        tables = {METRICS: (self._metrics, counts)}
         if self._tracks is not None:
-            tables["agents.csv"] = self._tracks, self.info.get("track_counts", [])
-        with locked(folder):
-            with ExitStack() as partials:  # what was there stays until the new tables are written
+            tables[AGENTS] = self._tracks, self.info.get("track_counts", [])
+        with locked(folder), writing_to(folder):
+            own = own_files(folder, self._model)
+            own.check(file_names(AGENTS in tables), self._scenario)
+            with own.gathering() as incoming:
                 for name, (table, whole) in tables.items():
-                    _write(table, whole, partials.enter_context(whole_file(folder / name)))
-                for name in (*FILES, checkpoints.NAME):
-                    if name not in tables:
-                        (folder / name).unlink(missing_ok=True)
-            self.describe_in(folder)
+                    _write(table, whole, words_of(self.info, name), incoming / name)
+                self._replace(own, incoming, {name: incoming / name for name in tables})
+            patiently((folder / checkpoints.NAME).unlink, True)
         return folder
 
-    def describe_in(self, folder: Path) -> None:
-        """Write the files that stand beside the tables."""
-        if (folder / "sweep.json").exists():
-            clear_sweep(folder)
-            (folder / "sweep.sqlite").unlink(missing_ok=True)
-        write_text(folder / "scenario.toml", self._scenario)
-        write_record(folder / "run.json", self.info)
+    def publish(self, own: OwnFiles, tables: Mapping[str, Path]) -> None:
+        """Make a result of the folder in which these, its tables, have grown."""
+        with own.gathering() as incoming:
+            self._replace(own, incoming, tables)
+        self._metrics = self._table(METRICS, own.folder / METRICS)
+        if AGENTS in tables:
+            self._tracks = self._table(AGENTS, own.folder / AGENTS)
+
+    def _replace(self, own: OwnFiles, incoming: Path, tables: Mapping[str, Path]) -> None:
+        new = {**tables, SCENARIO: incoming / SCENARIO}
+        write_text(new[SCENARIO], self._scenario)
         for name, picture in self._pictures():
-            with whole_file(folder / name) as partial:
-                partial.write_bytes(picture)
+            new[name] = incoming / name
+            new[name].write_bytes(picture)
+        self.info["files"] = own.replace(new, self.info, afresh=True)
 
     def keep_final_state(self) -> None:
         """Note how the run ended, before someone can change the model. Once is enough."""
@@ -184,10 +190,8 @@ class Result:
     def _pictures(self) -> Iterator[tuple[str, bytes]]:
         if final := self._final_picture():
             yield "final.png", final
-        if self.info["metrics"]:
-            file = io.BytesIO()
-            self.plot().savefig(file, format="png")
-            yield "metrics.png", file.getvalue()
+        if self.info["metrics"] and (plot := drawn(self.plot, "metrics.png")):
+            yield "metrics.png", plot
 
     def _repr_html_(self) -> str:
         """Jupyter shows a summary, the final picture and the plot."""
@@ -215,12 +219,15 @@ class Result:
         return f"<div>{heading}<table>{rows}</table>{images}</div>"
 
 
-def _write(table: pd.DataFrame | StoredTable, whole: Collection[str], path: Path) -> None:
-    if isinstance(table, StoredTable):
+def _write(
+    table: pd.DataFrame | StoredTable, whole: Collection[str], words: Collection[str], path: Path
+) -> None:
+    if isinstance(table, StoredTable) and table.plain:
         table.copy_to(path)
         return
+    frame = table.frame() if isinstance(table, StoredTable) else table
     with path.open("wb") as file:
-        file.writelines(csv_blocks(table, whole, header=True))
+        file.writelines(csv_blocks(frame, whole, True, words))
 
 
 def describe_run(
@@ -243,25 +250,23 @@ def describe_run(
     return info, scenario_text(Scenario.of(model, steps))
 
 
-def read_info(folder: Path) -> dict[str, Any]:
-    """A folder's `run.json`."""
-    info = read_record(folder / "run.json", FORMAT)
-    for key, kind in _NEEDED.items():
-        if not isinstance(info.get(key), kind):
-            raise InputError(f"{folder / 'run.json'} is damaged: it has no valid '{key}'.")
-    return info
-
-
 def load_run(folder: Path) -> Result:
     """Open the folder of a run."""
-    info, tracks, final = read_info(folder), folder / "agents.csv", folder / "final.png"
+    info, tracks, final = read_info(folder), folder / AGENTS, folder / "final.png"
     try:
-        return Result(
+        result = Result(
             info,
-            read_text(folder / "scenario.toml", megabytes=200),
-            folder / "metrics.csv",
-            tracks if tracks.exists() else None,
+            read_text(folder / SCENARIO, megabytes=200),
+            folder / METRICS,
+            tracks if info.get("track") and tracks.exists() else None,
             read_bytes(final, megabytes=200) if final.exists() else None,
         )
+        result._declared()
     except (KeyError, TypeError):
         raise InputError(f"{folder / 'run.json'} is damaged in its list of metrics.") from None
+    if info.get("track") and not tracks.exists():
+        say(f"{tracks} is missing, so this result has no tracks.")
+    for table in (result._metrics, result._tracks):
+        if isinstance(table, StoredTable):
+            verify(table, info)
+    return result

@@ -1,7 +1,7 @@
 """`run`: one scenario from start to end, with no window."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from ...common.interrupts import Interrupted, held_interrupts, interrupt_waiting
 from ...common.messages import InputError, say
 from ...common.metrics import Rows
 from ...common.progress import progress_bar
+from ...common.write_errors import WriteError, writing_to
 from ...engine.chance import ending_of
 from ...engine.model import Model
 from ...engine.options import whole_number
@@ -21,14 +22,11 @@ from ...scenarios.files.finding import Source, model_and_steps, resolve
 from ..folders import claim_folder, locked
 from .folder import RunFolder
 from .plan import own_rules, plan_of
+from .record import UNFINISHED
 from .recorders import MetricRecorder, TrackRecorder, check_size
 from .result import Result, describe_run, load_run
 
 BATCH_ROWS = 20_000
-
-
-class NotWritten(OSError):
-    """The run is sound, but its folder takes no more, as when the disk is full."""
 
 
 def run(
@@ -53,7 +51,7 @@ def run(
             None, only they.
         track: Also record every agent's state.
         out: A folder to write the result to as the run goes.
-        force: Write to `out` even if it holds other work.
+        force: Replace the run in `out`, or write beside other files there.
         resume: Carry on the same run in `out` from its last checkpoint, if it was begun there.
         progress: Show a progress bar if the work is long.
         **options: What `build` takes.
@@ -97,7 +95,7 @@ def prepared(
         return
     # A refused run makes no folder; but one that is resumed may have to take its seed from there.
     ready = None if resume and Path(out).expanduser().is_dir() else built()
-    path = claim_folder(out, force=True)
+    path = claim_folder(out, "run", force=True)
     with locked(path):
         folder = RunFolder(path, force=force, resume=resume)
         seed = {"seed": folder.earlier.get("seed")} if unseeded and folder.earlier else {}
@@ -151,7 +149,7 @@ class Run:
         try:
             with progress_bar("Running", self.goal - start, progress) as report:
                 self._advance(lambda: report(model.steps_done - start))
-        except NotWritten:  # the last checkpoint stands
+        except WriteError:  # the last checkpoint stands
             raise
         except KeyboardInterrupt as error:  # perhaps in mid-step, so not a state to resume from
             self._salvage(error, "interrupted")
@@ -208,18 +206,8 @@ class Run:
             with self._writing():
                 self.folder.checkpoint(self.model, self.last_recorded)
 
-    @contextmanager
-    def _writing(self) -> Iterator[None]:
-        try:
-            yield
-        except NotWritten:
-            raise
-        except OSError as error:
-            path = self.folder.path if self.folder else ""
-            raise NotWritten(
-                f"cannot write to {path}: {error.strerror or error}. When that is mended, give "
-                "the same command with --resume."
-            ) from error
+    def _writing(self) -> AbstractContextManager[None]:
+        return writing_to(self.folder.path, self.folder.way_on) if self.folder else nullcontext()
 
     def _salvage(self, error: BaseException, ending: str) -> None:
         """Keep the rows of a run that broke off, without hiding why it did."""
@@ -253,7 +241,7 @@ class Run:
         if self.tracks:
             info["track_counts"] = sorted(self.tracks.whole)
         tables: Mapping[str, Any] = (
-            folder.publish()
+            {name: stream.finish() for name, stream in folder.streams.items()}
             if folder
             else {
                 n: pd.concat(parts, ignore_index=True) for n, parts in self.frames.items() if parts
@@ -262,7 +250,13 @@ class Run:
         result = Result(info, text, tables["metrics.csv"], tables.get("agents.csv"), model=model)
         self.result = result
         if folder:
-            result.describe_in(folder.path)
+            try:
+                result.publish(folder.own, tables)
+            except OSError:
+                if ending not in UNFINISHED:  # so that --resume has no step to repeat
+                    with suppress(OSError):
+                        self._checkpoint()
+                raise
             folder.close(ending)
         elif self.shared:
             result.keep_final_state()

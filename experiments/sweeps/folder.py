@@ -1,156 +1,152 @@
-"""A sweep's folder: what `sweep.json` says, and whether a command may carry on there."""
+"""The folder of a sweep that is under way, and whether a command may carry on there.
 
-import hashlib
-import json
+A sweep that `force` replaces stays whole until the new one is finished. Until then the new one's
+record has a `.partial` name, and the runs of both are in the store, under different keys.
+"""
+
+import shutil
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, nullcontext
-from dataclasses import asdict, replace
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from ...common.disk import PathLike, write_text
+import pandas as pd
+
+from ...common.disk import PathLike, partial_name, write_text
 from ...common.messages import InputError, say
-from ...engine.changed_rules import built_in_rules
+from ...common.write_errors import patiently, writing_to
 from ...engine.options import fresh_seed
-from ...scenarios.files.writing import scenario_text
-from ..folders import (
-    claim_folder,
-    clear_sweep,
-    held_files,
-    locked,
-    read_record,
-    write_record,
-)
-from ..identity import Identity, changes_of_means, differences, head
-from ..runs import checkpoints
-from ..runs.result import FILES
+from ..folders import claim_folder, held_files, locked, write_record
+from ..identity import Identity, changes_of_means, differences
+from ..ownership import SCENARIO, record_file
+from ..tables.reading import write_csv
 from ..workers.store import Store, canonical
-from .own_rules import code_hashes
 from .plan import Plan
-
-FORMAT = 1
-RECORD, STORE, SERIES = "sweep.json", "sweep.sqlite", "series"
-RUN = "run.json"
-
-_FIXING = (
-    "model", "varied", "steps", "loaded", "agents", "code", "engine", "parameters", "events",
-    "source", "seed",
-)  # fmt: skip
-"""The entries of the record from which the keys of its stored runs are made."""
-_NEEDED = {*_FIXING, "name", "versions", "values", "units", "replicates", "metrics", "runs"}
-
-
-def describe_sweep(plan: Plan) -> dict[str, Any]:
-    """The contents of `sweep.json`, as they read back."""
-    scenario, varied = plan.scenario, plan.varied()
-    declared, chosen = scenario.parameters.declarations(), scenario.parameters.chosen()
-    info = {
-        "format": FORMAT,
-        **head(scenario, plan.engine),
-        "steps": scenario.steps,
-        "parameters": {name: value for name, value in chosen.items() if name not in varied},
-        "events": [event.record() for event in scenario.events],
-        "code": code_hashes(scenario),
-        "source": built_in_rules(scenario.model),
-        "varied": list(varied),
-        "values": varied,
-        "units": {name: declared[name].unit for name in varied},
-        "replicates": plan.replicates,
-        "runs": len(plan),
-        "metrics": [asdict(metric) for metric in plan.metrics.values()],
-    }
-    return {key: json.loads(canonical(value)) for key, value in info.items()}
-
-
-def read_sweep_record(folder: Path) -> dict[str, Any]:
-    """A folder's `sweep.json`."""
-    info = read_record(folder / RECORD, FORMAT)
-    if missing := sorted(_NEEDED - info.keys()):
-        raise InputError(f"{folder / RECORD} is damaged: it has no '{missing[0]}'.")
-    return info
-
-
-def store_key(info: dict[str, Any]) -> str:
-    """A hash that two sweeps share only if they may share runs.
-
-    A sweep that has carried on under another version or engine keeps the one that it began with.
-    """
-    fixing = {key: info[key] for key in _FIXING} | {
-        "varied": sorted(info["varied"]),
-        "agents": sorted(info["agents"]),
-        "loaded": info["loaded"] and info["loaded"]["sha256"],
-    }
-    return info.get("store_key") or hashlib.sha256(canonical(fixing).encode()).hexdigest()[:16]
-
-
-def sweep_scenario_text(plan: Plan, seed: int) -> str:
-    """The scenario file from which `packhunt run` repeats a row."""
-    return scenario_text(replace(plan.scenario, seed=seed, engine=plan.engine))
-
-
-def series_file(folder: Path, seed: int) -> Path:
-    """Where the metrics of one run are kept."""
-    return folder / SERIES / f"{seed}.csv"
-
-
-def clear_results(folder: Path) -> None:
-    """Remove what an earlier sweep or run wrote, and nothing of the user's."""
-    clear_sweep(folder)
-    if (folder / RUN).exists():
-        for name in (*FILES, checkpoints.NAME):
-            (folder / name).unlink(missing_ok=True)
+from .record import (
+    FILES,
+    RECORD,
+    SERIES,
+    STORE,
+    own_files,
+    read_sweep_record,
+    store_key,
+    sweep_scenario_text,
+)
+from .result import Sweep, write_sweep
+from .series import SeriesFiles
 
 
 @contextmanager
 def opened(
     out: PathLike | None, plan: Plan, info: dict[str, Any], force: bool
-) -> Iterator[tuple[Path | None, Store]]:
+) -> Iterator[tuple["SweepFolder | None", Store]]:
     """Hold a folder for a sweep. With no seed, `info` gets the folder's or a fresh one."""
-    folder = None
-    if out is not None:
-        folder = claim_folder(out, force=True)
-        held = held_files(folder)
-        if RUN in held or not (RECORD in held or STORE in held):
-            claim_folder(folder, force)
-    with (
-        locked(folder) if folder else nullcontext(),
-        closing(Store(folder and folder / STORE)) as store,
-    ):
-        carries_on = folder is not None and _carries_on(folder, plan, info, force)
-        if info["seed"] is None:
-            info["seed"] = fresh_seed()
-        if folder and not carries_on:
-            if force:
-                store.clear()
-                clear_results(folder)
-            write_record(folder / RECORD, info)
-        if folder:
-            write_text(folder / "scenario.toml", sweep_scenario_text(plan, info["seed"]))
-        yield folder, store
+    if out is None:
+        info["seed"] = fresh_seed() if info["seed"] is None else info["seed"]
+        with closing(Store(None)) as store:
+            yield None, store
+        return
+    path = claim_folder(out, "sweep", force=True)
+    if not {RECORD, STORE} & {*held_files(path)}:
+        claim_folder(path, "sweep", force)
+    with locked(path):
+        folder = SweepFolder(path, plan, info, force)
+        with closing(Store(path / STORE)) as store:
+            folder.begin(store)
+            yield folder, store
 
 
-def _carries_on(folder: Path, plan: Plan, info: dict[str, Any], force: bool) -> bool:
-    """Whether the folder holds this sweep. If so, `plan` and `info` are brought in line with it."""
-    if not (folder / RECORD).exists() or (folder / RUN).exists():
-        return False
-    try:
-        earlier = read_sweep_record(folder)
-        asked = info | {"seed": earlier["seed"] if info["seed"] is None else info["seed"]}
-        stored = dict(earlier)
-        if plan.scenario.engine == "auto" and earlier["engine"] == "agents" and not force:
-            asked["engine"] = "agents"
-        elif plan.scenario.engine != "auto" and not (force or (folder / "runs.csv").exists()):
-            stored["engine"] = asked["engine"]  # unfinished work may change engines
-        pair = _identity(stored), _identity(asked)
-        if difference := next(differences(*pair, plan.scenario.parameters), None):
-            raise InputError(
-                f"{folder} holds a different sweep: {difference}. "
-                "Choose another folder, or give --force to replace it."
-            )
-    except InputError:
-        if force:
-            return False
-        raise
+class SweepFolder:
+    """A locked folder that has passed every check."""
+
+    def __init__(self, path: Path, plan: Plan, info: dict[str, Any], force: bool) -> None:
+        self.path, self.info, self.force = path, info, force
+        self.own = own_files(path, plan.inputs)
+        self.pending, current = partial_name(path / RECORD), record_file(path, RECORD)
+        self.begun, self.replacing = False, current.exists()
+        for file in filter(Path.exists, (self.pending, current)):
+            finished = file == current and (path / "runs.csv").exists()
+            try:
+                _carry_on(read_sweep_record(file), plan, info, force, finished, path)
+            except InputError:
+                if file == current and not force:
+                    raise
+            else:
+                self.begun, self.replacing = True, file == self.pending
+                break
+        info["seed"] = fresh_seed() if info["seed"] is None else info["seed"]
+        self.scenario = sweep_scenario_text(plan, info["seed"])
+        self.own.check(FILES, self.scenario, begun=self.begun)
+
+        self.prefix = canonical([store_key(info)])[:-1]
+        """How the keys of its runs in the store begin."""
+        self.waiting = partial_name(path / SERIES) / store_key(info)
+        staying = {n: e[0] for n, e in self.own.known.items() if n.startswith(f"{SERIES}/")}
+        self.staying = {} if self.replacing else staying
+        self.series = SeriesFiles(path.resolve(), self.staying, self.waiting.resolve())
+
+    def begin(self, store: Store) -> None:
+        """Note which sweep is under way, unless it is carrying on."""
+        if self.begun:
+            return
+        if self.force:
+            store.forget(self.prefix)
+        with self._writing():
+            if self.replacing:
+                write_record(self.pending, self.info)
+                return
+            with self.own.gathering() as incoming:
+                write_text(incoming / SCENARIO, self.scenario)
+                self.own.replace({SCENARIO: incoming / SCENARIO}, self.info, afresh=True)
+
+    def keep_series(self, seed: int, series: pd.DataFrame) -> None:
+        """Write a run's metrics over time. They join the result when the sweep is finished."""
+        with self._writing():
+            self.waiting.mkdir(parents=True, exist_ok=True)
+            write_csv(series, self.waiting / f"{seed}.csv")
+
+    def keep_unfinished(self, so_far: Sweep) -> None:
+        """Write the rows of a sweep that was interrupted."""
+        try:
+            write_csv(so_far.runs, partial_name(self.path / "runs.csv"))
+        except OSError as error:  # they are in the store
+            say(f"The rows so far were not written out: {error}")
+
+    def finish(self, result: Sweep, store: Store) -> None:
+        """Put the result in place of what was there."""
+        with self._writing():
+            series = {f"{SERIES}/{file.name}": file for file in self.waiting.glob("*.csv")}
+            with self.own.gathering() as incoming:
+                afresh = self.force or self.replacing
+                files = write_sweep(result, self.own, incoming, series, self.staying, afresh)
+            result._series = SeriesFiles(self.path.resolve(), files)
+            if self.replacing:
+                store.forget(self.prefix, others=True)
+                patiently(self.pending.unlink)
+        shutil.rmtree(self.waiting.parent if self.replacing else self.waiting, ignore_errors=True)
+        with suppress(OSError):
+            self.waiting.parent.rmdir()
+
+    def _writing(self) -> AbstractContextManager[None]:
+        return writing_to(self.path, "give the same command again: the finished runs are kept")
+
+
+def _carry_on(
+    earlier: dict[str, Any], plan: Plan, info: dict[str, Any], force: bool, finished: bool, at: Path
+) -> None:
+    """Bring `plan` and `info` in line with the record of this sweep, or refuse that of another."""
+    asked = info | {"seed": earlier["seed"] if info["seed"] is None else info["seed"]}
+    stored = dict(earlier)
+    if plan.scenario.engine == "auto" and earlier["engine"] == "agents" and not force:
+        asked["engine"] = "agents"
+    elif plan.scenario.engine != "auto" and not (force or finished):
+        stored["engine"] = asked["engine"]  # unfinished work may change engines
+    pair = _identity(stored), _identity(asked)
+    if difference := next(differences(*pair, plan.scenario.parameters), None):
+        raise InputError(
+            f"{at} holds a different sweep: {difference}. "
+            "Choose another folder, or give --force to replace it."
+        )
     for then, now in changes_of_means(earlier, asked):
         say(f"The stored runs were made with {then}, and this is {now}.")
     if store_key(asked) != store_key(earlier):
@@ -160,7 +156,6 @@ def _carries_on(folder: Path, plan: Plan, info: dict[str, Any], force: bool) -> 
         asked["metrics"] = [metric for metric in asked["metrics"] if metric["name"] in known]
     plan.engine = asked["engine"]
     info.update(asked)
-    return True
 
 
 def _identity(info: dict[str, Any]) -> Identity:

@@ -3,20 +3,24 @@
 import hashlib
 import itertools
 import math
+import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
-from ...common.messages import InputError, located
+from ...common.messages import InputError, located, say
 from ...common.metrics import Metric
 from ...common.parameters import AUTO, RESERVED, Parameters, plain_name
 from ...common.progress import progress_bar
+from ...engine.events import late_events
 from ...engine.model import Model
 from ...engine.options import MAX_SEED, merged
 from ...scenarios.files.finding import Source, resolve
 from ...scenarios.scenario import Scenario
 from ..workers.store import canonical
-from .values import MAX_RUNS, read_design, read_vary, too_many
+from .designs import read_design
+from .values import MAX_RUNS, as_in_netlogo, read_vary, too_many
 
 Point = dict[str, Any]
 """The varied parameters' values, as a user would write them."""
@@ -52,6 +56,7 @@ class Plan:
         engine: The engine that `auto` comes to.
         metrics: Every metric that some point has, by name.
         notices: What the runs would each have said, to be said once.
+        inputs: The files that it was read from.
     """
 
     scenario: Scenario
@@ -60,6 +65,7 @@ class Plan:
     engine: str
     metrics: dict[str, Metric] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
+    inputs: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.points) * self.replicates
@@ -92,6 +98,8 @@ def plan_sweep(
     scenario = _base(source, settings, fixed, {name: values[0] for name, values in axes.items()})
     kind = scenario.model.parameter_class
 
+    for name, text in (vary or {}).items():
+        _note_netlogo(kind, name, text)
     rows = None if design is None else read_design(design, kind.declarations())
     count = replicates * math.prod(map(len, axes.values())) * len(rows or [None])
     if count > MAX_RUNS:
@@ -111,7 +119,22 @@ def plan_sweep(
                 _add_point(plan, scenario.changed(fixed | point), point)
             report(len(plan.points))
     plan.scenario = scenario.changed(fixed | plan.points[0])
+    plan.notices += late_events(scenario.events, scenario.steps)
+    plan.inputs = scenario.inputs
+    if isinstance(design, str | os.PathLike):
+        plan.inputs += (str(Path(design).expanduser().resolve()),)
     return plan
+
+
+def _note_netlogo(kind: type[Parameters], name: str, text: Any) -> None:
+    """Point out a range that would make as much sense as NetLogo's first:step:last."""
+    if isinstance(text, str) and (reading := as_in_netlogo(text)):
+        first, last, count = (part.strip() for part in text.split(":"))
+        try:
+            kind.unchecked({name: count})
+        except InputError:
+            return
+        say(f"{name}={text} means {count} values from {first} to {last}. {reading}")
 
 
 def _base(source: Source, settings: dict[str, Any], fixed: Point, first: Point) -> Scenario:

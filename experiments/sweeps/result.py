@@ -1,21 +1,32 @@
 """The result of a sweep, in memory or as a folder."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ...common.disk import PathLike, read_text, write_text
-from ...common.messages import InputError, shown
-from ..folders import claim_folder, locked, write_record
-from ..tables.reading import read_csv, write_csv
-from .folder import RECORD, SERIES, clear_results, read_sweep_record, series_file
+from ...common.disk import PathLike, partial_name, read_text, write_text
+from ...common.messages import InputError, say, shown
+from ...common.write_errors import writing_to
+from ..figures import drawn
+from ..folders import claim_folder, locked
+from ..ownership import SCENARIO, Fingerprint, OwnFiles, listed_files
+from ..tables.edited import Expected
+from ..tables.reading import write_csv
+from ..tables.stored import StoredTable
+from .plan import point_text, run_seed
+from .record import FILES, RECORD, SERIES, own_files, read_sweep_record, series_name
+from .series import SeriesFiles
 from .tables import STATISTICS, Layout, cell, summary_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_ADVICE = "Undo the edit, or give the sweep's command again with --force, which runs nothing twice."
 
 
 class Sweep:
@@ -31,10 +42,11 @@ class Sweep:
         info: dict[str, Any],
         scenario: str,
         runs: pd.DataFrame,
-        series: dict[int, pd.DataFrame] | Path,
+        series: dict[int, pd.DataFrame] | SeriesFiles,
+        inputs: Collection[str] = (),
     ) -> None:
         self.info, self.runs = info, runs
-        self._scenario, self._series = scenario, series
+        self._scenario, self._series, self._inputs = scenario, series, inputs
         self._layout = Layout.of(info)
 
     def __repr__(self) -> str:
@@ -84,58 +96,108 @@ class Sweep:
         )
 
     def save(self, out: PathLike, *, force: bool = False) -> Path:
-        """Write the sweep's folder, which `load` opens. `force` lets it replace another."""
-        folder = claim_folder(out, force)
-        with locked(folder):
-            if folder.resolve() != self._series:
-                clear_results(folder)
+        """Write the sweep's folder, which `load` opens. `force` lets it replace another sweep."""
+        folder, series = claim_folder(out, "sweep", force), {}
+        at_home = isinstance(self._series, SeriesFiles) and self._series.folder == folder.resolve()
+        with locked(folder), writing_to(folder):
+            own = own_files(folder, self._inputs)
+            own.check(FILES, self._scenario)
+            staying = [name for name in own.known if name.startswith(f"{SERIES}/") and at_home]
+            with own.gathering() as incoming:
                 for seed in self.runs["seed"].tolist():
-                    if (series := self._found_series(seed)) is not None:
-                        (folder / SERIES).mkdir(exist_ok=True)
-                        write_csv(series, series_file(folder, seed))
-            write_sweep(self, folder)
+                    if (found := self._found_series(seed)) is not None:
+                        series[series_name(seed)] = incoming / f"{seed}.csv"
+                        write_csv(found, series[series_name(seed)])
+                write_sweep(self, own, incoming, series, staying, afresh=True)
         return folder
 
     def _found_series(self, seed: int) -> pd.DataFrame | None:
-        if not isinstance(self._series, Path):
+        if not isinstance(self._series, SeriesFiles):
             return self._series.get(seed)
-        file = series_file(self._series, seed)
-        return read_csv(file, _worded(self._layout)) if file.is_file() else None
+        if not (found := self._series.find(seed)):
+            return None
+        words = _labels(self._layout)
+        numbers = ["step", "time", *(m.name for m in self._layout.metrics if not m.labels)]
+        advice = "Undo the edit, or remove it and give the sweep's command again."
+        table = StoredTable(found[0], Expected(["step", "time"], numbers, words, ["step"], advice))
+        table.verify(found[1])
+        return table.frame()
 
 
-def write_sweep(result: Sweep, folder: Path) -> None:
-    """Write the tables, the picture and the files that describe them."""
-    from ...viz.plots import save_figure
-
-    write_text(folder / "scenario.toml", result._scenario)
-    write_csv(result.runs, folder / "runs.csv")
-    write_record(folder / RECORD, result.info)
-    write_csv(result.summary, folder / "summary.csv")
-    save_figure(result.plot(), folder / "summary.png")
+def write_sweep(
+    result: Sweep,
+    own: OwnFiles,
+    incoming: Path,
+    series: Mapping[str, Path],
+    staying: Collection[str],
+    afresh: bool,
+) -> dict[str, Fingerprint | None]:
+    """Write the tables and the picture, and put them in place along with these new series."""
+    write_text(incoming / SCENARIO, result._scenario)
+    write_csv(result.runs, incoming / "runs.csv")
+    write_csv(result.summary, incoming / "summary.csv")
+    if picture := drawn(result.plot, "summary.png"):
+        (incoming / "summary.png").write_bytes(picture)
+    new = {name: incoming / name for name in FILES if picture or name != "summary.png"}
+    files = own.replace({**series, **new}, result.info, afresh=afresh, staying=staying)
+    result.info["files"] = files
+    with suppress(OSError):
+        partial_name(own.folder / "runs.csv").unlink()
+    return files
 
 
 def load_sweep(folder: PathLike) -> Sweep:
     """Open a sweep's folder. It runs no code, and needs none of the rules that made the result."""
     folder = Path(folder).expanduser()
-    info = read_sweep_record(folder)
-    if not (folder / "runs.csv").is_file():
+    info = read_sweep_record(folder / RECORD)
+    files = listed_files(info) if "files" in info else None
+    if not (folder / "runs.csv").is_file() or (files is not None and "runs.csv" not in files):
         raise InputError(
             f"the sweep in {folder} is unfinished. Give its command again to carry on."
         )
+    runs = _read_runs(folder / "runs.csv", info, (files or {}).get("runs.csv"))
+    scenario = read_text(folder / SCENARIO, megabytes=200)
+    return Sweep(info, scenario, runs, SeriesFiles(folder.resolve(), files))
+
+
+def _read_runs(path: Path, info: dict[str, Any], written: Fingerprint | None) -> pd.DataFrame:
     layout = Layout.of(info)
     values = {name: [cell(value) for value in info["values"][name]] for name in layout.varied}
-    mixed = [name for name in values if any(isinstance(value, str) for value in values[name])]
     notes = [layout.name("ending"), layout.name("error")]
-    runs = read_csv(folder / "runs.csv", [*mixed, "status", *_worded(layout), *notes])
-    for name in (*layout.varied, "seed", "status", *layout.measures(), *notes):
-        if name not in runs:
-            raise InputError(f"{folder / 'runs.csv'} is damaged: it has no column '{name}'.")
-    for name in mixed:  # such as numbers along with `off`
+    words = values | _labels(layout) | {"status": ("ok", "failed")} | dict.fromkeys(notes, ())
+    numbers = ["replicate", "seed", *(name for name in layout.measures() if name not in words)]
+    key = [*layout.varied, "replicate"]
+    # Release 0.1.0 noted no count of rows, and a sweep that was interrupted could be saved.
+    expected = Expected([*words, *numbers], numbers, words, key, _ADVICE, info["runs"], False)
+    table = StoredTable(path, expected)
+    parsed, runs = table.verify(written), table.frame()
+    if parsed:
+        _restore_seeds(runs, info, path)
+    for name in () if parsed else layout.varied:  # as text, since numbers may stand beside `off`
         typed = {str(value): value for value in values[name]}
-        runs[name] = [typed.get(text, text) for text in runs[name]]
+        runs[name] = [typed.get(text, text) for text in runs[name].fillna("")]
     runs[notes] = runs[notes].fillna("")
-    return Sweep(info, read_text(folder / "scenario.toml", megabytes=200), runs, folder.resolve())
+    return runs
 
 
-def _worded(layout: Layout) -> Iterable[str]:
-    return [metric.name for metric in layout.metrics if metric.labels]
+def _restore_seeds(runs: pd.DataFrame, info: dict[str, Any], path: Path) -> None:
+    """A spreadsheet keeps six digits of a seed. The rest follow from the row's point."""
+    meant = {name: {cell(v): v for v in info["values"][name]} for name in info["varied"]}
+    seeds, rounded = [], 0
+    columns = (runs[name].tolist() for name in ("seed", "replicate", *meant))
+    for found, replicate, *cells in zip(*columns, strict=True):
+        point = {name: meant[name][value] for name, value in zip(meant, cells, strict=True)}
+        seeds.append(run_seed(info["seed"], point, int(replicate)))
+        rounded += found != seeds[-1]
+        if not math.isclose(found, seeds[-1], rel_tol=0.01):
+            row = point_text(point | {"replicate": replicate})
+            raise InputError(f"{path}: the row with {row} has another run's seed. {_ADVICE}")
+    runs["seed"] = seeds
+    if rounded:
+        say(
+            f"A spreadsheet has rounded {rounded:,} of the seeds in {path}; they are restored here."
+        )
+
+
+def _labels(layout: Layout) -> dict[str, tuple[str, ...]]:
+    return {metric.name: metric.labels for metric in layout.metrics if metric.labels}

@@ -3,12 +3,11 @@
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ...common.disk import PathLike, partial_name
+from ...common.disk import PathLike
 from ...common.interrupts import Interrupted, held_interrupts
 from ...common.messages import InputError, say
 from ...common.progress import progress_bar
@@ -19,14 +18,14 @@ from ...engine.options import whole_number
 from ...engine.user_errors import is_ours
 from ...scenarios.files.finding import Source
 from ...scenarios.scenario import Scenario
-from ..tables.reading import write_csv
 from ..workers.pools import ATTEMPTS, LOST, MAX_WORKERS, Pool, Processes
 from ..workers.store import Store, canonical, encoded
-from .folder import SERIES, describe_sweep, opened, series_file, store_key, sweep_scenario_text
+from .folder import SweepFolder, opened
 from .one_run import run_point, why_not_compiled
 from .own_rules import packed, patch_name, patches
 from .plan import Plan, plan_sweep, point_text, run_seed, value_text
-from .result import Sweep, write_sweep
+from .record import describe_sweep, store_key, sweep_scenario_text
+from .result import Sweep
 from .tables import Layout, runs_table
 
 MAX_SERIES_ROWS = 2_000_000
@@ -59,7 +58,7 @@ def sweep(
         scenario: Anything that `build` takes.
         vary: The values of each varied parameter: a list, or text such as "0.5:1:11". Every
             combination is a point.
-        design: Explicit points, a row each: a CSV file, a DataFrame or a list of dicts.
+        design: Explicit points, a row each: a CSV file, a workbook, a DataFrame or a list of dicts.
         replicates: How many runs at each point, each with its own seed.
         workers: How many processes; by default, one for each core. With 1 and no `out`, the runs
             take place in this process.
@@ -68,7 +67,7 @@ def sweep(
         every: In those series, record every so many steps.
         metric: The column or columns that `summary.png` and `plot()` show, if not every metric.
         out: A folder that stores each run as it finishes. The same call carries on there.
-        force: Write to `out` even if it holds other work.
+        force: Replace another sweep in `out`, or write beside other files there.
         progress: Say what will be run, and show a progress bar if the work is long.
         **options: What `build` takes. `seed` is the sweep's, from which each run's is made.
 
@@ -105,11 +104,11 @@ def sweep(
         except KeyboardInterrupt:
             so_far = ledger.result()
             if folder:
-                write_csv(so_far.runs, partial_name(folder / "runs.csv"))
+                folder.keep_unfinished(so_far)
             raise Interrupted(so_far) from None
         result = ledger.result()
         if folder:
-            write_sweep(result, folder)
+            folder.finish(result, store)
     _report_failures(result)
     return result
 
@@ -160,7 +159,12 @@ class _Ledger:
     """The runs of a plan, and those of them that are stored."""
 
     def __init__(
-        self, plan: Plan, info: dict[str, Any], folder: Path | None, store: Store, every: int | None
+        self,
+        plan: Plan,
+        info: dict[str, Any],
+        folder: SweepFolder | None,
+        store: Store,
+        every: int | None,
     ) -> None:
         self.plan, self.info, self.folder, self.store, self.every = plan, info, folder, store, every
         self.store_key = store_key(info)
@@ -197,7 +201,8 @@ class _Ledger:
             self.info,
             sweep_scenario_text(self.plan, self.info["seed"]),
             runs_table(Layout.of(self.info), rows()),
-            self.folder.resolve() if self.folder else self.series,
+            self.folder.series if self.folder else self.series,
+            self.plan.inputs,
         )
 
     def _seed(self, number: int) -> int:
@@ -214,13 +219,12 @@ class _Ledger:
         if not (outcome and self.folder) or "error" in outcome:
             return False
         return self.every is None or (
-            outcome["every"] == self.every and series_file(self.folder, self._seed(number)).exists()
+            outcome["every"] == self.every and bool(self.folder.series.find(self._seed(number)))
         )
 
     def _keep(self, number: int, outcome: dict[str, Any], series: pd.DataFrame | None) -> None:
         if series is not None and self.folder:
-            (self.folder / SERIES).mkdir(exist_ok=True)
-            write_csv(series, series_file(self.folder, self._seed(number)))
+            self.folder.keep_series(self._seed(number), series)
         elif series is not None:
             self.series[self._seed(number)] = series
         self.store.put(self._key(number), encoded(outcome))

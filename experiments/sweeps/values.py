@@ -1,16 +1,13 @@
-"""Reads what a user asks a sweep to vary: lists, ranges and design tables."""
+"""Reads what a user asks a sweep to vary: lists and ranges."""
 
 import math
-import os
 import re
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-import pandas as pd
-
+from ...common.declarations import thousands_hint
 from ...common.messages import InputError, located, shown
-from ..tables.reading import read_table
 
 MAX_RUNS = 1_000_000
 
@@ -40,6 +37,8 @@ def read_vary(vary: Any) -> dict[str, list[Any]]:
 
 def _values(given: Any) -> list[Any]:
     if isinstance(given, str):
+        if ("[" in given or ":" not in given) and (reading := as_in_netlogo(given)):
+            raise InputError(f"cannot read {shown(given)}. {reading}")
         return _range(given) if ":" in given and "[" not in given else _listed(given)
     if isinstance(given, Mapping | bytes) or not isinstance(given, Iterable):
         raise InputError(f"they must be a list; found {shown(given)}.")
@@ -64,7 +63,7 @@ def _listed(text: str) -> list[str]:
     return items
 
 
-def _range(text: str) -> list[float]:
+def _range(text: str) -> list[Any]:
     """Worked out in exact fractions, so that 0.5:1:11 holds the very number written 0.85."""
     try:
         numbers = [float(part) for part in text.split(":")]
@@ -80,27 +79,34 @@ def _range(text: str) -> list[float]:
     if count.denominator > 1 or count < (1 if first == last else 2):
         raise InputError(
             f"the last part of {shown(text)} is how many values to take, not a step. "
-            "It must be a whole number from 2."
+            f"It must be a whole number from 2. {as_in_netlogo(text)}".strip()
         )
+    parts = [part.strip() for part in text.split(":")]
+    for part in parts[2:] or parts:  # these can only be whole numbers
+        if hint := thousands_hint(part):
+            raise InputError(f"{shown(part)} in {shown(text)} is a whole number.{hint}")
     if count > MAX_RUNS:
         raise too_many(math.floor(count), "values")
     gap = (last - first) / max(count - 1, 1)
-    values = (first + gap * index for index in range(int(count)))
-    return [int(value) if value.denominator == 1 else float(value) for value in values]
+    exact = (first + gap * index for index in range(int(count)))
+    values: list[Any] = [int(value) if value.denominator == 1 else float(value) for value in exact]
+    for end, part in ((0, parts[0]), (-1, parts[1])):
+        if thousands_hint(part):  # left as text, for a parameter that is a count to refuse
+            values[end] = part
+    return values
 
 
-def read_design(design: Any, names: Iterable[str]) -> list[tuple[str, dict[str, Any]]]:
-    """A design's rows, each with its place for messages. `names` are the model's parameters."""
-    if isinstance(design, str | os.PathLike):
-        table = read_table(design, expected=names)
-        return [
-            (f"{table.path}, line {line}", row)
-            for line, row in zip(table.lines, table.rows, strict=True)
-        ]
-    rows = design.to_dict("records") if isinstance(design, pd.DataFrame) else design
-    if not (isinstance(rows, list | tuple) and rows and all(isinstance(r, Mapping) for r in rows)):
-        raise InputError(
-            "design must be a CSV file, a DataFrame or a list of dicts, with at least one row; "
-            f"found {shown(design)}."
-        )
-    return [(f"row {number} of the design", dict(row)) for number, row in enumerate(rows, 1)]
+def as_in_netlogo(text: str) -> str:
+    """How to get the values that NetLogo's [first step last] has, if it has three or more."""
+    try:
+        parts = re.split(r"[:\s]+", text.strip(" []"))
+        first, step, last = (Fraction(repr(float(part))) for part in parts)
+        steps = (last - first) / step
+    except (ValueError, ZeroDivisionError):
+        return ""
+    if steps.denominator > 1 or not 2 <= steps < MAX_RUNS:
+        return ""
+    return (
+        f"For NetLogo's {steps + 1} values from {parts[0]} to {parts[2]} in steps of {parts[1]}, "
+        f"write {parts[0]}:{parts[2]}:{steps + 1}."
+    )

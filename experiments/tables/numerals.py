@@ -19,8 +19,8 @@ class Numerals:
         self.decimal: set[str] = set()
         self.thousands: set[str] = set()
         for cell in cells:
-            text = cell.translate(_LOOKALIKES)
-            if _EITHER.fullmatch(text):
+            text = cell if cell.isascii() else cell.translate(_LOOKALIKES)
+            if text.isdigit() or _EITHER.fullmatch(text):
                 continue
             if _PLAIN.fullmatch(text):
                 self.decimal.update(mark for mark in _OTHER if mark in text)
@@ -29,17 +29,18 @@ class Numerals:
                 self.decimal.update(grouped[2] or _OTHER.get(grouped[1], ""))
         if delimiter == "," and self.decimal == {"."}:
             self.thousands.add(",")
+        self.guessed = not self.decimal
         if delimiter != ";" and not self.decimal:  # semicolons are the sign of decimal commas
             self.decimal.add(".")
 
     def rewritten(self, cell: str) -> str:
         """A number with a decimal point and no grouping. Any other text is left as it is."""
-        text = cell.translate(_LOOKALIKES)
+        text = cell if cell.isascii() else cell.translate(_LOOKALIKES)
         if either := _EITHER.fullmatch(text):
             mark = either[1]
             small, large = text.replace(mark, "."), text.replace(mark, "")
-            if self.decimal == {mark}:
-                return small
+            if self.decimal == {mark}:  # a count such as 10.000 is refused unless this is sure
+                return small if self.guessed else re.sub(r"\.000$", ".0", small)
             if self.decimal == {_OTHER[mark]} and mark in self.thousands:
                 return large
             raise InputError(
@@ -50,6 +51,11 @@ class Numerals:
         if grouped := _GROUPED.fullmatch(text):
             return text.replace(grouped[1], "").replace(",", ".")
         return cell
+
+
+def unambiguous(number: str) -> str:
+    """A number with a decimal point, written so that the point cannot be taken for another mark."""
+    return f"{number}0" if _EITHER.fullmatch(number) else number
 
 
 def is_number(text: str) -> bool:

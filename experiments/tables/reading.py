@@ -1,34 +1,24 @@
 """Reads users' tables however they were saved."""
 
-import csv
-import io
-import itertools
-import re
-import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
-from ...common.disk import PathLike, read_text
-from ...common.messages import InputError, say, shown
-from ...common.parameters import plain_name
+from ...common.disk import PathLike
+from ...common.messages import InputError, located, say, shown
+from ...common.progress import progress_bar
+from .headings import Heading, Names
 from .numerals import Numerals, is_number
-from .spreadsheets import as_given, read_csv, write_csv
+from .sheets import DELIMITERS, Row, Sheet, check_size, has_row_names, text_sheets
+from .spreadsheets import read_csv, write_csv
+from .workbooks import file_and_sheet, workbook_sheets
 
 __all__ = ["UserTable", "read_csv", "read_table", "write_csv"]
 
-MAX_MEGABYTES = 50
 HEADER_WITHIN = 100
 """The header is sought among this many rows."""
-
-_DELIMITERS = ("\t", ";", ",", "|")
-_SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
-_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\x1a]")
-
-Row = tuple[int, list[str]]
-"""A line number and the cells that start on that line."""
 
 
 @dataclass(frozen=True)
@@ -36,134 +26,155 @@ class UserTable:
     """A table as text.
 
     Attributes:
-        path: Its file.
-        columns: The names in its header, in lower case with underscores.
-        rows: Each row's trimmed cells by column. Numbers have a decimal point and no grouping.
-        lines: The line of the file on which each row starts.
-        header_line: The line of the header.
+        source: What a message calls it.
+        headings: Its columns by name: an expected name, or else in lower case with underscores.
+        cells: Each column's trimmed cells. Numbers have a decimal point and no grouping.
+        place: Says where the row with an index is, as in "line 7".
     """
 
-    path: Path
-    columns: list[str]
-    rows: list[dict[str, str]]
-    lines: list[int]
-    header_line: int
+    source: str
+    headings: dict[str, Heading]
+    cells: dict[str, list[str]]
+    place: Callable[[int], str]
+
+    def __len__(self) -> int:
+        return len(next(iter(self.cells.values()), ()))
+
+    @property
+    def rows(self) -> list[dict[str, str]]:
+        """Each row's cells by column."""
+        rows = zip(*self.cells.values(), strict=True)
+        return [dict(zip(self.cells, row, strict=True)) for row in rows]
 
 
-def read_table(path: PathLike, expected: Iterable[str] = ()) -> UserTable:
+class _Layout(NamedTuple):
+    """A sheet with its likeliest header."""
+
+    matches: tuple[int, int]
+    looks: tuple[int, ...]
+    sheet: Sheet
+    header: Row
+    row_names: bool
+
+
+def read_table(
+    path: PathLike, expected: Iterable[str] = (), numeric: Callable[[str], bool] | None = None
+) -> UserTable:
     """Read a table with a header and at least one row.
 
     Args:
-        path: A text file whose cells are parted by commas, semicolons, tabs or bars.
-        expected: Names that its columns may have. They tell the header from a title above it,
-            and numbers are then rewritten in those columns only.
+        path: A text file, a workbook, or one of its sheets, as in `counts.xlsx:2019`.
+        expected: Names that its columns may have. They tell the header from a title above it.
+        numeric: Says in which columns to rewrite numbers, if not in the expected ones.
     """
-    path, wanted = Path(path).expanduser(), {plain_name(name) for name in expected}
-    if path.suffix.lower() in _SPREADSHEETS:
-        raise InputError(f"{path} is a spreadsheet's own file. Save the sheet as CSV.")
-    text = unicodedata.normalize("NFC", _INVISIBLE.sub("", read_text(path, MAX_MEGABYTES)))
-    delimiter, (header_line, header) = _find_header(text, wanted, path)
-    names = _names(header, f"{path}, line {header_line}")
-    table = UserTable(path, [name for name in names if name], [], [], header_line)
-
-    for line, cells in _rows(text, delimiter, path):
-        if line < header_line and sum(map(is_number, cells)) > 1:
-            say(f"{path}, line {line} is left out: it is above the header in line {header_line}.")
-        if line <= header_line or cells == header:  # joined files repeat their header
-            continue
-        row = {}
-        for index, (name, cell) in enumerate(itertools.zip_longest(names, cells, fillvalue="")):
-            if name:
-                row[name] = cell
-            elif cell and index:  # pandas and R number the rows in a first column with no name
-                comma = delimiter == "," and is_number(cell)
-                hint = " If a comma is a decimal comma, write a point." if comma else ""
-                raise InputError(
-                    f"{path}, line {line}: {shown(cell)} is in column {index + 1}, which has no "
-                    f"name in the header (line {header_line}).{hint}"
-                )
-        if any(row.values()):
-            table.rows.append(row)
-            table.lines.append(line)
-    if not table.rows:
-        raise InputError(f"{path} has no rows under its header (line {header_line}).")
-    _rewrite_numbers(table, [n for n in table.columns if n in wanted] or table.columns, delimiter)
+    (path, chosen), names = file_and_sheet(Path(path).expanduser()), Names(expected)
+    if path.suffix.lower() == ".numbers":
+        raise InputError(f"{path} is a file of Apple's Numbers. Export it as Excel or CSV.")
+    _, _, sheet, (header_line, header), row_names = _layout(path, chosen, names)
+    check_size(sheet.name, sheet.length - header_line, len(header))
+    with located(f"{sheet.name}, {sheet.place(header_line)}"):
+        if all(is_number(cell) for cell in header if cell):
+            raise InputError("the table needs a header, a first row that names its columns.")
+        headings = names.headings([""] * row_names + header)
+    lines, columns = _body(sheet, (header_line, header), headings)
+    table = UserTable(
+        sheet.name,
+        {heading.name: heading for heading in headings if heading.name},
+        {h.name: cells for h, cells in zip(headings, columns, strict=True) if h.name},
+        lambda index: sheet.place(lines[index]),
+    )
+    wanted = list(filter(numeric or set(names.plain.values()).__contains__, table.cells))
+    # As in a file with semicolons, a number that a workbook holds as text may be any country's.
+    _rewrite_numbers(table, wanted or list(table.cells), sheet.delimiter or ";")
     return table
 
 
-def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
-    """The rows that hold anything but a comment, without their empty cells at the end."""
-    text = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
-    line = 1
-    try:
-        for raw in reader:
-            cells = [as_given(_unwrapped(cell.strip())) for cell in raw]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells and not (cells[0].startswith("# ") and not any(map(is_number, cells))):
-                yield line, cells
-            line = reader.line_num + 1
-    except csv.Error:
-        raise InputError(
-            f'{path}, line {line}: a quotation mark (") is not closed at the end of its cell, '
-            f"or the cell is longer than {csv.field_size_limit():,} characters."
-        ) from None
-
-
-def _unwrapped(cell: str) -> str:
-    """The content of ="007", which some programs write to keep a cell from being converted."""
-    return cell[2:-1] if len(cell) > 2 and cell.startswith('="') and cell.endswith('"') else cell
-
-
-def _find_header(text: str, wanted: set[str], path: Path) -> tuple[str, Row]:
-    """The delimiter and the row that give the most expected names, or else the most columns."""
-    declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
-    candidates: list[tuple[tuple[int, ...], str, Row]] = []
-    for delimiter in [declared[1]] if declared and declared[1] in _DELIMITERS else _DELIMITERS:
-        rows: list[Row] = []
-        with suppress(InputError):  # it is raised again if this is the delimiter
-            rows.extend(itertools.islice(_rows(text, delimiter, path), HEADER_WITHIN))
-        rows = [row for row in rows if not (declared and row[0] == 1)]
-        if not rows:
-            continue
-        usual = Counter(len(cells) for _, cells in reversed(rows)).most_common(1)[0][0]
-        header = max(rows, key=lambda row: (_matches(row, wanted), len(row[1]) >= usual))
-        if usual > len(rows[0][1]) and not _matches(header, wanted) and _is_data(header):
-            header = rows[0]  # its rows are too long, which is reported with their line
-        parted = not any(mark in cell for mark in _DELIMITERS for cell in header[1])
-        score = _matches(header, wanted), not _is_data(header), len(header[1]), parted
-        candidates.append((score, delimiter, header))
-    if not candidates:
-        next(_rows(text, ",", path), None)
+def _layout(path: Path, chosen: str | None, names: Names) -> _Layout:
+    """The sheet or delimiter, and the row, with the most expected names, or else most columns."""
+    workbook = workbook_sheets(path, chosen)
+    sheets = text_sheets(path) if workbook is None else workbook
+    layouts = [layout for sheet in sheets if (layout := _with_header(sheet, names))]
+    if len(sheets) > 1 and layouts and layouts[-1].sheet.delimiter == " ":
+        spaced = layouts.pop()  # names and titles have spaces too, so it must do better
+        if spaced.row_names or spaced.matches[0] > max([1, *(o.matches[0] for o in layouts)]):
+            layouts.append(spaced)
+    if not layouts:
+        for sheet in sheets:
+            next(sheet.rows(), None)
         raise InputError(f"{path} is empty.")
-    _, delimiter, header = max(candidates, key=lambda candidate: candidate[0])
-    return delimiter, header
+    best = max(layouts, key=lambda layout: (layout.matches, layout.looks))
+    if workbook and len(layouts) > 1:
+        rivals = [o.sheet.name for o in layouts if o.matches[0] >= min(best.matches[0], 2)]
+        if len(rivals) > 1:
+            choices = " or ".join(f'"{name}"' for name in rivals[:4])
+            raise InputError(f"{path} has several sheets that could be meant. Give {choices}.")
+        say(f"Of the sheets in {path}, only {best.sheet.name} is read.")
+    return best
+
+
+def _with_header(sheet: Sheet, names: Names) -> _Layout | None:
+    if not (rows := sheet.first_rows(HEADER_WITHIN)):
+        return None
+    usual = Counter(len(cells) for _, cells in reversed(rows)).most_common(1)[0][0]
+    header = max(rows, key=lambda row: (names.score(row[1]), len(row[1]) >= usual))
+    if usual > len(rows[0][1]) and not any(names.score(header[1])) and _is_data(header):
+        header = rows[0]  # its rows have names, or are too long, which is reported with their line
+    parted = not any(mark in cell for mark in DELIMITERS for cell in header[1])
+    row_names = has_row_names(sheet, header, [row for row in rows if row[0] > header[0]])
+    looks = not _is_data(header), len(header[1]), parted, row_names
+    return _Layout(names.score(header[1]), looks, sheet, header, row_names)
 
 
 def _is_data(row: Row) -> bool:
     return any(map(is_number, row[1]))
 
 
-def _matches(row: Row, wanted: set[str]) -> int:
-    return len(wanted.intersection(map(plain_name, row[1])))
-
-
-def _names(header: list[str], place: str) -> list[str]:
-    if all(is_number(cell) for cell in header if cell):
-        raise InputError(f"{place}: the table needs a header, a first row that names its columns.")
-    names = [plain_name(cell) for cell in header]
-    for name, count in Counter(names).items():
-        if name and count > 1:
-            raise InputError(f"{place}: the column {shown(name)} appears twice.")
-    return names
+def _body(
+    sheet: Sheet, header: Row, headings: Sequence[Heading]
+) -> tuple[list[int], list[list[str]]]:
+    """The line of each row under the header, and each column's cells."""
+    width, above = len(headings), sheet.place(header[0])
+    # pandas and R number the rows in a first column with no name.
+    first = int(not headings[0].name)
+    nameless = [index for index in range(1, width) if not headings[index].name]
+    lines: list[int] = []
+    flat: list[str] = []
+    with progress_bar("Reading", sheet.length) as report:
+        for line, cells in sheet.rows():
+            if line < header[0] and sum(map(is_number, cells)) > 1:
+                say(f"{sheet.name}, {sheet.place(line)} is left out: it is above the header.")
+            if line <= header[0] or cells == header[1]:  # joined files repeat their header
+                continue
+            if len(cells) <= first:
+                continue
+            cells += [""] * (width - len(cells))
+            for index in (
+                (*nameless, *range(width, len(cells))) if nameless or cells[width:] else ()
+            ):
+                if cell := cells[index]:
+                    comma = sheet.delimiter == "," and is_number(cell)
+                    hint = " If a comma is a decimal comma, write a point." if comma else ""
+                    raise InputError(
+                        f"{sheet.name}, {sheet.place(line)}: {shown(cell)} is in column "
+                        f"{index + 1}, which has no name in the header ({above}).{hint}"
+                    )
+            flat += cells
+            lines.append(line)
+            if not len(lines) % 10_000:
+                report(line)
+    if not lines:
+        raise InputError(f"{sheet.name} has no rows under its header ({above}).")
+    return lines, [flat[index::width] for index in range(width)]
 
 
 def _rewrite_numbers(table: UserTable, columns: list[str], delimiter: str) -> None:
-    numerals = Numerals({row[name] for row in table.rows for name in columns}, delimiter)
-    for line, row in zip(table.lines, table.rows, strict=True):
-        for name in columns:
+    distinct = {name: dict.fromkeys(table.cells[name], "") for name in columns}
+    numerals = Numerals((cell for cells in distinct.values() for cell in cells), delimiter)
+    for name, rewritten in distinct.items():
+        for cell in rewritten:
             try:
-                row[name] = numerals.rewritten(row[name])
+                rewritten[cell] = numerals.rewritten(cell)
             except InputError as error:
-                raise InputError(f"{table.path}, line {line}: {name} {error}") from None
+                place = table.place(table.cells[name].index(cell))
+                raise InputError(f"{table.source}, {place}: {name} {error}") from None
+        table.cells[name] = list(map(rewritten.__getitem__, table.cells[name]))

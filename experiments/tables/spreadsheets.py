@@ -45,7 +45,20 @@ def write_csv(frame: "pd.DataFrame", path: PathLike) -> None:
         return as_text(re.sub("\r\n?", "\n", value)) if isinstance(value, str) else value
 
     with whole_file(Path(path)) as partial:
-        _with_text(frame, guarded).to_csv(partial, index=False, lineterminator="\n")
+        _with_text(frame, guarded).to_csv(
+            partial, index=False, lineterminator="\n", encoding=encoding_for(_texts(frame))
+        )
+
+
+def encoding_for(texts: Iterable[str]) -> str:
+    """UTF-8. Excel reads it as a local code page unless it starts with a byte-order mark."""
+    return "utf-8" if all(map(str.isascii, texts)) else "utf-8-sig"
+
+
+def _texts(frame: "pd.DataFrame") -> Iterator[str]:
+    yield from map(str, frame.columns)
+    for name in frame.select_dtypes(exclude=["number", "bool"]).columns:
+        yield from map(str, frame[name].tolist())
 
 
 def read_csv(path: Path, words: Iterable[str] = ()) -> "pd.DataFrame":

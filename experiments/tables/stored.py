@@ -1,12 +1,16 @@
 """A table in a result folder, which is parsed only when it is asked for."""
 
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from ...common.messages import InputError
+from ...common.messages import InputError, say
+from ..ownership import Fingerprint, fingerprint
+from . import sheets
+from .edited import Expected, reread
 from .spreadsheets import read_chunks
 
 KEPT_BYTES = 8_000_000
@@ -16,21 +20,47 @@ CHUNK_ROWS = 50_000
 
 
 class StoredTable:
-    """A CSV file with the given columns, of which `words` hold text."""
+    """A CSV file that we wrote.
 
-    def __init__(self, path: Path, columns: Sequence[str], words: Sequence[str]) -> None:
-        self.path, self.words = path.resolve(), words
+    Attributes:
+        plain: Whether it is still in the form in which it was written.
+    """
+
+    def __init__(self, path: Path, expected: Expected) -> None:
+        self.name, self.path, self.expected = path, path.resolve(), expected
+        self.plain = True
         self._frame: pd.DataFrame | None = None
         try:
             self._stamp = self._stamp_now()
             self._content = path.read_bytes() if self._stamp[0] <= KEPT_BYTES else None
         except OSError as error:
             raise InputError(f"cannot read {path}: {error.strerror}.") from None
-        found = next(self._read(rows=1)).columns
-        if missing := [name for name in columns if name not in found]:
-            raise InputError(
-                f"{path} has no column '{missing[0]}'. It has been changed since it was written."
+
+    def verify(self, written: Fingerprint | None) -> bool:
+        """Check the file against the record's fingerprint, or else against what is expected.
+
+        Returns whether it had to be parsed.
+        """
+        found, expected = fingerprint(self.name), self.expected
+        if found == written:
+            return False
+        if written:
+            expected = replace(expected, rows=written.get("rows"), certain=True)
+        if self._stamp[0] > sheets.MAX_MEGABYTES * 10**6:
+            expected.check_rows(self.name, found["rows"])
+            if not written:
+                return False
+        frame, plain = reread(self.name, expected)
+        self._frame, self.plain = frame, plain and not written
+        if "step" in expected.key and not frame["step"].is_monotonic_increasing:
+            self._frame = frame.sort_values("step", kind="stable", ignore_index=True)
+            self.plain = False
+        if not self.plain:
+            say(
+                f"{self.name} has been changed since it was written. Its rows are all there, but "
+                "a spreadsheet may have rounded its numbers."
             )
+        return True
 
     def frame(self) -> pd.DataFrame:
         """The whole table."""
@@ -46,14 +76,14 @@ class StoredTable:
         """Write the file's bytes elsewhere."""
         if self._content is None:
             self._check_unchanged()
-            shutil.copy2(self.path, path)  # with its time, in case it replaces the original
+            shutil.copyfile(self.path, path)
         else:
             path.write_bytes(self._content)
 
     def _read(self, rows: int | None) -> Iterator[pd.DataFrame]:
         if self._content is None:
             self._check_unchanged()
-        return read_chunks(self.path, self.words, rows, self._content)
+        return read_chunks(self.path, self.expected.words, rows, self._content)
 
     def _stamp_now(self) -> tuple[int, int]:
         status = self.path.stat()

@@ -12,18 +12,23 @@ import pandas as pd
 
 from ...common.disk import partial_name
 from ...common.messages import InputError
-from .spreadsheets import as_text, read_chunks
+from ...common.write_errors import patiently
+from .spreadsheets import as_text, encoding_for, read_chunks
 
 _ROWS_AT_ONCE = 5000
 
 
-def csv_blocks(frame: pd.DataFrame, whole: Collection[str], header: bool) -> Iterator[bytes]:
+def csv_blocks(
+    frame: pd.DataFrame, whole: Collection[str], header: bool, words: Collection[str] = ()
+) -> Iterator[bytes]:
     """A table as CSV, with counts in the `whole` columns even where a gap has made them floats.
 
-    A cell's text depends on its value alone, never on which rows are written with it.
+    A cell's text depends on its value alone, never on which rows are written with it. So the
+    `words` that any row may come to hold decide the encoding.
     """
     if header:
-        yield (",".join(map(_word, frame.columns)) + "\n").encode()
+        names = ",".join(map(_word, frame.columns)) + "\n"
+        yield names.encode(encoding_for([names, *words]))
     columns = [(frame[name].to_numpy(), name in whole) for name in frame.columns]
     for start in range(0, len(frame), _ROWS_AT_ONCE):
         cells = [_cells(array[start : start + _ROWS_AT_ONCE], count) for array, count in columns]
@@ -63,8 +68,8 @@ class Mark:
 class Stream:
     """A table that grows under a `.partial` name, and can be cut back to an earlier `Mark`."""
 
-    def __init__(self, path: Path) -> None:
-        self.path, self.partial = path, partial_name(path)
+    def __init__(self, path: Path, words: Collection[str]) -> None:
+        self.path, self.partial, self.words = path, partial_name(path), words
         self.mark = Mark()
         self.columns: list[str] = []
         """Its header. Work that carries on keeps it, though this version would write another."""
@@ -76,16 +81,16 @@ class Stream:
             self.columns = list(frame.columns)
         elif list(frame.columns) != self.columns:
             frame = frame.reindex(columns=self.columns)
-        with self.partial.open("r+b" if size else "wb") as file:
+        with patiently(self.partial.open, "r+b" if size else "wb") as file:
             file.seek(size)
-            for block in csv_blocks(frame, whole, header=not size):
+            for block in csv_blocks(frame, whole, not size, self.words):
                 file.write(block)
                 size, checksum = size + len(block), zlib.crc32(block, checksum)
         self.mark = Mark(size, checksum)
 
     def sync(self) -> Mark:
         """Make sure that the rows so far would survive a power cut."""
-        with self.partial.open("r+b") as file:
+        with patiently(self.partial.open, "r+b") as file:
             os.fsync(file.fileno())
         return self.mark
 
@@ -98,20 +103,23 @@ class Stream:
                 while block := file.read(min(left, 1 << 22)):
                     left, checksum = left - len(block), zlib.crc32(block, checksum)
         if left or checksum != mark.checksum:
-            raise InputError(
-                f"cannot resume: {path} has been changed or removed since the checkpoint. "
-                "Choose another folder, or start again with --force."
-            )
+            raise changed_since_checkpoint(path)
 
     def reopen(self, mark: Mark) -> None:
-        """Go back to `mark`, also in a table that was given its name after Ctrl-C."""
-        if self.path.exists() and not self.partial.exists():
-            self.path.replace(self.partial)
+        """Go back to `mark`."""
         if mark.size:
             self.columns = list(next(read_chunks(self.partial, [], 1)).columns)
         self.mark = mark
 
-    def publish(self) -> Path:
-        """Give the table its name."""
-        os.truncate(self.partial, self.sync().size)
-        return self.partial.replace(self.path)
+    def finish(self) -> Path:
+        """Cut off what a broken write left. The file keeps its `.partial` name."""
+        patiently(os.truncate, self.partial, self.sync().size)
+        return self.partial
+
+
+def changed_since_checkpoint(path: Path) -> InputError:
+    """The error for a table that a run cannot carry on."""
+    return InputError(
+        f"cannot resume: {path} has been changed or removed since the checkpoint. "
+        "Choose another folder, or start again with --force in place of --resume."
+    )

@@ -81,10 +81,12 @@ class Store:
             self._db.create_function("renamed", 1, renamed)
             self._db.execute("UPDATE OR REPLACE jobs SET key = renamed(key)")
 
-    def clear(self) -> None:
-        """Forget everything."""
+    def forget(self, prefix: str, *, others: bool = False) -> None:
+        """Drop the texts whose keys start so, or else all the `others`."""
         with self._explained():
-            self._db.execute("DELETE FROM jobs")
+            self._db.execute(
+                "DELETE FROM jobs WHERE (substr(key, 1, ?) = ?) != ?", (len(prefix), prefix, others)
+            )
 
     def close(self) -> None:
         """Let go of the file."""

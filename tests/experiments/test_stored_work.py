@@ -17,7 +17,7 @@ import pytest
 import packhunt
 from packhunt import InputError, Metric
 from packhunt.experiments.runs import plan as run_plan
-from packhunt.experiments.sweeps import folder as sweep_folder
+from packhunt.experiments.sweeps import record as sweep_record
 from packhunt.experiments.workers import jobs
 from packhunt.papers import reproducing
 
@@ -124,7 +124,7 @@ def test_edit_to_the_users_own_file_refuses_across_versions(carry_on, name):
 @pytest.mark.parametrize("name", ["hunt", "sweep"])
 @pytest.mark.slow
 def test_other_built_in_rules_refuse_only_within_one_version(carry_on, monkeypatch, name):
-    for module in (run_plan, sweep_folder):
+    for module in (run_plan, sweep_record):
         monkeypatch.setattr(module, "built_in_rules", lambda model: "edited")
     with monkeypatch.context() as patch:
         patch.setitem(reproducing.versions(), "packhunt", "0.1.0")

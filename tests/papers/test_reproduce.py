@@ -59,7 +59,7 @@ def paper(monkeypatch, folder):
             raise KeyboardInterrupt
         (nine,) = lab.map(square, [(3,)], "second")
         yield Claim("two <b>squared</b>", 4, four, source="a & b", reason="never shown")
-        yield Claim("three squared", 10, nine, 0.5, source="Fig. 1", reason="A misprint.")
+        yield Claim("three squared", 10, nine, 0.5, source="Fig. 1, β", reason="A misprint.")
         yield Gap("Fig. 2", "We lack its data.")
         yield Exhibit(
             "fig1", "Fig. 1", "Squares.", panels(1, 1)[0], pd.DataFrame({"y": [4, 9]}), "few"
@@ -79,6 +79,7 @@ def test_folder_holds_claims_figures_and_a_page_that_stands_alone(paper, cli):
         ["agrees", ""],
         ["differs", "A misprint."],
     ]
+    assert Path("r/claims.csv").read_bytes().startswith(b"\xef\xbb\xbf")  # or Excel garbles the β
     assert pd.read_csv("r/hunt-fig1.csv")["y"].tolist() == [4, 9]
 
     links, text = [], []
@@ -94,6 +95,23 @@ def test_folder_holds_claims_figures_and_a_page_that_stands_alone(paper, cli):
     assert [link[:14] for link in links] == ["#hunt", "data:image/png"]
     for words in ("two <b>squared</b>", "A misprint.", "We lack its data.", "Scaled down: few"):
         assert words in "".join(text)
+
+
+def test_force_replaces_only_the_reproductions_own_files_and_only_at_the_end(paper, cli):
+    Path("r").mkdir()
+    Path("r/index.html").write_text("my site")
+    code, _, err = cli("reproduce hunt --workers 1 --out r --force")
+    assert (code, "index.html was not written by packhunt" in err) == (2, True)
+    Path("r/index.html").rename("r/hunt-notes.csv")
+    assert cli("reproduce hunt --workers 1 --out r --force")[0] == 0
+    Path("r/claims.csv").write_text("my verdicts")
+    paper.interrupt = True
+    assert cli("reproduce herds --workers 1 --out r --force")[0] == 130
+    assert Path("r/hunt-fig1.png").exists()
+    paper.interrupt = False
+    assert cli("reproduce herds --workers 1 --out r")[0] == 0
+    assert [path.name for path in Path("r").glob("hunt*")] == ["hunt-notes.csv"]
+    assert Path("r/claims-kept.csv").read_text() == "my verdicts"
 
 
 def test_interrupted_reproduction_carries_on(paper, cli):

@@ -4,6 +4,7 @@ import json
 import runpy
 from pathlib import Path
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,7 +15,7 @@ import packhunt
 from packhunt import InputError
 from packhunt.worlds.herds.species import SPECIES
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+EXAMPLES = Path(__file__).parents[3] / "examples"
 SAMPLE = EXAMPLES / "census_simulated.csv"
 EXACT = "density,herd_density\n1,0.1\n4,0.2\n16,0.4\n"
 pytestmark = pytest.mark.usefixtures("folder")
@@ -78,7 +79,7 @@ def test_sample_is_what_its_script_writes_and_follows_table_1():
 def test_zero_missing_and_total_rows_are_left_out_and_counted(caplog):
     rows = EXACT.replace("\n", ",x\n").replace("x", "note", 1) + "0,0\n3,0\nNA,1\n21,0.7,Total\n"
     (found,) = fit(rows)
-    assert (found["rows"], found["left_out"]) == (3, 3)
+    assert (found["rows"], found["left_out"]) == (3, 4)
     assert found["herding_exponent"] == pytest.approx(0.5)
     for words in ("2 rows with a zero count", "1 row with a missing count (line 7)", "of totals"):
         assert words in caplog.text
@@ -130,3 +131,21 @@ def test_plot_is_drawn_and_replaces_a_file_only_by_force(cli):
     assert Path("fit.png").read_text() == "mine"
     assert cli("fit c.csv --plot fit.png --force")[0] == 0
     assert Image.open("fit.png").width > 500
+
+
+def test_a_script_that_no_font_has_gets_one_notice_and_a_straight_table(cli, monkeypatch, recwarn):
+    monkeypatch.setattr("matplotlib.font_manager.findSystemFonts", list)
+    rows = (f"斑马,{line}\n" for line in EXACT.splitlines()[1:])
+    Path("c.csv").write_text("species,density,herd_density\n" + "".join(rows), encoding="utf-8")
+    code, out, err = cli("fit c.csv --plot fit.png")
+    assert (code, err.count("No font on this computer has all the letters of '斑马'")) == (0, 1)
+    assert [warning for warning in recwarn if "Glyph" in str(warning.message)] == []
+    assert out.splitlines()[1].startswith("斑马     3")  # each of the two takes two columns
+
+
+def test_letters_that_the_usual_font_lacks_come_from_another(monkeypatch, caplog):
+    other = Path(matplotlib.get_data_path(), "fonts", "ttf", "STIXGeneral.ttf")
+    monkeypatch.setattr("matplotlib.font_manager.findSystemFonts", lambda: [str(other)])
+    rows = (f"zebra Ⓐ,{line}\n" for line in EXACT.splitlines()[1:])
+    fit("species,density,herd_density\n" + "".join(rows), plot="fit.svg")
+    assert "STIXGeneral" in Path("fit.svg").read_text(encoding="utf-8") and not caplog.messages

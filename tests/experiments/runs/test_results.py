@@ -253,7 +253,7 @@ def test_result_of_format_1_opens():
         ("run.json", '"format": 1,', '"format": 1', "line 3: it is damaged"),
         ("run.json", '"ending"', '"end"', "no valid 'ending'"),
         ("run.json", '"labels"', '"words"', "damaged"),
-        ("metrics.csv", ",", ";", "no column 'step'"),
+        ("metrics.csv", "step,", "stop,", "no column 'step'"),
     ],
 )
 def test_newer_or_damaged_result_is_refused(file, old, new, words):

@@ -330,7 +330,7 @@ def test_failed_run_keeps_its_rows_and_its_error(broken, track):
 
 
 def test_error_in_saving_a_failed_run_does_not_hide_the_first(broken, monkeypatch, caplog):
-    monkeypatch.setattr(results, "write_record", lambda *_: [][0])
+    monkeypatch.setattr(results, "write_text", lambda *_: [][0])
     assert str(broken("raise 8", out="a")) == "no way"
     assert "could not be saved" in caplog.text
 

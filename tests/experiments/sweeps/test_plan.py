@@ -85,12 +85,39 @@ def test_a_design_is_crossed_with_the_grid():
         ("alpha,beta\n0.5,0.5\n0.50,0.5\n", "line 3: this point is also at .*line 2"),
         ("alpha,bta\n0.5,0.5\n", "unknown parameter 'bta'. Did you mean 'beta'"),
         ("alpha,seed\n0.5,1\n", "give --replicates"),
+        ("inside,outside\n11,1\n10,0\n", "line 2: outside must be .* Did you mean '01'"),
+        ("alpha,width\n0.5,30\n", "unknown parameter 'width'"),
+        ("alpha,order\n0.5,shuffled\n", "unknown parameter 'order'"),
+        ("alpha,engine\n0.5,agents\n", "engine is not a parameter"),
+        ("size\n1.000\n", "line 2: size must be .* 1000, or 1"),
     ],
 )
 def test_a_fault_in_a_design_is_placed(tmp_path, text, message):
     (tmp_path / "design.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         points(design=tmp_path / "design.csv")
+
+
+def test_a_design_may_have_remarks_units_and_fixed_decimals(tmp_path, caplog):
+    (file := tmp_path / "design.csv").write_text(
+        "ID,wolves,safe.distance (m),prey,Remarks,Who asked\n"
+        "1,3.000,0.750,elk,checked,the lab\n2,5.000,1.500,bison,,\n"
+    )
+    rows = [(3, 0.75, "elk"), (5, 1.5, "bison")]
+    frame = pd.read_csv(file).rename(columns={"safe.distance (m)": "safe_distance"})
+    for design in (file, frame):
+        assert [tuple(point.values()) for point in points("hunt", design=design)] == rows
+    assert "'remarks' is no parameter" in caplog.text and "nothing is converted" in caplog.text
+
+
+def test_a_range_that_reads_as_netlogos_is_pointed_out(caplog):
+    points(vary={"alpha": "0:1:11"})  # NetLogo's would end at 11, which alpha cannot be
+    points("hunt", vary={"noise": "0:0.3:4"})
+    assert caplog.messages == []
+    assert points("hunt", vary={"fear": "0:0.5:2"}) == [{"fear": 0}, {"fear": 0.5}]
+    assert "NetLogo's 5 values" in caplog.text and "write 0:2:5" in caplog.text
+    with pytest.raises(InputError, match="write 0:2:5"):
+        points("hunt", vary={"fear": "[0 0.5 2]"})
 
 
 class Bounds(packhunt.Parameters):
@@ -123,6 +150,11 @@ def test_values_are_checked_together_at_each_point_and_only_there():
         ("--vary alpha=0,5:1:11", "Write a decimal point"),
         ("--vary alpha=0.5:1", "needs a count"),
         ("--vary alpha=0.5:1:0.1", "not a step"),
+        ("--vary alpha=0:0.1:1", "write 0:1:11"),
+        ("--vary size=10:10:50", "write 10:50:5"),
+        ("--vary size=5.000:9.000:3", "5000, or 5"),
+        ("--vary size=5.000:9.000", "5000, or 5"),
+        ("--vary alpha=0:1:2.000", "2000, or 2"),
         ("--vary alpha=0:1:2:3", "cannot read"),
         ("--vary alpha=0:inf:3", "cannot read"),
         ("--vary alpha=0.5,,0.6", "cannot read"),

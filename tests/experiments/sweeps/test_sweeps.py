@@ -21,7 +21,6 @@ from packhunt.experiments.folders import locked
 from packhunt.experiments.sweeps import one_run, sweeping
 from packhunt.experiments.workers.pools import Pool
 from packhunt.scenarios.catalog import MODELS
-from packhunt.viz import plots
 
 
 class ClockParameters(packhunt.Parameters):
@@ -68,8 +67,7 @@ class StuckClock(Clock):
 def in_this_process(monkeypatch):
     """No workers, and a blank picture: both are slow, and have their own tests."""
     monkeypatch.setattr(sweeping, "_pool", lambda scenario, *_, **__: (Pool(), scenario))
-    monkeypatch.setattr(sweeping.Sweep, "plot", lambda self: None)
-    monkeypatch.setattr(plots, "save_figure", lambda figure, path: path.touch())
+    monkeypatch.setattr("packhunt.experiments.sweeps.result.drawn", lambda *_: b"blank")
     monkeypatch.setenv("CLOCKS", "")
 
 

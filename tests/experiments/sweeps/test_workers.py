@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
+import psutil
 import pytest
 
 import packhunt
@@ -81,8 +82,6 @@ def wait_for(condition):
 
 
 def workers_alive():
-    psutil = pytest.importorskip("psutil")
-
     def alive(pid):
         try:
             return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE

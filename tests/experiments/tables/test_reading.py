@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -10,7 +11,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from packhunt import InputError
-from packhunt.experiments.tables import reading as tables
+from packhunt.common import progress
+from packhunt.experiments.tables import sheets
 from packhunt.experiments.tables.reading import read_csv, read_table, write_csv
 from packhunt.experiments.tables.spreadsheets import as_given, as_text
 
@@ -62,12 +64,12 @@ SAVED = {
 @pytest.mark.parametrize("way", SAVED)
 def test_table_reads_the_same_however_it_was_saved(way, expected):
     table = read(SAVED[way], expected)
-    assert (table.columns, table.rows) == (list(COLUMNS), ROWS)
+    assert (list(table.cells), table.rows) == (list(COLUMNS), ROWS)
 
 
 def test_rows_know_their_lines():
     table = read('Title\n\nspecies,density\n"two\nlines",1\n\nzebra\n')
-    assert (table.header_line, table.lines) == (3, [4, 7])
+    assert [table.place(0), table.place(1)] == ["line 4", "line 7"]
     assert table.rows[1] == {"species": "zebra", "density": ""}
 
 
@@ -119,9 +121,72 @@ def test_guessed_code_page_and_numbers_above_the_header_are_announced(caplog):
 
 
 def test_file_past_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(tables, "MAX_MEGABYTES", 1)
+    monkeypatch.setattr(sheets, "MAX_MEGABYTES", 1)
     with pytest.raises(InputError, match="limit of 1 MB"):
         read(PLAIN * 20_000)
+
+
+R_TABLE = (
+    '"species" "density" "herd.density"\n"1" "gnou à queue" 1234.5 0.25\n"2" "zebra" 26 1.125\n'
+)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        R_TABLE,
+        re.sub(r'(?<=["\d]) ', "\t", R_TABLE),
+        re.sub(r'(?<=["\d]) ', ",", R_TABLE),
+        re.sub(r'(?<=["\d]) ', "\t", R_TABLE).replace('"', ""),
+        re.sub(r'\n"\d" ', "\n", R_TABLE),
+        R_TABLE.replace('"1"', '"first"').replace('"2"', '"second"'),
+        PLAIN.replace("herd_density", "Herd.density..per.km..").replace(",d", ",D"),
+        PLAIN.replace(",density,herd_density", ",Density (per km²),Herd density [1/km²]"),
+    ],
+)
+def test_units_and_rs_ways_of_writing_are_read(text):
+    assert read(text).rows == ROWS
+
+
+def test_a_column_with_a_note_gives_way_to_the_one_that_is_meant():
+    for meant in ("density", "Density (per km²)"):
+        assert read(f"Density (SE),{meant}\n1,2\n").cells["density"] == ["2"]
+    with pytest.raises(InputError, match=r"twice, as 'Density \(2019\)' and"):
+        read("Density (2019),Density (2020)\n1,2\n")
+
+
+def test_decimal_commas_are_not_taken_for_row_names():
+    with pytest.raises(InputError, match="decimal comma"):
+        read("density,herd_density\n1,5,3\n2,5,4\n3,5,6\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("density\n" + "1\n" * 2_000_001, "2,000,001 rows, and the limit is 2,000,000"),
+        ("density" + ",a" * 20_000 + "\n1\n", "20,001 columns"),
+        ("density" + ",a" * 9999 + "\n1" * 9000 + "\n", "90,000,000 cells"),
+    ],
+    ids=["long", "wide", "both"],
+)
+def test_table_that_would_take_too_long_is_refused(text, words):
+    with pytest.raises(InputError, match=words):
+        read(text)
+
+
+def test_long_table_shows_progress(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "PATIENCE", 0)
+    monkeypatch.setattr(progress, "LOG_INTERVAL", 0)
+    read("density\n" + "1\n" * 20_000)
+    assert "Reading: 50%" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("word", "marked"), [("beta", False), ("β", True)])
+def test_text_beyond_ascii_gets_the_mark_that_excel_needs(word, marked):
+    for frame in (pd.DataFrame({"claim": [word]}), pd.DataFrame({word: [1]})):
+        write_csv(frame, "out.csv")
+        assert Path("out.csv").read_bytes().startswith(b"\xef\xbb\xbf") == marked
+        assert read_csv(Path("out.csv")).equals(frame)
 
 
 @given(st.binary(max_size=30) | st.text('ab1.,;"\t\n #=', max_size=30))
@@ -131,7 +196,7 @@ def test_any_content_is_read_or_refused_without_a_crash(content):
     except InputError as error:
         assert "t.csv" in str(error)
     else:
-        assert all(list(row) == table.columns for row in table.rows)
+        assert all(list(row) == list(table.cells) for row in table.rows)
 
 
 @given(st.text("'=+-@ \ta1", max_size=5))

@@ -1,0 +1,3 @@
+"""The herding law, fitted to a user's census."""
+
+__all__: list[str] = []

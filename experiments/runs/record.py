@@ -1,0 +1,83 @@
+"""`run.json`, and what it says of the files beside it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ...common.messages import InputError, say
+from ...engine.model import Model
+from ..folders import read_record
+from ..ownership import SCENARIO, OwnFiles, listed_files, unlisted
+from ..tables.edited import Expected
+from ..tables.stored import StoredTable
+
+FORMAT = 1
+RECORD, METRICS, AGENTS = "run.json", "metrics.csv", "agents.csv"
+UNFINISHED = ("interrupted", "failed")
+
+_NEEDED = {
+    "name": str, "model": str, "seed": int, "engine": str, "steps": int, "ending": str,
+    "step_length": int | float, "time_unit": str, "parameters": dict, "metrics": list,
+    "events": list, "last": dict,
+}  # fmt: skip
+_ADVICE = "Undo the edit, or repeat the run from the folder's scenario.toml."
+
+
+def read_info(folder: Path) -> dict[str, Any]:
+    """A folder's `run.json`."""
+    info = read_record(folder / RECORD, FORMAT)
+    for key, kind in _NEEDED.items():
+        if not isinstance(info.get(key), kind):
+            raise InputError(f"{folder / RECORD} is damaged: it has no valid '{key}'.")
+    return info
+
+
+def file_names(track: bool) -> list[str]:
+    """What a run writes beside its record."""
+    return [SCENARIO, METRICS, *[AGENTS] * track, "metrics.png", "final.png"]
+
+
+def own_files(folder: Path, model: Model | None) -> OwnFiles:
+    """What earlier runs wrote in a folder that this model's run is to go to."""
+
+    def implied(folder: Path, info: dict[str, Any]) -> dict[str, Any]:
+        return unlisted(folder, file_names(bool(info.get("track"))))
+
+    origin = model._origin if model else None
+    return OwnFiles(folder, "run", FORMAT, implied, origin.inputs if origin else ())
+
+
+def words_of(info: Mapping[str, Any], table: str) -> list[str]:
+    """The text that a table's rows may hold."""
+    labels = [label for metric in info["metrics"] for label in metric["labels"]]
+    return labels if table == METRICS else info.get("agents", [])
+
+
+def expected_of(info: Mapping[str, Any], table: str) -> Expected:
+    """What one of a run's two tables must be like."""
+    if table == AGENTS:
+        key = ["step", "kind", "agent"]
+        return Expected(key, ["step", "time", "agent"], {"kind": ()}, key, _ADVICE)
+    words = {metric["name"]: metric["labels"] for metric in info["metrics"] if metric["labels"]}
+    names = ["step", "time", *(metric["name"] for metric in info["metrics"])]
+    numbers = [name for name in names if name not in words]
+    rows = None if info["ending"] == "failed" else _recorded_steps(info)
+    return Expected(
+        names, numbers, words, ["step"], _ADVICE, rows, info["ending"] not in UNFINISHED
+    )
+
+
+def _recorded_steps(info: Mapping[str, Any]) -> int:
+    first, last, every = info.get("first_step", 0), info["steps"], info.get("every")
+    between = (last - 1) // every - first // every if every and last > first else 0
+    return 1 + between + (last > first)
+
+
+def verify(table: StoredTable, info: Mapping[str, Any]) -> None:
+    """Refuse a table that is no longer the run's."""
+    written = listed_files(info).get(table.name.name)
+    if table.verify(written) and not written and table.name.name == AGENTS:
+        # Nothing says how many agents each step had, and at some there may have been none.
+        steps, due = len(set(table.frame()["step"])), _recorded_steps(info)
+        if 0 < steps < due and info["ending"] != "failed":
+            say(f"{table.name} has rows for only {steps:,} of the {due:,} recorded steps.")

@@ -1,0 +1,100 @@
+"""`sweep.json`, and what it says of the files beside it."""
+
+import hashlib
+import itertools
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from ...common.messages import InputError
+from ...engine.changed_rules import built_in_rules
+from ...scenarios.files.writing import scenario_text
+from ..folders import read_record
+from ..identity import head
+from ..ownership import SCENARIO, OwnFiles, unlisted
+from ..workers.store import canonical
+from .own_rules import code_hashes
+from .plan import Plan, run_seed
+from .values import MAX_RUNS
+
+FORMAT = 1
+RECORD, STORE, SERIES = "sweep.json", "sweep.sqlite", "series"
+FILES = (SCENARIO, "runs.csv", "summary.csv", "summary.png")
+
+_FIXING = (
+    "model", "varied", "steps", "loaded", "agents", "code", "engine", "parameters", "events",
+    "source", "seed",
+)  # fmt: skip
+"""The entries of the record from which the keys of its stored runs are made."""
+_NEEDED = {*_FIXING, "name", "versions", "values", "units", "replicates", "metrics", "runs"}
+
+
+def describe_sweep(plan: Plan) -> dict[str, Any]:
+    """The contents of `sweep.json`, as they read back."""
+    scenario, varied = plan.scenario, plan.varied()
+    declared, chosen = scenario.parameters.declarations(), scenario.parameters.chosen()
+    info = {
+        "format": FORMAT,
+        **head(scenario, plan.engine),
+        "steps": scenario.steps,
+        "parameters": {name: value for name, value in chosen.items() if name not in varied},
+        "events": [event.record() for event in scenario.events],
+        "code": code_hashes(scenario),
+        "source": built_in_rules(scenario.model),
+        "varied": list(varied),
+        "values": varied,
+        "units": {name: declared[name].unit for name in varied},
+        "replicates": plan.replicates,
+        "runs": len(plan),
+        "metrics": [asdict(metric) for metric in plan.metrics.values()],
+    }
+    return {key: json.loads(canonical(value)) for key, value in info.items()}
+
+
+def read_sweep_record(file: Path) -> dict[str, Any]:
+    """The contents of a `sweep.json`."""
+    info = read_record(file, FORMAT)
+    if missing := sorted(_NEEDED - info.keys()):
+        raise InputError(f"{file} is damaged: it has no '{missing[0]}'.")
+    return info
+
+
+def store_key(info: dict[str, Any]) -> str:
+    """A hash that two sweeps share only if they may share runs.
+
+    A sweep that has carried on under another version or engine keeps the one that it began with.
+    """
+    fixing = {key: info[key] for key in _FIXING} | {
+        "varied": sorted(info["varied"]),
+        "agents": sorted(info["agents"]),
+        "loaded": info["loaded"] and info["loaded"]["sha256"],
+    }
+    return info.get("store_key") or hashlib.sha256(canonical(fixing).encode()).hexdigest()[:16]
+
+
+def sweep_scenario_text(plan: Plan, seed: int) -> str:
+    """The scenario file from which `packhunt run` repeats a row."""
+    return scenario_text(replace(plan.scenario, seed=seed, engine=plan.engine))
+
+
+def series_name(seed: int) -> str:
+    """Where in the folder the metrics of one run are kept."""
+    return f"{SERIES}/{seed}.csv"
+
+
+def own_files(folder: Path, inputs: Iterable[str]) -> OwnFiles:
+    """What earlier sweeps wrote in a folder."""
+    return OwnFiles(folder, "sweep", FORMAT, _implied, inputs)
+
+
+def _implied(folder: Path, info: dict[str, Any]) -> dict[str, Any]:
+    names = list(FILES)
+    if info and (folder / SERIES).is_dir():
+        axes = [info["values"][name] for name in info["varied"]]
+        runs = itertools.product(range(min(info["replicates"], MAX_RUNS)), *axes)
+        for replicate, *values in itertools.islice(runs, MAX_RUNS):
+            point = dict(zip(info["varied"], values, strict=True))
+            names.append(series_name(run_seed(info["seed"], point, replicate)))
+    return unlisted(folder, names)
