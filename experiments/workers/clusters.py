@@ -1,5 +1,6 @@
 """Runs jobs on a Dask `distributed` cluster."""
 
+import logging
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
@@ -11,6 +12,8 @@ from .pools import LOST, Pool
 
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 2
+
+_CLIENT_LOG = logging.getLogger("distributed.client")
 
 
 class Cluster(Pool):
@@ -43,6 +46,8 @@ class Cluster(Pool):
             raise InputError(
                 f"cannot reach a Dask scheduler at {shown(cluster)}: {error}"
             ) from None
+        if self._own:
+            _CLIENT_LOG.addFilter(self._is_news)
         self._executor = self._client.get_executor(pure=False)
         self._threads: int | None = None
         self._counted = -float("inf")
@@ -70,6 +75,11 @@ class Cluster(Pool):
             self._executor.shutdown(wait=False)
         if self._own:
             self._client.close()
+            _CLIENT_LOG.removeFilter(self._is_news)
+
+    def _is_news(self, record: logging.LogRecord) -> bool:
+        """A client logs tracebacks as it loses its scheduler, which `_explained` reports."""
+        return record.levelno < logging.ERROR
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -78,8 +88,9 @@ class Cluster(Pool):
         except InputError:
             raise
         except (Exception, CancelledError) as error:
+            cause = f"{type(error).__name__}: {error}" if str(error) else "its runs were cancelled"
             raise RunError(
-                f"the cluster failed ({type(error).__name__}: {error}). Check that its scheduler "
+                f"the cluster failed ({cause}). Check that its scheduler "
                 "is up, and that it and its workers have packhunt. The finished runs in the "
                 "sweep's folder are safe."
             ) from None

@@ -1,5 +1,6 @@
 """Sweeps with real workers, and the things that befall them."""
 
+import json
 import os
 import signal
 import socket
@@ -7,7 +8,7 @@ import subprocess
 import sys
 import textwrap
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -286,6 +287,31 @@ def test_a_sweep_whose_scheduler_stops_says_so_and_carries_on_without_it(cli, wa
         assert "packhunt: the cluster failed" in process.stderr.read()
     assert "Carrying on" in cli(command, "--out out")[2]
     assert_same_as_unbroken(cli, command)
+
+
+@posix
+@pytest.mark.slow
+def test_a_killed_scheduler_gets_one_message_and_no_traceback(walker):
+    pytest.importorskip("distributed")
+    local = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0 --scheduler-file at"
+    with ExitStack() as stack:
+
+        def start(words):
+            command = [sys.executable, "-m", "dask", *f"{words} {local}".split()]
+            process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+            stack.callback(process.kill)
+            return process
+
+        scheduler = start("scheduler --port 0")
+        wait_for(lambda: Path("at").exists() and Path("at").read_text().endswith("}"))
+        address = json.loads(Path("at").read_text())["address"]
+        for _ in range(2):
+            start("worker --nthreads 1 --no-nanny")
+        with held_sweep(f"{walker} --replicates 16 --cluster {address} --out out") as process:
+            scheduler.kill()
+            assert process.wait(120) == 1
+            said = process.stderr.read()
+    assert "packhunt: the cluster failed" in said and "Traceback" not in said
 
 
 @pytest.mark.slow
