@@ -15,12 +15,12 @@ from ...common.messages import InputError
 from ...engine.options import whole_number
 from ...scenarios.scenario import Scenario
 from ..workers.pools import LOST, Processes
-from .folder import describe_sweep, opened
+from .folder import opened
+from .ledger import Ledger
 from .one_run import Outcome, run_point
 from .own_rules import packed
 from .plan import Plan, plan_sweep, run_seed
-from .result import write_sweep
-from .sweeping import _Ledger
+from .record import describe_sweep
 from .tables import Layout, runs_table, summary_table
 
 
@@ -123,11 +123,11 @@ class LiveSweep:
         info = describe_sweep(whole) | {"plotted": [plotted]}
         with opened(out, whole, info, force=False) as (folder, store):
             assert folder
-            ledger = _Ledger(self.plan, info, folder, store, None)
+            ledger = Ledger(self.plan, info, folder, store, None)
             for number, outcome in outcomes.items():
-                ledger._keep(number, outcome, None)
-            write_sweep(_Ledger(whole, info, folder, store, None).result(), folder)
-        return folder, len(whole)
+                ledger.keep(number, outcome, None)
+            folder.finish(Ledger(whole, info, folder, store, None).result(), store)
+        return folder.path, len(whole)
 
     def _whole_part(self, outcomes: dict[int, Outcome]) -> Plan:
         plan, each = self.plan, self.plan.replicates

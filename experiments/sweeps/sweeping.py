@@ -1,7 +1,6 @@
 """`sweep`: one scenario at many points, in parallel, with nothing lost if it is cut short."""
 
-import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, closing
 from typing import Any
 
@@ -19,14 +18,14 @@ from ...engine.user_errors import is_ours
 from ...scenarios.files.finding import Source
 from ...scenarios.scenario import Scenario
 from ..workers.pools import ATTEMPTS, LOST, MAX_WORKERS, Pool, Processes
-from ..workers.store import Store, canonical, encoded
-from .folder import SweepFolder, opened
+from .folder import opened
+from .ledger import Ledger
 from .one_run import run_point, why_not_compiled
 from .own_rules import packed, patch_name, patches
-from .plan import Plan, plan_sweep, point_text, run_seed, value_text
-from .record import describe_sweep, store_key, sweep_scenario_text
+from .plan import Plan, plan_sweep, point_text, value_text
+from .record import describe_sweep
 from .result import Sweep
-from .tables import Layout, runs_table
+from .tables import Layout
 
 MAX_SERIES_ROWS = 2_000_000
 SHOWN_VALUES = 25
@@ -97,10 +96,10 @@ def sweep(
         folder, store = stack.enter_context(opened(out, plan, info, force))
         if plan.scenario.seed is None and progress:
             say(f"Seed {info['seed']}; repeat this sweep with --seed {info['seed']}.")
-        ledger = _Ledger(plan, info, folder, store, every if keep_series else None)
+        ledger = Ledger(plan, info, folder, store, every if keep_series else None)
         try:
             with closing(pool):
-                ledger.fill(pool, payload, progress)
+                _fill(ledger, pool, payload, progress)
         except KeyboardInterrupt:
             so_far = ledger.result()
             if folder:
@@ -155,79 +154,22 @@ def _pool(
         raise
 
 
-class _Ledger:
-    """The runs of a plan, and those of them that are stored."""
-
-    def __init__(
-        self,
-        plan: Plan,
-        info: dict[str, Any],
-        folder: SweepFolder | None,
-        store: Store,
-        every: int | None,
-    ) -> None:
-        self.plan, self.info, self.folder, self.store, self.every = plan, info, folder, store, every
-        self.store_key = store_key(info)
-        self.series: dict[int, pd.DataFrame] = {}
-
-    def fill(self, pool: Pool, payload: Scenario | bytes, progress: bool) -> None:
-        """Do every run that is not stored, or that failed last time."""
-        plan = self.plan
-        waiting = [number for number in range(len(plan)) if not self._done(number)]
-        if progress and len(waiting) < len(plan):
-            say(
-                f"Carrying on: {len(plan) - len(waiting):,} of {len(plan):,} runs are done already."
-            )
-        how = self.every, plan.engine if plan.engine == "agents" else plan.scenario.engine
-        jobs = ((n, (payload, plan.run(n)[0], self._seed(n), *how)) for n in waiting)
-        with held_interrupts(), progress_bar("Sweeping", len(waiting), progress) as report:
-            for done, (number, result) in enumerate(pool.results(run_point, jobs), 1):
-                if result is LOST:
-                    died = f"its worker died in {ATTEMPTS} attempts, perhaps for lack of memory."
-                    self._keep(number, {"error": died}, None)
-                else:
-                    self._keep(number, *result)
-                report(done)
-
-    def result(self) -> Sweep:
-        """The stored runs, in the plan's order."""
-
-        def rows() -> Iterator[tuple[Any, int, int, Any]]:
-            for number in range(len(self.plan)):
-                if outcome := self._outcome(number):
-                    yield *self.plan.run(number), self._seed(number), outcome
-
-        return Sweep(
-            self.info,
-            sweep_scenario_text(self.plan, self.info["seed"]),
-            runs_table(Layout.of(self.info), rows()),
-            self.folder.series if self.folder else self.series,
-            self.plan.inputs,
-        )
-
-    def _seed(self, number: int) -> int:
-        return run_seed(self.info["seed"], *self.plan.run(number))
-
-    def _key(self, number: int) -> str:
-        return canonical([self.store_key, *self.plan.run(number)])
-
-    def _outcome(self, number: int) -> dict[str, Any] | None:
-        return json.loads(self.store.get(self._key(number)) or "null")
-
-    def _done(self, number: int) -> bool:
-        outcome = self._outcome(number)
-        if not (outcome and self.folder) or "error" in outcome:
-            return False
-        return self.every is None or (
-            outcome["every"] == self.every and bool(self.folder.series.find(self._seed(number)))
-        )
-
-    def _keep(self, number: int, outcome: dict[str, Any], series: pd.DataFrame | None) -> None:
-        if series is not None and self.folder:
-            self.folder.keep_series(self._seed(number), series)
-        elif series is not None:
-            self.series[self._seed(number)] = series
-        self.store.put(self._key(number), encoded(outcome))
+def _fill(ledger: Ledger, pool: Pool, payload: Scenario | bytes, progress: bool) -> None:
+    """Do every run that is not stored, or that failed last time."""
+    plan = ledger.plan
+    waiting = [number for number in range(len(plan)) if not ledger.done(number)]
+    if progress and len(waiting) < len(plan):
+        say(f"Carrying on: {len(plan) - len(waiting):,} of {len(plan):,} runs are done already.")
+    how = ledger.every, plan.engine if plan.engine == "agents" else plan.scenario.engine
+    jobs = ((n, (payload, plan.run(n)[0], ledger.seed(n), *how)) for n in waiting)
+    with held_interrupts(), progress_bar("Sweeping", len(waiting), progress) as report:
+        for done, (number, result) in enumerate(pool.results(run_point, jobs), 1):
+            if result is LOST:
+                died = f"its worker died in {ATTEMPTS} attempts, perhaps for lack of memory."
+                ledger.keep(number, {"error": died}, None)
+            else:
+                ledger.keep(number, *result)
+            report(done)
 
 
 def _announce(plan: Plan, info: dict[str, Any]) -> None:
