@@ -94,7 +94,7 @@ def _app(theme: Theme) -> "App":
     if not getattr(pygame, "IS_CE", False):
         raise RunError(
             "the window needs pygame-ce, and plain pygame has been installed over it. Repair it "
-            "with `pip uninstall -y pygame && pip install --force-reinstall pygame-ce`. "
+            "with `pip uninstall -y pygame`, then `pip install --force-reinstall pygame-ce`. "
             "`run` and `record` work as they are."
         )
     from .window.app import App

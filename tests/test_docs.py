@@ -53,8 +53,8 @@ def closing_windows(monkeypatch):
 
 def run_commands(code, capsys):
     printed = []
-    for line in code.replace("\\\n", " ").splitlines():
-        words = shlex.split(line, comments=True)
+    for line in code.splitlines():
+        words = shlex.split(line)
         if words[:1] == ["packhunt"]:
             capsys.readouterr()
             exit_code = main(words[1:])
@@ -123,6 +123,17 @@ def test_parameter_tables_are_current():
     """If this fails, run `python docs/make_parameters.py`."""
     maker = runpy.run_path(ROOT / "docs" / "make_parameters.py")
     assert maker["PAGE"].read_text(encoding="utf-8") == maker["text"]()
+
+
+def test_readme_commands_can_be_pasted_into_any_shell():
+    """PowerShell 5 has no &&, cmd no single quotes, and neither cmd nor zsh has comments."""
+    pieces = list(PIECE.finditer((ROOT / "README.md").read_text(encoding="utf-8")))
+    posix, windows = ([p["code"] for p in pieces if p["language"] == n] for n in ("sh", "bat"))
+    assert re.findall(r".*(?:[&#';$]|\\$).*", "".join(posix + windows), re.MULTILINE) == []
+    assert windows == [
+        code.replace("python3", "py").replace(".venv/bin/", ".\\.venv\\Scripts\\")
+        for code in posix[:2]
+    ]
 
 
 def test_readme_links_every_page():
