@@ -2,6 +2,7 @@
 
 import math
 import os
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -83,7 +84,7 @@ def read_census(census: Any, sightings: Sightings | None) -> tuple[str, list[Sam
     with located(table.source):
         _check_columns(table, needed)
     with if_slow(f"Checking the {len(table):,} rows of {table.source}."):
-        rows = _Rows(table, numeric, DENSITIES if sightings is None else (sightings.size,))
+        rows = _Rows(table, sightings)
         owners, counts = _gathered(rows, sightings) if sightings else _densities(rows)
         return table.source, rows.samples(owners, counts)
 
@@ -129,18 +130,21 @@ def _number(cell: str) -> float:
 
 
 def _coded(cells: Sequence[str]) -> tuple[np.ndarray, list[str]]:
-    """A number for each cell, whatever its case and spacing, and each number's first spelling."""
+    """A number for each cell, however it was typed, and each number's first spelling."""
     codes, texts = pd.factorize(np.array(cells, object))
     spelled = [" ".join(text.split()) for text in texts]
-    keys = np.array([text.casefold().translate(_TYPESET) for text in spelled], object)
-    merged = pd.factorize(keys)[0]
+    folded = (unicodedata.normalize("NFKC", text).casefold() for text in spelled)
+    keys = [text.translate(_TYPESET).rstrip(".") or text for text in folded]
+    merged = pd.factorize(np.array(keys, object))[0]
     return merged[codes], [spelled[i] for i in np.unique(merged, return_index=True)[1]]
 
 
 class _Rows:
     """A table's numbers and species, and which of its rows are still in the fit."""
 
-    def __init__(self, table: UserTable, numeric: Sequence[str], fitted: Sequence[str]) -> None:
+    def __init__(self, table: UserTable, sightings: Sightings | None) -> None:
+        numeric = sightings.numeric if sightings else DENSITIES
+        fitted = (sightings.size,) if sightings else DENSITIES
         self.table, self.kept = table, np.ones(len(table), bool)
         self.noted: dict[str, np.ndarray] = {}
         self.numbers: dict[str, np.ndarray] = {}
@@ -150,7 +154,8 @@ class _Rows:
         self.species, self.names = _coded(table.cells.get(SPECIES, [""] * len(table)))
 
         usable = {n: np.where(self.numbers[n] < 0, np.nan, self.numbers[n]) for n in fitted}
-        summaries = Summaries(table, usable, self.species).find()
+        marks = (SPECIES, *sightings.by) if sightings else None
+        summaries = Summaries(table, usable, self.species, marks).find()
         self.leave_out("summary", np.isin(np.arange(len(table)), list(summaries)))
         nameless = np.array([not name for name in self.names])[self.species]
         blank = np.logical_and.reduce([np.isnan(numbers) for numbers in self.numbers.values()])

@@ -16,10 +16,13 @@ import numpy as np
 import pandas as pd
 
 from ...common.messages import InputError, shown
-from ..tables.numerals import is_number
 from ..tables.reading import UserTable
 
 _Statistic = Callable[[np.ndarray], Sequence[float]]
+
+
+def _sum(x: np.ndarray) -> Sequence[float]:
+    return [x.sum()]
 
 
 def _total(x: np.ndarray) -> Sequence[float]:
@@ -63,10 +66,11 @@ _RATINGS = re.compile(
     r"|partial|sample|gut|schlecht|bonne|mauvaise|faible|alta|baja|baixa|buena|mala)\b",
     re.IGNORECASE,
 )
+_WORD = re.compile(r"[^\W\d_eE]")
 _SAMPLE = 7
 _FEW_LABELS = 50
 _BY_CHANCE = 1e-5
-"""An unlabelled row is doubted if a count would match a total so closely less often than this."""
+"""A match is telling if a count would come so close to a total less often than this."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +111,7 @@ def plain_words(cell: str) -> str:
 
 
 def _label(column: str, cell: str) -> _Label | None:
-    if len(cell) > 60 or is_number(cell):
+    if len(cell) > 60 or not _WORD.search(cell):
         return None
     words = plain_words(cell)
     for pattern, statistic, clear in _WORDS:
@@ -123,12 +127,17 @@ class Summaries:
     Args:
         numbers: The columns that are fitted, with NaN where a cell is no number.
         species: A number for each row's species.
+        marks: If each row is a herd, the columns that say which count it belongs to.
     """
 
     def __init__(
-        self, table: UserTable, numbers: dict[str, np.ndarray], species: np.ndarray
+        self,
+        table: UserTable,
+        numbers: dict[str, np.ndarray],
+        species: np.ndarray,
+        marks: Sequence[str] | None,
     ) -> None:
-        self.table, self.numbers, self.species = table, numbers, species
+        self.table, self.numbers, self.species, self.marks = table, numbers, species, marks
         self.usable = np.logical_and.reduce([column > 0 for column in numbers.values()])
         self.labelled: dict[_Label, list[int]] = {}
         for column, cells in table.cells.items():
@@ -160,6 +169,9 @@ class Summaries:
         found: dict[int, str] = {}
         for label, rows in suspects.items():
             testing = verdicts[label] == _Verdict.SUMMARIES_IF_THEY_ADD_UP
+            if verdicts[label] == _Verdict.DOUBT:  # the message is to name a row that adds up
+                sample = self._sample(label)
+                rows = [*(row for row in sample if self._adds_up(row, label)), *rows]
             for row in rows:
                 sure = verdicts[label] == _Verdict.SUMMARIES or not self.usable[row]
                 if sure or (testing and self._adds_up(row, label)):
@@ -187,18 +199,33 @@ class Summaries:
         plain, species = label.clear and bare, label.column == "species"
         if (plain and species) or (label.clear and column.numeric):
             return _Verdict.SUMMARIES  # no species or year is called Total
-        rows = [row for row in self.labelled[label] if self.usable[row]][:_SAMPLE]
-        complete = all(cells[row] for cells in self._always_filled for row in rows)
-        among_words = complete and column.values and not (species or column.numeric)
-        if among_words and not (bare or label.clear):
+        rows = self._sample(label)
+        full = [row for row in rows if all(cells[row] for cells in self._always_filled)]
+        complete = 2 * len(full) > len(rows) or not rows
+        in_words = complete and not (species or column.numeric)
+        if in_words and column.values and not (bare or label.clear):
             return _Verdict.COUNTS
-        if rows and 2 * sum(self._adds_up(row, label) for row in rows) >= len(rows):
-            rates = column.rating and label.statistic is not _total
-            by_chance = among_words and (rates or not label.clear)
-            return _Verdict.DOUBT if by_chance else _Verdict.SUMMARIES_IF_THEY_ADD_UP
+        totals = label.clear and label.statistic is _total
+        other_sense = not label.clear or (column.rating and not totals)
+        if in_words and self._are_herds(rows) and (other_sense or not (bare or totals)):
+            return _Verdict.COUNTS  # one whole number is the mean or spread of some rows or other
+        matching = [row for row in rows if self._adds_up(row, label)]
+        remark = not bare and not all(map(self._is_telling, rows))
+        if in_words and (remark or (column.values and other_sense)):
+            suspect = matching and (matching == rows or any(map(self._is_telling, matching)))
+            return _Verdict.DOUBT if suspect else _Verdict.COUNTS
+        if rows and 2 * len(matching) >= len(rows):
+            return _Verdict.SUMMARIES_IF_THEY_ADD_UP
         if (bare and (column.numeric or not complete)) or (plain and not column.rating):
             return _Verdict.SUMMARIES_IF_THEY_ADD_UP
         return _Verdict.COUNTS
+
+    def _sample(self, label: _Label) -> list[int]:
+        return [row for row in self.labelled[label] if self.usable[row]][:_SAMPLE]
+
+    def _are_herds(self, rows: list[int]) -> bool:
+        whole = not any((x[rows] % 1).any() for x in self.numbers.values())
+        return whole and self.marks is not None
 
     def _is_bare(self, label: _Label) -> bool:
         """Whether a label is like `Total` or `2019 Total`, and not like `total eclipse`."""
@@ -214,6 +241,8 @@ class Summaries:
 
     @cached_property
     def _always_filled(self) -> list[list[str]]:
+        if self.marks is not None:
+            return [self.table.cells[name] for name in self.marks if name in self.table.cells]
         rows = np.flatnonzero(self.counts & self.usable)[:1000].tolist()
         return [
             cells for cells in self.table.cells.values() if rows and all(cells[r] for r in rows)
@@ -238,7 +267,7 @@ class Summaries:
             yield np.flatnonzero(alike & same)
 
     def _adds_up(self, row: int, label: _Label) -> bool:
-        least = 1 if label.of else 2  # a subtotal may be of one row
+        least = 1 if label.of and self._is_bare(label) else 2  # a subtotal may be of one row
         groups = (rows for rows in self._groups(row, label) if len(rows) >= least)
         return any(self._matches(row, rows, label.statistic) for rows in groups)
 
@@ -268,22 +297,27 @@ class Summaries:
             digit = 0.0
         return max(min(digit / 2, value / 50), value * 1e-9)
 
+    def _is_telling(self, row: int) -> bool:
+        """Whether a row has so many digits that a match is no coincidence."""
+        odds = np.prod([self._rounding(name, row) / x[row] for name, x in self.numbers.items()])
+        return bool(odds <= _BY_CHANCE)
+
     def _check_unlabelled(self) -> None:
         """Doubt a row at the foot of a table or a species whose numbers sum up those above it."""
         feet = {row for end in self.breaks[-200:].tolist() for row in range(max(3, end - 3), end)}
         for row in sorted(feet):
             if not (self.counts[row] and self.usable[row]):
                 continue
-            odds = np.prod([self._rounding(n, row) / x[row] for n, x in self.numbers.items()])
             above = slice(max(0, row - 10), max(3, row - 2))
             gap = any(all(cells[above]) and not cells[row] for cells in self.table.cells.values())
-            if odds > _BY_CHANCE and not gap:
+            if not (gap or self._is_telling(row)):
                 continue
+            statistics = (_sum,) if self._are_herds([row]) else (_total, _spread)
             start = self.breaks[np.searchsorted(self.breaks, row - 1, "right") - 1]
             for first in {int(start), *[0] * (row >= len(self.counts) - 3)}:
                 for last in range(max(first + 3, row - 2), row + 1):
                     rows = np.arange(first, last)
-                    if any(self._matches(row, rows, s) for s in (_total, _spread)) and any(
+                    if any(self._matches(row, rows, s) for s in statistics) and any(
                         np.ptp(x[rows]) for x in self.numbers.values()
                     ):
                         raise self._doubt(

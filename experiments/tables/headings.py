@@ -60,11 +60,18 @@ class Names:
             h if h and _rank(h) == best[h.name] else Heading(plain_name(cell), cell)
             for h, cell in zip(found, cells, strict=True)
         ]
-        for name, count in Counter(heading.name for heading in headings).items():
-            if name and count > 1:
+        taken: Counter[str] = Counter()
+        for index, heading in enumerate(headings):
+            name = heading.name
+            taken[name] += 1
+            if not name or taken[name] == 1:
+                continue
+            if name in self.plain or name in self.plain.values():
                 texts = dict.fromkeys(shown(h.text) for h in headings if h.name == name)
                 spellings = f", as {' and '.join(texts)}" * (len(texts) > 1)
                 raise InputError(f"the column {shown(name)} appears twice{spellings}.")
+            # A plain name has no spaces, so this is no other column's.
+            headings[index] = heading._replace(name=f"{name} {taken[name]}")
         return headings
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...common.disk import PathLike
-from ...common.messages import InputError, located, say, shown
+from ...common.messages import InputError, if_slow, located, say, shown
 from ...common.progress import progress_bar
 from .headings import Heading, Names
 from .numerals import Numerals, is_number
@@ -85,7 +85,8 @@ def read_table(
     )
     wanted = list(filter(numeric or set(names.plain.values()).__contains__, table.cells))
     # As in a file with semicolons, a number that a workbook holds as text may be any country's.
-    _rewrite_numbers(table, wanted or list(table.cells), sheet.delimiter or ";")
+    with if_slow(f"Reading the numbers in the {len(table):,} rows of {sheet.name}."):
+        _rewrite_numbers(table, wanted or list(table.cells), sheet.delimiter or ";")
     return table
 
 

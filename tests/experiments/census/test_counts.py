@@ -184,6 +184,44 @@ def test_herds_are_gathered_into_counts(cli):
     assert fitted(json.loads(out)[0]) == law([(4, 0.2), (0.3, 0.1), (8.1, 0.3)])
 
 
+@given(st.integers(0, 10**6))
+def test_ratings_and_bearings_of_herds_are_no_summaries(seed):
+    """Among small whole numbers, nearly each is the mean or the spread of some of the others."""
+    rng = np.random.default_rng(seed)
+    herds = pd.DataFrame({"year": np.repeat([2019, 2020, 2021], [6, 10, 14])})
+    herds["size"] = rng.geometric(0.15, 30) + herds["year"] - 2019
+    options = {"herd_size": "size", "by": "year", "area": 2}
+    noted = herds.assign(
+        visibility=["good", *rng.choice(["good", "average", "poor"], 29)],
+        bearing=rng.choice(["N", "SE", "SW"], 30),
+        remarks=rng.choice(["", "", "min", "mean of two observers"], 30),
+    )
+    assert packhunt.fit(noted, **options) == packhunt.fit(herds, **options)
+
+
+def test_a_remark_is_never_left_out_on_the_strength_of_two_digits():
+    rows = "5.2,0.7,\n0.5,0.3,\n3.1,0.8,\n2.9,0.6,mean of two observers\n17.1,2.1,rain\n"
+    with pytest.raises(InputError, match="line 5: cannot tell what notes 'mean of two"):
+        fit(f"density,herd_density,notes\n{rows}")
+
+
+def test_a_true_mean_among_ratings_of_average_is_refused_by_its_own_line():
+    text = VISIBILITY.replace("0.75,good", "0.75,average")
+    with pytest.raises(InputError, match="line 5: cannot tell what visibility"):
+        fit(text.replace("15.25,0.92", "11.48,0.43"))
+
+
+@pytest.mark.parametrize("typed", ["zebra.", "ｚｅｂｒａ"])
+def test_a_species_is_one_however_it_is_typed(typed):
+    (found,) = fit(FOUR.replace("zebra,2020", f"{typed},2020"))
+    assert (found["species"], fitted(found)) == ("zebra", law(PAIRS))
+
+
+def test_other_columns_may_share_a_heading():
+    (found,) = fit(FOUR.replace("year,site", "Notes,notes"))
+    assert fitted(found) == law(PAIRS)
+
+
 def test_a_count_with_an_unsized_herd_is_left_out_whole(caplog):
     more = "2019-03-01,A,zebra,9,200\n2019-03-01,A,zebra,NA,200\n2019-03-01,B,zebra,0,400\n"
     (found,) = fit(f"{HERDS}{more}Total,,zebra,133,\n", **SIGHTINGS)
