@@ -13,7 +13,8 @@ from .pools import LOST, Pool
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 2
 
-_CLIENT_LOG = logging.getLogger("distributed.client")
+_LOGS = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched", "core")]
+"""Those in which a client notes the loss of its scheduler."""
 
 
 class Cluster(Pool):
@@ -46,8 +47,8 @@ class Cluster(Pool):
             raise InputError(
                 f"cannot reach a Dask scheduler at {shown(cluster)}: {error}"
             ) from None
-        if self._own:
-            _CLIENT_LOG.addFilter(self._is_news)
+        for log in _LOGS if self._own else ():
+            log.addFilter(self._is_news)
         self._executor = self._client.get_executor(pure=False)
         self._threads: int | None = None
         self._counted = -float("inf")
@@ -75,11 +76,12 @@ class Cluster(Pool):
             self._executor.shutdown(wait=False)
         if self._own:
             self._client.close()
-            _CLIENT_LOG.removeFilter(self._is_news)
+            for log in _LOGS:
+                log.removeFilter(self._is_news)
 
     def _is_news(self, record: logging.LogRecord) -> bool:
         """A client logs tracebacks as it loses its scheduler, which `_explained` reports."""
-        return record.levelno < logging.ERROR
+        return record.levelno == logging.WARNING and not record.exc_info
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

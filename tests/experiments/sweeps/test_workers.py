@@ -1,6 +1,7 @@
 """Sweeps with real workers, and the things that befall them."""
 
 import json
+import logging
 import os
 import signal
 import socket
@@ -8,7 +9,7 @@ import subprocess
 import sys
 import textwrap
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -19,6 +20,7 @@ import packhunt
 from packhunt import InputError
 from packhunt.agents import Wolf, wolf
 from packhunt.experiments.sweeps.own_rules import patches
+from packhunt.experiments.workers.clusters import Cluster
 from packhunt.scenarios.catalog import MODELS
 from packhunt.scenarios.files.finding import resolve
 
@@ -312,6 +314,19 @@ def test_a_killed_scheduler_gets_one_message_and_no_traceback(walker):
             assert process.wait(120) == 1
             said = process.stderr.read()
     assert "packhunt: the cluster failed" in said and "Traceback" not in said
+
+
+@pytest.mark.slow
+def test_a_line_that_closes_in_mid_write_logs_no_traceback(cluster, caplog, monkeypatch):
+    """Whether a dying scheduler is met by a write or by a read is a race, so this is staged."""
+    log = logging.getLogger("distributed.batched")
+    monkeypatch.setattr(log, "handlers", [caplog.handler])
+    monkeypatch.setattr(log, "propagate", False)
+    caplog.set_level(logging.INFO, log.name)
+    with closing(Cluster(cluster.scheduler_address)):
+        log.info("during", exc_info=OSError())
+    log.info("after", exc_info=OSError())
+    assert [line for line in caplog.messages if line in ("during", "after")] == ["after"]
 
 
 @pytest.mark.slow
