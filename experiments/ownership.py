@@ -161,7 +161,10 @@ class OwnFiles:
                 if found == files.get(name) or self._is_input(name):
                     continue
                 if name in new and files[name] in hashes and not afresh:
-                    notices.append(f"{path} has been edited, and is left as it is.")
+                    notices.append(
+                        f"{path} has been edited, and is left as it is. --force would write it "
+                        "again, and keep yours under another name."
+                    )
                     continue
                 if found in hashes or (name == self.record and not self._damaged):
                     leaving.append((path, folder / OUTGOING / name))

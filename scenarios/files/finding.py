@@ -67,7 +67,12 @@ def resolve(
             if hint:
                 say(f"{model.name} is the built-in model, not the one in {loaded.file}.{hint}")
         with located(loaded.file):
-            scenario = replace(scenario, loaded=loaded, agents=_replacing(model, fitting))
+            scenario = replace(
+                scenario,
+                loaded=loaded,
+                agents=_replacing(model, fitting),
+                inputs=(*scenario.inputs, str(loaded.path)),
+            )
     own = _replacing(model, agents)
     kept = [c for c in scenario.agents if not any(_gives_way(c, new, model) for new in own)]
     events = list(events)

@@ -96,6 +96,13 @@ def test_an_input_is_never_replaced(cli, name, text, command):
     assert (code, "own input" in err, contents()) == (2, True, {name: text.encode()})
 
 
+def test_new_never_replaces_the_rules_that_it_loads(cli):
+    cli("new hunt mine.py")
+    Path("mine.py").write_text(mine := Path("mine.py").read_text() + "# mine\n")
+    code, _, err = cli("new hunt mine.py --load mine.py --force")
+    assert (code, "own input" in err, Path("mine.py").read_text()) == (2, True, mine)
+
+
 def test_a_run_may_be_repeated_in_place_from_its_own_scenario_but_not_changed(cli):
     cli(RUN)
     file = Path("a/scenario.toml")
