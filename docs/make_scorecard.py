@@ -36,7 +36,7 @@ break, the same command carries on, under a later version too.
 | `claims.csv` | `model`, `claim`, `published`, `measured`, `tolerance` and `verdict` |
 | | Then `reason`, `source`, the tolerance's `basis`, and `reference`: true for our own checks |
 | `MODEL-FIGURE.png`, `.csv` | A figure and its data |
-| `reproduce.json` | Its format (1), the versions, whether it is finished, and the other files' hashes |
+| `reproduce.json` | Its format (1), the versions, the files' hashes, and whether it is finished |
 
 A claim `agrees` if the measurement lies within a tolerance set by the paper's rounding or by
 sampling error, and otherwise `differs`. *Our own checks* compare with independent calculations, not

@@ -57,7 +57,8 @@ def expected_of(info: Mapping[str, Any], table: str) -> Expected:
     """What one of a run's two tables must be like."""
     if table == AGENTS:
         key = ["step", "kind", "agent"]
-        return Expected(key, ["step", "time", "agent"], {"kind": ()}, key, _ADVICE)
+        numbers = ["step", "time", "agent", *info.get("track_numbers", ())]
+        return Expected(key, numbers, {"kind": ()}, key, _ADVICE)
     words = {metric["name"]: metric["labels"] for metric in info["metrics"] if metric["labels"]}
     names = ["step", "time", *(metric["name"] for metric in info["metrics"])]
     numbers = [name for name in names if name not in words]

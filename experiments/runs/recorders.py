@@ -65,10 +65,14 @@ class TrackRecorder:
         self.copies: dict[str, dict[str, list[np.ndarray]]] = {}
         """For each population and column, an array for each of `steps`."""
         self.whole: set[str] = set()
+        kinds: dict[str, set[str]] = {}
         for population in self.populations:
             columns = self._columns(population)
             self.copies[population] = {name: [] for name in columns}
             self.whole |= {name for name, array in columns.items() if array.dtype.kind in "iu"}
+            for name, array in columns.items():
+                kinds.setdefault(name, set()).add(array.dtype.kind)
+        self.numbers = {name for name, found in kinds.items() if found <= set("iuf")}
 
     def _columns(self, population: str) -> dict[str, np.ndarray]:
         model, home = self.model, self.populations[population]

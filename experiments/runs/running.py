@@ -240,6 +240,7 @@ class Run:
             info["metrics"] = [metric for metric in info["metrics"] if metric["name"] in written]
         if self.tracks:
             info["track_counts"] = sorted(self.tracks.whole)
+            info["track_numbers"] = sorted(self.tracks.numbers)
         tables: Mapping[str, Any] = (
             {name: stream.finish() for name, stream in folder.streams.items()}
             if folder

@@ -56,6 +56,8 @@ def reread(path: Path, expected: Expected) -> tuple[pd.DataFrame, bool]:
     """The table, and whether it is still in the form in which we write it."""
     try:
         frame = read_csv(path, expected.words)
+        stray = frame.filter(regex=r"^Unnamed: \d+$")  # from a comma at the end of each line
+        frame = frame.drop(columns=[name for name in stray if stray[name].count() == 0])
         plain = _restore(frame, expected, path, lambda index: f"line {index + 2}")
     except InputError:
         if not path.is_file() or path.stat().st_size > sheets.MAX_MEGABYTES * 10**6:
@@ -75,6 +77,7 @@ def _as_resaved(path: Path, expected: Expected) -> tuple[pd.DataFrame, Callable[
     for name, cells in table.cells.items():
         gaps = [gap for gap in _GAPS if gap not in expected.words.get(name, ())]
         heading = name if name in known else table.headings[name].text
+        heading = name if as_text(heading) in columns else heading
         columns[as_text(heading)] = ["" if cell in gaps else as_text(cell) for cell in cells]
     content = pd.DataFrame(columns).to_csv(index=False).encode()
     return next(read_chunks(path, expected.words, None, content)), table.place

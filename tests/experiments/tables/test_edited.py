@@ -56,6 +56,21 @@ def test_run_resaved_in_another_countrys_way_opens_and_saves_as_it_was(hashes, d
     assert (loaded.save("b") / "metrics.csv").read_bytes() == original
 
 
+def test_a_comma_at_the_end_of_each_line_adds_no_column():
+    result = walk()
+    resave("metrics.csv", lambda rows: [[*row, ""] for row in rows])
+    assert packhunt.load("a").metrics.equals(result.metrics)
+
+
+def test_tracked_numbers_never_come_back_as_text():
+    result = packhunt.run("hunt", seed=1, steps=1, engine="agents", track=True, out="a")
+    resave("agents.csv", lambda rows: [[re.sub("^-", "−", cell) for cell in row] for row in rows])
+    pd.testing.assert_frame_equal(packhunt.load("a").tracks, result.tracks)
+    resave("agents.csv", lambda rows: [[re.sub("^−(.*)", r"(\1)", c) for c in r] for r in rows])
+    with pytest.raises(InputError, match=r"agents\.csv, line \d+: \w+ must be a number; found '\("):
+        packhunt.load("a")
+
+
 def test_sorted_rows_go_back_in_order_and_a_users_column_stays():
     result = walk()
     resave("metrics.csv", lambda rows: [[*row, "Mine"] for row in (rows[0], *rows[:0:-1])])
