@@ -124,8 +124,9 @@ class SweepFolder:
                 store.forget(self.prefix, others=True)
                 patiently(self.pending.unlink)
         shutil.rmtree(self.waiting.parent if self.replacing else self.waiting, ignore_errors=True)
-        with suppress(OSError):
-            self.waiting.parent.rmdir()
+        for empty in (self.waiting.parent, *[self.path / SERIES] * self.replacing):
+            with suppress(OSError):
+                empty.rmdir()
 
     def _writing(self) -> AbstractContextManager[None]:
         return writing_to(self.path, "give the same command again: the finished runs are kept")

@@ -130,6 +130,12 @@ def test_force_removes_the_old_series_and_none_of_the_users(cli):
     assert [name for name in contents() if "series" in name] == ["series/2019.csv"]
 
 
+def test_force_leaves_no_empty_folder_of_series(cli):
+    cli(SWEEP, "--seed 1")
+    cli(SWEEP.replace("--keep-series", ""), "--seed 2 --force")
+    assert list(Path("a").glob("series*")) == []
+
+
 def test_a_record_cannot_point_outside_its_folder(cli):
     cli(RUN)
     Path("thesis.txt").write_text("mine")

@@ -208,7 +208,7 @@ def test_a_remark_is_never_left_out_on_the_strength_of_two_digits():
 def test_a_true_mean_among_ratings_of_average_is_refused_by_its_own_line():
     text = VISIBILITY.replace("0.75,good", "0.75,average")
     with pytest.raises(InputError, match="line 5: cannot tell what visibility"):
-        fit(text.replace("15.25,0.92", "11.48,0.43"))
+        fit(text.replace("15.25,0.92", "5.9700,0.2700"))
 
 
 @pytest.mark.parametrize("typed", ["zebra.", "ｚｅｂｒａ"])
