@@ -10,7 +10,7 @@ from ..common.disk import free_name
 from ..common.messages import RunError, say
 from ..engine.model import Model
 from ..engine.user_errors import slips
-from ..scenarios.files.finding import Source, model_and_steps
+from ..scenarios.files.finding import Source, model_and_steps, note_late_events
 from ..viz.recording import record
 from ..viz.side_by_side import rival_of, run_name
 from ..viz.style import Theme, theme_named
@@ -58,6 +58,7 @@ def show(
             say(f"There is no display, so the run is being recorded to {path} instead.")
             record(model, path, steps=steps, theme=theme, versus=versus)
             return model
+        note_late_events(model, steps)
         differing, rivals = rival_of(model, versus)
     for notice in (*model.parameters.cautions(), *slips(type(model), model.roster.roles)):
         said.post(notice)  # the model may have been built long before

@@ -17,7 +17,7 @@ from ..common.metrics import Rows
 from ..common.progress import progress_bar
 from ..engine.model import Model
 from ..engine.options import whole_number
-from ..scenarios.files.finding import Source, model_and_steps
+from ..scenarios.files.finding import Source, model_and_steps, note_late_events
 from .canvas import Canvas
 from .side_by_side import draw_views, rival_of
 from .style import DARK, Theme, theme_named
@@ -73,6 +73,7 @@ def record(
     seconds = None if seconds is None else _SECONDS.read(seconds)
     canvas = Canvas(pygame.Surface(size), theme_named(theme), natural_scale(size))
     model, steps = model_and_steps(scenario, steps, options)
+    note_late_events(model, steps)
     differing, rivals = rival_of(model, versus)
     views = [View(each) for each in (model, *rivals)]
     goals = None if suffix == ".png" else frame_steps(views[0], steps, fps, seconds)

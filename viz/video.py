@@ -114,7 +114,8 @@ def _mp4(path: Path, size: tuple[int, int], fps: int) -> Iterator[AddFrame]:
             code = ffmpeg.wait()
             complaints.seek(0)
             said = complaints.read().decode(errors="replace").strip().splitlines()
-            cause = said[0].rpartition("] ")[2] if said else f"it ended with the code {code}"
+            silent = f"it ended with the code {code}" if code else "the file is cut short"
+            cause = said[0].rpartition("] ")[2] if said else silent
             return RunError(
                 f"ffmpeg could not finish {path} ({cause}), so nothing was saved. Check that the "
                 "disk has room, or record a .gif."

@@ -18,7 +18,7 @@ from ...engine.chance import ending_of
 from ...engine.model import Model
 from ...engine.options import whole_number
 from ...engine.stepping import present, stretches
-from ...scenarios.files.finding import Source, model_and_steps, resolve
+from ...scenarios.files.finding import Source, model_and_steps, note_late_events, resolve
 from ..folders import claim_folder, locked
 from .folder import RunFolder
 from .plan import own_rules, plan_of
@@ -87,6 +87,7 @@ def prepared(
 
     def built(**seed: Any) -> Run:
         model, length = model_and_steps(source, steps, {**options, **seed})
+        note_late_events(model, length)
         check_size(model, length, every, track, on_disk=out is not None)
         return Run(model, model.steps_done + length, every, bool(track), shared)
 

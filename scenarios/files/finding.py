@@ -119,10 +119,13 @@ def model_and_steps(
             "Give it to build(), or change a live parameter with model.set()."
         )
     remaining = max(0, source.planned_steps - source.steps_done)
-    steps = remaining if steps is None else whole_number("steps", steps, 0)
-    for notice in late_events(source.pending, source.steps_done + max(steps, remaining)):
+    return source, remaining if steps is None else whole_number("steps", steps, 0)
+
+
+def note_late_events(model: Model, steps: int) -> None:
+    """Point out events that neither so many more steps nor the scenario's own length reach."""
+    for notice in late_events(model.pending, max(model.steps_done + steps, model.planned_steps)):
         say(notice)
-    return source, steps
 
 
 def predict(scenario: Source | Model, /, **options: Any) -> dict[str, Any]:

@@ -179,6 +179,12 @@ def test_event_past_the_last_step_gets_a_notice(cli, command, monkeypatch):
     assert "comes after" not in cli(command, "--steps 8", "--force" * ("--out" in command))[2]
 
 
+def test_watch_with_no_display_gives_that_notice_once(cli, monkeypatch):
+    monkeypatch.setattr("packhunt.lab.watching.display_available", bool)
+    read(TEXT)
+    assert cli("watch s.toml --steps 7")[2].count("comes after the last step") == 1
+
+
 @given(
     st.lists(st.text(max_size=4) | st.text("\n\r\x1b\x7f aA_"), min_size=1, unique=True), st.text()
 )
