@@ -1,5 +1,6 @@
 """Writes a matplotlib figure whose text may be in a script that its font lacks."""
 
+import os
 import warnings
 from collections.abc import Iterator
 from contextlib import suppress
@@ -22,7 +23,7 @@ def write_figure(figure: Figure, file: Path | BinaryIO, kind: str) -> None:
     texts = [text for text in texts if missing.intersection(text.get_text())]
     for font in _installed() if missing else ():
         if (rest := _lacking(font, missing)) != missing:
-            font_manager.fontManager.addfont(font.fname)
+            font_manager.fontManager.addfont(os.fsdecode(font.fname))
             for text in (text for text in texts if (missing - rest).intersection(text.get_text())):
                 text.set_fontfamily([*text.get_fontfamily(), font.family_name])
                 text.set_fontweight("normal")

@@ -90,7 +90,7 @@ def own_files(folder: Path, inputs: Iterable[str]) -> OwnFiles:
 
 
 def _implied(folder: Path, info: dict[str, Any]) -> dict[str, Any]:
-    names = list(FILES)
+    names: list[str] = [*FILES]
     if info and (folder / SERIES).is_dir():
         axes = [info["values"][name] for name in info["varied"]]
         runs = itertools.product(range(min(info["replicates"], MAX_RUNS)), *axes)

@@ -57,7 +57,7 @@ def reread(path: Path, expected: Expected) -> tuple[pd.DataFrame, bool]:
     try:
         frame = read_csv(path, expected.words)
         stray = frame.filter(regex=r"^Unnamed: \d+$")  # from a comma at the end of each line
-        frame = frame.drop(columns=[name for name in stray if stray[name].count() == 0])
+        frame = frame.drop(columns=[name for name in stray if all(stray[name].isna())])
         plain = _restore(frame, expected, path, lambda index: f"line {index + 2}")
     except InputError:
         if not path.is_file() or path.stat().st_size > sheets.MAX_MEGABYTES * 10**6:

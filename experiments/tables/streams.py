@@ -81,7 +81,7 @@ class Stream:
             self.columns = list(frame.columns)
         elif list(frame.columns) != self.columns:
             frame = frame.reindex(columns=self.columns)
-        with patiently(self.partial.open, "r+b" if size else "wb") as file:
+        with patiently(lambda: self.partial.open("r+b" if self.mark.size else "wb")) as file:
             file.seek(size)
             for block in csv_blocks(frame, whole, not size, self.words):
                 file.write(block)
