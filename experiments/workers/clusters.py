@@ -13,8 +13,11 @@ from .pools import LOST, Pool
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 2
 
-_LOGS = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched", "core")]
-"""Those in which a client notes the loss of its scheduler."""
+_LOGS = [
+    logging.getLogger(name)
+    for name in ("distributed.client", "distributed.batched", "tornado.application")
+]
+"""Where a client notes the loss of its scheduler, as it listens, sends or fetches a result."""
 
 
 class Cluster(Pool):

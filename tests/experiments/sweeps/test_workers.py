@@ -317,9 +317,10 @@ def test_a_killed_scheduler_gets_one_message_and_no_traceback(walker):
 
 
 @pytest.mark.slow
-def test_a_line_that_closes_in_mid_write_logs_no_traceback(cluster, caplog, monkeypatch):
+@pytest.mark.parametrize("name", ["distributed.batched", "tornado.application"])
+def test_a_line_that_closes_in_mid_use_logs_no_traceback(cluster, caplog, monkeypatch, name):
     """Whether a dying scheduler is met by a write or by a read is a race, so this is staged."""
-    log = logging.getLogger("distributed.batched")
+    log = logging.getLogger(name)
     monkeypatch.setattr(log, "handlers", [caplog.handler])
     monkeypatch.setattr(log, "propagate", False)
     caplog.set_level(logging.INFO, log.name)
