@@ -36,6 +36,13 @@ from .result import Sweep, write_sweep
 from .series import SeriesFiles
 
 
+def holds_sweep(out: PathLike | None) -> bool:
+    """Whether a sweep has been begun in a folder."""
+    with suppress(OSError):  # `opened` explains that
+        return out is not None and (Path(out).expanduser() / RECORD).is_file()
+    return False
+
+
 @contextmanager
 def opened(
     out: PathLike | None, plan: Plan, info: dict[str, Any], force: bool

@@ -18,7 +18,7 @@ from ...engine.user_errors import is_ours
 from ...scenarios.files.finding import Source
 from ...scenarios.scenario import Scenario
 from ..workers.pools import ATTEMPTS, LOST, MAX_WORKERS, Pool, Processes
-from .folder import opened
+from .folder import holds_sweep, opened
 from .ledger import Ledger
 from .one_run import run_point, why_not_compiled
 from .own_rules import packed, patch_name, patches
@@ -91,7 +91,8 @@ def sweep(
 
     pool, payload = _pool(plan.scenario, workers, cluster, unattended=out is not None)
     with closing(pool), ExitStack() as stack:
-        _choose_engine(plan, pool, payload)
+        if force or plan.scenario.engine != "auto" or not holds_sweep(out):  # else it has chosen
+            _choose_engine(plan, pool, payload)
         info["engine"] = plan.engine
         folder, store = stack.enter_context(opened(out, plan, info, force))
         if plan.scenario.seed is None and progress:

@@ -63,6 +63,8 @@ class Walker(packhunt.Model):
     def observe(self):
         return (self.place,)
 """
+TRIAL = Path("log/0")
+"""The log of the model that is set up to find out whether the rules compile. It takes no step."""
 
 
 @pytest.fixture
@@ -74,7 +76,8 @@ def walker(folder):
 
 def starts():
     """For each run's seed, the ids of the workers that started it."""
-    return {int(log.name): list(map(int, log.read_text().split())) for log in Path("log").iterdir()}
+    logs = (log for log in Path("log").iterdir() if log != TRIAL)
+    return {int(log.name): list(map(int, log.read_text().split())) for log in logs}
 
 
 def wait_for(condition):
@@ -210,6 +213,7 @@ def test_after_a_full_disk_the_same_command_carries_on(cli, walker):
     assert "the same command carries on" in full.stderr and 1 < len(starts()) < 40
     assert cli(command, "--out out")[0] == 0
     assert sum(map(len, starts().values())) == 40 + 1
+    assert len(TRIAL.read_text().split()) == 1
     assert_same_as_unbroken(cli, command)
 
 

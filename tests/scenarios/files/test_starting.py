@@ -46,9 +46,8 @@ def test_a_new_file_compiles_whole_and_is_tidy(folder, name):
     found = packhunt.explain(name.replace("model", "my-model"), load=path)
     assert (found["level"], found["python"]) == (1, [])
     pytest.importorskip("ruff")
-    subprocess.run(
-        [sys.executable, "-m", "ruff", "check", "--isolated", "--select=E,F", path], check=True
-    )
+    check = ["ruff", "check", "--isolated", "--select=E,F", "--line-length=100"]
+    subprocess.run([sys.executable, "-m", *check, path], check=True)
 
 
 @pytest.mark.parametrize(
