@@ -40,7 +40,7 @@ def badge(user):
 def test_the_badge_names_the_file_and_says_how_it_runs(window, rules):
     user = window("hunt --engine agents")
     assert "badge" not in user.app.widgets.targets
-    user.app.bench.start("hunt --load timid.py")
+    user.app.bench.start("packhunt watch hunt --load timid.py")
     assert badge(user) == (True, "timid.py runs compiled.")
     rules.write_text(RULES.replace("0.5", "float(open(__file__).readable())"))
     model = user.model
