@@ -84,6 +84,7 @@ class App:
             self.gallery = None
         self._owed = min(self._owed + seconds, 0.1)
         canvas = Canvas(self.screen.surface, self.theme, self.screen.scale(self.enlargement))
+        self.session.follow_file()
         if not self._resting():
             self._ask_for_picture(canvas)
         self._draw(canvas, seconds)

@@ -94,7 +94,6 @@ class Session:
 
         Without a `look`, the runs are out of sight, and only the commands are done.
         """
-        self._follow_file()
         if not self._idle.is_set():
             since = min(self.waiting, time.perf_counter() - self._abandoned_at)
             if self._urgent and since > PATIENCE_AT_RESTART and abandon(self._thread):
@@ -110,7 +109,8 @@ class Session:
             self._idle.wait(patience)
         return True
 
-    def _follow_file(self) -> None:
+    def follow_file(self) -> None:
+        """Ask for a restart under new rules, if the loaded file has been saved."""
         loaded = self.player and self.player.opening and self.player.opening.loaded
         if loaded and self._file_watch.saved(loaded):
             if self._loading or not loaded.is_current():

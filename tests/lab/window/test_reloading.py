@@ -117,6 +117,15 @@ def test_an_error_leaves_the_last_good_rules_and_stays_until_it_is_mended(hunt, 
     assert type(user.model.wolves[0]) is not mine
 
 
+def test_a_save_wakes_a_window_that_has_come_to_rest(hunt):
+    user = hunt()
+    user.until(lambda: not user.app.session.solver.busy)
+    user.app._stirred_at -= 60
+    assert user.app._resting()
+    edit(user, "1.0", "0.5")
+    assert not user.app._resting()
+
+
 def test_putting_the_file_back_clears_the_error_and_disturbs_nothing(hunt):
     user = hunt()
     model = user.model
