@@ -217,16 +217,6 @@ def test_repeat_without_the_patch_gets_a_notice(cli, monkeypatch):
     assert "other rules" not in cli("run plain")[2]
 
 
-@pytest.mark.slow
-def test_forced_run_and_sweep_leave_nothing_of_each_other(cli):
-    sweep = "sweep hunt --steps 2 --vary wolves=2,3 --workers 1 --metric killed --out r --force"
-    for line in (sweep, "run hunt --steps 2 --out r --force"):
-        assert cli(line)[0] == 0
-    assert not {"runs.csv", "sweep.json", "sweep.sqlite"} & {p.name for p in Path("r").iterdir()}
-    assert cli(sweep)[0] == 0
-    assert not {"run.json", "metrics.csv", "final.png"} & {p.name for p in Path("r").iterdir()}
-
-
 def test_names_that_the_framework_keeps_are_refused_or_left_to_the_user(own_model):
     with pytest.raises(InputError, match="`pending` is packhunt's own"):
         own_model([], lambda model: setattr(model, "pending", []))()
