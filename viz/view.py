@@ -66,6 +66,7 @@ class View:
         self._slack = np.zeros(2)
         self.camera: Camera | None = None
         """The camera of the last drawing, for turning clicks into places."""
+        self._forgotten = False
         self.scene.update(math.inf)
 
     def advance(self, steps: int, seconds: float = math.inf) -> int:
@@ -111,6 +112,17 @@ class View:
         """Let screen time pass for the scene and the camera."""
         self.scene.update(seconds)
         self._slack *= math.exp(-seconds / 0.15)
+        self._forgotten = False
+
+    def forget(self) -> None:
+        """The run has been taken back. The scene knows nothing of it until its next update."""
+        self.scene.forget()
+        self._forgotten = True
+
+    def recall(self) -> None:
+        """Make the scene fit to be asked about its agents, if it has just forgotten them."""
+        if self._forgotten:
+            self.update(math.inf)
 
     def glide(self) -> None:
         """Ease from the last drawing's camera to the one that is now asked for."""

@@ -77,7 +77,7 @@ class Session:
         self._urgent |= restarts
         if key is not None and self._commands and self._commands[-1][0] == key:
             self._commands.pop()
-        self._commands.append((key, lambda: self.player and command(self.player)))
+        self._commands.append((key, lambda: self._obey(command)))
 
     @property
     def waiting(self) -> float:
@@ -141,6 +141,12 @@ class Session:
             finally:
                 self._job_seconds = time.perf_counter() - self._began
                 self._idle.set()
+
+    def _obey(self, command: Command) -> None:
+        if player := self.player:
+            for view in player.views:
+                view.recall()
+            command(player)
 
     def _reload(self, player: Player) -> None:
         if not (loaded := player.opening and player.opening.loaded):

@@ -108,7 +108,7 @@ class Timeline:
         history = self.view.history
         history.every, history.steps, history.values = moment.every, moment.steps, moment.values
         history.catch_up()
-        self.view.scene.forget()
+        self.view.forget()
 
     @property
     def _latest(self) -> int:

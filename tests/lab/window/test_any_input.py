@@ -1,5 +1,6 @@
 import random
 
+import numpy as np
 import pygame
 import pytest
 
@@ -33,3 +34,21 @@ def test_random_clicks_drags_and_keys_cause_no_failure(window, name):
         else:
             user.resize((chance.randint(720, 1400), chance.randint(480, 900)))
         assert [n.text for n in user.app.notices.shown if n.kind == "failure"] == []
+
+
+@pytest.mark.parametrize(
+    "name",
+    [name if name == "hunt" else pytest.param(name, marks=pytest.mark.slow) for name in MODELS],
+)
+def test_a_click_in_the_same_frame_as_a_rewind_finds_its_agent(window, name):
+    user = window(f"{name} --seed 1")
+    scene, rect = user.view.scene, user.app.bench.pointer.rect
+    left, bottom, right, top = scene.extent()
+    places = np.random.default_rng(0).uniform((left, bottom), (right, top), (2000, 2)).tolist()
+    at = next(user.pixel(place) for place in places if scene.pick(*place, 0) is not None)
+    assert rect.collidepoint(at)
+    user.go_to(2)
+    user.app.bench.seek(0)
+    user.drag(at)
+    assert [n.text for n in user.app.notices.shown if n.kind == "failure"] == []
+    assert user.model.steps_done == 0 and scene.selected is not None
