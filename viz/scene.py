@@ -90,6 +90,10 @@ class Scene:
         It is called for every frame, also when paused. `seconds` is infinite after a jump.
         """
 
+    def marks(self) -> Sequence[int]:
+        """The steps so far that the timeline marks, besides events: turning points of the run."""
+        return ()
+
     def forget(self) -> None:
         """Drop what was remembered of earlier steps, because the run has been taken back."""
 

@@ -223,5 +223,5 @@ class Layout:
             lane,
             share(shown.step if target is None else target),
             lambda part, _: bench.seek(shown.first + round(part * span)),
-            "Drag to any moment, change something, and go on from there. Marks are events",
+            "Drag to any moment, change something, and go on from there. Marks are key moments",
         )

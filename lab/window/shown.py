@@ -116,7 +116,10 @@ class Shown:
             first=player.timelines[0].first,
             furthest=furthest,
             end=max(furthest, player.stop_at),
-            marks=[e.step for view in views for e in view.model.applied + view.model.pending],
+            marks=[
+                *(e.step for view in views for e in view.model.applied + view.model.pending),
+                *(step for view in views for step in view.scene.marks()),
+            ],
             tools=tools,
             layers=scene.layers,
             layer=scene.layer,
