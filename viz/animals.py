@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 import pygame
@@ -14,7 +15,10 @@ STRIDES = 8
 
 _SIDE = 384
 _OUTLINE: Colour = (22, 22, 24)
+_ELK = (184, 128, 72), (104, 64, 38), (238, 216, 172), (244, 234, 208)
+_BISON = (112, 76, 50), (158, 108, 60), (66, 46, 36), (240, 232, 212)
 Shape = Sequence[Sequence[float]]
+Pose = Literal["standing", "fallen"]
 
 
 class Sketch:
@@ -26,8 +30,12 @@ class Sketch:
 
     def blob(self, colour: Colour, half: Shape, outlined: bool = True) -> None:
         """A rounded shape, given by its left half from nose to tail."""
-        points = np.array([*half, *[(x, -y) for x, y in reversed(half)]])
-        for _ in range(3):  # cut the corners
+        self.rounded(colour, [*half, *[(x, -y) for x, y in reversed(half)]], outlined)
+
+    def rounded(self, colour: Colour, corners: Shape, outlined: bool = True) -> None:
+        """A polygon with its corners cut until it is smooth."""
+        points = np.array(corners)
+        for _ in range(3):
             following = np.roll(points, -1, axis=0)
             cuts = [0.75 * points + 0.25 * following, 0.25 * points + 0.75 * following]
             points = np.stack(cuts, axis=1).reshape(-1, 2)
@@ -52,6 +60,18 @@ class Sketch:
         """An outlined `stroke`."""
         self.stroke(_OUTLINE, points, width + 0.035, end + 0.035)
         self.stroke(colour, points, width, end)
+
+    def antler(self, colour: Colour, beam: Shape, tips: Shape) -> None:
+        """A beam with a tine from each of its first points to a tip, in one outline."""
+        branches = [beam, *([root, tip] for root, tip in zip(beam, tips, strict=False))]
+        for shade, extra in ((_OUTLINE, 0.03), (colour, 0)):
+            for branch in branches:
+                self.stroke(shade, branch, 0.05 + extra, 0.02 + extra)
+
+    def cross(self, colour: Colour, x: float, y: float) -> None:
+        """The eye of a dead animal."""
+        for lean in (0.04, -0.04):
+            self.stroke(colour, [(x - 0.04, y - lean), (x + 0.04, y + lean)], 0.028)
 
     def legs(self, colour: Colour, hips: Shape, swing: float, width: float) -> None:
         """Fore and hind legs at a trot: diagonal pairs move together."""
@@ -87,7 +107,7 @@ def _wolf(sketch: Sketch, swing: float) -> None:
 
 
 def _elk(sketch: Sketch, swing: float) -> None:
-    coat, mane, rump, horn = (184, 128, 72), (104, 64, 38), (238, 216, 172), (244, 234, 208)
+    coat, mane, rump, horn = _ELK
     sketch.legs(mane, [(0.1, 0.15), (-0.52, 0.15)], swing, 0.075)
     sketch.blob(coat, [(0.3, 0.1), (0.14, 0.25), (-0.2, 0.25), (-0.58, 0.26), (-0.78, 0.1)])
     sketch.blob(rump, [(-0.52, 0.06), (-0.58, 0.2), (-0.76, 0.1)], False)
@@ -99,14 +119,35 @@ def _elk(sketch: Sketch, swing: float) -> None:
     sketch.stroke(_OUTLINE, [(0.895, 0), (0.9, 0)], 0.06)
     beam = [(0.62, 0.05), (0.56, 0.28), (0.38, 0.46), (0.12, 0.55), (-0.08, 0.5)]
     tips = [(0.84, 0.2), (0.78, 0.4), (0.54, 0.66), (0.2, 0.74)]
-    antler = [beam, *([root, tip] for root, tip in zip(beam, tips, strict=False))]
-    for colour, extra in ((_OUTLINE, 0.03), (horn, 0)):
-        for branch in (side for part in antler for side in _mirrored(part)):
-            sketch.stroke(colour, branch, 0.05 + extra, 0.02 + extra)
+    for side in zip(_mirrored(beam), _mirrored(tips), strict=True):
+        sketch.antler(horn, *side)
+
+
+def _fallen_elk(sketch: Sketch) -> None:
+    coat, mane, rump, horn = _ELK
+    far = mix(mane, _OUTLINE, 0.25)
+    sketch.limb(far, [(0.08, 0.05), (0.36, 0.3), (0.62, 0.5)], 0.12, 0.05)
+    sketch.limb(far, [(-0.5, 0.05), (-0.56, 0.36), (-0.66, 0.66)], 0.13, 0.05)
+    sketch.limb(mane, [(0.02, 0.05), (0.22, 0.36), (0.42, 0.64)], 0.13, 0.055)
+    sketch.limb(mane, [(-0.58, 0.05), (-0.76, 0.3), (-0.9, 0.56)], 0.15, 0.055)
+    sketch.limb(rump, [(-0.76, -0.16), (-0.88, -0.08)], 0.08, 0.04)
+    back = [(0.26, -0.2), (0.04, -0.36), (-0.3, -0.27), (-0.68, -0.33), (-0.84, -0.08)]
+    sketch.rounded(coat, [*back, (-0.64, 0.26), (-0.42, 0.12), (-0.1, 0.24), (0.24, 0.16)])
+    sketch.rounded(rump, [(-0.6, -0.27), (-0.76, -0.22), (-0.8, -0.04), (-0.62, 0.02)], False)
+    sketch.rounded(
+        mane, [(0.08, -0.34), (0.36, -0.2), (0.66, -0.19), (0.62, 0.06), (0.2, 0.16)], False
+    )
+    beam = [(0.62, -0.14), (0.54, -0.36), (0.36, -0.54), (0.1, -0.63), (-0.1, -0.58)]
+    sketch.antler(horn, beam, [(0.84, -0.27), (0.76, -0.48), (0.5, -0.74), (0.18, -0.82)])
+    sketch.limb(coat, [(0.56, -0.12), (0.42, -0.23)], 0.08, 0.03)
+    head = [(0.5, -0.14), (0.7, -0.2), (0.82, -0.02), (0.97, 0.12), (0.88, 0.21), (0.56, 0.06)]
+    sketch.rounded(mix(coat, mane, 0.3), head)
+    sketch.stroke(_OUTLINE, [(0.91, 0.14), (0.915, 0.145)], 0.06)
+    sketch.cross(_OUTLINE, 0.69, -0.05)
 
 
 def _bison(sketch: Sketch, swing: float) -> None:
-    coat, cape, head, horn = (112, 76, 50), (158, 108, 60), (66, 46, 36), (240, 232, 212)
+    coat, cape, head, horn = _BISON
     sketch.legs(head, [(0.16, 0.28), (-0.52, 0.2)], swing, 0.11)
     sketch.limb(head, [(-0.9, 0.06 * swing), (-0.72, 0)], 0.07, 0.02)
     sketch.blob(coat, [(0.2, 0.2), (-0.1, 0.34), (-0.56, 0.3), (-0.8, 0.12)])
@@ -117,6 +158,24 @@ def _bison(sketch: Sketch, swing: float) -> None:
     for curve in _mirrored([(0.62, 0.14), (0.62, 0.3), (0.69, 0.37), (0.81, 0.35)]):
         sketch.limb(horn, curve, 0.085, 0.02)
     sketch.blob(head, [(0.94, 0.08), (0.78, 0.14), (0.6, 0.25), (0.42, 0.12)])
+
+
+def _fallen_bison(sketch: Sketch) -> None:
+    coat, cape, head, horn = _BISON
+    sketch.limb(head, [(0.2, 0.15), (0.4, 0.46), (0.6, 0.66)], 0.19, 0.08)
+    sketch.limb(head, [(-0.48, 0.1), (-0.52, 0.42), (-0.6, 0.7)], 0.17, 0.075)
+    sketch.limb(coat, [(0.04, 0.15), (0.2, 0.48), (0.34, 0.74)], 0.21, 0.08)
+    sketch.limb(coat, [(-0.58, 0.1), (-0.74, 0.36), (-0.88, 0.6)], 0.2, 0.075)
+    sketch.limb(head, [(-0.93, 0.14), (-0.88, -0.08), (-0.74, -0.2)], 0.07, 0.025)
+    back = [(0.2, -0.46), (-0.3, -0.36), (-0.7, -0.32), (-0.84, -0.04)]
+    sketch.rounded(coat, [*back, (-0.66, 0.32), (-0.42, 0.2), (0.2, 0.36)])
+    hump = [(0.6, -0.2), (0.36, -0.5), (0.08, -0.6), (-0.22, -0.42), (-0.12, -0.1)]
+    sketch.rounded(cape, [*hump, (-0.16, 0.2), (0.06, 0.42), (0.5, 0.26)])
+    sketch.rounded(mix(cape, horn, 0.22), [(0.4, -0.3), (0.12, -0.52), (-0.1, -0.3)], False)
+    face = [(0.44, -0.18), (0.72, -0.28), (0.86, -0.02), (0.97, 0.2), (0.76, 0.28), (0.64, 0.46)]
+    sketch.rounded(head, [*face, (0.46, 0.16)])
+    sketch.limb(horn, [(0.62, -0.1), (0.62, -0.25), (0.69, -0.35), (0.8, -0.37)], 0.09, 0.02)
+    sketch.cross(horn, 0.74, 0.04)
 
 
 def _lion(sketch: Sketch, swing: float) -> None:
@@ -158,33 +217,48 @@ SPECIES: dict[str, Callable[[Sketch, float], None]] = {
     "lion": _lion,
     "sheep": _sheep,
 }
+FALLEN: dict[str, Callable[[Sketch], None]] = {"elk": _fallen_elk, "bison": _fallen_bison}
+"""The species that can also be drawn lying on their side, with their legs out."""
 
 
 @lru_cache(maxsize=64)
-def _portrait(species: str, stride: int) -> pygame.Surface:
+def _portrait(species: str, pose: Pose, stride: int) -> pygame.Surface:
     sketch = Sketch()
-    SPECIES[species](sketch, math.sin(math.tau * stride / STRIDES))
+    if pose == "fallen":
+        FALLEN[species](sketch)
+    else:
+        SPECIES[species](sketch, math.sin(math.tau * stride / STRIDES))
     return sketch.surface
 
 
 @lru_cache(maxsize=64)
-def _shrunk(species: str, stride: int, side: int) -> pygame.Surface:
-    return pygame.transform.smoothscale(_portrait(species, stride), (side, side))
+def _shrunk(species: str, pose: Pose, stride: int, side: int) -> pygame.Surface:
+    return pygame.transform.smoothscale(_portrait(species, pose, stride), (side, side))
 
 
 @lru_cache(maxsize=256)
-def _turned(species: str, stride: int, length: int, degrees: int) -> pygame.Surface:
-    if length > _SIDE // 2:
-        return pygame.transform.rotozoom(_portrait(species, stride), degrees, length / _SIDE)
-    return pygame.transform.rotozoom(_shrunk(species, stride, 2 * length), degrees, 0.5)
+def _turned(species: str, pose: Pose, stride: int, length: int, degrees: int) -> pygame.Surface:
+    large = length > _SIDE // 2
+    image = (
+        _portrait(species, pose, stride) if large else _shrunk(species, pose, stride, 2 * length)
+    )
+    if pose == "fallen" and not 90 < degrees < 270:  # with its legs down, it would seem to stand
+        image = pygame.transform.flip(image, False, True)
+    return pygame.transform.rotozoom(image, degrees, length / image.get_width())
 
 
 def sprite(
-    species: str, length: float, heading: float, gait: float = 0.0, coat: Colour | None = None
+    species: str,
+    length: float,
+    heading: float,
+    gait: float = 0.0,
+    coat: Colour | None = None,
+    pose: Pose = "standing",
 ) -> pygame.Surface:
     """An animal `length` pixels long that faces `heading` radians, `gait` cycles into its walk."""
     degrees = 3 * round(math.degrees(heading) / 3) % 360
-    image = _turned(species, int(gait * STRIDES) % STRIDES, int(np.clip(length, 6, 600)), degrees)
+    stride = 0 if pose == "fallen" else int(gait * STRIDES) % STRIDES
+    image = _turned(species, pose, stride, int(np.clip(length, 6, 600)), degrees)
     return image if coat is None else _dyed(image, coat)
 
 
