@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from packhunt.experiments.runs.running import run
     from packhunt.experiments.sweeps.result import Sweep
     from packhunt.experiments.sweeps.sweeping import sweep
+    from packhunt.lab.live import live
     from packhunt.lab.notebook import animate
     from packhunt.lab.watching import watch
     from packhunt.papers.reproducing import reproduce
@@ -58,6 +59,7 @@ __all__ = [
     "fit",
     "layers",
     "list_scenarios",
+    "live",
     "load",
     "new",
     "parameter",
@@ -85,6 +87,7 @@ _HOMES = {
     "experiments.runs.running": ("run",),
     "experiments.sweeps.result": ("Sweep",),
     "experiments.sweeps.sweeping": ("sweep",),
+    "lab.live": ("live",),
     "lab.notebook": ("animate",),
     "lab.watching": ("watch",),
     "papers.reproducing": ("reproduce",),
