@@ -5,6 +5,7 @@ import logging
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from contextvars import copy_context
 
 log = logging.getLogger("packhunt")
 
@@ -36,7 +37,7 @@ def silence() -> Iterator[None]:
 @contextmanager
 def if_slow(message: str, seconds: float = 3.0) -> Iterator[None]:
     """Give a notice if the block is still going after a while."""
-    timer = threading.Timer(seconds, say, [message])
+    timer = threading.Timer(seconds, copy_context().run, [say, message])
     timer.daemon = True
     timer.start()
     try:

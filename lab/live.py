@@ -1,10 +1,161 @@
 """`live`: the laboratory in a notebook's cell."""
 
-from typing import Any
+import asyncio
+import atexit
+import importlib.util
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from contextvars import copy_context
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from ..common.messages import RunError
+from ..common.messages import InputError, RunError, if_slow
+from ..engine.model import Model
+from ..scenarios.files.finding import Source, model_and_steps
+from ..viz.style import Theme, theme_named
+from .cell.frames import Frames
+from .cell.kernel import notebook_shell, running_cell
+from .cell.screen import CellScreen
+from .watching import first_runs, new_app
+from .window.display import stop_unseen_display
+from .window.hearing import address, listening
+from .window.notices import Notices
+
+if TYPE_CHECKING:
+    from .window.app import App
+
+PATIENCE_AT_CELL = 2.0
+"""Seconds for which a cell waits for a step to end. It may never ask for the model."""
 
 
-def live(scenario: Any, /, **options: Any) -> Any:
-    """Show the laboratory in a notebook's cell."""
-    raise RunError("`live` needs a Jupyter notebook. Elsewhere, `watch` opens a window.")
+def live(
+    scenario: Source | Model,
+    /,
+    *,
+    steps: int | None = None,
+    theme: str = "dark",
+    versus: Mapping[str, Any] | str | None = None,
+    **options: Any,
+) -> "Laboratory":
+    """Show the laboratory in a notebook's cell, and return at once. It needs the `notebook` extra.
+
+    It plays while it is in sight and no cell is running. Running its cell again closes it.
+
+    Args:
+        scenario: A model, or anything that `build` takes.
+        steps: Pause after so many steps. By default, at the end of the scenario.
+        theme: "dark" or "light".
+        versus: One parameter and its value, for a second run from the same seed beside the first;
+            or "paper", for the paper's rules beside your own.
+        **options: What `build` takes. A file given as `load` is loaded again when it is saved.
+
+    Returns:
+        The laboratory, which has the `model` that it shows, and `close()`.
+    """
+    if (shell := notebook_shell()) is None:
+        raise RunError("`live` needs a Jupyter notebook. Elsewhere, `watch` opens a window.")
+    if importlib.util.find_spec("jupyter_rfb") is None:
+        raise RunError(
+            '`live` needs jupyter_rfb. Install it with `pip install ".[notebook]"` in a clone of '
+            "packhunt, or with `pip install jupyter_rfb`. Then reload the notebook's page."
+        )
+    colours = theme_named(theme)
+    return copy_context().run(
+        Laboratory, shell, lambda: model_and_steps(scenario, steps, options), colours, versus
+    )
+
+
+class Laboratory:
+    """A laboratory that `live` has opened. It is made in a context of its own, which it keeps."""
+
+    _open: ClassVar[list["Laboratory"]] = []
+
+    def __init__(
+        self,
+        shell: Any,
+        make: Callable[[], tuple[Model, int]],
+        theme: Theme,
+        versus: Mapping[str, Any] | str | None,
+    ) -> None:
+        from .cell.widget import Picture, Row
+
+        self._cell, self._in_own_cell = running_cell(shell), True
+        self._app: App | None = None
+        notices, screen = Notices(), CellScreen()
+        address(notices.post)
+        with ExitStack() as undo:
+            undo.enter_context(listening(notices.post, overhears=False))
+            self._model, steps = make()
+            if any(other._latest() is self._model for other in self._open):
+                raise InputError(
+                    "another laboratory shows this model. Close that one, or give this one "
+                    "`copy.deepcopy(model)`."
+                )
+            opening = first_runs(self._model, steps, versus, notices)
+            undo.callback(stop_unseen_display)
+            app = new_app(theme, screen, notices)
+            undo.callback(app.close)
+            app.patience = screen.frame_seconds
+            app.session.open(lambda: opening)
+            loop = asyncio.get_running_loop()
+            frames = self._frames = Frames(loop, app, screen, copy_context(), self.close)
+            frames.browser = picture = Picture(frames.heard, frames.ready)
+            undo.callback(picture.close)
+            row = next((other._row for other in self._open if other._in_own_cell), None)
+            self._row: Row = row or Row()
+            self._row.add(picture)
+            undo.callback(self._row.remove, picture)
+            undo.callback(frames.stop)
+            for event, hook in (("pre_run_cell", self._before), ("post_run_cell", self._after)):
+                shell.events.register(event, hook)
+                undo.callback(shell.events.unregister, event, hook)
+            atexit.register(app.close)  # a film that is being recorded gets its end
+            undo.callback(atexit.unregister, app.close)
+            self._app, self._undo = app, undo.pop_all()
+        self._open.append(self)
+
+    @property
+    def model(self) -> Model:
+        """The model that is shown, between two steps; of two, the left one.
+
+        It stands still until the cell ends. A restart makes a new model, so ask again in each cell.
+        """
+        if self._app and not self._app.session.settle(0.1):
+            with if_slow("Waiting for the model's step. If it never ends, close the laboratory."):
+                while not self._app.session.settle(
+                    0.1
+                ):  # in pieces, or Windows could not interrupt
+                    pass
+        return self._latest()
+
+    def _latest(self) -> Model:
+        player = self._app and self._app.session.player
+        return player.views[0].model if player else self._model
+
+    def close(self) -> None:
+        """Take the laboratory away, and end its threads and workers. Its `model` stays."""
+        if self in self._open:
+            self._open.remove(self)
+            try:
+                self._undo.close()
+            finally:
+                self._model, self._app, self._frames = self._latest(), None, None
+
+    def _before(self, cell: Any) -> None:
+        self._in_own_cell = False
+        if self._cell and getattr(cell, "cell_id", None) == self._cell:
+            self.close()
+        elif self._app:
+            self._app.session.settle(PATIENCE_AT_CELL)
+
+    def _after(self, _: object) -> None:
+        self._in_own_cell = False
+        if self._frames:
+            self._frames.stir()
+
+    def _ipython_display_(self) -> None:
+        """In its own cell it is in sight already."""
+        if not (self._in_own_cell and self._app):
+            print(self)
+
+    def __repr__(self) -> str:
+        return f"<{'An open' if self._app else 'A closed'} laboratory of {self._latest()!r}>"

@@ -1,6 +1,5 @@
 """`watch` and the gallery: the ways into the window."""
 
-import os
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -14,8 +13,11 @@ from ..scenarios.files.finding import Source, model_and_steps, note_late_events
 from ..viz.recording import record
 from ..viz.side_by_side import rival_of, run_name
 from ..viz.style import Theme, theme_named
+from .cell.kernel import notebook_shell
+from .window.display import display_available
+from .window.hearing import listening
 from .window.notices import Notices
-from .window.screen import start_display
+from .window.screen import Screen
 
 if TYPE_CHECKING:
     from .window.app import App
@@ -50,48 +52,42 @@ def show(
     make: Callable[[], tuple[Model, int | None]], theme: str, versus: Mapping[str, Any] | str | None
 ) -> Model:
     """`watch`, for a model and its steps. What is said while they are made reaches the window."""
-    colours = theme_named(theme)
-    with Notices() as said:
+    colours, said = theme_named(theme), Notices()
+    with listening(said.post):
         model, steps = model_and_steps(*make(), {})
         if not display_available():
             path = free_name(f"{run_name(model)}.gif")
-            say(f"There is no display, so the run is being recorded to {path} instead.")
+            hint = " `packhunt.live` shows it in the notebook." * bool(notebook_shell())
+            say(f"There is no display, so the run is being recorded to {path} instead.{hint}")
             record(model, path, steps=steps, theme=theme, versus=versus)
             return model
-        note_late_events(model, steps)
-        differing, rivals = rival_of(model, versus)
-    for notice in (*model.parameters.cautions(), *slips(type(model), model.roster.roles)):
-        said.post(notice)  # the model may have been built long before
-    opening = [model, *rivals], differing, model.steps_done + steps
-    with _app(colours) as app:
-        app.notices.shown = said.shown
+        opening = first_runs(model, steps, versus, said)
+    with new_app(colours, notices=said) as app:
         app.session.open(lambda: opening)
         app.run()
     return app.session.player.views[0].model if app.session.player else model
 
 
+def first_runs(
+    model: Model, steps: int, versus: Mapping[str, Any] | str | None, said: Notices
+) -> tuple[list[Model], str, int]:
+    """The runs that a laboratory opens with, for `Session.open`."""
+    note_late_events(model, steps)
+    differing, rivals = rival_of(model, versus)
+    for notice in (*model.parameters.cautions(), *slips(type(model), model.roster.roles)):
+        said.post(notice)  # the model may have been built long before
+    return [model, *rivals], differing, model.steps_done + steps
+
+
 def gallery() -> None:
     """Show the gallery in a window until it is closed."""
-    with _app(theme_named("dark")) as app:
+    with new_app(theme_named("dark")) as app:
         app.toggle_gallery()
         app.run()
 
 
-def display_available() -> bool:
-    """Whether a window would be seen. With no display, SDL picks a driver that hides it."""
-    os.environ.setdefault("SDL_WINDOWS_DPI_AWARENESS", "permonitorv2")  # or Windows blurs it
-    try:
-        start_display()
-    except pygame.error:
-        return False
-    driver = pygame.display.get_driver()
-    if driver in ("offscreen", "dummy") and os.environ.get("SDL_VIDEODRIVER") != "dummy":
-        pygame.display.quit()  # or SDL would keep SIGTERM for an event loop that never runs
-        return False
-    return True
-
-
-def _app(theme: Theme) -> "App":
+def new_app(theme: Theme, screen: Screen | None = None, notices: Notices | None = None) -> "App":
+    """An `App`, whose widgets cannot even be imported under plain pygame."""
     if not getattr(pygame, "IS_CE", False):
         raise RunError(
             "the window needs pygame-ce, and plain pygame has been installed over it. Repair it "
@@ -100,4 +96,4 @@ def _app(theme: Theme) -> "App":
         )
     from .window.app import App
 
-    return App(theme)
+    return App(theme, screen, notices)

@@ -1,7 +1,8 @@
-"""The window's loop: it reads input and draws 60 times a second, whatever the models are doing."""
+"""The window's loop: it reads input and draws frame after frame, whatever the models are doing."""
 
 import time
 from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 
@@ -12,8 +13,9 @@ from ...viz.canvas import Canvas
 from ...viz.readings import draw_readings
 from ...viz.style import DARK, LIGHT, RED, Theme
 from .actions import INSPECT, Bench
-from .frame_pacing import Tuning
+from .desktop import DesktopScreen
 from .gallery import Gallery
+from .hearing import listening
 from .keys import Action, Repeater, find, key_name
 from .layout import WINDOW_BUTTONS, Button, Layout
 from .model_thread import Session
@@ -33,45 +35,59 @@ _TYPING = (pygame.KEYDOWN, pygame.KEYUP, pygame.TEXTINPUT)
 
 
 class App:
-    """The gallery and the laboratory in one window. Use it in a `with` block."""
+    """The gallery and the laboratory on one screen.
 
-    def __init__(self, theme: Theme, size: tuple[int, int] | None = None) -> None:
+    In a `with` block it shows every notice that the terminal gets, and is closed at the end.
+
+    Args:
+        screen: A screen, or the size of a new window. By default, a window that fits the desktop.
+        notices: What has been said so far.
+    """
+
+    def __init__(
+        self,
+        theme: Theme,
+        screen: Screen | tuple[int, int] | None = None,
+        notices: Notices | None = None,
+    ) -> None:
         self.theme, self.enlargement = theme, ENLARGEMENTS[0]
         self.open = True
         self.patience: float | None = 0.02
         """How long a frame waits for its picture before it shows the last one again."""
-        self.screen, self.widgets, self.notices = Screen(size), Widgets(), Notices()
-        self.session, self.keeper = Session(self.notices), Keeper(self.notices)
+        self.screen = screen if isinstance(screen, Screen) else DesktopScreen(screen)
+        self.widgets, self.notices = Widgets(), notices or Notices()
+        self.session = Session(self.notices, self.screen.frame_seconds)
+        self.keeper = Keeper(self.notices)
         self.bench = Bench(self.session, self.widgets, self.keeper)
         self.gallery: Gallery | None = None
         self.help: Help | None = None
         self._left_player: object = None
         self._fitted: object = None
-        self._repeater = Repeater()
+        self._repeater = Repeater(self.screen.is_held)
         self._owed = self._stirred_at = 0.0
         self._escaped_at = -9.0
 
     def __enter__(self) -> "App":
-        self.notices.__enter__()
-        self._tuning = Tuning()
+        self._leaving = ExitStack()
+        self._leaving.enter_context(listening(self.notices.post))
+        self._leaving.callback(self.close)
         return self
 
     def __exit__(self, *_: object) -> None:
-        try:
-            self.screen.close()
-            self.session.close()
-            self.bench.many.close()
-            self.keeper.finish()
-        finally:
-            self.notices.__exit__()
-            self._tuning.undo()
-            pygame.display.quit()
+        self._leaving.close()
+
+    def close(self) -> None:
+        """Take the screen away, end the threads and workers, and wait until every file is whole."""
+        self.screen.close()
+        self.session.close()
+        self.bench.many.close()
+        self.keeper.finish()
 
     def run(self) -> None:
         """Go on until the window is closed."""
         clock = pygame.time.Clock()
         while self.open:
-            self.frame(clock.tick(60) / 1000)
+            self.frame(clock.tick(1 / self.screen.frame_seconds) / 1000)
 
     def frame(self, seconds: float) -> None:
         """Answer what the user has done, let `seconds` pass, and draw."""
@@ -88,15 +104,26 @@ class App:
         if not self._resting():
             self._ask_for_picture(canvas)
         self._draw(canvas, seconds)
-        self.screen.flip()
-        self._tuning.spare_libraries()
+        self.screen.flip(f"{self.shown.name} - packhunt" if self.shown else "packhunt")
+
+    @property
+    def busy(self) -> bool:
+        """Whether the next frames may differ from the last, though the user does nothing."""
+        sweep = self.bench.many.sweep
+        working = self.keeper.busy or bool(sweep and sweep.running)
+        return self._moving() or working or self.notices.fading
+
+    def _moving(self) -> bool:
+        session, shown, player = self.session, self.shown, self.session.player
+        if not session.answered or session.solver.busy:
+            return True
+        if not (shown and player):
+            return not self.gallery
+        return player.target is not None or (player.playing and not shown.ended)
 
     def _resting(self) -> bool:
         """A run that has stood still for a while is drawn less often, to spare the battery."""
-        session, shown = self.session, self.shown
-        player, settled = session.player, session.answered and not session.solver.busy
-        still = shown and player and player.target is None and (shown.ended or not player.playing)
-        if not (still and settled):
+        if self._moving():
             self._stirred_at = time.monotonic()
         return time.monotonic() - self._stirred_at > 5 and self._owed < 0.1
 
@@ -144,8 +171,8 @@ class App:
             yield Action("O", "Window", "The gallery, or back to the run", self.toggle_gallery)
         yield Action("T", "Window", "Light or dark theme", recolour)
         yield Action("A", "Window", "Larger text, in three sizes", enlarge)
-        yield Action("F", "Window", "Full screen", self.screen.toggle_full)
-        yield Action("F11", "Window", "Full screen", self.screen.toggle_full)
+        for key in ("F", "F11") if self.screen.is_window else ():
+            yield Action(key, "Window", "Full screen", self.screen.toggle_full)
         yield Action("H", "Window", "The list of keys", explain)
         yield Action("Esc", "Window", "Let go of an agent or a tool", self._back_out)
         yield Action("Q", "Window", "Close the window", partial(setattr, self, "open", False))
@@ -166,7 +193,7 @@ class App:
             self.toggle_gallery()
         elif self.screen.full:
             self.screen.toggle_full()
-        elif not (self.shown and self.bench.back_out(self.shown)):
+        elif not (self.shown and self.bench.back_out(self.shown)) and self.screen.is_window:
             self.open = time.monotonic() - self._escaped_at > 3
             self._escaped_at = time.monotonic()
             self.notices.post("Press Esc again to close the window.")
@@ -252,9 +279,6 @@ class App:
             self.overlay.draw(widgets)
         elif shown:
             self._draw_values(canvas, shown, area)
-        title = f"{shown.name} - packhunt" if shown else "packhunt"
-        if self.screen.window.title != title:
-            self.screen.window.title = title
 
     def _draw_picture(self, canvas: Canvas, shown: Shown, area: pygame.Rect) -> None:
         picture, film = shown.picture, self.keeper.film

@@ -8,6 +8,7 @@ from typing import Any
 
 from ...common.messages import say
 from ...experiments.workers.pools import LOST, Processes
+from .threads import start_thread
 
 KEPT = 64
 """How many results are remembered."""
@@ -29,8 +30,7 @@ class BackgroundSolver:
         self._complaint = ""
         self._closed = self._here = False
         self._changed = threading.Condition()
-        self._thread = threading.Thread(target=self._work, name="packhunt theory", daemon=True)
-        self._thread.start()
+        self._thread = start_thread("theory", self._work)
 
     def __call__(self, function: Callable[..., Any], *arguments: Hashable) -> Any:
         request = function, arguments

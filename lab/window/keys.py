@@ -66,7 +66,8 @@ def find(actions: Iterable[Action], key: str) -> Action | None:
 class Repeater:
     """Repeats a held key. SDL would repeat them all, also those that save a file."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_held: Callable[[int], bool]) -> None:
+        self._is_held = is_held
         self._held: pygame.event.Event | None = None
         self._due = 0.0
 
@@ -78,7 +79,7 @@ class Repeater:
         """The name of the held key, if it is time for it to act again."""
         if self._held and time.monotonic() >= self._due:
             self._due = time.monotonic() + 0.04
-            if pygame.key.get_pressed()[self._held.key]:
+            if self._is_held(self._held.key):
                 return key_name(self._held)
             self._held = None
         return ""

@@ -23,6 +23,7 @@ from .file_watch import FileWatch
 from .notices import Notices
 from .player import Player
 from .shown import Look, Shown
+from .threads import start_thread
 
 PATIENCE_AT_CLOSE = 2.0
 """Seconds for which closing waits for a step."""
@@ -34,14 +35,12 @@ Command = Callable[[Player], object]
 Opening = Callable[[], tuple[Sequence[Model], str, int]]
 """Gives the models, the parameter that they differ in, and the step to pause at."""
 
-FRAME_SECONDS = 1 / 60
-
 
 class Session:
     """The window's handle on the runs."""
 
-    def __init__(self, notices: Notices) -> None:
-        self.notices = notices
+    def __init__(self, notices: Notices, frame_seconds: float) -> None:
+        self.notices, self._frame_seconds = notices, frame_seconds
         self.player: Player | None = None
         self.shown: Shown | None = None
         self.solver = BackgroundSolver()
@@ -55,8 +54,7 @@ class Session:
         self._file_watch = FileWatch()
         self._spare: pygame.Surface | None = None
         self._draw_seconds = self._step_seconds = self._job_seconds = 0.0
-        self._thread = threading.Thread(target=self._serve, name="packhunt model", daemon=True)
-        self._thread.start()
+        self._thread = start_thread("model", self._serve)
 
     def open(self, opening: Opening) -> None:
         """Show other runs. If they cannot be built, the present ones stay."""
@@ -108,6 +106,10 @@ class Session:
         if patience is None or expected < patience:
             self._idle.wait(patience)
         return True
+
+    def settle(self, seconds: float) -> bool:
+        """Wait for the thread to rest. If it does, the models are free until the next `frame`."""
+        return self._idle.wait(seconds)
 
     def follow_file(self) -> None:
         """Ask for a restart under new rules, if the loaded file has been saved."""
@@ -170,15 +172,24 @@ class Session:
     def _frame(
         self, commands: Sequence[Callable[[], object]], look: Look | None, seconds: float
     ) -> None:
-        for command in commands:
-            self._guarded(command)
-        if (player := self.player) is None or look is None:
-            return
+        try:
+            if self.player:
+                self._guarded(self.player.resume)
+            for command in commands:
+                self._guarded(command)
+            if self.player and look:
+                self._play(self.player, bool(commands), look, seconds)
+        finally:
+            if self.player:
+                self.player.leave()
+
+    def _play(self, player: Player, asked: bool, look: Look, seconds: float) -> None:
         # Above normal speed, steps matter more than the last few frames a second.
-        work = max(0.004, (1 + (player.speed > 1)) * FRAME_SECONDS - self._draw_seconds - 0.004)
+        room = (1 + (player.speed > 1)) * self._frame_seconds
+        work = max(0.004, room - self._draw_seconds - 0.004)
         # Show what has been asked for before a step that is slow, or that may have to compile.
         resized = self.shown is None or self.shown.picture.get_size() != look.size
-        first_show = (commands and self._step_seconds > 0.05) or (resized and not self._stepped)
+        first_show = (asked and self._step_seconds > 0.05) or (resized and not self._stepped)
         self._stepped |= not first_show
         began, before = time.perf_counter(), player.now
         self._guarded(lambda: player.tick(seconds, 0 if first_show else work), stepping=True)
@@ -187,7 +198,7 @@ class Session:
             self._step_seconds = stepped - began
         for view in player.views:
             view.alone, view.scene.guides = look.alone, look.guides
-            view.hurried = player.playing and not commands and self._step_seconds < 0.05
+            view.hurried = player.playing and not asked and self._step_seconds < 0.05
         self._draw(player, look)
         self._draw_seconds = time.perf_counter() - stepped
 

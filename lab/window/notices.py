@@ -1,19 +1,16 @@
 """Messages that the window shows over the picture."""
 
-import logging
 import math
 import sys
 import threading
 import time
 import traceback
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
 
 import pygame
 
-from ...common.messages import InputError, RunError, log
+from ...common.messages import InputError, RunError
 from ...engine.user_errors import users_frames
 from ...viz.canvas import Canvas
 from ...viz.style import ORANGE, RED
@@ -48,34 +45,16 @@ def error_text(error: BaseException, folders: bool = True) -> str:
 
 
 class Notices:
-    """The messages in sight, and those that wait for room. Any thread may post.
-
-    In a `with` block it gets every notice and warning that the terminal does.
-    """
+    """The messages in sight, and those that wait for room. Any thread may post."""
 
     def __init__(self) -> None:
         self.shown: list[Notice] = []
         self._changing = threading.Lock()
 
-    def __enter__(self) -> Self:
-        log.addFilter(self)
-        self._show_warning, warnings.showwarning = warnings.showwarning, self._warn
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        log.removeFilter(self)
-        warnings.showwarning = self._show_warning
-
-    def filter(self, record: logging.LogRecord) -> bool:
-        """As a filter on the logger, show whatever is said there, and let it pass on."""
-        self.post(record.getMessage())
-        return True
-
-    def _warn(
-        self, message: Any, category: type[Warning], file: str, line: int, *more: Any
-    ) -> None:
-        self.post(f"{Path(file).name}, line {line}: {category.__name__}: {message}")
-        self._show_warning(message, category, file, line, *more)
+    @property
+    def fading(self) -> bool:
+        """Whether a message is yet to go by itself."""
+        return any(notice.kind not in LASTING for notice in self.shown)
 
     def post(self, text: str, kind: str = "news") -> None:
         """Show a message. Unless it is news, it replaces an earlier one of its kind."""

@@ -165,6 +165,20 @@ class Player:
             for timeline in self.timelines:
                 timeline.branch()
 
+    def leave(self) -> None:
+        """Note where the runs are. Until `resume`, a notebook's cell may change them."""
+        for timeline in self.timelines:
+            timeline.leave()
+
+    def resume(self) -> None:
+        """Take in what has been done since `leave`. A run that was taken back begins a new past."""
+        if any(timeline.taken_back for timeline in self.timelines):
+            self._show(self._timelines([view.model for view in self.views]), self.differing)
+        elif [timeline for timeline in self.timelines if timeline.resume()]:
+            self.target = None
+            for timeline in self.timelines:
+                timeline.branch()
+
     def set(self, name: str, value: Any, side: int = 0) -> None:
         """Change a parameter in every run, or on one side if it is the one that differs."""
         sides = [side] if name == self.differing else range(len(self.views))

@@ -26,6 +26,7 @@ from ...viz.video import check_format, open_video, write_png
 from ...viz.view import View
 from .notices import Notices
 from .player import Player
+from .threads import start_thread
 
 MOST_ROWS = 1_000_000
 """A spreadsheet opens few more."""
@@ -82,9 +83,8 @@ class Keeper:
             except Exception as error:
                 self.notices.report(error)
 
-        writer = threading.Thread(target=guarded, name="packhunt writer", daemon=True)
-        self._writers = [*(other for other in self._writers if other.is_alive()), writer]
-        writer.start()
+        alive = [writer for writer in self._writers if writer.is_alive()]
+        self._writers = [*alive, start_thread("writer", guarded)]
 
     def finish(self) -> None:
         """End the film, and wait until every file is whole."""

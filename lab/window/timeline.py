@@ -45,6 +45,7 @@ class Timeline:
         self._spacing = 1
         self._rested_at = 0.0
         self._remember()
+        self.leave()
 
     def advance(self, steps: int, seconds: float = math.inf) -> None:
         """Take `steps` steps, or as many as fit in about `seconds`."""
@@ -61,10 +62,33 @@ class Timeline:
             action()
         finally:
             if made := self.model.applied[before:]:
-                self.branch()
-                self.changes += [replace(event, place=_USERS) for event in made]
-                self.view.history.catch_up()
+                self._note(made)
         return bool(made)
+
+    def _note(self, made: list[Event]) -> None:
+        self.branch()
+        self.changes += [replace(event, place=_USERS) for event in made]
+        self.view.history.catch_up()
+
+    def leave(self) -> None:
+        """Note the run's step and events, to tell later what other code has done to it."""
+        model = self.model
+        self._left_at, self._applied = model.steps_done, len(model.applied)
+        self._pending = list(model.pending)
+
+    @property
+    def taken_back(self) -> bool:
+        """Whether other code has restored an earlier state since `leave`."""
+        return self.model.steps_done < self._left_at or len(self.model.applied) < self._applied
+
+    def resume(self) -> bool:
+        """Count steps, sets and pokes since `leave` as the user's. Says whether there were any."""
+        made = [e for e in self.model.applied[self._applied :] if e not in self._pending]
+        changed = bool(made) or self.model.steps_done != self._left_at
+        if changed:
+            self._note(made)
+            self.changes.sort(key=lambda event: event.step)
+        return changed
 
     def branch(self) -> None:
         """Give up what the user did later than now. The scenario's own events stay."""

@@ -1,6 +1,7 @@
 import importlib
 import os
 import shutil
+import subprocess
 
 import pytest
 
@@ -44,3 +45,17 @@ def browser(from_dev_extra):
         chromium = playwright.chromium.launch(executable_path=path, args=QUIET, timeout=180_000)
         yield chromium
         chromium.close()
+
+
+@pytest.fixture
+def display():
+    """The name of a virtual X screen."""
+    if not shutil.which("Xvfb"):
+        lacking("Xvfb")
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp"]
+    command.append("-noreset")  # a reset after each screenshot would now and then drop the viewer
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
+        try:
+            yield f":{server.stdout.readline().decode().strip()}"
+        finally:
+            server.terminate()

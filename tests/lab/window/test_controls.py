@@ -6,7 +6,7 @@ import pytest
 
 import packhunt
 from packhunt.common.declarations import Declaration
-from packhunt.lab.window.screen import Screen
+from packhunt.lab.window.desktop import DesktopScreen
 from packhunt.lab.window.slider_scales import Scale, contrasting
 from packhunt.scenarios.catalog import MODELS, built_in, thumbnail
 
@@ -128,8 +128,8 @@ def test_clicks_land_true_after_a_resize_larger_text_and_a_zoom(window, monkeypa
         size = tuple(density * side for side in screen.window.size)
         return surfaces.get(size) or surfaces.setdefault(size, pygame.Surface(size))
 
-    monkeypatch.setattr(Screen, "surface", property(dense))
-    monkeypatch.setattr(Screen, "flip", lambda screen: None)
+    monkeypatch.setattr(DesktopScreen, "surface", property(dense))
+    monkeypatch.setattr(DesktopScreen, "flip", lambda screen, title: None)
     user = window("hunt --seed 1", size=(1280, 800))
     assert user.app.widgets.canvas.scale == density
     user.resize((1000, 600))

@@ -13,19 +13,6 @@ from PIL import ImageGrab
 import packhunt
 from packhunt.viz.style import DARK, LIGHT
 
-pytestmark = pytest.mark.skipif(not shutil.which("Xvfb"), reason="Xvfb is not installed")
-
-
-@pytest.fixture
-def display():
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp"]
-    command.append("-noreset")  # a reset after each screenshot would now and then drop the viewer
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as server:
-        try:
-            yield f":{server.stdout.readline().decode().strip()}"
-        finally:
-            server.terminate()
-
 
 def until(condition):
     deadline = time.monotonic() + 90

@@ -1,0 +1,14 @@
+"""The laboratory's threads."""
+
+import threading
+from collections.abc import Callable
+from contextvars import copy_context
+
+
+def start_thread(name: str, work: Callable[[], None]) -> threading.Thread:
+    """It gets the caller's context, which says whose notices it gives and where it prints."""
+    thread = threading.Thread(
+        target=copy_context().run, args=(work,), name=f"packhunt {name}", daemon=True
+    )
+    thread.start()
+    return thread
