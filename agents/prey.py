@@ -10,6 +10,7 @@ import numpy as np
 
 from ..common.kernels import law
 from ..worlds.hunt.state import ESCAPED, KILLED
+from ..worlds.hunt.strength import standoff_at, strength_at
 from .base import Column
 from .hunt_animal import Animal
 from .wolf import Wolf
@@ -19,6 +20,12 @@ from .wolf import Wolf
 def push_of_wolf(distance: float, strength: float) -> float:
     """Away from a wolf, and the more so the nearer it is (eq. 4)."""
     return strength / distance
+
+
+@law
+def tired_strength(strength: float, tiring_time: float, dt: float) -> float:
+    """The strength one step later."""
+    return strength * math.exp(-dt / tiring_time)
 
 
 @law
@@ -46,6 +53,7 @@ class Prey(Animal):
     steps_hunted = Column[int]()
     counterattacks = Column[int]()
     outcome = Column[int]()
+    kept_strength = Column[float](1.0)
 
     def sense(self) -> None:
         """Feel the wolves."""
@@ -75,15 +83,20 @@ class Prey(Animal):
             self.outcome = ESCAPED
 
     def tire(self) -> None:
-        """Let the wolves come a little closer."""
+        """Lose some strength, and let the wolves come a little closer."""
         p = self.parameters
+        self.kept_strength = tired_strength(self.strength_left, p.tiring_time, p.dt)
         self.standoff = tired_standoff(self.standoff, p.safe_distance, p.tiring_time, p.dt)
         self.steps_hunted += 1
 
     def counterattack(self) -> None:
-        """Drive the wolves back."""
+        """Win back some strength, and drive the wolves back."""
         p = self.parameters
-        self.standoff = regained_standoff(self.standoff, p.counterattack_push, p.avoid_distance)
+        self.kept_strength = min(self.strength_left + p.counterattack_push / p.usual_leeway, 1.0)
+        push = (
+            p.counterattack_push * (p.leeway / p.usual_leeway) if p.tiring else p.counterattack_push
+        )
+        self.standoff = regained_standoff(self.standoff, push, p.avoid_distance)
         self.counterattacks += 1
 
     def count_attackers(self) -> int:
@@ -96,5 +109,16 @@ class Prey(Animal):
         return self.rng.random() < chance_within(rate, self.parameters.dt)
 
     @property
+    def strength_left(self) -> float:
+        """From 1 when it is fresh to 0. Setting it moves the standoff, and the other way round."""
+        return strength_at(self.standoff, self.kept_strength, self.parameters)
+
+    @strength_left.setter
+    def strength_left(self, strength: float) -> None:
+        self.kept_strength = strength
+        self.standoff = standoff_at(strength, self.parameters)
+
+    @property
     def exhausted(self) -> bool:
-        return self.standoff < self.parameters.safe_distance + self.parameters.exhaustion_margin
+        """Whether it is weak enough to be killed."""
+        return self.strength_left < self.parameters.exhausted_below

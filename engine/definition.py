@@ -98,6 +98,10 @@ class Definition:
     def adapt(self, before: Any) -> None:
         """Bring the state in line with `self.parameters`, which have just replaced `before`."""
 
+    def _upgraded(self, world: dict[str, Any]) -> dict[str, Any]:
+        """For a built-in model to add what an earlier release's snapshot of its world lacks."""
+        return world
+
     def check_state(self) -> None:
         """Raise RunError if the run has gone wrong in a way that the model can name."""
 

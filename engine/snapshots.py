@@ -1,6 +1,6 @@
 """A run's whole state at one step, as arrays and plain values and never as Mesa objects."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from operator import attrgetter
 from typing import Any
 
@@ -115,6 +115,7 @@ def save_attributes(model: Any) -> dict[str, Any]:
 
 def restore_state(model: Any, snapshot: Snapshot) -> None:
     """Put back the world, the space and every attribute, and take away what has come since."""
+    snapshot = replace(snapshot, world=model._upgraded(snapshot.world))
     roster, saved = model.roster, snapshot.attributes
     # A function on an agent cannot always be found by its name, but its __init__ makes it again.
     again = not snapshot.kept and saved.get("initialise", True)

@@ -1,5 +1,6 @@
 """The `hunt` model: its arena, its wolves and prey, and their schedule."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ...engine.schedules import in_stages
 from ...worlds.hunt.metrics import METRICS, measure_hunt
 from ...worlds.hunt.parameters import HuntParameters
 from ...worlds.hunt.state import HUNTING, OUTCOMES, Arena
+from ...worlds.hunt.strength import standoff_at, strength_at
 
 
 class Hunt(Model):
@@ -64,6 +66,10 @@ class Hunt(Model):
         """The distance d_c at which the prey now holds the wolves off."""
         return self.world.prey.standoff.item(0)
 
+    def _strength(self, p: HuntParameters) -> float:
+        prey = self.world.prey
+        return strength_at(prey.standoff.item(0), prey.kept_strength.item(0), p)
+
     @property
     def step_length(self) -> float:
         return self.parameters.dt
@@ -78,7 +84,14 @@ class Hunt(Model):
         measure_hunt(
             wolves.position, prey.position, prey.velocity, self.standoff, outcome, noise, row
         )
+        row[10], row[11] = self._strength(self.parameters), prey.counterattacks.item(0)
         return row
+
+    def agent_columns(self, population: str) -> dict[str, np.ndarray]:
+        columns = super().agent_columns(population)
+        if columns.pop("kept_strength", None) is not None:
+            columns["strength_left"] = np.array([self._strength(self.parameters)])
+        return columns
 
     @classmethod
     def predict(cls, parameters: HuntParameters) -> dict[str, Any]:
@@ -87,13 +100,26 @@ class Hunt(Model):
         return predict(parameters)
 
     def adapt(self, before: HuntParameters) -> None:
-        """Wolves join from a little way off, and the last to join are the first to leave."""
+        """Wolves join from a little way off, and the last to join are the first to leave.
+
+        The prey keeps its strength, and its standoff moves with the two distances.
+        """
         p, world = self.parameters, self.world
         while len(world.wolves) < p.wolves:
             world.add_wolf(world.free_spot("around", self.rng))
         world.wolves.delete(slice(p.wolves, None))
+        strength = world.prey.kept_strength[0] = self._strength(before)
+        if (p.safe_distance, p.leeway) != (before.safe_distance, before.leeway):
+            world.prey.standoff[0] = standoff_at(strength, p)
         widest = p.avoid_distance if p.tiring else p.safe_distance
         world.prey.standoff[0] = min(max(self.standoff, p.safe_distance), widest)
+
+    def _upgraded(self, world: dict[str, Any]) -> dict[str, Any]:
+        """Release 0.1.0 kept no strength. Where the standoff shows none, go by the time hunted."""
+        p = self.parameters
+        rested = math.exp(-world["prey.steps_hunted"][0] * p.dt / p.tiring_time)
+        strength = strength_at(world["prey.standoff"][0], rested, p)
+        return world | {"prey.kept_strength": world.get("prey.kept_strength", np.array([strength]))}
 
     def _admit(self, kind: type[Agent], count: int) -> None:
         if not issubclass(kind, Wolf):

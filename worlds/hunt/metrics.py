@@ -22,6 +22,8 @@ METRICS = (
     Metric("prey_speed", "How fast the prey moves"),
     Metric("outcome", "How the hunt stands", labels=OUTCOMES, extension=True),
     Metric("killed", "1 once the prey is killed, for averaging", whole=True, extension=True),
+    Metric("strength_left", "The prey's strength, from 1 when it is fresh to 0", extension=True),
+    Metric("counterattack_count", "The prey's counterattacks so far", whole=True, extension=True),
 )
 
 
@@ -52,7 +54,7 @@ def measure_hunt(
     noise: float,
     row: np.ndarray,
 ) -> None:
-    """Write METRICS into `row`, from the wolves' and the prey's positions."""
+    """Write METRICS up to `killed` into `row`, from the wolves' and the prey's positions."""
     count = len(wolves)
     radii, bearings, total = np.empty(count), np.empty(count), 0.0
     for i in range(count):

@@ -18,7 +18,8 @@ class HuntParameters(Parameters):
         5, "How many wolves hunt", symbol="N",
         low=1, high=MAX_WOLVES, slider=(1, 16), live=True, featured=True)
     prey: Literal["elk", "bison"] = parameter(
-        "elk", "The species hunted; it sets the two distances", live=True, featured=True)
+        "elk", "The species hunted; it sets the two distances and how soon it is exhausted",
+        live=True, featured=True)
     safe_distance: float = parameter(
         1.1, "The closest that wolves dare to stand to a tired prey", symbol="d_s",
         low=0.1, high=10, slider=(0.8, 2.4), live=True, featured=True, follows="prey")
@@ -63,16 +64,17 @@ class HuntParameters(Parameters):
         low=0.1, high=1e6, slider=(1, 50), live=True, extension=True, off=math.inf)
 
     tiring_time: float = parameter(
-        50.0, "Time constant with which the standoff falls to the safe distance",
+        50.0, "Time constant with which the prey's strength falls, and its standoff with it",
         low=0.01, high=1e6, slider=(5, 200), live=True, extension=True)
     counterattack_rate: float = parameter(
         0.005, "Counterattacks per unit of time",
         low=0, high=100, slider=(0, 0.05), live=True, extension=True)
     counterattack_push: float = parameter(
-        0.2, "What a counterattack adds to the standoff",
+        0.2, "What a counterattack adds to the standoff, at the species' own two distances",
         low=0, high=10, slider=(0, 0.5), live=True, extension=True)
     exhaustion_margin: float = parameter(
-        0.05, "The prey can be killed while the standoff is this near the safe distance",
+        0.05, "The prey can be killed while its strength would add less than this to the safe "
+        "distance, at the species' own two distances",
         low=0, high=10, slider=(0, 0.3), live=True, extension=True)
     strike_range: float = parameter(
         0.2, "A wolf attacks if it is at most this much further off than the nearest wolf",
@@ -84,6 +86,22 @@ class HuntParameters(Parameters):
         600.0, "The prey escapes if it lasts this long",
         above=0, high=1e9, slider=(50, 2000), live=True, extension=True, off=math.inf)
     # fmt: on
+
+    @property
+    def leeway(self) -> float:
+        """How far the standoff falls as the prey loses all its strength."""
+        return self.avoid_distance - self.safe_distance if self.tiring else 0.0
+
+    @property
+    def usual_leeway(self) -> float:
+        """The same at the species' own distances. It turns a length into a share of strength."""
+        usual = self.followers()
+        return usual["avoid_distance"] - usual["safe_distance"]
+
+    @property
+    def exhausted_below(self) -> float:
+        """The strength under which the prey can be killed."""
+        return self.exhaustion_margin / self.usual_leeway
 
     def followers(self) -> dict[str, float]:
         safe, avoid = DISTANCES[self.prey]

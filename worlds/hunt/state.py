@@ -31,6 +31,7 @@ class Arena(World):
             steps_hunted=[0],
             counterattacks=[0],
             outcome=[HUNTING],
+            kept_strength=[1.0],
         )
         self.wolves = Table(self.new_ids(0), **dict.fromkeys(at_rest, np.zeros((0, 2))))
 

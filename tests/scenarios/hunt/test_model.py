@@ -10,6 +10,7 @@ from scipy.spatial.distance import pdist
 
 import packhunt
 from packhunt import Hunt, InputError
+from packhunt.agents import Column, Prey
 from packhunt.scenarios.hunt.theory.ring import constants, the_hunt_equations
 
 REDUCED = {"safe_distance": 1.25, "tiring": False, "noise": 0}
@@ -100,6 +101,64 @@ def test_counterattack_widens_the_standoff_up_to_the_avoidance_distance():
     assert model.standoff == 1.5
 
 
+@pytest.mark.parametrize(("prey", "threshold"), [("elk", 1 / 8), ("bison", 1 / 4)])
+@pytest.mark.parametrize(
+    "distances",
+    [
+        {},
+        {"safe_distance": 0.8, "avoid_distance": 2.4},
+        {"safe_distance": 1.5, "avoid_distance": 1.5},
+    ],
+)
+def test_how_soon_the_prey_tires_does_not_depend_on_the_distances(prey, threshold, distances):
+    model = Hunt(prey=prey, seed=1, counterattack_rate=0, kill_rate=0, **distances)
+    model.advance(math.floor(-50 * math.log(threshold) / 0.05))
+    assert not model.prey.exhausted
+    model.advance(1)
+    assert model.prey.exhausted
+    before = model.measure()["strength_left"]
+    model.poke("counterattack")
+    assert model.prey.strength_left == pytest.approx(min(before + 4 * threshold, 1))
+
+
+def test_prey_keeps_its_strength_when_the_distances_change(engine):
+    model = Hunt(seed=1, wolves=1, engine=engine, counterattack_rate=0, tiring_time=1)
+    for safe in (1.5, 0.9, 1.5, 1.2):
+        model.advance(5)
+        model.set(safe_distance=safe)
+        strength = math.exp(-model.elapsed)
+        assert model.prey.strength_left == pytest.approx(strength)
+        assert model.standoff == pytest.approx(safe + strength * (1.5 - safe))
+
+
+def test_rules_that_know_only_the_standoff_still_decide_exhaustion():
+    class Steady(Prey):
+        strength = Column[float](100.0)  # a name that is the user's to take
+
+        def tire(self):
+            self.standoff -= 0.1
+            self.strength -= 1
+
+    model = Hunt(seed=1, agents=[Steady], engine="agents", counterattack_rate=0, kill_rate=0)
+    model.advance(3)
+    assert (model.prey.exhausted, model.prey.strength) == (False, 97)
+    model.advance(1)
+    assert model.prey.exhausted
+    model.prey.strength_left = 0.5
+    assert (model.prey.exhausted, model.standoff) == (False, pytest.approx(1.3))
+
+
+@pytest.mark.parametrize("safe_distance", [1.1, 1.5])
+def test_snapshot_from_before_the_prey_had_a_strength_carries_on(safe_distance):
+    model, later = (Hunt(seed=1, safe_distance=safe_distance, counterattack_rate=0) for _ in "ab")
+    model.advance(1000)
+    snapshot = model.snapshot()
+    del snapshot.world["prey.kept_strength"]
+    later.restore(snapshot)
+    later.advance(1000)
+    assert later.measure()["strength_left"] == pytest.approx(math.exp(-2))
+
+
 def test_prey_escapes_at_time_600_and_the_run_ends():
     model = Hunt(seed=1, kill_rate=0)
     assert model.advance(20_000) == 12_000
@@ -112,7 +171,7 @@ def test_kill_chance_of_a_steady_ring_has_its_closed_form():
     steady = {"start": "ring", "wolves": 3, "safe_distance": 1.5, "noise": 0, "escape_time": 100}
     hunts, kills = 400, 0
     for seed in range(hunts):
-        model = Hunt(seed=seed, kill_rate=0.002, **steady)
+        model = Hunt(seed=seed, kill_rate=0.002, exhaustion_margin=1, **steady)
         model.advance(2000)
         kills += model.measure()["killed"]
     chance = 1 - math.exp(-0.6)
