@@ -1,11 +1,10 @@
 """`record`: a run as a GIF, an MP4 or a PNG, drawn as the window draws it."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import pygame
 
@@ -19,14 +18,16 @@ from ..engine.model import Model
 from ..engine.options import whole_number
 from ..scenarios.files.finding import Source, model_and_steps, note_late_events
 from .canvas import Canvas
+from .pacing import frame_steps
+from .shrinking import shrink_gif
 from .side_by_side import draw_views, rival_of
 from .style import DARK, Theme, theme_named
 from .video import check_format, open_video, write_png
 from .view import View, natural_scale
 
 SIZES = {".gif": (960, 600), ".mp4": (1280, 800), ".png": (1280, 800)}
-LONGEST = 40.0
-"""A run that would play for more seconds than this is sped up, unless `seconds` is given."""
+GIF_BYTES = 4_900_000
+"""The most that a GIF takes, unless its resolution, rate or length is given."""
 
 MOST_PIXELS = {".gif": 5e10, ".mp4": 5e11}
 """In all of a film's frames: an hour of GIF at its usual size, or of MP4 in full HD."""
@@ -53,7 +54,8 @@ def record(
 
     Args:
         scenario: A model, or anything that `build` takes.
-        out: A .gif or an .mp4 of the run, or a .png of its last step.
+        out: A .gif or an .mp4 of the run, or a .png of its last step. A GIF stays under 5 MB
+            unless `seconds`, `fps` or `resolution` is given.
         steps: How many steps to take. By default, to the end of the scenario.
         seconds: How long those steps take to play. By default, the viewer's pace.
         fps: Frames a second: by default 20 in a GIF and 30 in an MP4.
@@ -66,6 +68,7 @@ def record(
         **options: What `build` takes.
     """
     suffix = check_format(Path(out))
+    all_default = resolution is None and fps is None and seconds is None
     size = SIZES[suffix] if resolution is None else checked_size(resolution)
     fps = whole_number("fps", (20 if suffix == ".gif" else 30) if fps is None else fps, 1, 60)
     if suffix == ".gif" and fps > 50:
@@ -76,25 +79,32 @@ def record(
     note_late_events(model, steps)
     differing, rivals = rival_of(model, versus)
     views = [View(each) for each in (model, *rivals)]
-    goals = None if suffix == ".png" else frame_steps(views[0], steps, fps, seconds)
-    if goals is not None:
-        _check_length(suffix, size, fps, len(goals) - 1)
+    if seconds and suffix != ".png":
+        _check_length(suffix, size, fps, round(fps * seconds))
     path = claim_file(out, force)
 
     def draw() -> pygame.Surface:
         draw_views(canvas, canvas.surface.get_rect(), views, differing)
         return canvas.surface
 
-    work = steps if goals is None else len(goals)
-    with held_interrupts(), progress_bar("Recording", work, progress) as report:
-        if goals is None:
+    with held_interrupts():
+        if suffix == ".png":
             goal = model.steps_done + steps
-            for view in views:
-                view.skip(goal - view.model.steps_done, report)
+            with progress_bar("Recording", steps, progress) as report:
+                for view in views:
+                    view.skip(goal - view.model.steps_done, report)
             write_png(draw(), path)
         else:
-            with open_video(path, size, fps) as add_frame:
-                _film(views, lambda: add_frame(draw(), 1), goals, fps, report)
+            with progress_bar("Timing", steps, progress) as report:
+                goals, frames = frame_steps(views, steps, fps, seconds, report)
+            _check_length(suffix, size, fps, frames)
+            with (
+                progress_bar("Recording", steps, progress) as report,
+                open_video(path, size, fps) as add_frame,
+            ):
+                stages = _film(views, lambda: add_frame(draw(), 1), goals, fps, report)
+            if suffix == ".gif" and all_default:
+                shrink_gif(path, GIF_BYTES, stages, progress)
         if interrupt_waiting():
             say(f"Interrupted at step {model.steps_done:,}; {path} shows the run so far.")
     return path
@@ -110,6 +120,8 @@ def still(view: View, size: tuple[int, int] = SIZES[".png"], theme: Theme = DARK
 def final_picture(model: Model, metrics: pd.DataFrame) -> pygame.Surface:
     """A picture of the end of a run that nobody watched, with its metrics in the plots."""
     view = View(model)
+    # A run that an earlier release began lacks the newer metrics.
+    metrics = metrics.reindex(columns=["step", *(metric.name for metric in model.run_metrics)])
     view.history.add(Rows.of(metrics, model.run_metrics, model.step_length))
     return still(view)
 
@@ -134,35 +146,33 @@ def _check_length(suffix: str, size: tuple[int, int], fps: int, frames: int) -> 
         )
 
 
-def frame_steps(view: View, steps: int, fps: int, seconds: float | None) -> np.ndarray:
-    """The step that each frame shows, keeping to the scene's changes of pace."""
-    marks = np.linspace(0, steps, 2001) + view.model.steps_done
-    waits = [steps / 2000 / view.scene.pace(round(mark)) for mark in marks[:-1].tolist()]
-    clock = np.r_[0, np.cumsum(waits)]
-    frames = max(1, round(fps * (seconds or min(clock[-1], LONGEST))))
-    return np.interp(np.linspace(0, clock[-1], frames + 1), clock, marks).round().astype(np.int64)
-
-
 def _film(
     views: Sequence[View],
     add_frame: Callable[[], None],
-    goals: np.ndarray,
+    goals: Iterable[int],
     fps: int,
     report: Callable[[float], None],
-) -> None:
+) -> list[pygame.Rect]:
+    """Gives the parts of the picture that have shown a world."""
+    start, stages = views[0].model.steps_done, dict[View, pygame.Rect]()
+
     def shoot() -> None:
         for view in views:
             view.update(1 / fps)
         add_frame()
+        for view in views:
+            if view.camera:
+                stages[view] = view.camera.rect.union(stages.get(view, view.camera.rect))
 
-    for frames, goal in enumerate(goals.tolist(), 1):
+    for goal in goals:
         for view in views:
             view.advance(goal - view.model.steps_done)
         shoot()
-        report(frames)
+        report(goal - start)
         if interrupt_waiting() or not any(view.model.running for view in views):
             break
     stay = max(view.scene.epilogue_seconds if view.model.ending() else 1 for view in views)
     for _ in range(round(fps * stay)):
         if not interrupt_waiting():
             shoot()
+    return list(stages.values())

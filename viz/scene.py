@@ -58,6 +58,9 @@ class Scene:
     speeds: ClassVar[tuple[float, float]] = (1 / 32, 64)
     """The slowest and fastest playback, as multiples of `pace`."""
 
+    pace_follows_state: ClassVar[bool] = False
+    """Whether `pace` reads the model's state, so that a film's length must be found by playing."""
+
     epilogue_seconds: ClassVar[float] = 1.5
     """How long a recording stays on the last state."""
 
@@ -81,7 +84,11 @@ class Scene:
     # Time
 
     def pace(self, step: int) -> float:
-        """Steps a second at normal speed, once `step` steps are done."""
+        """Steps a second at normal speed, once `step` steps are done.
+
+        The window and `record` ask before every frame, so it may read the model's present state.
+        A still, and a first guess at a film's length, also ask about steps that lie ahead.
+        """
         return max(self.model.planned_steps / 20, 1.0)
 
     def update(self, seconds: float) -> None:
@@ -91,7 +98,7 @@ class Scene:
         """
 
     def marks(self) -> Sequence[int]:
-        """The steps so far that the timeline marks, besides events: turning points of the run."""
+        """The steps that the timeline marks, besides events: the turning points seen so far."""
         return ()
 
     def forget(self) -> None:

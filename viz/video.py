@@ -20,7 +20,8 @@ AddFrame = Callable[[pygame.Surface, int], None]
 """Takes a picture, and how many frames it stays for."""
 
 FORMATS = (".gif", ".mp4", ".png")
-_CLEAR = 255
+CLEAR = 255
+"""The index of a pixel that a GIF's frame leaves as it was."""
 
 
 def check_format(path: Path) -> str:
@@ -72,10 +73,9 @@ class _GifFrames:
         changed = np.ones(pixels.shape, bool) if self.last is None else pixels != self.last
         changed[0, 0] |= not changed.any()
         self.last = pixels
-        rows, columns = np.flatnonzero(changed.any(axis=1)), np.flatnonzero(changed.any(axis=0))
-        box = slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)
-        palette, shades = _quantised(pixels[changed] & 0xFFFFFF)
-        indices = np.full(changed[box].shape, _CLEAR, np.uint8)
+        box, corner = changed_box(changed)
+        palette, shades = _quantised(pixels[changed] & 0xFFFFFF, pixels[::4, ::4] & 0xFFFFFF)
+        indices = np.full(changed[box].shape, CLEAR, np.uint8)
         indices[changed[box]] = shades
         frame = Image.frombytes("P", (len(indices[0]), len(indices)), indices.tobytes())
         frame.putpalette(palette.tobytes().ljust(768, b"\0"))
@@ -83,25 +83,46 @@ class _GifFrames:
         # A GIF counts in hundredths of a second; rounding the total keeps the rate right.
         ticks = round(100 * (self.count + frames) / self.fps) - round(100 * self.count / self.fps)
         self.count += frames
-        options = {"transparency": _CLEAR, "disposal": 1, "include_color_table": True}
-        corner = int(columns[0]), int(rows[0])
+        options = {"transparency": CLEAR, "disposal": 1, "include_color_table": True}
         self.file.writelines(GifImagePlugin.getdata(frame, corner, duration=10 * ticks, **options))
 
 
-def _quantised(pixels: np.ndarray, exact: int = 32) -> tuple[np.ndarray, np.ndarray]:
-    """A palette and each pixel's index in it. The commonest colours stay exact, so that flat
-    ground that is painted again matches the ground beside it."""
-    colours, which, counts = np.unique(pixels, return_inverse=True, return_counts=True)
-    rgb = colours.astype("<u4").view(np.uint8).reshape(-1, 4)[:, :3]
-    if len(colours) <= _CLEAR:
+def changed_box(changed: np.ndarray) -> tuple[tuple[slice, slice], tuple[int, int]]:
+    """The rows and columns that hold every change, at least one pixel, and their top left."""
+    rows, columns = (np.flatnonzero(changed.any(axis=axis)).tolist() or [0] for axis in (1, 0))
+    return (slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)), (columns[0], rows[0])
+
+
+def channels(colours: np.ndarray) -> np.ndarray:
+    """Red, green and blue, from one number for each colour."""
+    return colours.astype("<u4").view(np.uint8).reshape(-1, 4)[:, :3]
+
+
+def nearest(colours: np.ndarray, palette: np.ndarray) -> np.ndarray:
+    """The index of the palette's best match for each colour."""
+    shades, best = palette.astype(np.float32), np.empty(len(colours), np.uint8)
+    lengths = (shades**2).sum(axis=1) / 2
+    for start in range(0, len(colours), 4096):  # a photograph's would not fit in memory at once
+        part = slice(start, start + 4096)
+        best[part] = (lengths - channels(colours[part]) @ shades.T).argmin(axis=1)
+    return best
+
+
+def _quantised(
+    pixels: np.ndarray, around: np.ndarray, exact: int = 32
+) -> tuple[np.ndarray, np.ndarray]:
+    """A palette and each pixel's index in it. The colours that are commonest `around` them stay
+    exact, so that flat ground that is painted again matches the ground beside it."""
+    colours, which = np.unique(pixels, return_inverse=True)
+    rgb = channels(colours)
+    if len(colours) <= CLEAR:
         return rgb, which
     strip = Image.frombytes("RGB", (len(rgb), 1), rgb.tobytes())
-    reduced = strip.quantize(_CLEAR - exact, Image.Quantize.FASTOCTREE)
-    shades = np.frombuffer(reduced.tobytes(), np.uint8) + np.uint8(exact)
-    common = np.argsort(counts)[-exact:]
-    shades[common] = np.arange(exact)
-    rest = np.array(reduced.getpalette(), np.uint8).reshape(-1, 3)[: _CLEAR - exact]
-    return np.concatenate([rgb[common], rest]), shades[which]
+    reduced = strip.quantize(CLEAR - exact, Image.Quantize.FASTOCTREE)
+    rest = np.array(reduced.getpalette(), np.uint8).reshape(-1, 3)[: CLEAR - exact]
+    flat, counts = np.unique(around, return_counts=True)
+    palette = np.concatenate([channels(flat[np.argsort(counts)[-exact:]]), rest])
+    return palette, nearest(colours, palette)[which]
 
 
 @contextmanager

@@ -6,6 +6,7 @@ commands left to finish. Never write these files again.
 """
 
 import json
+import math
 import runpy
 import shutil
 import sys
@@ -20,6 +21,7 @@ from packhunt.experiments.runs import plan as run_plan
 from packhunt.experiments.sweeps import record as sweep_record
 from packhunt.experiments.workers import jobs
 from packhunt.papers import reproducing
+from packhunt.viz.recording import final_picture
 
 STORED = Path(__file__).parent / "stored"
 RELEASE = STORED / "0.1.0"
@@ -85,6 +87,14 @@ def test_unfinished_run_of_the_release_opens_and_ends_as_it_would_have(carry_on,
         .read_bytes()
         .startswith((RELEASE / name / "agents.csv").read_bytes())
     )
+
+
+def test_prey_of_the_release_gets_its_strength_and_its_picture(carry_on):
+    options = {"steps": 20, "seed": 1, "wolves": 3, "every": 10, "track": True}
+    result = packhunt.run("hunt", out="hunt", resume=True, **options)
+    assert result.model.prey.strength_left == pytest.approx(math.exp(-1 / 50))
+    assert "strength_left" not in result.metrics
+    assert final_picture(result.model, result.metrics).get_size() == (1280, 800)
 
 
 @pytest.mark.parametrize("name", COMMANDS["sweeps"])

@@ -1,4 +1,5 @@
 import os
+import random
 import subprocess
 import sys
 import tracemalloc
@@ -10,9 +11,11 @@ from PIL import Image, ImageSequence
 
 import packhunt
 from packhunt.scenarios.catalog import MODELS
-from packhunt.viz import video
+from packhunt.viz import pacing, recording, video
 from packhunt.viz.canvas import Canvas
 from packhunt.viz.recording import still
+from packhunt.viz.scenes.hunt.scene import HuntScene
+from packhunt.viz.shrinking import shrink_gif
 from packhunt.viz.side_by_side import draw_views
 from packhunt.viz.style import DARK, LIGHT
 from packhunt.viz.view import View
@@ -93,6 +96,124 @@ def test_a_recordings_memory_does_not_grow_with_its_length(folder):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.2 * peaks[0]
+
+
+def film_steps(model, steps, seconds=None):
+    """The steps that a film of two frames a second shows."""
+    view, shown = View(model), []
+    for goal in pacing.frame_steps([view], steps, 2, seconds, lambda done: None)[0]:
+        view.advance(goal - model.steps_done)
+        shown.append(model.steps_done)
+    return shown
+
+
+class Jumpy(packhunt.agents.Wolf):
+    """Keeps a count, and draws its chance, outside the model."""
+
+    jolts = 0
+
+    def jostle(self):
+        Jumpy.jolts += 1
+        return np.array([random.random(), np.random.random()]) - 0.5
+
+
+@pytest.mark.parametrize("agents", [[], [type("Plain", (packhunt.agents.Wolf,), {})]])
+def test_a_film_follows_a_pace_that_reads_the_state(monkeypatch, agents):
+    """The prey is exhausted from step 21, when exp(−0.05 · step / 0.5) falls under 1/8."""
+    monkeypatch.setattr(HuntScene, "pace", lambda s, step: 40 if s.model.prey.exhausted else 14)
+    model = packhunt.Hunt(seed=1, tiring_time=0.5, kill_rate=0, agents=agents, engine="agents")
+    assert film_steps(model, 81) == [0, 7, 14, 21, 41, 61, 81]
+
+
+@pytest.mark.parametrize("declared", [True, False])
+@pytest.mark.parametrize(
+    ("escape_time", "seconds", "plays"),
+    [(60, None, 60), (60, 5, 5), (200, None, 90), (1e6, None, 40)],
+)
+def test_a_run_that_ends_by_itself_keeps_its_pace(
+    monkeypatch, declared, escape_time, seconds, plays
+):
+    monkeypatch.setattr(HuntScene, "pace", lambda scene, step: 20)
+    monkeypatch.setattr(HuntScene, "pace_follows_state", declared)
+    monkeypatch.setattr(HuntScene, "update", lambda scene, seconds: None)
+    model = packhunt.Hunt(seed=1, wolves=1, kill_rate=0, escape_time=escape_time)
+    shown = film_steps(model, 5000, seconds)
+    assert (len(shown) - 1, shown[-1]) == (2 * plays, min(20 * escape_time, 5000))
+
+
+@pytest.mark.parametrize(("seconds", "rehearsals"), [(None, 0), (1, 1)])
+def test_timing_a_film_leaves_a_users_run_as_it_is(
+    monkeypatch, seconds, rehearsals, assert_same_state
+):
+    models = []
+    for run in (lambda model: model.advance(10), lambda model: film_steps(model, 10, seconds)):
+        random.seed(1)
+        np.random.seed(1)
+        monkeypatch.setattr(Jumpy, "jolts", 0)
+        models.append(packhunt.Hunt(seed=1, wolves=1, agents=[Jumpy], engine="agents"))
+        run(models[-1])
+    assert_same_state(*models)
+    assert Jumpy.jolts == 10 * (1 + rehearsals)
+
+
+STAGE = pygame.Rect(0, 0, 120, 120)
+
+
+def sliding_noise(path, frames):
+    """The worst ground that a camera can cross, beside a word. Gives the last picture."""
+    ground = np.random.default_rng(1).integers(0, 6, (120 + frames, 120, 3), np.uint8) * 51
+    canvas = Canvas(pygame.Surface((200, 120)), DARK)
+    canvas.text("Legible", (125, 10))
+    with video.open_video(path, (200, 120), 20) as add_frame:
+        for index in range(frames):
+            canvas.surface.blit(pygame.surfarray.make_surface(ground[index : index + 120]), (0, 0))
+            add_frame(canvas.surface, 1)
+    return pixels(video.picture(canvas.surface))
+
+
+@pytest.mark.parametrize("limit", [40_000, 300_000])
+def test_a_shrunk_gif_fits_and_keeps_its_length_its_text_and_its_end(folder, limit):
+    last = sliding_noise(path := folder / "a.gif", 40)
+    shrink_gif(path, limit, [STAGE], False)
+    assert 0.7 * limit < path.stat().st_size <= limit
+    with Image.open(path) as film:
+        played = [(pixels(f), f.info["duration"]) for f in ImageSequence.Iterator(film)]
+    assert sum(duration for _, duration in played) == 2000
+    for frame, _ in played:
+        assert np.abs(frame - last)[10:28, 125:180].mean() < 10
+    assert np.abs(played[-1][0] - last)[:, :120].mean() < 30  # another frame is off by 99
+
+
+@pytest.mark.slow
+def test_shrinking_takes_no_more_memory_for_a_longer_film(folder):
+    peaks = []
+    for frames in (100, 800):
+        sliding_noise(path := folder / f"{frames}.gif", frames)
+        tracemalloc.start()
+        shrink_gif(path, 60_000, [STAGE], False)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.1 * peaks[0]
+
+
+@pytest.mark.parametrize("given", [{}, {"fps": 20}, {"resolution": "320x240"}, {"seconds": 0.1}])
+def test_only_a_gif_with_every_default_is_shrunk(folder, monkeypatch, given):
+    shrunk = []
+    monkeypatch.setitem(recording.SIZES, ".gif", (320, 240))
+    monkeypatch.setattr(recording, "shrink_gif", lambda *arguments: shrunk.append(arguments))
+    packhunt.record("hunt", "a.gif", steps=1, seed=1, **given)
+    assert len(shrunk) == (not given)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["hunt", "territory"])
+def test_a_default_gif_is_under_5_mb(folder, name):
+    path = packhunt.record(name, "a.gif", seed=1)
+    with Image.open(path) as film:
+        durations = [frame.info["duration"] for frame in ImageSequence.Iterator(film)]
+        assert film.size == (960, 600)
+    assert path.stat().st_size < 5_000_000
+    assert np.median(durations) <= 250
 
 
 def test_versus_records_two_runs_that_differ(cli):
