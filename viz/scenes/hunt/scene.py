@@ -1,16 +1,19 @@
 """The scene of `hunt`: the animals on the plain, the circles that rule them, and the theory."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 import pygame
 
 from ....agents.wolf import Wolf
 from ....common.messages import RunError
+from ....engine.user_errors import is_ours
 from ....scenarios.hunt.model import Hunt
+from ....worlds.hunt.metrics import FORMATIONS
 from ....worlds.hunt.state import KILLED
+from ....worlds.hunt.strength import strength_at
 from ...animals import sprite
 from ...camera import Camera, Extent
 from ...canvas import Canvas
@@ -21,7 +24,12 @@ from ...legend import Key
 from ...scene import Scene, Tool
 from ...style import GREEN, ORANGE, PINK, RED, Colour, Theme, mix
 from .charts import RingForecast, distance_chart, standoff_chart
+from .gauges import draw_gauges
+from .orbits import draw_attack, draw_orbits, orbit_colour, orbits_of
+from .tempo import Tempo
 from .trails import Actor
+
+T = TypeVar("T")
 
 LENGTHS = {"wolf": 0.8, "elk": 1.3, "bison": 1.5}
 """How long each animal is drawn, in the model's units. In the model they are points."""
@@ -39,6 +47,7 @@ class HuntScene(Scene):
 
     model: Hunt
     epilogue_seconds = 3.0
+    pace_follows_state = True
 
     def __init__(self, model: Hunt, history: History) -> None:
         super().__init__(model, history)
@@ -50,13 +59,19 @@ class HuntScene(Scene):
         self.counterattacks = model.world.prey.counterattacks.item(0)
         self.since_counterattack = math.inf
         self.forecast = RingForecast(model, history)
+        self.tempo = Tempo(model, history)
+        self.ringed = 0.0
+        """How far the orbits have faded in: 1 once the pack stands around the prey."""
+        self.attackers: list[int] = []
+        """The wolves that can get at the prey, unless it has the strength to fend them off."""
+        self.exhausted = False
+        self._judged: object = None
 
     def pace(self, step: int) -> float:
-        """Slow for the approach and whenever a wolf comes or goes, then faster and faster."""
-        events = [*self.model.applied[-50:], *self.model.pending]
-        last = max((e.step for e in events if "wolves" in e.set and e.step <= step), default=0)
-        dt = self.model.parameters.dt
-        return min(1.5 + 0.2 * (step - last) * dt, 25.0) / dt
+        return self.tempo.pace(step) / self.model.parameters.dt
+
+    def marks(self) -> Sequence[int]:
+        return self.tempo.marks()
 
     def update(self, seconds: float) -> None:
         model, ease = self.model, 1 - math.exp(-seconds / 0.12)
@@ -73,7 +88,9 @@ class HuntScene(Scene):
                 gaze = 0.05 * (at - position) / max(math.dist(at, position), 1e-9)
             actors[unique_id] = actor or Actor(position.copy(), math.atan2(gaze[1], gaze[0]))
             actors[unique_id].follow(position, model.elapsed, gaze, ease)
+            actors[unique_id].measure_from(at, ease)
         self.actors = actors
+        self.ringed += ease * (self._surrounds() - self.ringed)
 
         self._aim_camera(1 - math.exp(-seconds / 0.6))
 
@@ -83,6 +100,49 @@ class HuntScene(Scene):
         if prey.counterattacks[0] > self.counterattacks and math.isfinite(seconds):
             self.since_counterattack = 0.0
         self.counterattacks = prey.counterattacks.item(0)
+
+    def _formation(self) -> str:
+        return FORMATIONS[int(np.nan_to_num(self.history["formation"][-1]))]
+
+    def _surrounds(self) -> bool:
+        shape = self._formation()
+        return shape != "chase" and not (shape == "multi-orbit" and self._closing_in())
+
+    def _judge(self) -> None:
+        """Find who attacks and whether the prey is exhausted, by the user's rules if need be."""
+        model, p = self.model, self.model.parameters
+        if self._judged == (now := (model.steps_done, len(model.applied))):
+            return
+        self._judged, radii = now, model.world.radii()
+
+        def by_their_rules() -> tuple[Any, bool]:
+            spent, nearest = bool(model.prey.exhausted), min(wolf.radius for wolf in model.wolves)
+            return [spent and bool(wolf.attacks(nearest)) for wolf in model.wolves], spent
+
+        papers = radii <= radii.min() + p.strike_range, self._strength() < p.exhausted_below
+        asked = ("attacks", "radius", "exhausted")
+        rules = [getattr(kind, name, None) for kind in model.roster.classes for name in asked]
+        own = not all(is_ours(getattr(rule, "fget", rule)) for rule in rules if rule is not None)
+        stepped = p.tiring and model.steps_done  # or the run itself would not have asked
+        attacking, self.exhausted = (own and stepped and self._undone(by_their_rules)) or papers
+        exposed = self.exhausted or not p.tiring
+        self.attackers = model.world.wolves.unique_ids()[attacking].tolist() if exposed else []
+
+    def _strength(self) -> float:
+        prey = self.model.world.prey
+        return strength_at(prey.standoff.item(0), prey.kept_strength.item(0), self.model.parameters)
+
+    def _undone(self, ask: Callable[[], T]) -> T | None:
+        """Call the agents' own methods. A changed one may draw on chance, or count: undo it."""
+        try:
+            before = self.model.snapshot() if self.model.changed_rule else None
+        except RunError:
+            return None
+        try:
+            return ask()
+        finally:
+            if before:
+                self.model.restore(before)
 
     def _aim_camera(self, glide: float) -> None:
         """Keep the ring and the pack in view. Some slack stops their jitter shaking the ground."""
@@ -97,6 +157,7 @@ class HuntScene(Scene):
 
     def forget(self) -> None:
         self.actors.clear()
+        self._judged = None
         self.forecast.known.clear()
         self.counterattacks = self.model.world.prey.counterattacks.item(0)
 
@@ -109,6 +170,7 @@ class HuntScene(Scene):
         prey, standoff = self.actors[PREY_ID], model.standoff * camera.scale
         at = camera.to_screen(prey.position)
         canvas.surface.fill(theme.ground)
+        self._judge()
         guided, coats = self.guides and not self.since_end, self._coats()
         if guided:
             flash = max(0.0, 1 - self.since_counterattack / 0.8)
@@ -117,7 +179,9 @@ class HuntScene(Scene):
         if guided:
             canvas.circle(at, standoff, RED, 1.8)
             canvas.circle(at, model.parameters.avoid_distance * camera.scale, PINK, 1.2)
-            canvas.circle(at, self.forecast.now * camera.scale, theme.ink, 1.2, dashed=True)
+            canvas.circle(at, self.forecast.now * camera.scale, theme.muted, 1.2, dashed=True)
+        if guided and self.ringed > 0.05:
+            draw_orbits(canvas, camera, prey, self._orbits(), self.ringed)
         for unique_id, actor in self.actors.items():
             colour = coats.get(unique_id) or (ORANGE if unique_id == PREY_ID else theme.accent)
             actor.draw_trail(canvas, camera, colour, 1.8 if len(self.actors) < 16 else 1)
@@ -125,12 +189,22 @@ class HuntScene(Scene):
             species = model.parameters.prey if unique_id == PREY_ID else "wolf"
             position, heading, gait = self._pose(unique_id, actor)
             length = max(LENGTHS[species] * camera.scale, canvas.px(36 * LENGTHS[species]))
-            image = sprite(species, length, heading, gait, coats.get(unique_id))
+            pose = "fallen" if unique_id == PREY_ID and model.ending() == "killed" else "standing"
+            image = sprite(species, length, heading, gait, coats.get(unique_id), pose)
             canvas.blit(image, camera.to_screen(position))
+        if guided and (self.ringed > 0.5 or self.exhausted):
+            for unique_id in self.actors.keys() & self.attackers:
+                draw_attack(canvas, camera, self.actors[unique_id], prey)
+        if self.guides and model.parameters.tiring:
+            draw_gauges(canvas, camera.rect, model, self._strength(), self.exhausted)
         if self.selected in self.actors:
             self._draw_forces(canvas, camera)
         if model.ending():
             self._draw_banner(canvas, camera.rect)
+
+    def _orbits(self) -> list[list[Actor]]:
+        wolves = [actor for unique_id, actor in self.actors.items() if unique_id != PREY_ID]
+        return orbits_of(wolves) if self._formation() == "multi-orbit" else [wolves]
 
     def _coats(self) -> dict[int, Colour | None]:
         return {
@@ -189,22 +263,19 @@ class HuntScene(Scene):
         return next(a for a in [self.model.prey, *self.model.wolves] if a.unique_id == unique_id)
 
     def _forces(self, unique_id: int) -> dict[str, np.ndarray]:
-        """The forces on an animal by its own methods. A changed one may draw on chance: undo it."""
-        agent, model = self._agent(unique_id), self.model
-        try:
-            before = model.snapshot() if model.changed_rule else None
-        except RunError:
-            return {}
-        if isinstance(agent, Wolf):
-            forces = {"prey": agent.approach(agent.prey), "packmates": agent.avoid(agent.packmates)}
-        else:
-            forces = {"wolves": agent.flee(model.wolves)}
-        if before:
-            model.restore(before)
-        return forces
+        """The forces on an animal by its own methods."""
+        agent = self._agent(unique_id)
+
+        def forces() -> dict[str, np.ndarray]:
+            if not isinstance(agent, Wolf):
+                return {"wolves": agent.flee(self.model.wolves)}
+            return {"prey": agent.approach(agent.prey), "packmates": agent.avoid(agent.packmates)}
+
+        return self._undone(forces) or {}
 
     def status(self) -> str:
         now, p = self.model.measure(), self.model.parameters
+        self._judge()
         shape = {
             "chase": "Chase: the pack has not closed the way ahead",
             "forming": f"Forming: the wolves spread out around the {p.prey}",
@@ -213,6 +284,8 @@ class HuntScene(Scene):
         }[now["formation"]]
         if now["formation"] == "multi-orbit" and now["orbits"] > 1:
             shape = f"Multi-orbit: the wolves stand on {now['orbits']} orbits"
+            if count := len(self.attackers):
+                shape += f", and {count} of {p.wolves} can attack"
         if now["formation"] == "multi-orbit" and self._closing_in():
             shape = "Closing in: not every wolf has reached the ring"
         if now["outcome"] != "hunting":
@@ -222,8 +295,7 @@ class HuntScene(Scene):
             return f"{shape}."
         if self.since_counterattack < 1.5:
             return f"{shape}. The {p.prey} fights back!"
-        spent = now["standoff"] < p.safe_distance + p.exhaustion_margin
-        return f"{shape}. The {p.prey} is {'exhausted' if spent else 'tiring'}."
+        return f"{shape}. The {p.prey} is {'exhausted' if self.exhausted else 'tiring'}."
 
     def _closing_in(self) -> bool:
         """Whether the furthest wolf has gained ground over the last five time units."""
@@ -238,7 +310,10 @@ class HuntScene(Scene):
         guides = [
             Key("standoff", RED, "line"),
             Key("avoidance distance", PINK, "line"),
-            Key("predicted ring", theme.ink, "dashed"),
+            Key("predicted ring", theme.muted, "dashed"),
+            Key("inner orbit", orbit_colour(theme, True), "dot"),
+            Key("outer orbits", orbit_colour(theme, False), "dot"),
+            Key("attacking (arrow)", orbit_colour(theme, True), "line"),
         ]
         return [*guides * self.guides, Key("trails", theme.accent, "line")]
 
@@ -266,7 +341,8 @@ class HuntScene(Scene):
         lines.append(f"speed: {math.hypot(*agent.velocity):.3f}")
         if isinstance(agent, Wolf):
             return [f"Wolf {picked}", f"distance from the prey: {agent.radius:.3f}", *lines]
-        return [self.model.parameters.prey.capitalize(), f"standoff: {agent.standoff:.3f}", *lines]
+        condition = [f"strength: {self._strength():.0%}", f"standoff: {agent.standoff:.3f}"]
+        return [self.model.parameters.prey.capitalize(), *condition, *lines]
 
     def tools(self) -> Sequence[Tool]:
         poke = self.model.poke

@@ -24,6 +24,8 @@ class Actor:
     position: np.ndarray
     heading: float
     gait: float = 0.0
+    radius: float = math.nan
+    """Its distance from the prey, smoothed so that noise does not toss it between orbits."""
     drift: np.ndarray = field(default_factory=lambda: np.zeros(2))
     """Its velocity, smoothed so that noise does not make it spin."""
     trail: deque[tuple[float, float, float]] = field(default_factory=lambda: deque(maxlen=160))
@@ -41,6 +43,12 @@ class Actor:
         self.position = position.copy()
         x, y = (self.drift + gaze).tolist()
         self.heading += ease * math.remainder(math.atan2(y, x) - self.heading, math.tau)
+
+    def measure_from(self, prey: np.ndarray, ease: float) -> None:
+        """Bring `radius` nearer to the true one."""
+        radius = math.dist(self.position, prey)
+        known = math.isfinite(self.radius)
+        self.radius = self.radius + ease * (radius - self.radius) if known else radius
 
     def draw_trail(self, canvas: Canvas, camera: Camera, colour: Colour, width: float) -> None:
         """Draw where it has been, fading with age."""
