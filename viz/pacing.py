@@ -40,14 +40,15 @@ def frame_steps(
     (clock, marks), longest = _foreseen(views[0], steps), LONGEST
     may_end_sooner = clock[-1] > LONGEST and type(model).ending is not Definition.ending
     # A user's rules may keep state outside the model, so they run twice only if they must.
-    ours = is_built_in(type(model)) and not model.changed_rule
-    wanted = (ours and (may_end_sooner or scene.pace_follows_state)) or (
-        scene.pace_follows_state and seconds is not None
-    )
-    if wanted and (copies := _understudies(views)):
+    if is_built_in(type(model)) and not model.changed_rule:
+        rehearse = scene.pace_follows_state or may_end_sooner
+    else:
+        rehearse = scene.pace_follows_state and seconds is not None
+    unforeseeable = scene.pace_follows_state or (may_end_sooner and steps <= model.default_steps)
+    if rehearse and (copies := _understudies(views)):
         clock, marks = _rehearsed(copies, steps, fps, report)
         longest = LONGEST if any(view.model.running for view in copies) else LONGEST_STORY
-    elif seconds is None and (scene.pace_follows_state or clock[-1] <= LONGEST):
+    elif seconds is None and (unforeseeable or clock[-1] <= LONGEST):
         return _hastened(views, steps, fps), round(fps * min(clock[-1], LONGEST_STORY))
     frames = max(1, round(fps * (seconds or min(clock[-1], longest))))
     goals = np.interp(np.linspace(0, clock[-1], frames + 1), clock, marks)

@@ -107,6 +107,10 @@ def film_steps(model, steps, seconds=None):
     return shown
 
 
+class Plain(packhunt.agents.Wolf):
+    """A user's class, with the paper's rules."""
+
+
 class Jumpy(packhunt.agents.Wolf):
     """Keeps a count, and draws its chance, outside the model."""
 
@@ -117,7 +121,7 @@ class Jumpy(packhunt.agents.Wolf):
         return np.array([random.random(), np.random.random()]) - 0.5
 
 
-@pytest.mark.parametrize("agents", [[], [type("Plain", (packhunt.agents.Wolf,), {})]])
+@pytest.mark.parametrize("agents", [[], [Plain]])
 def test_a_film_follows_a_pace_that_reads_the_state(monkeypatch, agents):
     """The prey is exhausted from step 21, when exp(−0.05 · step / 0.5) falls under 1/8."""
     monkeypatch.setattr(HuntScene, "pace", lambda s, step: 40 if s.model.prey.exhausted else 14)
@@ -139,6 +143,16 @@ def test_a_run_that_ends_by_itself_keeps_its_pace(
     model = packhunt.Hunt(seed=1, wolves=1, kill_rate=0, escape_time=escape_time)
     shown = film_steps(model, 5000, seconds)
     assert (len(shown) - 1, shown[-1]) == (2 * plays, min(20 * escape_time, 5000))
+
+
+@pytest.mark.parametrize(("escape_time", "least", "most"), [(60, 60, 60), (500, 90, 100)])
+def test_a_users_run_keeps_its_pace_until_the_film_gets_long(monkeypatch, escape_time, least, most):
+    monkeypatch.setattr(HuntScene, "pace", lambda scene, step: 20)
+    monkeypatch.setattr(HuntScene, "pace_follows_state", False)
+    model = packhunt.Hunt(seed=1, wolves=1, kill_rate=0, escape_time=escape_time, agents=[Plain])
+    shown = film_steps(model, model.default_steps)
+    assert shown[:121] == list(range(0, 1201, 10)) and model.ending() == "escaped"
+    assert least <= (len(shown) - 1) / 2 <= most
 
 
 @pytest.mark.parametrize(("seconds", "rehearsals"), [(None, 0), (1, 1)])
