@@ -220,7 +220,8 @@ class HuntScene(Scene):
         prey = self.actors[PREY_ID].position
         if time and killed and unique_id != PREY_ID:
             inward, share = prey - actor.position, min(time / 1.5, 1.0)
-            way = inward * max(0.0, 1 - 0.85 / max(math.hypot(*inward), 1e-9))
+            clear = (LENGTHS[self.model.parameters.prey] + LENGTHS["wolf"]) / 2 + 0.1
+            way = inward * max(0.0, 1 - clear / max(math.hypot(*inward), 1e-9))
             moved = way * share * share * (3 - 2 * share)
             return actor.position + moved, math.atan2(inward[1], inward[0]), actor.gait + 3 * share
         if time and not killed and unique_id == PREY_ID:
@@ -313,7 +314,7 @@ class HuntScene(Scene):
             Key("predicted ring", theme.muted, "dashed"),
             Key("inner orbit", orbit_colour(theme, True), "dot"),
             Key("outer orbits", orbit_colour(theme, False), "dot"),
-            Key("attacking (arrow)", orbit_colour(theme, True), "line"),
+            Key("attack", orbit_colour(theme, True), "line"),
         ]
         return [*guides * self.guides, Key("trails", theme.accent, "line")]
 
