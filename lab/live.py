@@ -99,7 +99,7 @@ class Laboratory:
             loop = asyncio.get_running_loop()
             frames = self._frames = Frames(loop, app, screen, copy_context(), self.close)
             frames.browser = picture = Picture(frames.heard, frames.ready)
-            undo.callback(picture.close)
+            undo.callback(picture.retire)
             row = next((other._row for other in self._open if other._in_own_cell), None)
             self._row: Row = row or Row()
             self._row.add(picture)

@@ -68,8 +68,8 @@ class Frames:
         self._soon(self._send)
 
     def stir(self) -> None:
-        """Something may have changed."""
-        self._soon(self._wake)
+        """A cell has run, and may have changed the model."""
+        self._soon(self._look_again)
 
     def stop(self) -> None:
         """Draw no more."""
@@ -97,6 +97,10 @@ class Frames:
         self._stirred_at = self._loop.time()
         if self._seen:
             self._next_frame(self._screen.frame_seconds)
+
+    def _look_again(self) -> None:
+        if not self._screen.has_news:  # or else a frame follows when that picture is taken
+            self._wake()
 
     def _send(self) -> None:
         if not self._stopped and (picture := self._screen.take()) is not None:

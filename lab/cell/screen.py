@@ -45,7 +45,7 @@ class CellScreen(Screen):
     def _resize(self, width: float, height: float, ratio: float) -> None:
         """A picture too small for the controls is drawn larger, and the browser shrinks it."""
         self._in_page = width, height = max(width, 1), max(height, 1)
-        zoom = min(max(1, SMALLEST[0] / width, SMALLEST[1] / height), 2)
+        zoom = min(max(1, SMALLEST[0] / width, SMALLEST[1] / height), 3)
         wide, high = max(width * zoom, SMALLEST[0]), max(height * zoom, SMALLEST[1])
         density = min(max(ratio / zoom, 1), math.sqrt(MOST_PIXELS / (wide * high)))
         self._size = round(wide), round(high)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 from IPython.display import display
 from ipywidgets import Box, Label, Layout
 from jupyter_rfb import RemoteFrameBuffer
@@ -47,6 +48,15 @@ class Picture(RemoteFrameBuffer):
 
     def get_frame(self) -> None:
         self._ready()
+
+    def retire(self) -> None:
+        """Let go of the owner and the last picture.
+
+        The page's last events come after this. If it were closed, the kernel would warn of each.
+        """
+        self._heard = self._ready = lambda *_: None
+        self.quality = 100
+        self.send_frame(np.zeros((1, 1, 3), np.uint8))
 
 
 class Row:

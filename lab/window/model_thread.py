@@ -140,6 +140,8 @@ class Session:
                 job()
             except Abandoned:  # in a rule that drawing has called
                 pass
+            except Exception as error:  # if the thread ended, whoever waits for it would for ever
+                self.notices.report(error)
             finally:
                 self._job_seconds = time.perf_counter() - self._began
                 self._idle.set()

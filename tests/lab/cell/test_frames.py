@@ -121,8 +121,8 @@ def test_a_click_and_typing_that_arrive_together_set_a_parameter(page):
     user = page()
     user.press("z")
     user.click(("value", ("safe_distance", 0)))
-    user.press(*"1.25", "Enter")
-    assert user.model.parameters.safe_distance == 1.25
+    user.press(*"1.75", "Enter")
+    assert user.model.parameters.safe_distance == 1.75
     assert user.pictures[-1].shape == (480, 720, 3)
 
 
@@ -134,6 +134,16 @@ def test_two_have_their_own_input_and_notices(page):
     other.loop.run(0.1), one.loop.run(0.1)
     assert (one.model.steps, other.model.steps) == (1, 0)
     assert (one.messages, other.messages) == (["from its thread"], [])
+
+
+def test_the_models_thread_outlives_an_error_in_a_frame(page, monkeypatch):
+    user = page()
+    user.app.patience = 60
+    with monkeypatch.context() as patch:
+        patch.setattr("packhunt.lab.window.shown.Shown.of", lambda *_: 1 / 0)
+        user.loop.run(0.15)
+    user.press("ArrowRight")
+    assert user.model.steps == 1 and "ZeroDivisionError" in "".join(user.messages)
 
 
 def test_listeners_may_leave_in_any_order():
@@ -151,6 +161,7 @@ def test_a_run_that_nobody_sees_waits_until_it_is_shown_again(page):
     user.looking = False
     user.loop.run(0.2)
     drawn, sent, step = user.drawn, len(user.pictures), user.model.steps
+    user.frames.stir()
     user.loop.run(60)
     assert (user.drawn, user.model.steps) == (drawn, step) and not user.loop.calls
     user.send("show")  # as after a reload, when the library itself asks for no picture

@@ -27,11 +27,10 @@ SERVER = {
         "news_url": None,
     },
 }
-SETTINGS = {
-    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
-    "extensionmanager-extension/plugin": {"enabled": False},
-    "notebook-extension/tracker": {"windowingMode": "none"},
-}
+SWITCHED_OFF = [
+    "@jupyterlab/apputils-extension:announcements",
+    "@jupyterlab/extensionmanager-extension",
+]
 HELPERS = """
 import threading, pygame, packhunt
 
@@ -68,9 +67,12 @@ def server(browser, from_dev_extra, tmp_path_factory):
     """A JupyterLab that keeps to its own folder and to 127.0.0.1. Gives both, and its token."""
     from_dev_extra("jupyter_rfb"), from_dev_extra("jupyterlab")
     home, token = tmp_path_factory.mktemp("jupyter"), secrets.token_hex(16)
-    files = {"config/jupyter_lab_config.json": SERVER}
-    for name, values in SETTINGS.items():
-        files[f"config/lab/user-settings/@jupyterlab/{name}.jupyterlab-settings"] = values
+    files = {
+        "config/jupyter_lab_config.json": SERVER,
+        "config/labconfig/page_config.json": {
+            "disabledExtensions": dict.fromkeys(SWITCHED_OFF, True)
+        },
+    }
     for name, values in files.items():
         (home / name).parent.mkdir(parents=True, exist_ok=True)
         (home / name).write_text(json.dumps(values))
@@ -249,8 +251,11 @@ def test_two_in_one_cell_are_beside_each_other_and_keep_to_themselves(notebook):
     notebook.click("→", "b", 1)
     notebook.press("ArrowRight")
     notebook.until("(a.model.steps, b.model.steps) == (1, 2)")
+    never_fade = "type(a._app.notices)._in_sight = lambda notices: notices.shown"
+    notebook.ask("None", first=never_fade)
     notebook.press("p")
-    assert "learners.png" not in notebook.until("'Saved' in said(b) and said(a) + '.'")
+    notebook.until("'learners.png' in said(b)")
+    assert "learners.png" not in notebook.ask("said(a)")
 
     notebook.ask("None", first="a.close()")
     notebook.click("→", "b", 0)
@@ -260,6 +265,9 @@ def test_two_in_one_cell_are_beside_each_other_and_keep_to_themselves(notebook):
     notebook.run(code)
     assert notebook.ask("repr(old)").startswith("<A closed")
     assert notebook.ask("our_threads().count('packhunt model')") == 2
+
+    with pytest.raises(AssertionError, match="another laboratory shows this model"):
+        notebook.ask("packhunt.live(a.model)")
 
 
 def test_a_cells_own_class_compiles_and_is_tried_many_times(notebook):
