@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 from .base import Agent, Column, Mover, Resident, Walker
 
 if TYPE_CHECKING:
+    from .grazer import Grazer
     from .herd import Herd
+    from .hunter import Hunter
     from .learner import Learner
     from .prey import Prey
     from .pride import Pride
@@ -17,7 +19,9 @@ if TYPE_CHECKING:
 __all__ = [
     "Agent",
     "Column",
+    "Grazer",
     "Herd",
+    "Hunter",
     "Learner",
     "Mover",
     "Prey",

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from packhunt.scenarios.hunt.model import Hunt
     from packhunt.scenarios.lattice.model import Lattice
     from packhunt.scenarios.learners.model import Learners
+    from packhunt.scenarios.pursuit.model import Pursuit
     from packhunt.scenarios.territory.model import Territory
     from packhunt.viz.recording import record
     from packhunt.worlds.grid import Grid
@@ -47,6 +48,7 @@ __all__ = [
     "Metric",
     "Model",
     "Parameters",
+    "Pursuit",
     "Result",
     "RunError",
     "Sweep",
@@ -99,6 +101,7 @@ _HOMES = {
     "scenarios.hunt.model": ("Hunt",),
     "scenarios.lattice.model": ("Lattice",),
     "scenarios.learners.model": ("Learners",),
+    "scenarios.pursuit.model": ("Pursuit",),
     "scenarios.territory.model": ("Territory",),
     "viz.recording": ("record",),
     "worlds.grid": ("Grid",),

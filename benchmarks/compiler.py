@@ -22,7 +22,7 @@ from packhunt.viz.view import View
 
 RULES = {
     "hunt": (2000, 300), "lattice": (100, 1), "learners": (200, 2), "territory": (400, 20),
-    "herds": (50_000, 240),
+    "herds": (50_000, 240), "pursuit": (900, 60),
 }  # fmt: skip
 """How many steps are timed on each engine."""
 

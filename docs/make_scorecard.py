@@ -26,7 +26,8 @@ python docs/make_scorecard.py papers-again
 ```
 
 The first command redraws every figure and measures every claim afresh, and the second writes this
-page. Name models to do only their papers. By default, sizes are cut to take under five minutes on
+page. Name models to do only their papers, or [`pursuit`](pursuit.md#success-against-pack-size).
+By default, sizes are cut to take under five minutes on
 two cores, and each figure says how; `--full` uses the papers' own sizes, at far more cost. After a
 break, the same command carries on, under a later version too.
 

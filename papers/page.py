@@ -63,12 +63,13 @@ def _section(model: str, items: Sequence[Finding], folder: Path) -> Iterator[str
             yield f"<p class=gap><b>{escape(item.title)}.</b> {escape(item.reason)}</p>"
         elif isinstance(item, Exhibit):
             yield _figure(item, folder / f"{model}-{item.name}.png")
-    yield "<h3>The paper's claims</h3>"
-    yield from _table(_claims(items, False), "Published")
+    if theirs := _claims(items, False):
+        yield "<h3>The paper's claims</h3>"
+        yield from _table(theirs, "Published")
     if ours := _claims(items, True):
-        shown = " open" * any(claim.verdict == "differs" for claim in ours)
+        shown = " open" * (not theirs or any(claim.verdict == "differs" for claim in ours))
         yield f"<details{shown}><summary>Our own checks: {_score(ours)}</summary>"
-        yield "<p>These values are not the paper's. They come from independent calculations.</p>"
+        yield "<p>These values are not the paper's. They come from our own calculations.</p>"
         yield from _table(ours, "Expected")
         yield "</details>"
 

@@ -20,7 +20,7 @@ from ..experiments.identity import changes_of_means
 from ..experiments.ownership import OwnFiles, record_file, unlisted
 from ..experiments.tables.reading import write_csv
 from ..experiments.workers.jobs import rename_jobs
-from ..scenarios.catalog import MODELS
+from ..scenarios.catalog import MODELS, PAPERS
 from ..viz.plots import save_figure
 from .evidence import Claim, Exhibit, Finding
 from .measuring import Lab
@@ -44,7 +44,7 @@ def reproduce(
     """Redraw the papers' figures and check their claims. Returns the table in `claims.csv`.
 
     Args:
-        *models: Whose papers; by default all.
+        *models: Whose papers; by default all five. `pursuit` must be asked for by name.
         out: A folder for the figures, their data, `claims.csv` and `index.html`. If it holds this
             same reproduction unfinished, the work carries on.
         full: Use the papers' own sizes, which takes many times longer.
@@ -55,7 +55,7 @@ def reproduce(
     for name in models:
         if name not in MODELS:
             raise unknown("model", name, MODELS)
-    chosen = [name for name in MODELS if name in models or not models]
+    chosen = [name for name in MODELS if name in (models or PAPERS)]
     workers = None if workers is None else whole_number("workers", workers, 1, 1024)
     plan = {"models": chosen, "full": full, "versions": versions(), "code": _code_hash()}
     folder = Path(out).expanduser()

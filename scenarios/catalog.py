@@ -7,7 +7,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-MODELS = ("hunt", "lattice", "learners", "territory", "herds")
+PAPERS = ("hunt", "lattice", "learners", "territory", "herds")
+"""The models that each follow a paper."""
+MODELS = ("pursuit", *PAPERS)
 """Each has a folder beside this file, whose `model.py` holds a class of the same name."""
 
 

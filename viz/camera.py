@@ -83,3 +83,17 @@ def draw_cells(
     size = max(1, int(right - left)), max(1, int(bottom - top))
     resize = pygame.transform.smoothscale if smooth and palette is None else pygame.transform.scale
     canvas.surface.blit(resize(image, size), (left, top))
+
+
+def draw_scale_bar(canvas: Canvas, camera: Camera, unit: str, rect: pygame.Rect) -> None:
+    """A bar of a round length, in the bottom left corner of `rect`."""
+    most = canvas.px(80) / camera.scale
+    power = 10.0 ** math.floor(math.log10(most))
+    size = power * max(factor for factor in (1, 2, 5) if factor * power <= most * 1.001)
+    words, length, pad = f"{size:g} {unit}", round(size * camera.scale), canvas.px(7)
+    card = pygame.Rect(0, 0, length + canvas.text_width(words, 12) + 3 * pad, canvas.px(22))
+    card.bottomleft = rect.left + pad, rect.bottom - pad
+    canvas.box(card, canvas.theme.panel, 5)
+    start = card.left + pad
+    canvas.line([(start, card.centery), (start + length, card.centery)], canvas.theme.ink, 2)
+    canvas.text(words, (card.right - pad, card.centery), 12, anchor="midright")

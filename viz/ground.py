@@ -30,15 +30,27 @@ def _feature(kind: int, side: int, theme: Theme) -> pygame.Surface:
     return pygame.transform.smoothscale(image, (side, side))
 
 
-def draw_ground(canvas: Canvas, camera: Camera) -> None:
-    """Scatter features over whatever is there. Each square of the plain always has the same one."""
-    pitch = 2.0 ** max(0, math.ceil(math.log2(max(camera.rect.size) / 22 / camera.scale)))
+def scattered(camera: Camera, pitch: float) -> tuple[np.ndarray, np.ndarray]:
+    """A place and a number below 1 for each square in view. A square always has the same ones."""
     left, bottom, right, top = (math.floor(edge / pitch) for edge in camera.visible)
     squares = np.mgrid[left - 1 : right + 2, bottom - 1 : top + 2].reshape(2, -1).T
     seeds = squares @ [[127.1, 269.5, 419.2], [311.7, 183.3, 371.9]]
     chance = np.sin(seeds) * 43758.5453 % 1
+    return (squares + chance[:, :2]) * pitch, chance[:, 2]
+
+
+def draw_features(
+    canvas: Canvas, pixels: np.ndarray, chances: np.ndarray, side: int, theme: Theme
+) -> None:
+    """A tuft or a stone at each place, to suit a theme's ground."""
+    images = [_feature(kind, side, theme) for kind in range(KINDS)]
+    kinds, corners = (chances * KINDS).astype(int).tolist(), (pixels - side / 2).tolist()
+    canvas.surface.blits([(images[k], at) for k, at in zip(kinds, corners, strict=True)])
+
+
+def draw_ground(canvas: Canvas, camera: Camera) -> None:
+    """Scatter features over whatever is there."""
+    pitch = 2.0 ** max(0, math.ceil(math.log2(max(camera.rect.size) / 22 / camera.scale)))
+    places, chances = scattered(camera, pitch)
     side = int(np.clip(0.36 * camera.scale, 6, 200))
-    places = camera.to_screen((squares + chance[:, :2]) * pitch) - side / 2
-    images = [_feature(kind, side, canvas.theme) for kind in range(KINDS)]
-    kinds = (chance[:, 2] * KINDS).astype(int).tolist()
-    canvas.surface.blits([(images[k], at) for k, at in zip(kinds, places.tolist(), strict=True)])
+    draw_features(canvas, camera.to_screen(places), chances, side, canvas.theme)

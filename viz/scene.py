@@ -72,6 +72,8 @@ class Scene:
         self.history = history
         self.layer = self.layers[0] if self.layers else ""
         self.selected: Any = None
+        self.ahead = 0.0
+        """How much of the next step has passed on the screen, for a scene that moves smoothly."""
         self.guides = True
         """Whether to draw what only explains: circles, sections, the ground that was searched."""
         self.own_colours = OwnColours(model)

@@ -101,6 +101,8 @@ class Player:
         steps, self._owed = divmod(self._owed, 1)
         goal = start + int(steps)
         self._reach(min(goal, self.stop_at) if start < self.stop_at else goal, work)
+        for view in self.views:
+            view.scene.ahead = self._owed * view.model.running
         if self.ended:
             self.playing = False
         elif start < self.stop_at == self.now:

@@ -2,12 +2,11 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from scipy.stats import binomtest
 
 from ...viz.plots import COLOURS, panels
 from ..evidence import Exhibit
+from ..shares import plot_shares
 
 BLUE, ORANGE, GREEN, RED = COLOURS[:4]
 
@@ -90,14 +89,7 @@ def success(table: pd.DataFrame, scaled_down: str) -> Exhibit:
     for (prey, rows), colour, best in zip(
         table.groupby("prey"), (BLUE, ORANGE), (11, 5), strict=True
     ):
-        pairs = zip(rows["kills"], rows["hunts"], strict=True)
-        low, high = np.transpose(
-            [binomtest(kills, hunts).proportion_ci() for kills, hunts in pairs]
-        )
-        axes.fill_between(rows["wolves"], low, high, color=colour, alpha=0.2, linewidth=0)
-        axes.plot(
-            rows["wolves"], rows["share"], "o-", color=colour, label=f"{prey}, with 95% interval"
-        )
+        plot_shares(axes, rows, colour, f"{prey}, with 95% interval")
         axes.axvline(best, color=colour, linestyle=":", label=f"the paper's best size for {prey}")
     axes.set(
         xlabel="wolves",

@@ -91,8 +91,12 @@ def test_only_a_models_own_files_and_the_public_names_import_its_files(imports):
                 owners[ancestor.__module__.removeprefix("packhunt.").replace(".", "/") + ".py"] = (
                     name
                 )
+    allowed = {(name, name) for name in MODELS} | {("pursuit", "hunt")}  # it uses the hunt's laws
     strangers = {
-        a for a in imports for b in imports[a] if b in owners and owners.get(a) != owners[b]
+        a
+        for a in imports
+        for b in imports[a]
+        if b in owners and (owners.get(a), owners[b]) not in allowed
     }
     assert strangers == {"api/__init__.py", "agents/__init__.py"}
 

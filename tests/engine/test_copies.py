@@ -26,6 +26,7 @@ SMALL = {
     "lattice": {"size": 40},
     "learners": {"predators": 60},
     "territory": {"packs": 2, "pack_size": 2},
+    "pursuit": {"wolves": 2, "herd_size": 3},
     "herds": {"side": 10, "dt": 1},
 }
 COPIES = {"deepcopy": copy.deepcopy, "pickle": lambda thing: pickle.loads(pickle.dumps(thing))}

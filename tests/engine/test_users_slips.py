@@ -71,7 +71,7 @@ def test_own_ending_stops_the_run_at_its_step(name):
             return "mine" if self.steps_done >= 3 else None
 
     small = {"lattice": {"size": 8}, "learners": {"predators": 20}} | MOVING
-    result = packhunt.run(Brief, seed=1, steps=500, **small[name])
+    result = packhunt.run(Brief, seed=1, steps=500, **small.get(name, {}))
     assert (result.ending, result.info["steps"]) == ("mine", 3)
 
 

@@ -17,6 +17,7 @@ from packhunt.scenarios.catalog import MODELS, built_in, presets
 from packhunt.scenarios.scenario import Scenario
 
 SMALL = {
+    "pursuit": {"wolves": 3, "herd_size": 4},
     "hunt": {"wolves": 4},
     "lattice": {"size": 16},
     "learners": {"predators": 60},

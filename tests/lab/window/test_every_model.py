@@ -1,4 +1,4 @@
-"""The real event loop, with clicks, drags and keys, for each of the five models."""
+"""The real event loop, with clicks, drags and keys, for each model."""
 
 import numpy as np
 import pytest
@@ -7,6 +7,7 @@ import packhunt
 from packhunt.scenarios.catalog import MODELS
 
 SMALL = {
+    "pursuit": "pursuit herd_size=8",
     "hunt": "hunt",
     "lattice": "lattice size=24",
     "learners": "learners predators=400",
@@ -122,4 +123,4 @@ def test_the_gallery_opens_each_model_and_goes_back_to_the_run(window):
     user.wait(3)
     assert user.model.steps_done == step
     user.press("right", "right", "return")
-    assert user.model.name == "learners"
+    assert user.model.name == MODELS[2]

@@ -12,6 +12,7 @@ from packhunt.lab.window.rule_sources import rules_of
 from packhunt.scenarios.catalog import MODELS, built_in
 
 SMALL = {"lattice": {"size": 8}, "learners": {"predators": 100}, "herds": {"side": 20, "dt": 1}}
+SMALL["pursuit"] = {"herd_size": 6, "wolves": 2, "calves": 0.5, "sight": 10, "dt": 0.1}
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -22,7 +23,7 @@ def test_new_rules_are_the_papers_until_the_suggested_edit(cli, name):
 
     def ending(load):
         model = packhunt.build(name, load=load, seed=1, engine="agents", **SMALL.get(name, {}))
-        model.advance({"herds": 30, "territory": 60}.get(name, 3))
+        model.advance({"pursuit": 30, "herds": 30, "territory": 60}.get(name, 3))
         return model.measure(), model.roster.classes
 
     (papers, bases), (ours, classes) = ending(None), ending("mine.py")

@@ -42,7 +42,7 @@ class GenericScene(Scene):
         self.crowds: dict[type, Crowd] = {}
         self.given = layers_of(model)
         self.painters = [self._painter(layer) for layer in self.given]
-        self.marks: list[Marks] = []
+        self.drawn: list[Marks] = []
         self.crowded: list[tuple[np.ndarray, int]] = []
         self.counted: dict[str, set[str]] = {}
         """For each metric, the labels of which it has been the count at every step so far."""
@@ -79,7 +79,7 @@ class GenericScene(Scene):
                 self._add_default_layers()
             for painter in self.painters:
                 painter.update()
-        self.marks = [
+        self.drawn = [
             marks for painter in self._agent_painters() for marks in painter.marks.values()
         ]
         if self.stage.has_cells:
@@ -131,12 +131,12 @@ class GenericScene(Scene):
 
     def _sharing_cells(self) -> list[Marks]:
         """The marks that must make room for each other. One that fills its cell is the ground."""
-        floors = [marks for marks in self.marks if marks.fills_cells and len(marks.ids)]
+        floors = [marks for marks in self.drawn if marks.fills_cells and len(marks.ids)]
         places = np.concatenate([np.empty((0, 2)), *(marks.places for marks in floors)])
         if len(np.unique(places[:, 0] + 1j * places[:, 1])) < len(places):
             spread_cellmates(floors)
         walkers, seen = [], np.empty(0, int)
-        for marks in self.marks:  # a second layer of the same agents goes where the first does
+        for marks in self.drawn:  # a second layer of the same agents goes where the first does
             if not marks.fills_cells and not np.isin(marks.ids[:1], seen).any():
                 walkers.append(marks)
                 seen = np.r_[seen, marks.ids[:1]]
@@ -179,7 +179,7 @@ class GenericScene(Scene):
     def mark_radius(self, canvas: Canvas, camera: Camera) -> float:
         if self.stage.has_cells:
             return 0.4 * camera.scale
-        count = sum(len(marks.ids) for marks in self.marks)
+        count = sum(len(marks.ids) for marks in self.drawn)
         return min(canvas.px(6), max(1.5, min(camera.rect.size) / math.sqrt(count + 1) / 6))
 
     def draw(self, canvas: Canvas, camera: Camera) -> None:
@@ -264,7 +264,7 @@ class GenericScene(Scene):
 
     def _pickable(self) -> list[Any]:
         """The marks from the top down, and then the agents that have none."""
-        return [*(m for m in reversed(self.marks) if not m.fills_cells), *self.crowds.values()]
+        return [*(m for m in reversed(self.drawn) if not m.fills_cells), *self.crowds.values()]
 
     def pick(self, x: float, y: float, reach: float) -> int | None:
         found = []

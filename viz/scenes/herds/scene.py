@@ -9,7 +9,7 @@ import pygame
 from ....scenarios.herds.model import Herds
 from ....scenarios.herds.theory.equilibrium import regime
 from ....worlds.herds.species import YEAR
-from ...camera import Camera, Extent
+from ...camera import Camera, Extent, draw_scale_bar
 from ...canvas import Canvas
 from ...charts import Chart
 from ...history import History
@@ -63,7 +63,7 @@ class HerdsScene(Scene):
             draw_herds(canvas, camera, world.herds, p, self.own_colours.of("herds"))
             draw_prides(canvas, camera, world.prides, self.own_colours.of("prides"))
             if self.guides:
-                _draw_scale(canvas, plain.clip(camera.rect), camera.scale)
+                draw_scale_bar(canvas, camera, "km", plain.clip(camera.rect))
         if self.selected is not None and (place := self.locate(self.selected)):
             radius = canvas.px(18) + p.attack_radius * camera.scale
             canvas.circle(camera.to_screen(place), radius, theme.ink, 2)
@@ -168,17 +168,3 @@ class HerdsScene(Scene):
 
 def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def _draw_scale(canvas: Canvas, rect: pygame.Rect, pixels_per_km: float) -> None:
-    """A bar of a round length, in the bottom left corner."""
-    most = canvas.px(80) / pixels_per_km
-    power = 10.0 ** math.floor(math.log10(most))
-    km = power * max(factor for factor in (1, 2, 5) if factor * power <= most * 1.001)
-    words, length, pad = f"{km:g} km", round(km * pixels_per_km), canvas.px(7)
-    card = pygame.Rect(0, 0, length + canvas.text_width(words, 12) + 3 * pad, canvas.px(22))
-    card.bottomleft = rect.left + pad, rect.bottom - pad
-    canvas.box(card, canvas.theme.panel, 5)
-    start = card.left + pad
-    canvas.line([(start, card.centery), (start + length, card.centery)], canvas.theme.ink, 2)
-    canvas.text(words, (card.right - pad, card.centery), 12, anchor="midright")

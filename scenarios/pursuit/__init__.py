@@ -1,0 +1,3 @@
+"""The `pursuit` model, its theory, presets and lesson."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""How `pursuit` is drawn."""
+
+__all__: list[str] = []

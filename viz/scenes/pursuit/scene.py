@@ -1,0 +1,218 @@
+"""The scene of `pursuit`: a camera over the valley, with a caption for each stage."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....scenarios.pursuit.model import Pursuit
+from ....worlds.pursuit.doings import (
+    CHARGING,
+    GRAZER_DOINGS,
+    HUNTER_DOINGS,
+    LUNGING,
+)
+from ....worlds.pursuit.ground import depth_at
+from ....worlds.pursuit.metrics import ATTACK_GROUP, CAPTURE
+from ....worlds.tables import Table
+from ...camera import Camera, Extent, draw_scale_bar
+from ...canvas import Canvas
+from ...charts import Chart, Series
+from ...history import History
+from ...legend import Key
+from ...scene import Scene, Tool
+from ...style import GREEN, RED, SKY, Theme
+from . import beasts, land, story
+from .framing import Framing
+
+BRUSH = 10.0
+
+
+class PursuitScene(Scene):
+    """Everything but the camera is read from the model, so any step looks the same again."""
+
+    model: Pursuit
+    speeds = (1 / 16, 32)
+    pace_follows_state = True
+
+    def __init__(self, model: Pursuit, history: History) -> None:
+        super().__init__(model, history)
+        self.framing = Framing()
+        self.stage = self.quarry = 0
+        self.seen: float | None = None
+        """The model's time at the last update."""
+
+    def pace(self, step: int) -> float:
+        """Real time, and a little slower for the capture."""
+        return (0.8 if self.stage == CAPTURE else 1.0) / self.model.parameters.dt
+
+    def _shown(self) -> tuple[beasts.Shown, beasts.Shown]:
+        """The herd and the pack."""
+        world, seconds = self.model.world, self.ahead * self.model.parameters.dt
+        return beasts.Shown(world.grazer, seconds), beasts.Shown(world.hunter, seconds)
+
+    def update(self, seconds: float) -> None:
+        model, world = self.model, self.model.world
+        self.stage = story.steady_stage(self.history)
+        self.quarry = _row_of(world.grazer, int(self.history["quarry"][-1])) or 0
+        now = model.elapsed + self.ahead * model.parameters.dt
+        passed = math.inf if self.seen is None or math.isinf(seconds) else now - self.seen
+        if passed > 0:
+            eased = passed if passed < 1 else math.inf
+            self.framing.follow(*self._shown(), self.quarry, self.stage, eased)
+        self.seen = now
+
+    def forget(self) -> None:
+        self.seen = None
+
+    def marks(self) -> Sequence[int]:
+        """Where each stage was first reached."""
+        firsts = np.unique(self.history["stage"], return_index=True)[1]
+        return self.history.steps[firsts[firsts > 0]].tolist()
+
+    def extent(self) -> Extent:
+        return self.framing.extent()
+
+    def draw(self, canvas: Canvas, camera: Camera) -> None:
+        model, world = self.model, self.model.world
+        herd, pack = self._shown()
+        land.draw_land(canvas, camera, world.snow)
+        land.draw_tracks(canvas, camera, world.tracks, world.tracks_left)
+        beasts.draw_rushes(canvas, camera, pack, LUNGING, SKY)
+        beasts.draw_rushes(canvas, camera, herd, CHARGING, RED)
+        if self.selected is not None:
+            self._draw_selection(canvas, camera)
+        coats = self.own_colours.of
+        beasts.draw_animals(canvas, camera, herd, model.parameters.prey, coats("grazer"))
+        beasts.draw_animals(canvas, camera, pack, "wolf", coats("hunter"))
+        land.draw_obstacles(canvas, camera, world.obstacles)
+        outcome, attacking = int(self.history["outcome"][-1]), self.stage >= ATTACK_GROUP
+        if self.guides:
+            beasts.mark_wolves(canvas, camera, pack, attacking and not outcome)
+            beasts.mark_prey(canvas, camera, herd, self.quarry if attacking else None)
+            draw_scale_bar(canvas, camera, "m", camera.rect)
+        words = story.headline(model, self.history, self.quarry, self.stage)
+        story.draw_caption(canvas, camera.rect, words, self.stage, outcome)
+
+    def _draw_selection(self, canvas: Canvas, camera: Camera) -> None:
+        """A ring, the velocity that it wishes for, and a line to a wolf's quarry."""
+        if not (seat := self._seat(self.selected)):
+            return
+        (table, row), herd = seat, self.model.world.grazer
+        at = beasts.Shown(table, self.ahead * self.model.parameters.dt).position[row]
+        radius = 0.65 * beasts.shown_length(canvas, camera, table.size[row])
+        canvas.circle(camera.to_screen(at), radius, land.SHADE, 2)
+        canvas.arrow(*camera.to_screen([at, at + 0.4 * table.wish[row]]), GREEN, 3)
+        if table is not herd and (quarry := _row_of(herd, table.target[row])) is not None:
+            canvas.line(camera.to_screen([at, herd.position[quarry]]), land.SHADE, 1.5, dashed=True)
+
+    def status(self) -> str:
+        return story.sentence(self.model, self.history, self.quarry, self.stage)
+
+    def clock(self) -> str:
+        return f"{self.model.elapsed:,.1f} s"
+
+    def legend(self, theme: Theme) -> Sequence[Key]:
+        gauges = [
+            Key("wolf's energy", beasts.WOLF_ENERGY),
+            Key("quarry's energy", beasts.PREY_ENERGY),
+            Key("health", beasts.HEALTH),
+        ]
+        return [
+            Key("lunge", SKY, "line"),
+            Key("charge", RED, "line"),
+            *gauges * self.guides,
+            Key("deep snow", land.lit(land.DRIFT, theme)),
+        ]
+
+    def charts(self, theme: Theme) -> Sequence[Chart]:
+        history, times = self.history, self.history.times
+        reserves = [
+            Series("pack's energy", times, history["pack_energy"], beasts.WOLF_ENERGY),
+            Series("quarry's energy", times, history["quarry_energy"], beasts.PREY_ENERGY),
+            Series("its health", times, history["quarry_health"], beasts.HEALTH),
+        ]
+        chase = [
+            Series("gap to nearest wolf (m)", times, history["gap"], theme.accent),
+            Series("quarry's speed (m/s)", times, history["quarry_speed"], beasts.PREY_ENERGY),
+        ]
+        return [
+            self.over_time("Who gives out first?", reserves, y_range=(0, 1.03)),
+            self.over_time("The chase", chase, y_range=(0, None)),
+        ]
+
+    # Inspecting and poking
+
+    def _seat(self, unique_id: int) -> tuple[Table, int] | None:
+        for table in (self.model.world.hunter, self.model.world.grazer):
+            if (row := _row_of(table, unique_id)) is not None:
+                return table, row
+        return None
+
+    def pick(self, x: float, y: float, reach: float) -> int | None:
+        tables = self.model.world.hunter, self.model.world.grazer
+        gaps = np.concatenate([np.hypot(*(t.position - (x, y)).T) - t.size / 2 for t in tables])
+        ids = np.concatenate([table.unique_ids() for table in tables])
+        return int(ids[gaps.argmin()]) if gaps.min() < reach else None
+
+    def locate(self, picked: int) -> tuple[float, float] | None:
+        if not (seat := self._seat(picked)):
+            return None
+        x, y = seat[0].position[seat[1]].tolist()
+        return x, y
+
+    def mark_radius(self, canvas: Canvas, camera: Camera) -> float:
+        return 0.4 * beasts.shown_length(canvas, camera, 2.0)
+
+    def inspect(self, picked: int) -> Sequence[str]:
+        if not (seat := self._seat(picked)):
+            return ()
+        (table, row), world = seat, self.model.world
+        agent = self.agent_at(picked)
+        lines = [
+            f"speed: {agent.speed:.1f} of {agent.top_speed:.1f} m/s",
+            f"energy: {agent.energy:.0%}",
+            f"snow underfoot: {depth_at(world.snow, agent.position):.2f} m",
+        ]
+        if table is world.hunter:
+            quarry = _row_of(world.grazer, agent.target)
+            after = (
+                "nothing"
+                if quarry is None
+                else f"{story.name_of(self.model, quarry)} {agent.target}"
+            )
+            heading = f"Wolf {picked}: {HUNTER_DOINGS[agent.doing]}"
+            return [heading, f"after: {after}", *lines, f"bites: {agent.bites}"]
+        name = story.name_of(self.model, row).capitalize()
+        heading = f"{name} {picked}: {GRAZER_DOINGS[agent.doing]}"
+        return [heading, *lines, f"health: {agent.health:.0%}", f"alarm: {agent.alarm:.2f}"]
+
+    def tools(self) -> Sequence[Tool]:
+        poke = self.model.poke
+
+        def lame(x: float, y: float, picked: int | None) -> None:
+            if picked is not None:
+                poke("lame", agent=picked)
+
+        return [
+            Tool("Move", "Drag an animal", "drag", lambda x, y, i: poke("move", agent=i, x=x, y=y)),
+            Tool(
+                "Add wolf",
+                "Click where a fresh wolf should join",
+                "click",
+                lambda x, y, _: poke("add_wolf", x=x, y=y),
+            ),
+            Tool("Lame", "Click an animal to make it slower", "click", lame),
+            Tool("Startle", "The herd breaks into a run", "button", lambda *_: poke("startle")),
+            Tool(
+                "Snow",
+                "Paint a deep drift",
+                "brush",
+                lambda x, y, _: poke("drift", x=x, y=y, radius=BRUSH),
+                BRUSH,
+            ),
+        ]
+
+
+def _row_of(table: Table, unique_id: int) -> int | None:
+    return next(iter(np.flatnonzero(table.unique_ids() == unique_id).tolist()), None)

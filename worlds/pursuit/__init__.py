@@ -1,0 +1,3 @@
+"""The parameters, ground and metrics of `pursuit`."""
+
+__all__: list[str] = []
