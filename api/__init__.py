@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from packhunt.lab.live import live
     from packhunt.lab.notebook import animate
     from packhunt.lab.watching import watch
+    from packhunt.lab.web.sharing import share
     from packhunt.papers.reproducing import reproduce
     from packhunt.scenarios.catalog import list_scenarios
     from packhunt.scenarios.files.describing import describe, new
@@ -71,6 +72,7 @@ __all__ = [
     "reproduce",
     "run",
     "schedules",
+    "share",
     "sweep",
     "watch",
 ]
@@ -92,6 +94,7 @@ _HOMES = {
     "lab.live": ("live",),
     "lab.notebook": ("animate",),
     "lab.watching": ("watch",),
+    "lab.web.sharing": ("share",),
     "papers.reproducing": ("reproduce",),
     "scenarios.catalog": ("list_scenarios",),
     "scenarios.files.describing": ("describe", "new"),

@@ -16,6 +16,7 @@ COMMANDS = (
     browsing.new,
     viewing.watch,
     viewing.record,
+    viewing.share,
     running.run,
     browsing.explain,
     browsing.predict,
@@ -34,7 +35,7 @@ def _version() -> str:
 
 app = App(
     name="packhunt",
-    help="Watch, script and teach agent-based models of group hunting. Try: packhunt watch hunt",
+    help="Watch, script and teach agent-based models of group hunting. Try: packhunt watch pursuit",
     help_format="plaintext",
     version=_version,
     default_parameter=Parameter(negative=()),

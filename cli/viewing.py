@@ -1,4 +1,4 @@
-"""`watch` and `record`."""
+"""`watch`, `record` and `share`."""
 
 import sys
 from pathlib import Path
@@ -14,6 +14,7 @@ from .arguments import (
     Settings,
     ThemeName,
     model_from,
+    named_values,
     parameters_from,
 )
 from .browsing import list_
@@ -64,6 +65,29 @@ def record(
     model = model_from(scenario, settings, options)
     looks = {"seconds": seconds, "fps": fps, "resolution": resolution, "theme": theme}
     print(recording.record(model, out, force=force, versus=_versus(versus), **looks))
+
+
+def share(
+    scenario: ScenarioName | None = None,
+    /,
+    *settings: Settings,
+    out: Path,
+    vary: list[str] | None = None,
+    options: RunOptions | None = None,
+    force: Force = False,
+) -> None:
+    """Write a web page that runs a scenario live. With no scenario, write a course site.
+
+    Args:
+        out: The .html file to write, or the site's folder.
+        vary: Values to choose among on the page, as in wolves=3:12 or prey=elk,bison.
+    """
+    from ..lab.web import sharing
+
+    form = "--vary takes a name and its values, as in wolves=3:12"
+    varied = named_values(vary or (), form, "varied") or None
+    given = vars(options or RunOptions()) | {"parameters": parameters_from(settings) or None}
+    print(sharing.share(scenario, out, vary=varied, force=force, **given))
 
 
 def gallery() -> None:

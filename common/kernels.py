@@ -70,6 +70,19 @@ def remembered(method: F) -> F:
     return cast(F, recall)
 
 
+def for_parameters(method: F) -> F:
+    """Like `remembered`, for a result that lasts as long as the model's parameters do."""
+
+    @functools.wraps(method)
+    def recall(self: Any, argument: Any) -> Any:
+        known = self._remembered.get(argument)
+        if known is None or known[0] is not self.parameters:
+            known = self._remembered[argument] = self.parameters, method(self, argument)
+        return known[1]
+
+    return cast(F, recall)
+
+
 def kernel(function: F) -> F:
     """Compile a function on its first call, and keep the machine code on disk where possible."""
     compiled: Any = None

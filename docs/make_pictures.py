@@ -29,7 +29,6 @@ STILLS = {
 WANTED = sys.argv[1:] or ["film", *STILLS]
 
 
-
 def film(path: Path, size: tuple[int, int] = (720, 400), fps: int = 15) -> None:
     """A whole pursuit, without its plots."""
     view, canvas = View(packhunt.build("pursuit", seed=1)), Canvas(pygame.Surface(size), DARK, 0.8)

@@ -1,9 +1,10 @@
 """What a model draws, as data. A model lists these in `layers`, from the bottom up.
 
-Where a value may vary, give the name of an attribute: of the agent, or else of the parameters.
+Where a value may vary, give the name of an attribute: of the agent, or else of the parameters. Or
+give a function of the agent.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from numbers import Real
 from typing import Any
@@ -13,8 +14,11 @@ from ..common.messages import InputError, say, shown, unknown
 MARKS = ("disc", "square", "arrow")
 ANIMALS = ("wolf", "elk", "bison", "lion", "sheep")
 
-Amount = float | str
-"""A number, or the name of one."""
+POSES = ("standing", "grazing", "galloping", "fallen")
+
+Source = str | Callable[[Any], Any]
+"""The name of an attribute, or a function that gives the value."""
+Amount = float | Source
 
 
 @dataclass(frozen=True)
@@ -34,8 +38,8 @@ class Layer:
         self._check(name, type, words="a class of agents")
 
     def _check_amount(self, name: str) -> None:
-        self._check(name, Real, str, words="a number, or the name of an attribute")
-        if not isinstance(value := getattr(self, name), str) and not 0 <= value < float("inf"):
+        self._check(name, Real, str, Callable, words="a number, or the name of an attribute")
+        if isinstance(value := getattr(self, name), Real) and not 0 <= float(value) < float("inf"):
             raise InputError(f"{type(self).__name__}: {name} must be 0 or more; found {value}.")
 
 
@@ -45,7 +49,7 @@ class Shaded(Layer):
 
     _: KW_ONLY
     colors: Sequence[Any] | Mapping[Any, Any] | None = None
-    limits: tuple[Amount, Amount] | None = None
+    limits: tuple[float | str, float | str] | None = None
     labels: Mapping[Any, str] | None = None
 
     def __post_init__(self) -> None:
@@ -66,20 +70,22 @@ class Field(Shaded):
 
     Attributes:
         name: An array on the world or on the model, indexed [x, y], or a Mesa property layer. On a
-            plane it is stretched over the bounds.
+            plane it is stretched over the bounds. Or a function of the model that gives the array.
         of: A class of residents, if `name` is an attribute of theirs.
         colors: A scale of colours from low to high, or a dict with the colour of each value.
         limits: The values at the ends of the scale. By default, the widest that have been seen.
         labels: What the legend calls each value.
+        smooth: Blend each cell into the next.
     """
 
-    name: str
+    name: Source
     _: KW_ONLY
     of: type | None = None
+    smooth: bool = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._check("name", str, words='the name of an array, such as "grass"')
+        self._check("name", str, Callable, words='the name of an array, such as "grass"')
         if self.of is not None:
             self._check_kind("of")
 
@@ -91,30 +97,43 @@ class Agents(Shaded):
     Attributes:
         kind: Their class.
         shape: `disc`, `square`, `arrow`, or an animal: `wolf`, `elk`, `bison`, `lion`, `sheep`.
+            Or a function of the agent that gives an animal.
         color: One colour for all. By default each class has its own, or what `style` gives.
         color_by: The attribute that sets the colour, through `colors`, `limits` and `labels`.
         size: 1 is usual.
         heading: A vector or an angle in radians. By default `velocity`, or the way it last went.
         trail: For how many steps its path stays in sight.
+        length: In the world's units, in place of `size`. An animal then has no disc behind it,
+            unless it has been given a colour.
+        pose: For an animal: `standing`, `grazing`, `galloping`, or for elk and bison `fallen`.
+        follow: Whether the camera keeps to it, rather than show the whole space.
     """
 
     kind: type
     _: KW_ONLY
-    shape: str = "disc"
+    shape: Source = "disc"
     color: Any = None
-    color_by: str | None = None
+    color_by: Source | None = None
     size: Amount = 1.0
     heading: Amount | None = None
     trail: int = 0
+    length: Amount | None = None
+    pose: Source | None = None
+    follow: bool | Source = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check_kind()
         self._check_amount("size")
-        self._check("color_by", str, type(None), words="the name of an attribute")
-        self._check("heading", Real, str, type(None), words="an angle, or the name of an attribute")
+        if self.length is not None:
+            self._check_amount("length")
+        source, words = (str, Callable, type(None)), "the name of an attribute"
+        self._check("color_by", *source, words=words)
+        self._check("pose", *source, words=words)
+        self._check("heading", Real, *source, words=f"an angle, or {words}")
+        self._check("follow", bool, *source, words=f"true or false, or {words}")
         self._check("trail", int, words="a number of steps")
-        if self.shape not in (*MARKS, *ANIMALS):
+        if not callable(self.shape) and self.shape not in (*MARKS, *ANIMALS):
             raise unknown("shape", self.shape, (*MARKS, *ANIMALS))
         if self.color is not None and self.color_by:
             raise InputError("Agents: give color or color_by, not both.")
@@ -158,13 +177,36 @@ class Line(Layer):
     """
 
     kind: type
-    to: str
+    to: Source
     _: KW_ONLY
     color: Any = None
 
     def __post_init__(self) -> None:
         self._check_kind()
-        self._check("to", str, words="the name of an attribute that holds an agent")
+        self._check("to", str, Callable, words="the name of an attribute that holds an agent")
+
+
+@dataclass(frozen=True)
+class Spots(Layer):
+    """Discs that are no agents, such as rocks or nests.
+
+    Attributes:
+        name: An array on the world or on the model with a row of x, y and radius for each, or a
+            function of the model that gives one. A radius of 0 is not drawn.
+        color: By default, a quiet one.
+    """
+
+    name: Source
+    _: KW_ONLY
+    color: Any = None
+
+    def __post_init__(self) -> None:
+        self._check("name", str, Callable, words='the name of an array, such as "rocks"')
+
+
+def words_for(source: Any) -> str:
+    """What to call a layer's value in a legend or a message."""
+    return source if isinstance(source, str) else getattr(source, "__name__", "value").strip("<>_")
 
 
 def layers_of(model: Any) -> tuple[Layer, ...]:

@@ -27,7 +27,7 @@ class Figure(NamedTuple):
 def portrait(figure: Figure) -> pygame.Surface:
     """The drawing at its full size, facing right."""
     sketch = Sketch(figure.pose, figure.build, math.tau * figure.stride / STRIDES)
-    if figure.pose == "fallen":
+    if figure.pose == "fallen" and figure.species in FALLEN:
         FALLEN[figure.species](sketch)
     else:
         SPECIES[figure.species](sketch, math.sin(sketch.phase))

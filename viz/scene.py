@@ -1,6 +1,6 @@
 """What a model's scene provides. The window, stills and video all draw through it."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, ClassVar, Literal
@@ -63,6 +63,12 @@ class Scene:
 
     epilogue_seconds: ClassVar[float] = 1.5
     """How long a recording stays on the last state."""
+
+    page_choices: ClassVar[Mapping[str, Sequence[Any]]] = {}
+    """The values that a shared page offers, for parameters that cannot have sliders there."""
+
+    page_plots: ClassVar[Sequence[Mapping[str, Colour]]] = ()
+    """The metrics on each of a shared page's plots, with their colours. By default, the first."""
 
     lists_columns: ClassVar[bool] = False
     """Whether the inspector adds every column to what `inspect` gives, or only the user's."""

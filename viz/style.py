@@ -5,18 +5,9 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ..common.messages import unknown
+from ..common.palette import BLUE, GREEN, ORANGE, PALETTE, PINK, RED, SKY, YELLOW, Colour, mix
 
-Colour = tuple[int, int, int]
-
-# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
-ORANGE: Colour = (230, 159, 0)
-SKY: Colour = (86, 180, 233)
-GREEN: Colour = (0, 158, 115)
-YELLOW: Colour = (240, 228, 66)
-BLUE: Colour = (0, 114, 178)
-RED: Colour = (213, 94, 0)
-PINK: Colour = (204, 121, 167)
-PALETTE = (BLUE, ORANGE, GREEN, RED, SKY, PINK, YELLOW)
+__all__ = ["BLUE", "GREEN", "ORANGE", "PALETTE", "PINK", "RED", "SKY", "YELLOW", "Colour", "mix"]
 
 
 @dataclass(frozen=True)
@@ -54,12 +45,6 @@ def theme_named(name: str) -> Theme:
     if name not in THEMES:
         raise unknown("theme", name, THEMES)
     return THEMES[name]
-
-
-def mix(a: Colour, b: Colour, share: float) -> Colour:
-    """`a` moved `share` of the way to `b`."""
-    red, green, blue = (round(x + (y - x) * share) for x, y in zip(a, b, strict=True))
-    return red, green, blue
 
 
 def font_file(bold: bool = False, mono: bool = False) -> Path:

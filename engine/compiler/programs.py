@@ -46,6 +46,7 @@ class Program:
     Args:
         order: The object that tells `entry` what to do.
         changing: Globals and classes' attributes that are to be data rather than constants.
+        portable: Whether it is for WebAssembly. `entry` then takes the translator first.
 
     Attributes:
         declined: Why there is no code, if there is none.
@@ -75,7 +76,7 @@ class Program:
 
         def translate(t: Translator) -> None:
             try:
-                t.call(entry, state.model, given)
+                entry(t, state.model, given) if portable else t.call(entry, state.model, given)
             finally:
                 self._note_held_agents()
 

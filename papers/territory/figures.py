@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.patheffects import withStroke
 
+from ...scenarios.territory.layers import letter
 from ...scenarios.territory.theory.steady_state import SteadyState
 from ...viz.plots import COLOURS, panels
-from ...viz.scenes.territory.maps import letter, mosaic
+from ...viz.scenes.territory.maps import mosaic
 from ...viz.style import LIGHT
 from ...worlds.territory.parameters import TerritoryParameters
 from ...worlds.territory.state import cell_centres

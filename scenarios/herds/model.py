@@ -22,6 +22,7 @@ from ...worlds.herds.species import Species
 from ...worlds.herds.state import Savanna, any_direction
 from ...worlds.neighbours import NOBODY
 from ...worlds.tables import Table, storage_of
+from .layers import LAYERS
 
 _WIDTHS = len(METRICS), len(METRICS + BY_SPECIES)
 
@@ -36,6 +37,7 @@ class Herds(Model):
     parameter_class = HerdsParameters
     metrics = METRICS
     agent_classes = (Pride, Herd)
+    layers = LAYERS
     default_steps = 30 * 365 * 24
     time_unit = "days"
     torus = True

@@ -16,6 +16,7 @@ from ...worlds.hunt.metrics import METRICS, measure_hunt
 from ...worlds.hunt.parameters import HuntParameters
 from ...worlds.hunt.state import HUNTING, OUTCOMES, Arena
 from ...worlds.hunt.strength import standoff_at, strength_at
+from .layers import LAYERS
 
 
 class Hunt(Model):
@@ -28,6 +29,7 @@ class Hunt(Model):
     parameter_class = HuntParameters
     metrics = METRICS
     agent_classes = (Prey, Wolf)
+    layers = LAYERS
     default_steps = 12_000
     time_unit = "time units"
     likely_cause = "dt, which is too long for these forces, or max_force being off"
@@ -107,7 +109,8 @@ class Hunt(Model):
         p, world = self.parameters, self.world
         while len(world.wolves) < p.wolves:
             world.add_wolf(world.free_spot("around", self.rng))
-        world.wolves.delete(slice(p.wolves, None))
+        if len(world.wolves) > p.wolves:
+            world.wolves.delete(slice(p.wolves, None))
         strength = world.prey.kept_strength[0] = self._strength(before)
         if (p.safe_distance, p.leeway) != (before.safe_distance, before.leeway):
             world.prey.standoff[0] = standoff_at(strength, p)

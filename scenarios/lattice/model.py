@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 from ...agents import site as laws
 from ...agents.base import Agent
 from ...agents.site import Site
-from ...common.kernels import remembered, steady
+from ...common.kernels import for_parameters, remembered, steady
 from ...common.messages import InputError
 from ...engine.events import poke
 from ...engine.model import Model
@@ -18,6 +18,7 @@ from ...worlds.grid import Grid
 from ...worlds.lattice.parameters import MAX_SIZE, LatticeParameters, Strategy, two_digits
 from ...worlds.lattice.state import METRICS, PREDATORS, PREY, STRATEGIES, Board, measure_board
 from .chances import thresholds
+from .layers import LAYERS
 
 
 class Lattice(Model):
@@ -30,6 +31,7 @@ class Lattice(Model):
     parameter_class = LatticeParameters
     metrics = METRICS
     agent_classes = (Site,)
+    layers = LAYERS
     default_steps = 2000
     absorbing = True
     fingerprint = "4f10a6d98d27"
@@ -78,21 +80,21 @@ class Lattice(Model):
         return self._scale(laws.prey_payoff)
 
     @steady
+    @for_parameters
     def _scale(self, payoff: Any) -> float:
-        known = self._remembered.get(payoff)
-        if known is None or known[0] is not self.parameters:
-            scale = laws.payoff_scale(payoff, self.parameters)
-            known = self._remembered[payoff] = self.parameters, scale
-        return known[1]
+        return laws.payoff_scale(payoff, self.parameters)
 
     def ending(self) -> str | None:
         return "absorbed" if self.world.survivor and self._uniform_lasts() else None
 
-    @steady
     def _uniform_lasts(self) -> bool:
         """Copying cannot bring a lost strategy back. Mutation, an event or a user's rule might."""
+        return not (self.parameters.mutation or self._may_be_revived())
+
+    @steady
+    def _may_be_revived(self) -> bool:
         revives = any(event.do or event.set.get("mutation") for event in self.pending)
-        return not (self.parameters.mutation or revives or self.has_own_rules())
+        return revives or self.has_own_rules()
 
     def has_own_rules(self) -> bool:
         """Whether the user has changed a rule, on whichever engine."""

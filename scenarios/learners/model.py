@@ -16,6 +16,7 @@ from ...engine.schedules import in_stages
 from ...worlds.grid import Grid
 from ...worlds.learners.parameters import LearnersParameters
 from ...worlds.learners.state import BIG_PREY, METRICS, Habitat, rows_around, scattered
+from .layers import LAYERS
 from .theory.recursion import State, generation
 
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -31,6 +32,7 @@ class Learners(Model):
     parameter_class = LearnersParameters
     metrics = METRICS
     agent_classes = (Learner,)
+    layers = LAYERS
     default_steps = 300
     time_unit = "generations"
     likely_cause = "a changed rule for fitness or for the prey"

@@ -17,6 +17,7 @@ from ...worlds.pursuit.geometry import pointing
 from ...worlds.pursuit.ground import CELL, CELLS, EDGE, cell_of, valley
 from ...worlds.pursuit.metrics import METRICS, measure_pursuit
 from ...worlds.pursuit.parameters import BUILDS, LENGTHS, PursuitParameters
+from .layers import LAYERS
 
 AFTERMATH = 4.0
 """The run goes on for so many seconds after a fall, or after the last wolf gives up."""
@@ -32,6 +33,7 @@ class Pursuit(Model):
     parameter_class = PursuitParameters
     metrics = METRICS
     agent_classes = (Grazer, Hunter)
+    layers = LAYERS
     default_steps = 3600
     time_unit = "seconds"
 

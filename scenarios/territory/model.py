@@ -14,6 +14,7 @@ from ...engine.schedules import in_stages
 from ...worlds.territory.metrics import METRICS, share_at_home, survey
 from ...worlds.territory.parameters import TerritoryParameters
 from ...worlds.territory.state import Land, cell_centres, flushed, spring_comes
+from .layers import LAYERS
 
 
 class Territory(Model):
@@ -26,6 +27,7 @@ class Territory(Model):
     parameter_class = TerritoryParameters
     metrics = METRICS
     agent_classes = (Ranger,)
+    layers = LAYERS
     default_steps = 2000
     time_unit = "years"
     likely_cause = "overmarking with saturation off"

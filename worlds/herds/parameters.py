@@ -98,7 +98,9 @@ class HerdsParameters(Parameters):
     @cached_property
     def species(self) -> tuple[Species, ...]:
         """The prey of this run, with the values that the rules use."""
-        own = Species(self.prey, *(getattr(self, trait) for trait in TRAITS))
+        own = Species(self.prey, *[getattr(self, trait) for trait in TRAITS])
+        if self.prey != "all" and not self.solitary:
+            return (own,)
         present = SPECIES.values() if self.prey == "all" else [own]
         return tuple(row._replace(**ALONE) if self.solitary else row for row in present)
 

@@ -85,7 +85,6 @@ class TerritoryParameters(Parameters):
         return {"dens": even_dens(self.packs, self.domain, self.size)}
 
     def check(self) -> None:
-        found = shown(self.as_dict()["dens"])
         if not 1 <= len(self.dens) <= MAX_PACKS:
             raise InputError(f"dens must list 1 to {MAX_PACKS} places; found {len(self.dens)}.")
         if len(self.dens) != self.packs:
@@ -95,9 +94,9 @@ class TerritoryParameters(Parameters):
             )
         if self.den_places.shape[1] != self.axes:
             form = "a number" if self.domain == "line" else "a pair [x, y]"
-            raise InputError(f"on a {self.domain}, each of dens must be {form}; found {found}.")
+            raise InputError(f"on a {self.domain}, each of dens must be {form}; found {self._dens()}.")
         if not ((self.den_places >= 0) & (self.den_places <= self.size)).all():
-            raise InputError(f"dens must lie from 0 to size ({self.size:g}); found {found}.")
+            raise InputError(f"dens must lie from 0 to size ({self.size:g}); found {self._dens()}.")
         if self.packs * self.pack_size > MAX_WOLVES:
             raise InputError(
                 f"packs × pack_size must be at most {MAX_WOLVES:,}; "
@@ -111,6 +110,9 @@ class TerritoryParameters(Parameters):
             raise InputError(
                 f"mark_width must be at most size ({self.size:g}); found {self.mark_width:g}."
             )
+
+    def _dens(self) -> str:
+        return shown(self.as_dict()["dens"])
 
     def cautions(self) -> list[str]:
         cautions = []

@@ -9,7 +9,6 @@ import numpy as np
 from ..programs import Program
 from ..refusals import Misfit
 from ..runtime.dice import Borrowed
-from ..runtime.steps import Steps, Turns
 from ..translating.emitter import Status, Word
 from ..translating.statements import ROUNDS_BETWEEN_LOOKS
 from ..types.facts import Use
@@ -29,7 +28,7 @@ class Call:
         spare: How many times the usual number of free slots each table is to have.
     """
 
-    def __init__(self, program: Program, model: Any, order: Steps | Turns, spare: int = 1) -> None:
+    def __init__(self, program: Program, model: Any, order: Any, spare: int = 1) -> None:
         self.program, self.order = program, order
         self.tables = Tables(program, model, spare)
         order.prepare(model)
@@ -41,10 +40,14 @@ class Call:
             raise Misfit from None
         if len(set(map(id, objects))) < len(objects):
             raise Misfit
+        self.pack()
+        self.interruption: BaseException | None = None
+
+    def pack(self) -> None:
+        """Put the state into words."""
         self.packer = self.new_packer()
         self.words = self._pack_entries()
-        self.rows = [self._pack_trait(trait) for trait in program.traits]
-        self.interruption: BaseException | None = None
+        self.rows = [self._pack_trait(trait) for trait in self.program.traits]
 
     def new_packer(self) -> Packer:
         """What turns this call's values into words."""

@@ -50,6 +50,12 @@ class Steps:
         """Called once the tables are ready."""
 
 
+def take_step(model: Any) -> None:
+    """One step, and the clock."""
+    type(model).step(model)
+    model.steps_done += 1
+
+
 def take_steps(model: Any, order: Steps) -> None:
     """Take steps until the order is filled, the run ends, or the tables need Python.
 
@@ -64,13 +70,12 @@ def take_steps(model: Any, order: Steps) -> None:
                 if order.taken and not is_ready(sample):
                     order.stepping = False
                     return
-            type(model).step(model)
-            model.steps_done += 1
+            take_step(model)
             order.taken, order.stepping = order.taken + 1, False
         if order.taken == order.blind:
             return
         if order.taken == order.due and _compiles(OBSERVE):
-            _record(_looking(OBSERVE, model), order.rows[order.row])
+            record(_looking(OBSERVE, model), order.rows[order.row])
             order.row, order.due = order.row + 1, order.due + order.every
             if not order.wanted:
                 return
@@ -113,7 +118,7 @@ def _metrics_of(model: Any) -> str:
 
 
 @primitive
-def _record(t: Context, observed: Any, row: Any) -> None:
+def record(t: Context, observed: Any, row: Any) -> None:
     """`metrics.encode`, into a row."""
     t.worked_out(t.state.model, "metrics", _metrics_of, _metrics_of)
     metrics, row = t.state.objects[0].run_metrics, arrays.writable(t, row)

@@ -44,7 +44,7 @@ class Births(Borrowed):
     def __init__(self, storage: Storage) -> None:
         self.storage, self.first = storage, len(storage.agents)
         self.happened, self.may_move = False, not storage.is_lent()
-        self.origin = np.empty(storage.capacity - self.first if self.first else 0, np.int32)
+        self.origin = np.zeros(storage.capacity - self.first if self.first else 0, np.int32)
 
 
 def sample_of(t: Context, number: int) -> Member:

@@ -236,7 +236,8 @@ def _property(t: Context, owner: Any, name: str, member: Any) -> Any:
         return columns.read(t, owner, column_behind(member).name)  # pyright: ignore
     cached = isinstance(member, cached_property)
     if issubclass(kind_of(owner), Parameters) and (cached or not _is_users(member)):
-        return t.worked_out(owner, name, member.__get__, member)  # parameters never change
+        recipe = (member.func if cached else member.fget,)
+        return t.worked_out(owner, name, member.__get__, member, recipe)  # no step changes it
     if cached:
         t.fail()  # Python works it out once, and then it is the object's own
     work_out = partial(t.call, Const(member.fget), owner)

@@ -58,8 +58,12 @@ def _call_python(t: Context, function: Any, arguments: Arguments, named: Keyword
     settled = marks.get("steady") or isinstance(function, _CACHED)
     if settled and not named and _is_live_and_constants(arguments):
         rest = tuple(a.value for a in arguments[1:])
-        key = function, rest
-        return t.worked_out(arguments[0], name_of(function), lambda o: function(o, *rest), key)
+        key, recipe = (function, rest), (inspect.unwrap(function), *rest)
+        if not (t.afresh or t.lenient):
+            read = functools.partial(_apply, function, rest)
+            return t.worked_out(arguments[0], name_of(function), read, key, recipe)
+        function = recipe[0]
+        marks = vars(function)
     wraps = isinstance(function, _CACHED) or getattr(function, "__code__", 0) is _CONTEXT_MANAGER
     if getattr(function, "__code__", 0) is _CONTEXT_MANAGER:
         t.facts.establish("manages a context", function.__wrapped__)
@@ -84,6 +88,10 @@ def _call_python(t: Context, function: Any, arguments: Arguments, named: Keyword
     raise Declined(
         f"calls {name_of(function)}", ADVICE.get(function, "") if _hashable(function) else ""
     )
+
+
+def _apply(function: Any, rest: tuple[Any, ...], owner: Any) -> Any:
+    return function(owner, *rest)
 
 
 def _hashable(thing: Any) -> bool:

@@ -76,6 +76,9 @@ class Context(Flow):
 
     Attributes:
         looking: The name of the hook that is being translated, if it must change nothing.
+        lenient: Names the job that is being translated, if what does not compile is to fail
+            when it is reached, rather than decline the whole program.
+        afresh: Whether values that Python would work out are to be compiled instead.
         writes: How many writes to arrays have been translated.
         effects: How many writes of any kind, and draws of chance.
         costly: How many calls of the C library.
@@ -89,6 +92,8 @@ class Context(Flow):
         super().__init__(facts)
         self.state = state
         self.looking = ""
+        self.lenient: Hashable = None
+        self.afresh = False
         self.writes = self.effects = self.costly = 0
         self.reads: list[Hashable] = []
         self._owners: dict[Hashable, Entry] = {}
@@ -160,6 +165,18 @@ class Context(Flow):
         if self.looking:
             raise Declined(what)
 
+    def or_trap(self, place: Hashable, action: Callable[[], Any]) -> Any:
+        """Translate part of a `lenient` job. If it is declined, the next pass fails here."""
+        if self.facts.holds("trap", self.lenient, place):
+            self.fail()
+        try:
+            return action()
+        except Declined:
+            if not self.facts.spoilt:
+                self.facts.establish("trap", self.lenient, place)
+                self.facts.traps += 1
+            raise
+
     # Python's objects
 
     def constant(self, value: Any, name: str = "a constant") -> Any:
@@ -202,10 +219,18 @@ class Context(Flow):
 
         return self.state.entry(self.state.model, name, read, write, (id(owner), name))
 
-    def worked_out(self, owner: Live, name: str, function: Callable[[Any], Any], key: Any) -> Any:
-        """What a Python function gives for an object, each time that native code is entered."""
+    def worked_out(
+        self, owner: Live, name: str, function: Callable[[Any], Any], key: Any, recipe: Any = ()
+    ) -> Any:
+        """What a Python function gives for an object, each time that native code is entered.
+
+        `recipe` is a function and its arguments after the object, which would give the same.
+        """
+        if recipe and self.afresh:
+            return self.call(recipe[0], owner, *map(Const, recipe[1:]))
         try:
             entry = self.state.entry(owner, name, function, key=key)
+            entry.recipe = recipe
         except Declined:
             raise
         except Exception as error:

@@ -30,9 +30,16 @@ def execute(t: Context, statements: Sequence[ast.stmt]) -> None:
     """Carry out some statements."""
     for node in statements:
         t.frame.node = node
-        if type(node) not in _KINDS:
-            raise Declined(_NOUNS.get(type(node), "has a statement of an unusual kind"))
-        _KINDS[type(node)](t, node)
+        if t.lenient and not t.frame.place.library:
+            t.or_trap(node, partial(_carry_out, t, node))
+        else:
+            _carry_out(t, node)
+
+
+def _carry_out(t: Context, node: ast.stmt) -> None:
+    if type(node) not in _KINDS:
+        raise Declined(_NOUNS.get(type(node), "has a statement of an unusual kind"))
+    _KINDS[type(node)](t, node)
 
 
 @_for(ast.Pass, ast.Global, ast.Nonlocal)

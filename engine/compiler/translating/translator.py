@@ -4,6 +4,7 @@ import ast
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from itertools import count, takewhile
 from typing import Any
 
 from ..reading.scopes import scope_of
@@ -55,7 +56,7 @@ def translated(state: State, entry: Callable[[Translator], object]) -> Translato
     """The first pass over `entry` in which nothing that it relied on proved false."""
     facts = state.facts
     with _deep_calls():
-        for _ in range(MAX_PASSES):
+        for _ in takewhile(lambda done: done < MAX_PASSES + facts.traps, count()):
             facts.begin_pass()
             state.begin_pass(Word.STATE)
             t = Translator(facts, state)

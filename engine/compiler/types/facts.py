@@ -138,10 +138,12 @@ class Facts:
         spoilt: Whether the present pass has relied on something that has proved false.
         loops: For each loop, the shapes of the variables that it changes.
         left_out: Why `observe` or `ending` does not compile.
+        traps: How many statements have been found that are to fail when they are reached.
     """
 
     def __init__(self) -> None:
         self.spoilt = False
+        self.traps = 0
         self.loops: dict[int, dict[Any, Any]] = {}
         self.left_out: dict[str, Any] = {}
         self.sites: dict[Hashable, Site] = {}

@@ -67,6 +67,7 @@ class Entry:
         offset: Its first word in the block, once this pass has used it.
         in_dict: Whether it is just the holder's `__dict__` under its name.
         column: For a table's array, the population and the name.
+        recipe: For a value that Python works out: see `Context.worked_out`.
     """
 
     name: str
@@ -77,6 +78,7 @@ class Entry:
     offset: int | None = None
     column: tuple[int, str] | None = None
     in_dict: bool = False
+    recipe: tuple[Any, ...] = ()
 
     @cached_property
     def width(self) -> int:

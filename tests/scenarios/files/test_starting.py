@@ -23,7 +23,7 @@ def test_new_rules_are_the_papers_until_the_suggested_edit(cli, name):
 
     def ending(load):
         model = packhunt.build(name, load=load, seed=1, engine="agents", **SMALL.get(name, {}))
-        model.advance({"pursuit": 30, "herds": 30, "territory": 60}.get(name, 3))
+        model.advance({"pursuit": 70, "herds": 30, "territory": 60}.get(name, 3))
         return model.measure(), model.roster.classes
 
     (papers, bases), (ours, classes) = ending(None), ending("mine.py")

@@ -59,7 +59,8 @@ class Scale:
         spare = self.ramp or PALETTE
         return spare[(value if isinstance(value, int) else len(self.kinds)) % len(spare)]
 
-    def _stops(self, theme: Theme) -> list[Colour]:
+    def stops(self, theme: Theme) -> list[Colour]:
+        """The colours of a continuous scale, from low to high."""
         if self.ramp:
             return self.ramp
         return (
@@ -74,7 +75,7 @@ class Scale:
         if self.continuous:
             with np.errstate(all="ignore"):
                 shares = (values.astype(float) - self.low) / ((self.high - self.low) or 1.0)
-            stops = np.array(self._stops(theme), float)
+            stops = np.array(self.stops(theme), float)
             along = np.linspace(0, 1, len(stops))
             table = np.stack(
                 [np.interp(np.linspace(0, 1, 255), along, part) for part in stops.T], 1
@@ -91,7 +92,7 @@ class Scale:
         if not self.continuous:
             kinds = list(self.kinds.items())[:MOST_KEYS]
             return [
-                Key(self._words(value), colour or ground(theme), mark) for value, colour in kinds
+                Key(self.words(value), colour or ground(theme), mark) for value, colour in kinds
             ]
         if not np.isfinite([self.low, self.high]).all():
             return []
@@ -101,7 +102,8 @@ class Scale:
         words[0] = f"{self.title}: {words[0]}"
         return [Key(w, (r, g, b), mark) for w, (r, g, b) in zip(words, colours, strict=True)]
 
-    def _words(self, value: Any) -> str:
+    def words(self, value: Any) -> str:
+        """What the legend calls a kind."""
         if self.layer.labels and value in self.layer.labels:
             return str(self.layer.labels[value])
         if isinstance(value, bool):

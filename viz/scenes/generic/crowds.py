@@ -11,6 +11,7 @@ import numpy as np
 from ....common.kernels import global_names
 from ....common.mesa_versions import place_of
 from ....common.messages import InputError, nearest, shown
+from ....engine.layers import words_for
 from ....engine.population import Population
 from ....engine.user_errors import own_methods
 from ....worlds.seating import NOWHERE
@@ -49,12 +50,12 @@ class Crowd:
             return True
         return bool(len(self)) and hasattr(self.agents[0], name)
 
-    def values(self, name: str, whole: bool = False) -> np.ndarray:
-        """An attribute of each agent, or else a parameter. With `whole`, each as it is."""
+    def values(self, name: Any, whole: bool = False) -> np.ndarray:
+        """A function or an attribute of each agent, or a parameter. With `whole`, each as it is."""
         if (column := self._column(name)) is not None:
             return column
-        values = [getattr(agent, name, _ABSENT) for agent in self.agents]
-        if all(value is _ABSENT for value in values):
+        values = [name(a) if callable(name) else getattr(a, name, _ABSENT) for a in self.agents]
+        if isinstance(name, str) and all(value is _ABSENT for value in values):
             if name in type(self.model.parameters).model_fields:
                 return np.full(len(self), getattr(self.model.parameters, name))
             known = (
@@ -75,26 +76,28 @@ class Crowd:
                 return np.array(values, float if None in values else None)
         return np.fromiter(values, object, len(values))
 
-    def amounts(self, given: float | str) -> np.ndarray:
+    def amounts(self, given: Any) -> np.ndarray:
         """A number for each agent, which is `given` or is named by it."""
-        values = self.values(given) if isinstance(given, str) else np.full(len(self), given)
+        values = np.full(len(self), given) if isinstance(given, Real) else self.values(given)
         try:
             return np.nan_to_num(values.astype(float).reshape(len(self)), posinf=0).clip(0, 1e12)
         except (TypeError, ValueError):
             raise InputError(
-                f"layers: {given} must be a number; found {shown(values[0])}."
+                f"layers: {words_for(given)} must be a number; found {shown(values[0])}."
             ) from None
 
-    def angles(self, given: float | str) -> np.ndarray:
+    def angles(self, given: Any) -> np.ndarray:
         """Each agent's heading in radians, from an angle or a vector. NaN where it has none."""
-        values = self.values(given) if isinstance(given, str) else np.full(len(self), given)
+        values = np.full(len(self), given) if isinstance(given, Real) else self.values(given)
         try:
             if values.dtype.kind == "O":
                 sample = next((np.shape(value) for value in values if value is not None), ())
                 values = np.array([np.full(sample, np.nan) if v is None else v for v in values])
             values = values.astype(float)
         except (TypeError, ValueError):
-            raise InputError(f"layers: {given} must be a vector or an angle in radians.") from None
+            raise InputError(
+                f"layers: {words_for(given)} must be a vector or an angle in radians."
+            ) from None
         if values.ndim == 1:
             return values
         x, y = np.c_[values.reshape(len(values), -1), np.zeros((len(values), 2))].T[:2]

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pygame
@@ -36,6 +37,13 @@ class Marks:
     fills_cells: bool
     colours: np.ndarray = field(init=False)
     """Set for each picture, since they may follow the theme."""
+    to_scale: bool = False
+    """Whether `sizes` are lengths in the world."""
+    bare: bool = False
+    """Whether an animal has no disc behind it."""
+    species: np.ndarray | None = None
+    poses: np.ndarray | None = None
+    followed: np.ndarray | None = None
 
 
 def spread_cellmates(groups: Sequence[Marks]) -> list[tuple[np.ndarray, int]]:
@@ -84,18 +92,22 @@ def draw_marks(canvas: Canvas, camera: Camera, marks: Marks, radius: float) -> N
     )
     outlines = np.stack([corners.real, corners.imag], axis=-1).tolist()
     lifelike = marks.shape in ANIMALS and len(points) <= MOST_ANIMALS
-    rows = zip(points.tolist(), radii.tolist(), angles.tolist(), colours, outlines, strict=True)
-    for at, size, angle, colour, shape in rows:
+    words = (
+        [usual] * len(points) if given is None else given[seen].tolist()
+        for usual, given in ((marks.shape, marks.species), ("standing", marks.poses))
+    )
+    columns: list[Any] = [points.tolist(), radii.tolist(), angles.tolist(), colours, outlines]
+    for at, size, angle, colour, shape, species, pose in zip(*columns, *words, strict=True):
         if outline is not None and (marks.shape == "square" or not math.isnan(angle)):
             pygame.draw.polygon(canvas.surface, colour, shape)
             if marks.shape == "arrow":
                 pygame.draw.aalines(canvas.surface, colour, True, shape)
             continue
-        canvas.disc(at, size, colour)
+        if not (marks.bare and lifelike and size >= 2.5):
+            canvas.disc(at, size, colour)
         if lifelike and size >= 2.5:  # its colour stays in sight around it, as the legend has it
-            canvas.blit(
-                sprite(marks.shape, 3 * size, 0 if math.isnan(angle) else round(angle * 4) / 4), at
-            )
+            heading = 0 if math.isnan(angle) else angle if marks.to_scale else round(angle * 4) / 4
+            canvas.blit(sprite(species, 3 * size, heading, pose=pose), at)
 
 
 def _draw_specks(canvas: Canvas, points: np.ndarray, colours: np.ndarray) -> None:

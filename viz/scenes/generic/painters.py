@@ -11,7 +11,7 @@ from mesa.discrete_space import FixedAgent
 from ....common.mesa_versions import place_of, property_layers
 from ....common.messages import InputError, nearest, shown, unknown
 from ....engine.definition import Definition
-from ....engine.layers import ANIMALS, Agents, Circle, Field, Line, Shaded
+from ....engine.layers import ANIMALS, POSES, Agents, Circle, Field, Line, Shaded, Spots, words_for
 from ....worlds.agent_sets import is_removed
 from ...camera import Camera
 from ...canvas import Canvas
@@ -65,6 +65,26 @@ class Painter:
         """What it shows, under each name that a metric might share."""
         return []
 
+    def _colour(self, theme: Theme) -> Colour:
+        return theme.muted if self.layer.color is None else colour_from(self.layer.color)
+
+    def _named_array(self) -> np.ndarray:
+        model, name = self.model, self.layer.name
+        if callable(name):
+            return np.asarray(name(model))
+        layers = property_layers(self.stage.space)
+        found = getattr(model.world, name, None)
+        found = layers.get(name, getattr(model, name, None)) if found is None else found
+        found = found.data if found is not None and hasattr(found, "set_cells") else found
+        if not isinstance(found, np.ndarray):
+            held = vars(model) | vars(model.world)
+            known = [*layers, *(n for n, value in held.items() if isinstance(value, np.ndarray))]
+            raise InputError(
+                f"layers: '{name}' is no array on the world or the model.{nearest(name, known)} "
+                f"For an attribute of residents, write Field('{name}', of=TheirClass)."
+            )
+        return found
+
     def _limits(self, layer: Shaded) -> tuple[float, float] | None:
         parameters = self.model.parameters
         for end in layer.limits or ():
@@ -84,7 +104,7 @@ class FieldPainter(Painter):
 
     def update(self) -> None:
         layer = self.layer
-        self.scale = self.scale or Scale(layer, layer.name, is_ground=True)
+        self.scale = self.scale or Scale(layer, words_for(layer.name), is_ground=True)
         self._painted: tuple[Theme, np.ndarray] | None = None
         if layer.of:
             crowds = [crowd for crowd in self.crowds(layer.of) if len(crowd)]
@@ -93,25 +113,14 @@ class FieldPainter(Painter):
             self.values = np.concatenate(parts) if parts else np.empty(0)
             if self.values.ndim != 1 or not self.stage.has_cells:
                 raise InputError(
-                    f"layers: {layer.name} must be one value for each agent on a grid."
+                    f"layers: {words_for(layer.name)} must be one value for each agent on a grid."
                 )
         else:
             self.values = self._array()
         self.scale.see(self.values, self._limits(layer))
 
     def _array(self) -> np.ndarray:
-        model, name, stage = self.model, self.layer.name, self.stage
-        layers = property_layers(stage.space)
-        found = getattr(model.world, name, None)
-        found = layers.get(name, getattr(model, name, None)) if found is None else found
-        found = found.data if found is not None and hasattr(found, "set_cells") else found
-        if not isinstance(found, np.ndarray):
-            held = vars(model) | vars(model.world)
-            known = [*layers, *(n for n, value in held.items() if isinstance(value, np.ndarray))]
-            raise InputError(
-                f"layers: '{name}' is no array on the world or the model.{nearest(name, known)} "
-                f"For an attribute of residents, write Field('{name}', of=TheirClass)."
-            )
+        found, name, stage = self._named_array(), words_for(self.layer.name), self.stage
         field = found[:, np.newaxis] if found.ndim == 1 else found
         if stage.endless or not stage.takes_fields:
             raise InputError(f"layers: the field {name} needs a grid, or a plane with bounds.")
@@ -127,7 +136,7 @@ class FieldPainter(Painter):
         if self.layer.of:
             self.stage.fill_cells(canvas, camera, self.places, colours, np.ones(len(colours)))
         else:
-            self.stage.draw_field(canvas, camera, colours)
+            self.stage.draw_field(canvas, camera, colours, self.layer.smooth)
 
     def keys(self, theme: Theme) -> list[Key]:
         return self.scale.keys(theme, "patch")
@@ -137,7 +146,7 @@ class FieldPainter(Painter):
         keys = self.keys(theme)
         vivid = max((key.colour for key in keys), key=np.ptp, default=GREY)
         kinds = [] if self.scale.continuous else [(key.label, key.colour) for key in keys]
-        return [(self.layer.name, vivid), (self.layer.label, vivid), *kinds]
+        return [(words_for(self.layer.name), vivid), (self.layer.label, vivid), *kinds]
 
 
 class AgentsPainter(Painter):
@@ -153,7 +162,7 @@ class AgentsPainter(Painter):
     def update(self) -> None:
         layer = self.layer
         if layer.color_by:
-            self.scale = self.scale or Scale(layer, layer.color_by, is_ground=False)
+            self.scale = self.scale or Scale(layer, words_for(layer.color_by), is_ground=False)
         self.marks: dict[type, Marks] = {}
         self.values: dict[type, np.ndarray] = {}
         self.looks: Counter[tuple[str, Colour, type]] = Counter()
@@ -164,7 +173,8 @@ class AgentsPainter(Painter):
                 self.marks[crowd.kind] = self._marks(crowd)
 
     def _marks(self, crowd: Crowd) -> Marks:
-        layer, kind, shape = self.layer, crowd.kind, self.layer.shape
+        layer, kind = self.layer, crowd.kind
+        shape = ANIMALS[0] if callable(layer.shape) else layer.shape
         angles = np.full(len(crowd), np.nan)
         if layer.trail or shape not in ("disc", "square"):
             left, bottom, right, top = self.stage.area
@@ -177,12 +187,15 @@ class AgentsPainter(Painter):
             angles, shape = crowd.angles("velocity"), "arrow" if self.exact else shape
         fixed = self.stage.has_cells and issubclass(kind, FixedAgent) and self.exact
         marks = Marks(crowd.ids, crowd.places, crowd.amounts(layer.size), angles, shape, fixed)
+        self._add_looks(marks, crowd)
         if crowd.painted:
             self.own[kind] = Painted(crowd.painted.rgb, crowd.painted.given.copy())
         if layer.color_by:
             values = self.values[kind] = crowd.values(layer.color_by)
             if values.ndim != 1:
-                raise InputError(f"layers: {layer.color_by} must be one value for each agent.")
+                raise InputError(
+                    f"layers: {words_for(layer.color_by)} must be one value for each agent."
+                )
             self.scale.see(values, self._limits(layer))
             return marks
         usual = self.class_colour(kind) if layer.color is None else colour_from(layer.color)
@@ -202,6 +215,18 @@ class AgentsPainter(Painter):
             self.looks[label, usual, kind] += len(crowd)
         return marks
 
+    def _add_looks(self, marks: Marks, crowd: Crowd) -> None:
+        layer = self.layer
+        if layer.length is not None:
+            marks.sizes, marks.to_scale = crowd.amounts(layer.length), True
+            marks.bare = layer.color is None and not (layer.color_by or has_style(self.model))
+        if callable(layer.shape):
+            marks.species = _words(crowd.values(layer.shape), "animal", ANIMALS)
+        if layer.pose:
+            marks.poses = _words(crowd.values(layer.pose), "pose", POSES)
+        if layer.follow:
+            marks.followed = crowd.amounts(layer.follow) > 0
+
     def draw(self, canvas: Canvas, camera: Camera, radius: float, selected: int | None) -> None:
         for kind, marks in self.marks.items():
             if self.scale:
@@ -214,7 +239,10 @@ class AgentsPainter(Painter):
                 self.stage.fill_cells(canvas, camera, marks.places, marks.colours, marks.sizes)
             else:
                 large = marks.shape in ANIMALS and not self.stage.has_cells
-                draw_marks(canvas, camera, marks, radius * (1.7 if large else 1))
+                marks.bare &= kind not in self.own
+                usual = radius * (1.7 if large else 1)
+                to_scale = camera.scale / (3 if marks.shape in ANIMALS else 2)
+                draw_marks(canvas, camera, marks, to_scale if marks.to_scale else usual)
 
     def keys(self, theme: Theme) -> list[Key]:
         """A label that stands for many colours, as in a colour scale, shows its commonest."""
@@ -223,7 +251,7 @@ class AgentsPainter(Painter):
             return self.scale.keys(theme, mark)
         keys: dict[str, Key] = {}
         for (label, colour, kind), _ in self.looks.most_common():
-            if kind in self.own and self.own[kind].given.all():
+            if self.marks[kind].bare or (kind in self.own and self.own[kind].given.all()):
                 continue
             keys.setdefault(
                 label, Key(label, colour, "patch" if self.marks[kind].fills_cells else mark)
@@ -237,6 +265,12 @@ class AgentsPainter(Painter):
         for (_, colour, kind), _ in self.looks.most_common():
             classes.setdefault(kind.__name__, colour)
         return [*classes.items(), *((key.label, key.colour) for key in self.keys(theme))]
+
+
+def _words(values: np.ndarray, what: str, known: tuple[str, ...]) -> np.ndarray:
+    for stray in (value for value in values.tolist() if value not in known):
+        raise unknown(f"{what} in a layer:", stray, known)
+    return values
 
 
 def has_style(model: Any) -> bool:
@@ -270,9 +304,6 @@ class CirclePainter(Painter):
         crowds = self.crowds(self.layer.kind)
         self.circles = [(c.ids, c.places, c.amounts(self.layer.radius)) for c in crowds]
 
-    def _colour(self, theme: Theme) -> Colour:
-        return theme.muted if self.layer.color is None else colour_from(self.layer.color)
-
     def draw(self, canvas: Canvas, camera: Camera, radius: float, selected: int | None) -> None:
         left = MOST_LINES if self.layer.at_most is None else min(self.layer.at_most, MOST_LINES)
         for ids, places, radii in self.circles:
@@ -285,8 +316,8 @@ class CirclePainter(Painter):
 
     def keys(self, theme: Theme) -> list[Key]:
         radius = self.layer.radius
-        words = radius.replace("_", " ") if isinstance(radius, str) else f"within {radius:g}"
-        return [Key(self.layer.label or words, self._colour(theme), "ring")]
+        words = f"within {radius:g}" if isinstance(radius, Real) else words_for(radius)
+        return [Key(self.layer.label or words.replace("_", " "), self._colour(theme), "ring")]
 
 
 class LinePainter(Painter):
@@ -304,7 +335,8 @@ class LinePainter(Painter):
                 ):
                     if other is not None and not hasattr(other, "unique_id"):
                         raise InputError(
-                            f"layers: {self.layer.to} must hold an agent; found {shown(other)}."
+                            f"layers: {words_for(self.layer.to)} must hold an agent; "
+                            f"found {shown(other)}."
                         )
                     if (
                         other is not None
@@ -320,9 +352,6 @@ class LinePainter(Painter):
             [np.r_[first, (last - way)[wraps]], np.r_[first + way, last[wraps]]], 1
         )
 
-    def _colour(self, theme: Theme) -> Colour:
-        return theme.muted if self.layer.color is None else colour_from(self.layer.color)
-
     def draw(self, canvas: Canvas, camera: Camera, radius: float, selected: int | None) -> None:
         with canvas.clipped(self.stage.rect(camera)):
             for line in camera.to_screen(self.lines):
@@ -330,8 +359,40 @@ class LinePainter(Painter):
 
     def keys(self, theme: Theme) -> list[Key]:
         return [
-            Key(self.layer.label or self.layer.to.replace("_", " "), self._colour(theme), "line")
+            Key(
+                self.layer.label or words_for(self.layer.to).replace("_", " "),
+                self._colour(theme),
+                "line",
+            )
         ]
+
+
+class SpotsPainter(Painter):
+    """A disc for each row of an array."""
+
+    layer: Spots
+
+    def update(self) -> None:
+        found = self._named_array()
+        if found.shape[-1:] != (3,):
+            name = words_for(self.layer.name)
+            raise InputError(
+                f"layers: {name} must have rows of x, y and radius; found {found.shape}."
+            )
+        rows = found.reshape(-1, 3).astype(float)
+        self.rows = rows[rows[:, 2] > 0]
+
+    def draw(self, canvas: Canvas, camera: Camera, radius: float, selected: int | None) -> None:
+        count = len(self.rows)
+        marks = Marks(
+            np.arange(count), self.rows[:, :2], self.rows[:, 2], np.zeros(count), "disc", False
+        )
+        marks.colours = np.tile(np.array(self._colour(canvas.theme), np.uint8), (count, 1))
+        draw_marks(canvas, camera, marks, camera.scale)
+
+    def keys(self, theme: Theme) -> list[Key]:
+        words = self.layer.label or words_for(self.layer.name).replace("_", " ")
+        return [Key(words, self._colour(theme), "dot")]
 
 
 PAINTERS: dict[type, type[Painter]] = {
@@ -339,4 +400,5 @@ PAINTERS: dict[type, type[Painter]] = {
     Agents: AgentsPainter,
     Circle: CirclePainter,
     Line: LinePainter,
+    Spots: SpotsPainter,
 }

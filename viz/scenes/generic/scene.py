@@ -169,7 +169,12 @@ class GenericScene(Scene):
 
     def extent(self) -> Extent:
         left, bottom, right, top = self.area
-        if self.stage.endless:
+        followed = [m.places[m.followed] for m in self.drawn if m.followed is not None]
+        if len(places := np.concatenate([np.empty((0, 2)), *followed])):
+            sizes = [m.sizes.max(initial=0) for m in self.drawn if m.to_scale]
+            room = max(0.1 * np.ptp(places, axis=0).max(), 2 * max(sizes, default=1.0))
+            (left, bottom), (right, top) = places.min(axis=0) - room, places.max(axis=0) + room
+        elif self.stage.endless:
             corners = np.concatenate([np.empty((0, 2)), *(c.places for c in self.crowds.values())])
             corners = corners if len(corners) else np.zeros((1, 2))
             (left, bottom), (right, top) = corners.min(axis=0), corners.max(axis=0)

@@ -85,11 +85,11 @@ class Stage:
                     )
                     canvas.surface.fill(canvas.theme.panel, rect.clip(line))
 
-    def draw_field(self, canvas: Canvas, camera: Camera, colours: np.ndarray) -> None:
+    def draw_field(self, canvas: Canvas, camera: Camera, colours: np.ndarray, smooth: bool) -> None:
         """A colour for each cell, indexed [x, y]."""
         left, bottom, right, top = self.area
         half = 0.02 * (right - left) * (bottom == top)  # a line has no height of its own
-        draw_cells(canvas, camera, colours, (left, bottom - half, right, top + half))
+        draw_cells(canvas, camera, colours, (left, bottom - half, right, top + half), smooth=smooth)
 
     def fill_cells(
         self, canvas: Canvas, camera: Camera, places: np.ndarray, colours: np.ndarray, sizes: Any
@@ -133,9 +133,9 @@ class Hexagons(Stage):
         colours = np.tile(ground(canvas.theme), (len(self.middles), 1))
         return self.fill_cells(canvas, camera, self.middles, colours, np.full(len(colours), 0.93))
 
-    def draw_field(self, canvas: Canvas, camera: Camera, colours: np.ndarray) -> None:
+    def draw_field(self, canvas: Canvas, camera: Camera, colours: np.ndarray, smooth: bool) -> None:
         if len(self.middles) > MOST_OUTLINES:
-            return super().draw_field(canvas, camera, colours)
+            return super().draw_field(canvas, camera, colours, smooth)
         flat = colours.reshape(-1, 3)
         return self.fill_cells(canvas, camera, self.middles, flat, np.ones(len(flat)))
 

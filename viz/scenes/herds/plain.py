@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pygame
 
+from ....scenarios.herds.layers import USUAL_HERD, USUAL_RADIUS
 from ....worlds.herds.parameters import HerdsParameters
 from ....worlds.tables import Table
 from ...animals import STRIDES, sprite
@@ -51,8 +52,8 @@ def draw_herds(
     if not inside.all():
         seen = np.flatnonzero(inside)
         xs, ys, sizes, kinds = xs[seen], ys[seen], sizes[seen], kinds[seen]
-    # A herd of 45 is 0.2 km in radius, except on a plain so wide that none would be seen.
-    unit = max(0.2 * camera.scale, 2.4 * canvas.scale) / math.sqrt(45)
+    # They are larger on a plain so wide that none would be seen.
+    unit = max(USUAL_RADIUS * camera.scale, 2.4 * canvas.scale) / math.sqrt(USUAL_HERD)
     if len(xs) > MOST_DOTS:
         _speckle(canvas, xs, ys, sizes, kinds, unit, colours)
     elif 8 * canvas.scale <= disc <= 400 and len(xs) <= 600:

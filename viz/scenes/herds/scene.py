@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 import pygame
@@ -15,7 +16,7 @@ from ...charts import Chart
 from ...history import History
 from ...legend import Key
 from ...scene import Scene, Tool
-from ...style import ORANGE, RED, Theme, mix
+from ...style import ORANGE, RED, SKY, Theme, mix
 from .charts import HerdsCharts
 from .plain import MOST_LIONS, draw_herds, draw_paths, draw_prides, prey_colours
 
@@ -30,6 +31,8 @@ class HerdsScene(Scene):
     """The whole plain, with the ground that each pride has swept on its present leg."""
 
     model: Herds
+    page_choices: ClassVar = {"prey": ("zebra", "wildebeest", "buffalo")}
+    page_plots = ({"prey_density": SKY}, {"lion_density": ORANGE})
     speeds = (1 / 4096, 256)
 
     def __init__(self, model: Herds, history: History) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 import pygame
@@ -10,6 +10,7 @@ import pygame
 from ....agents.wolf import Wolf
 from ....common.messages import RunError
 from ....engine.user_errors import is_ours
+from ....scenarios.hunt.layers import AVOIDANCE, FURTHEST, LENGTHS, STANDOFF
 from ....scenarios.hunt.model import Hunt
 from ....worlds.hunt.metrics import FORMATIONS
 from ....worlds.hunt.state import KILLED
@@ -22,7 +23,7 @@ from ...ground import draw_ground
 from ...history import History
 from ...legend import Key
 from ...scene import Scene, Tool
-from ...style import GREEN, ORANGE, PINK, RED, Colour, Theme, mix
+from ...style import GREEN, ORANGE, RED, SKY, Colour, Theme, mix
 from .charts import RingForecast, distance_chart, standoff_chart
 from .gauges import draw_gauges
 from .orbits import draw_attack, draw_orbits, orbit_colour, orbits_of
@@ -31,12 +32,7 @@ from .trails import Actor
 
 T = TypeVar("T")
 
-LENGTHS = {"wolf": 0.8, "elk": 1.3, "bison": 1.5}
-"""How long each animal is drawn, in the model's units. In the model they are points."""
-
 PREY_ID = 1
-FURTHEST = 13.0
-"""The camera leaves behind wolves that are further off than this."""
 
 ARROW_LENGTH = 1.6
 """The length in the world of a force of 1."""
@@ -46,6 +42,8 @@ class HuntScene(Scene):
     """A camera that follows the prey."""
 
     model: Hunt
+    page_choices: ClassVar = {"wolves": range(1, 14), "prey": ("elk", "bison")}
+    page_plots = ({"radius_max": SKY, "radius_min": ORANGE}, {"standoff": STANDOFF.color})
     epilogue_seconds = 3.0
     pace_follows_state = True
 
@@ -174,11 +172,11 @@ class HuntScene(Scene):
         guided, coats = self.guides and not self.since_end, self._coats()
         if guided:
             flash = max(0.0, 1 - self.since_counterattack / 0.8)
-            canvas.disc(at, standoff, mix(theme.ground, RED, 0.13 + 0.35 * flash))
+            canvas.disc(at, standoff, mix(theme.ground, STANDOFF.color, 0.13 + 0.35 * flash))
         draw_ground(canvas, camera)
         if guided:
-            canvas.circle(at, standoff, RED, 1.8)
-            canvas.circle(at, model.parameters.avoid_distance * camera.scale, PINK, 1.2)
+            canvas.circle(at, standoff, STANDOFF.color, 1.8)
+            canvas.circle(at, model.parameters.avoid_distance * camera.scale, AVOIDANCE.color, 1.2)
             canvas.circle(at, self.forecast.now * camera.scale, theme.muted, 1.2, dashed=True)
         if guided and self.ringed > 0.05:
             draw_orbits(canvas, camera, prey, self._orbits(), self.ringed)
@@ -309,8 +307,7 @@ class HuntScene(Scene):
 
     def legend(self, theme: Theme) -> Sequence[Key]:
         guides = [
-            Key("standoff", RED, "line"),
-            Key("avoidance distance", PINK, "line"),
+            *(Key(circle.label, circle.color, "line") for circle in (STANDOFF, AVOIDANCE)),
             Key("predicted ring", theme.muted, "dashed"),
             Key("inner orbit", orbit_colour(theme, True), "dot"),
             Key("outer orbits", orbit_colour(theme, False), "dot"),

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 import pygame
 
+from ....scenarios.lattice import layers
 from ....scenarios.lattice.theory import Invasion
 from ....worlds.lattice.state import MEANINGS, STRATEGIES
 from ...canvas import Canvas
-from ...style import BLUE, DARK, LIGHT, RED, SKY, YELLOW
+from ...style import DARK, LIGHT
 
-COLOURS = dict(zip(STRATEGIES, (SKY, BLUE, YELLOW, RED), strict=True))
-"""Warm where predators group and dark where prey do, so that each species can be read alone."""
+COLOURS = dict(zip(STRATEGIES, layers.COLOURS, strict=True))
 
 
 def draw_invasions(

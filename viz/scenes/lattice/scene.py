@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 import pygame
@@ -32,6 +33,11 @@ class LatticeScene(Scene):
     """A site is picked as its (x, y)."""
 
     model: Lattice
+    page_choices: ClassVar = {"size": (50, 100, 200), "start": ("random", "disc")}
+    page_plots = (
+        {f"share_{name}": colour for name, colour in COLOURS.items()},
+        {"grouped_predators": ORANGE, "grouped_prey": GREEN},
+    )
     layers = ("strategies", *SPECIES)
 
     def __init__(self, model: Lattice, history: History) -> None:

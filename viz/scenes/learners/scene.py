@@ -1,12 +1,14 @@
 """The scene of `learners`: the predators on their grid, the two prey stocks, and the theory."""
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 import pygame
 
 from ....agents.learner import chance_to_copy
 from ....engine.population import Population
+from ....scenarios.learners.layers import BEHAVIOURS
 from ....scenarios.learners.model import Learners
 from ....scenarios.learners.theory.equilibria import equilibria, gains
 from ....worlds.learners.parameters import LearnersParameters
@@ -21,13 +23,7 @@ from ...style import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, Colour, Theme,
 from .forecast import Forecast
 
 BEHAVIOUR, LAST_HUNT = "behaviour", "last hunt"
-KINDS = (
-    Key("solitary hunter", ORANGE),
-    Key("cooperator", BLUE),
-    Key("solitary mutant", YELLOW),
-    Key("cooperative mutant", mix(SKY, (255, 255, 255), 0.3)),
-)
-"""In the order of cooperative + 2 × mutant."""
+KINDS = tuple(Key(*pair) for pair in BEHAVIOURS.items())
 
 CATCHES = {
     NOTHING: Key("had no partner, and caught nothing", (136, 34, 85)),
@@ -47,6 +43,11 @@ class LearnersScene(Scene):
     """Cell (x, y) is drawn around the point (x, y)."""
 
     model: Learners
+    page_choices: ClassVar = {
+        "predators": (100, 1000, 10_000),
+        "initial_cooperators": (0.05, 0.2, 0.5, 0.8),
+    }
+    page_plots = ({"cooperators": BLUE, "mutants": YELLOW}, {"big_prey": BIG, "small_prey": SMALL})
     layers = (BEHAVIOUR, LAST_HUNT)
 
     def __init__(self, model: Learners, history: History) -> None:

@@ -6,13 +6,11 @@ from typing import Any
 import numpy as np
 import pygame
 
+from ....scenarios.pursuit.layers import WOUND, pose_of
 from ....worlds.pursuit.doings import (
-    CHARGING,
     FALLEN,
     FEEDING,
-    GRAZING,
     HURT,
-    LUNGING,
     REELING,
     RUNNING,
     SPENT,
@@ -23,13 +21,11 @@ from ...animals import sprite
 from ...camera import Camera
 from ...canvas import Canvas
 from ...own_colours import Painted
-from ...sketch import Build, Pose
+from ...sketch import Build
 from ...style import BLUE, ORANGE, RED, YELLOW, Colour
-from .land import SHADE, WOUND
+from .land import SHADE
 
 WOLF_ENERGY, PREY_ENERGY, HEALTH = BLUE, ORANGE, WOUND
-GALLOP = 5.8
-"""Above this speed an animal is drawn at a gallop."""
 _CARD: Colour = (250, 250, 250)
 
 
@@ -63,13 +59,7 @@ def draw_animals(
     for row, size, heading, strides, doing, speed, number, age in zip(
         rows.tolist(), *(column[rows].tolist() for column in (*columns, ages)), strict=True
     ):
-        pose: Pose = "galloping" if speed > GALLOP else "standing"
-        if doing == (LUNGING if is_wolf else CHARGING):
-            pose = "galloping"
-        elif doing == (FEEDING if is_wolf else GRAZING) and speed < 1:
-            pose = "grazing"
-        elif doing == FALLEN and not is_wolf:
-            pose = "fallen"
+        pose = pose_of(is_wolf, doing, speed)
         build: Build = "young" if age == CALF else "old" if age == OLD else "grown"
         if species == "elk" and build == "grown" and number % 3:
             build = "hornless"

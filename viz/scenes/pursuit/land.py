@@ -10,21 +10,17 @@ import pygame
 from PIL import Image
 
 from ....agents.pursuit_animal import BLOOD, HOOF, PAW
+from ....scenarios.pursuit.layers import DRIFT, GRASS, ROCK, SNOW, STRAW, TREE, WOUND
 from ....worlds.pursuit.ground import BOULDER, EDGE, cell_of
 from ...camera import Camera
 from ...canvas import Canvas
 from ...ground import draw_features, scattered
 from ...style import Colour, Theme, mix
 
-GRASS: Colour = (158, 168, 116)
-SNOW: Colour = (240, 244, 249)
-DRIFT: Colour = (205, 220, 240)
-TREE: Colour = (44, 92, 70)
-WOUND: Colour = (176, 32, 32)
 SHADE: Colour = (30, 44, 72)
 
 EDGES = (-0.012, 0.04, 0.075, 0.22, 0.4, 0.6)
-BANDS = ((146, 160, 108), GRASS, (190, 192, 150), SNOW, (229, 236, 247), (217, 228, 244), DRIFT)
+BANDS = ((146, 160, 108), GRASS, STRAW, SNOW, (229, 236, 247), (217, 228, 244), DRIFT)
 """The ground's colours, and the depths of snow between them. Flat bands read as contours."""
 BARE = 0.06
 """Tufts show through less snow than this."""
@@ -139,7 +135,7 @@ def _obstacle(is_tree: bool, look: int, theme: Theme) -> pygame.Surface:
         return (128 + shift + radii[:, np.newaxis] * np.c_[np.cos(angles), np.sin(angles)]).tolist()
 
     pygame.draw.polygon(image, (*SHADE, 60), outline(84, 30 if is_tree else 14))
-    dark, pale = (TREE, (132, 176, 140)) if is_tree else ((104, 106, 112), (198, 198, 200))
+    dark, pale = (TREE, (132, 176, 140)) if is_tree else (ROCK, (198, 198, 200))
     for tier, radius in enumerate((88, 64, 40, 18) if is_tree else (82, 60)):
         colour = mix(dark, pale, tier * (0.25 if is_tree else 0.55))
         pygame.draw.polygon(image, lit(colour, theme), outline(radius, -4 * tier))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
@@ -32,6 +33,15 @@ class PursuitScene(Scene):
     """Everything but the camera is read from the model, so any step looks the same again."""
 
     model: Pursuit
+    page_choices: ClassVar = {"wolves": (1, 2, 3, 4, 5, 6, 8, 10, 12, 16), "prey": ("elk", "bison")}
+    page_plots = (
+        {
+            "pack_energy": beasts.WOLF_ENERGY,
+            "quarry_energy": beasts.PREY_ENERGY,
+            "quarry_health": beasts.HEALTH,
+        },
+        {"gap": SKY, "quarry_speed": beasts.PREY_ENERGY},
+    )
     speeds = (1 / 16, 32)
     pace_follows_state = True
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pygame
 
+from ....scenarios.territory.layers import PACK_COLOURS, letter
 from ....worlds.territory.parameters import TerritoryParameters
 from ....worlds.territory.state import Land
 from ...animals import sprite
@@ -14,7 +15,7 @@ from ...camera import Camera
 from ...canvas import Canvas
 from ...own_colours import Painted
 from ...style import Colour, Theme, mix
-from .maps import PACK_COLOURS, ink_on, letter
+from .maps import ink_on
 
 STRIP = 0.16
 """A line is drawn as a strip below y = 0, this share of its length deep."""

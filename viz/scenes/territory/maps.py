@@ -2,43 +2,19 @@
 
 import numpy as np
 
+from ....scenarios.territory.layers import BLACK, PACK_COLOURS, WHITE
 from ....worlds.territory.parameters import TerritoryParameters
 from ....worlds.territory.state import Land
-from ...style import BLUE, GREEN, ORANGE, PALETTE, PINK, RED, SKY, YELLOW, Colour, Theme, mix
-
-_BLACK, _WHITE = (0, 0, 0), (255, 255, 255)
-
-PACK_COLOURS: tuple[Colour, ...] = (
-    *PALETTE,
-    (126, 87, 194),
-    (140, 86, 58),
-    mix(GREEN, _WHITE, 0.55),
-    mix(PINK, _BLACK, 0.4),
-    mix(YELLOW, _BLACK, 0.4),
-    (150, 150, 150),
-    mix(RED, _WHITE, 0.5),
-    mix(SKY, _BLACK, 0.5),
-    (220, 38, 87),
-    (140, 200, 60),
-    mix(BLUE, _WHITE, 0.7),
-    (70, 70, 220),
-    mix(ORANGE, _WHITE, 0.65),
-)
-"""The palette, then shades between. No 20 colours suit every eye, so dens also bear letters."""
+from ...style import GREEN, PINK, RED, Colour, Theme, mix
 
 LAYER_COLOURS = {"scent": PINK, "wolf use": RED, "deer": GREEN}
 
 _PACKS = np.array(PACK_COLOURS, np.float32)
 
 
-def letter(pack: int) -> str:
-    """A pack's name: A for pack 0, as in the paper's Fig. 2."""
-    return chr(ord("A") + pack)
-
-
 def ink_on(colour: Colour) -> Colour:
     """Black or white, whichever reads better on a colour."""
-    return _BLACK if np.dot(colour, (0.3, 0.59, 0.11)) > 130 else _WHITE
+    return BLACK if np.dot(colour, (0.3, 0.59, 0.11)) > 130 else WHITE
 
 
 def mosaic(scent: np.ndarray, theme: Theme, most_vivid: float) -> np.ndarray:

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pygame
 
 from ....agents.ranger import marking_rate
 from ....engine.population import Population
+from ....scenarios.territory.layers import PACK_COLOURS, letter
 from ....scenarios.territory.model import Territory
 from ....scenarios.territory.theory.line import obstacle
 from ....scenarios.territory.theory.steady_state import (
@@ -26,7 +27,7 @@ from ...legend import Key
 from ...scene import Scene, Tool
 from ...style import GREEN, ORANGE, RED, SKY, Theme
 from .animals import DEER, STRIP, Wolves, dens_on_stage, draw_deer, draw_dens, on_stage
-from .maps import PACK_COLOURS, layer_field, letter, mosaic, ramp, shaded
+from .maps import layer_field, mosaic, ramp, shaded
 from .sections import Cut, curves, draw_profiles, section_chart, theory_label
 
 HILLS = 0.72
@@ -43,6 +44,11 @@ class TerritoryScene(Scene):
     """The whole land from above; a line as a strip, with its profiles standing on it."""
 
     model: Territory
+    page_choices: ClassVar = {"packs": (2, 4, 7), "pack_size": (5, 10, 20)}
+    page_plots = (
+        {"buffer_deer": GREEN, "core_deer": RED, "deer": SKY},
+        {"at_home": SKY, "buffer_use": ORANGE},
+    )
     layers = ("territories", "scent", "wolf use", "deer")
 
     def __init__(self, model: Territory, history: History) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pygame
 
+from ....scenarios.territory.layers import PACK_COLOURS, letter
 from ....scenarios.territory.theory.steady_state import SteadyState, neighbour, section, spring_deer
 from ....worlds.territory.parameters import TerritoryParameters
 from ....worlds.territory.state import Land, cell_centres
@@ -13,7 +14,6 @@ from ...camera import Camera
 from ...canvas import Canvas
 from ...charts import Chart, Series, ticks
 from ...style import GREEN, RED, Theme, mix
-from .maps import PACK_COLOURS, letter
 
 BAND = 0.15
 """On a plane, a section is the mean over a band this many den spacings to either side."""

@@ -1,0 +1,83 @@
+"""One compiled program of a page, and what the script must know to drive it."""
+
+from collections.abc import Callable, Collection
+from dataclasses import asdict
+from typing import Any
+
+from ...common.messages import InputError
+from ...engine.compiler.portable import building
+from ...engine.compiler.portable.changes import ADAPT
+from ...engine.compiler.portable.jobs import Words
+from ...engine.events import Event
+from ...scenarios.scenario import Scenario
+from ...viz.scenes.generic.painters import has_style
+from .drawing import Drawing
+from .looks import described, plans_for
+
+DRAW = "draw"
+
+
+class Compiled:
+    """A scenario's rules and layers as WebAssembly. `varied` parameters get no slider."""
+
+    def __init__(self, scenario: Scenario, varied: Collection[str]) -> None:
+        self.notices: list[str] = []
+        model = scenario.build()
+        self.metrics, self.parameters, pending = model.run_metrics, model.parameters, model.pending
+        evented = {name for event in pending for name in self.parameters.spelled(event.set)}
+        declared = self.parameters.declarations().values()
+        names = [d.name for d in declared if d.live and (d.name not in varied or d.name in evented)]
+        try:
+            self._compile(model, names, has_style(model))
+        except InputError:
+            if not has_style(model):
+                raise
+            self._compile(scenario.build(), names, styled=False)
+            self.notices.append("Drawing agents by the model's style(), which does not compile.")
+        self.changes = self.portable.changes
+        self.events = [found for pair in enumerate(pending) if (found := self._event(*pair))]
+
+    def _compile(self, model: Any, names: list[str], styled: bool) -> None:
+        self.words, self.plans = Words(), plans_for(model)
+        drawing = {DRAW: Drawing(self.plans, self.words, styled)}
+        self.portable = building.portable(model, self.words, drawing, names)
+
+    def _event(self, number: int, event: Event) -> dict[str, Any] | None:
+        """An event as the page does it. One that it cannot do whole is left out."""
+        values, pokes = self.parameters.spelled(event.set), self.portable.pokes
+        settable = all(name in self.changes and value != "auto" for name, value in values.items())
+        if not settable or (event.do and number not in pokes):
+            self.notices.append(
+                f"The event at step {event.step:,} ({event}), which a page leaves out."
+            )
+            return None
+        declared = self.parameters.declarations()
+        written = {n: declared[n].written(declared[n].read(v)) for n, v in values.items()}
+        job = self.portable.menu.numbers[pokes[number]] if event.do else None
+        return {"step": event.step, "set": written, "job": job, "words": str(event)}
+
+    def data(self, blob: Callable[[bytes], int]) -> dict[str, Any]:
+        """For the script."""
+        made, numbers = self.portable, self.portable.menu.numbers
+        jobs = building.BEGIN, building.STEPS, building.NUMBERS, building.STATE, DRAW
+        fields = "job", "wanted", "every", "row", "filled", "ending"
+        return {
+            "code": blob(made.code),
+            "jobs": {name: numbers.get(name) for name in jobs},
+            "order": {name: made.word_of(1, name) for name in fields},
+            "clock": made.word_of(0, "steps_done"),
+            "changes": {
+                name: {
+                    "cell": made.cell_of("parameters", name),
+                    "before": made.cell_of("before", name),
+                    "jobs": [numbers[job] for job in change.jobs],
+                    "afterwards": [numbers[job] for job in change.afterwards],
+                    "adapts": ADAPT in change.jobs,
+                }
+                for name, change in self.changes.items()
+            },
+            "events": self.events,
+            "metrics": [asdict(metric) for metric in self.metrics],
+            "layers": [described(plan, self.words.known) for plan in self.plans],
+            "words": [str(word) for word in self.words.known],
+        }

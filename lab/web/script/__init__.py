@@ -1,0 +1,3 @@
+"""The page's script, as plain modules. `main.js` is the first."""
+
+__all__: list[str] = []

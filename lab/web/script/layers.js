@@ -1,0 +1,196 @@
+// Paints a run's layers, from the numbers that its code writes out.
+
+import { Camera } from "./camera.js";
+import { Raster } from "./fields.js";
+import { FOLLOW, Marks, SIZE, spreadCellmates, VALUE, WIDTH, X, Y } from "./marks.js";
+import { css, packed, Scale } from "./scales.js";
+
+/** @import { Layer, Theme } from "./types.js" */
+/** @import { Run } from "./run.js" */
+
+const MOST_LINES = 3000;
+const CAMERA_SECONDS = 0.22;
+
+export class Picture {
+  /**
+   * @param {Run} run
+   * @param {Record<string, ImageBitmap>} sprites
+   */
+  constructor(run, sprites) {
+    this.run = run;
+    this.camera = new Camera();
+    this.parts = run.program.layers.map((layer) => ({
+      layer,
+      numbers: new Float64Array(0),
+      scale: layer.scale ? new Scale(layer.scale, run.data.palette.data) : null,
+      raster: new Raster(),
+      marks: new Marks(layer, sprites, (code) => run.machine.word(code)),
+      /** @type {Set<number>} The classes that have been drawn in their usual colour. */
+      shown: new Set(),
+    }));
+  }
+
+  /** Read the model as it is now. After a fault, the last good picture stays. */
+  read() {
+    const { run } = this;
+    if (!run.must(run.program.jobs.draw)) return;
+    const out = run.machine.numbers("out", run.machine.read(run.program.order.filled));
+    let at = 0;
+    for (const part of this.parts) {
+      part.numbers = out.slice(at + 1, at + 1 + out[at]);
+      at += 1 + out[at];
+    }
+    const [left, bottom, right, top] = run.variant.area ?? [0, 0, Infinity, Infinity];
+    const leap = 0.45 * Math.min(right - left, top - bottom || Infinity);
+    for (const { layer, numbers, marks } of this.agents) {
+      marks.follow(numbers, run.step, leap, layer.toScale ? 1.2 : 30 / this.camera.scale);
+    }
+    if (run.variant.cells) spreadCellmates(this.agents.map(({ numbers }) => numbers));
+  }
+
+  get agents() {
+    return this.parts.filter(({ layer }) => layer.type === "agents");
+  }
+
+  /** What to keep in view: the agents that are followed, or the space, or else all agents. */
+  extent() {
+    const { area } = this.run.variant;
+    for (const all of area ? [false] : [false, true]) {
+      let [left, bottom, right, top, longest] = [Infinity, Infinity, -Infinity, -Infinity, 0];
+      for (const { layer, numbers } of this.agents) {
+        for (let n = 0; n < numbers.length; n += WIDTH) {
+          if (!all && !(numbers[n + FOLLOW] > 0)) continue;
+          [left, right] = [Math.min(left, numbers[n + X]), Math.max(right, numbers[n + X])];
+          [bottom, top] = [Math.min(bottom, numbers[n + Y]), Math.max(top, numbers[n + Y])];
+          if (layer.toScale) longest = Math.max(longest, numbers[n + SIZE]);
+        }
+      }
+      const room =
+        Math.max(0.12 * Math.max(right - left, top - bottom), longest) + (longest * 0.5 || 1);
+      if (left <= right) return [left - room, bottom - room, right + room, top + room];
+    }
+    return area ?? [-1, -1, 1, 1];
+  }
+
+  /**
+   * @param {CanvasRenderingContext2D} pen
+   * @param {number} width
+   * @param {number} height
+   * @param {Theme} theme
+   * @param {number} seconds Since the last picture; infinite after a jump.
+   */
+  draw(pen, width, height, theme, seconds) {
+    const { camera, run } = this;
+    const { area, cells } = run.variant;
+    camera.aim(this.extent(), 1 - Math.exp(-seconds / CAMERA_SECONDS), width, height);
+    const rect = area ? camera.rect(area) : null;
+    pen.fillStyle = css(packed(rect ? theme.panel : theme.ground));
+    pen.fillRect(0, 0, width, height);
+    pen.fillStyle = css(packed(theme.bare));
+    if (rect) pen.fillRect(...rect);
+    const count = this.agents.reduce((sum, { numbers }) => sum + numbers.length / WIDTH, 1);
+    const usual = Math.min(6, Math.max(1.5, Math.min(width, height) / Math.sqrt(count) / 6));
+    for (const { layer, numbers, scale, raster, marks, shown } of this.parts) {
+      const classes = (layer.classes ?? []).map(({ colour }) => packed(colour));
+      const colourOf = (/** @type {number} */ value, /** @type {number} */ own) => {
+        if (own >= 0) return own;
+        if (scale) return scale.colour(value);
+        shown.add(-1 - own);
+        return classes[-1 - own];
+      };
+      pen.lineWidth = 1.5;
+      if (layer.type === "agents") {
+        scale?.see(numbers, VALUE, WIDTH, theme, run.values);
+        const own = cells ? 0.4 * camera.scale : marks.isAnimal ? Math.max(1.7 * usual, 6) : usual;
+        const radius = layer.toScale ? camera.scale / (marks.isAnimal ? 3 : 2) : own;
+        marks.draw(pen, camera, numbers, radius, colourOf);
+      } else if (layer.type === "cells" && rect && area) {
+        scale?.see(numbers, 2, 4, theme, run.values);
+        raster.cells(pen, rect, area, numbers, colourOf);
+      } else if (layer.type === "field" && rect && scale) {
+        scale.see(numbers, 2, 1, theme, run.values);
+        if (layer.smooth) raster.blended(pen, rect, numbers, scale, camera);
+        else raster.field(pen, rect, numbers, scale);
+      } else this.drawShapes(pen, layer, numbers, theme);
+    }
+  }
+
+  /**
+   * Circles, spots or lines.
+   * @param {CanvasRenderingContext2D} pen
+   * @param {Layer} layer
+   * @param {Float64Array} numbers
+   * @param {Theme} theme
+   */
+  drawShapes(pen, layer, numbers, theme) {
+    const { camera } = this;
+    const width = layer.type === "lines" ? 4 : 3;
+    const most = layer.type === "spots" ? Infinity : Math.min(layer.most ?? Infinity, MOST_LINES);
+    pen.fillStyle = pen.strokeStyle = css(packed(layer.colour ?? theme.muted));
+    for (let n = 0; n < Math.min(numbers.length, most * width); n += width) {
+      if (layer.type === "lines") {
+        this.drawLine(pen, numbers.subarray(n, n + 4));
+        continue;
+      }
+      const [x, y] = [camera.x(numbers[n]), camera.y(numbers[n + 1])];
+      const radius = Math.min(numbers[n + 2] * camera.scale, 1e5);
+      if (!(radius > 0) || !camera.sees(x, y, radius)) continue;
+      if (layer.type === "spots" && radius < 1.5) {
+        pen.fillRect(x - 0.9 * radius, y - 0.9 * radius, 1.8 * radius, 1.8 * radius);
+        continue;
+      }
+      pen.beginPath();
+      pen.arc(x, y, radius, 0, 2 * Math.PI);
+      if (layer.type === "spots") pen.fill();
+      else pen.stroke();
+    }
+  }
+
+  /**
+   * On a torus a line goes the short way round, and so is drawn from each of its ends.
+   * @param {CanvasRenderingContext2D} pen
+   * @param {Float64Array} ends
+   */
+  drawLine(pen, [x0, y0, x1, y1]) {
+    const { camera } = this;
+    const { area, torus } = this.run.variant;
+    const [dx, dy] = [x1 - x0, y1 - y0].map((way, axis) => {
+      const side = torus && area ? area[axis + 2] - area[axis] : 0;
+      return side ? way - side * Math.round(way / side) : way;
+    });
+    pen.save();
+    pen.beginPath();
+    if (area) {
+      pen.rect(...camera.rect(area));
+      pen.clip();
+      pen.beginPath();
+    }
+    for (const [x, y] of [
+      [x0, y0],
+      [x1 - dx, y1 - dy],
+    ]) {
+      pen.moveTo(camera.x(x), camera.y(y));
+      pen.lineTo(camera.x(x + dx), camera.y(y + dy));
+    }
+    pen.stroke();
+    pen.restore();
+  }
+
+  /**
+   * What the colours mean.
+   * @param {Theme} theme
+   * @returns {[string, number][]}
+   */
+  legend(theme) {
+    /** @type {[string, number][]} */
+    const keys = this.parts.flatMap(({ layer, scale, shown }) => {
+      if (scale) return scale.keys();
+      if (!layer.classes) return [[layer.label, packed(layer.colour ?? theme.muted)]];
+      const classes = layer.classes.filter((_, n) => shown.has(n) && !layer.bare);
+      return classes.map(
+        ({ label, colour }) => /** @type {[string, number]} */ ([label, packed(colour)]),
+      );
+    });
+    return [...new Map(keys)].slice(0, 24);
+  }
+}

@@ -1,0 +1,167 @@
+// Paints agents: discs, squares, arrows and animals, and the trails behind them.
+
+import { css } from "./scales.js";
+
+/** @import { Layer } from "./types.js" */
+/** @import { Camera } from "./camera.js" */
+
+/** Where each of an agent's numbers is. drawing.py writes them. */
+export const [ID, X, Y, SIZE, HEADING, VALUE, COLOUR, SHAPE, POSE, FOLLOW, WIDTH] =
+  Array(11).keys();
+
+const MOST_ANIMALS = 1500;
+const MOST_TRAILS = 400;
+const ARROW = [
+  [1.45, 0],
+  [-0.95, 0.85],
+  [-0.45, 0],
+  [-0.95, -0.85],
+];
+const PLAIN = ["disc", "square", "arrow", "either"];
+
+/** @typedef {{x: number, y: number, angle: number, gait: number, trail: number[][]}} Past */
+
+/**
+ * Give each agent on a grid its own part of its cell.
+ * @param {Float64Array[]} layers
+ */
+export function spreadCellmates(layers) {
+  /** @type {Map<number, [Float64Array, number][]>} */
+  const cells = new Map();
+  const placed = new Set();
+  for (const numbers of layers) {
+    if (placed.has(numbers[ID])) continue; // a second layer of the same agents
+    placed.add(numbers[ID]);
+    for (let n = 0; n < numbers.length; n += WIDTH) {
+      const key = numbers[n + X] * 2 ** 20 + numbers[n + Y];
+      if (!cells.get(key)?.push([numbers, n])) cells.set(key, [[numbers, n]]);
+    }
+  }
+  for (const mates of cells.values()) {
+    const across = Math.ceil(Math.sqrt(mates.length));
+    const down = Math.ceil(mates.length / across);
+    mates.forEach(([numbers, n], rank) => {
+      numbers[n + X] += (0.86 * ((rank % across) - (across - 1) / 2)) / across;
+      numbers[n + Y] += (0.86 * ((down - 1) / 2 - Math.floor(rank / across))) / across;
+      numbers[n + SIZE] /= across;
+    });
+  }
+}
+
+export class Marks {
+  /**
+   * @param {Layer} layer
+   * @param {Record<string, ImageBitmap>} sprites
+   * @param {(code: number) => string} word
+   */
+  constructor(layer, sprites, word) {
+    this.layer = layer;
+    this.sprites = sprites;
+    this.word = word;
+    this.isAnimal = !PLAIN.includes(layer.shape ?? "disc");
+    /** @type {Map<number, Past>} */
+    this.pasts = new Map();
+  }
+
+  /**
+   * Note where each agent is, for its trail, its legs and the way that it faces.
+   * @param {Float64Array} numbers
+   * @param {number} step
+   * @param {number} leap A longer move is a jump, or across the seam of a torus.
+   * @param {number} unit The length in the world of a size of 1.
+   */
+  follow(numbers, step, leap, unit) {
+    const { trail, shape } = this.layer;
+    const pasts = new Map();
+    const needed = trail || this.isAnimal || shape === "arrow";
+    for (let n = 0; needed && n < Math.min(numbers.length, 20_000 * WIDTH); n += WIDTH) {
+      const [x, y] = [numbers[n + X], numbers[n + Y]];
+      const past = this.pasts.get(numbers[n + ID]) ?? { x, y, angle: NaN, gait: 0, trail: [] };
+      const moved = Math.hypot(x - past.x, y - past.y);
+      if (moved >= leap) past.trail = [];
+      else if (moved > 0) {
+        past.angle = Math.atan2(y - past.y, x - past.x);
+        past.gait += Math.min(moved / (unit * numbers[n + SIZE] || 1), 0.14);
+      }
+      if (trail && n < MOST_TRAILS * WIDTH && past.trail.at(-1)?.[0] !== step) {
+        past.trail.push([step, x, y]);
+        while (past.trail[0][0] < step - trail) past.trail.shift();
+      }
+      pasts.set(numbers[n + ID], Object.assign(past, { x, y }));
+    }
+    this.pasts = pasts;
+  }
+
+  /**
+   * @param {CanvasRenderingContext2D} pen
+   * @param {Camera} camera
+   * @param {Float64Array} numbers
+   * @param {number} radius Of an agent of size 1, in pixels.
+   * @param {(value: number, colour: number) => number} colourOf
+   */
+  draw(pen, camera, numbers, radius, colourOf) {
+    const { shape, bare, toScale } = this.layer;
+    const lifelike = this.isAnimal && numbers.length <= MOST_ANIMALS * WIDTH;
+    let inked = -1;
+    for (let n = 0; n < numbers.length; n += WIDTH) {
+      const [x, y] = [camera.x(numbers[n + X]), camera.y(numbers[n + Y])];
+      let size = Math.min(radius * numbers[n + SIZE], 4000);
+      if (!(size > 0) || !camera.sees(x, y, 2 * size)) continue;
+      if (lifelike && toScale) size = Math.max(size, Math.min(1.6 * size, 9));
+      const colour = colourOf(numbers[n + VALUE], numbers[n + COLOUR]);
+      if (colour !== inked) pen.fillStyle = pen.strokeStyle = css(colour);
+      inked = colour;
+      const past = this.pasts.get(numbers[n + ID]);
+      const given = numbers[n + HEADING];
+      const angle = Number.isNaN(given) ? (past?.angle ?? NaN) : given;
+      if (past) this.drawTrail(pen, camera, past.trail);
+      const animal = lifelike && size >= 2.5;
+      if (size < 1.2 || shape === "square") {
+        const half = Math.max(0.95 * size, 0.6);
+        pen.fillRect(x - half, y - half, 2 * half, 2 * half);
+      } else if (!(animal && bare && numbers[n + COLOUR] < 0 && !this.layer.scale)) {
+        pen.beginPath();
+        if ((shape === "arrow" || shape === "either") && !Number.isNaN(angle)) {
+          const [cos, sin] = [size * Math.cos(angle), -size * Math.sin(angle)];
+          for (const [a, b] of ARROW) pen.lineTo(x + a * cos - b * sin, y + a * sin + b * cos);
+        } else pen.arc(x, y, size, 0, 2 * Math.PI);
+        pen.fill();
+      }
+      if (!animal) continue;
+      const species = this.word(numbers[n + SHAPE]) || shape;
+      const strip = this.sprites[`${species} ${this.word(numbers[n + POSE]) || "standing"}`];
+      if (!strip) continue;
+      const side = strip.height;
+      const stride = Math.floor(((past?.gait ?? 0) % 1) * (strip.width / side));
+      pen.save();
+      pen.translate(x, y);
+      pen.rotate(-angle || 0);
+      pen.drawImage(
+        strip,
+        stride * side,
+        0,
+        side,
+        side,
+        -1.5 * size,
+        -1.5 * size,
+        3 * size,
+        3 * size,
+      );
+      pen.restore();
+    }
+  }
+
+  /**
+   * @param {CanvasRenderingContext2D} pen
+   * @param {Camera} camera
+   * @param {number[][]} trail
+   */
+  drawTrail(pen, camera, trail) {
+    if (trail.length < 2) return;
+    pen.beginPath();
+    for (const [, x, y] of trail) pen.lineTo(camera.x(x), camera.y(y));
+    pen.globalAlpha = 0.45;
+    pen.stroke();
+    pen.globalAlpha = 1;
+  }
+}
