@@ -6,7 +6,16 @@ from pathlib import Path
 
 from packhunt.scenarios.catalog import MODELS
 
-BENCHMARKS = (*MODELS, "compiler", "release", "own_models", "viewer", "sweeps", "long_runs")
+BENCHMARKS = (
+    *MODELS,
+    "compiler",
+    "release",
+    "own_models",
+    "viewer",
+    "pages",
+    "sweeps",
+    "long_runs",
+)
 
 if __name__ == "__main__":
     scripts = [Path(__file__).with_name(f"{name}.py") for name in sys.argv[1:] or BENCHMARKS]

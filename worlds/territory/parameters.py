@@ -94,7 +94,8 @@ class TerritoryParameters(Parameters):
             )
         if self.den_places.shape[1] != self.axes:
             form = "a number" if self.domain == "line" else "a pair [x, y]"
-            raise InputError(f"on a {self.domain}, each of dens must be {form}; found {self._dens()}.")
+            found = self._dens()
+            raise InputError(f"on a {self.domain}, each of dens must be {form}; found {found}.")
         if not ((self.den_places >= 0) & (self.den_places <= self.size)).all():
             raise InputError(f"dens must lie from 0 to size ({self.size:g}); found {self._dens()}.")
         if self.packs * self.pack_size > MAX_WOLVES:

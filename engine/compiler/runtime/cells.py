@@ -64,7 +64,7 @@ class Chains(Borrowed):
         self.end = 2 * len(everyone) * max(table.capacity for _, table in walkers)
         if self.end + len(model.roster.seating) >= 2**31 - 2:
             raise Declined("has too many walkers")
-        self.links = np.empty(self.end + 2 + len(model.roster.seating), np.int32)
+        self.links = np.zeros(self.end + 2 + len(model.roster.seating), np.int32)
         self.links[self.end :] = self.end
 
 

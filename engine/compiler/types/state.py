@@ -320,7 +320,7 @@ class State:
         site = self._site_of(memory_of(array), (key, np.ndarray), Use.IN_MEMORY)
         dims = (
             *[BLANK] * (array.ndim - 1),
-            array.shape[-1] if array.shape[-1] <= static else BLANK,
+            array.shape[-1] if 0 < array.shape[-1] <= static else BLANK,
         )
         strides = None if array.flags.c_contiguous else (BLANK,) * array.ndim
         return Array(BLANK, array.dtype, dims, site, strides, through=hasattr(array, "agent"))

@@ -322,3 +322,8 @@ def test_worker_compiles_a_rule_whose_file_it_cannot_read(folder):
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
         == "None\n"
     )
+
+
+def test_table_that_starts_empty_compiles_whole():
+    file = Path(__file__).parents[3] / "examples" / "wolf_sheep.py"
+    assert packhunt.explain("wolf-sheep", load=file, first_wolves=0)["level"] == 1

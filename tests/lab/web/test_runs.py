@@ -20,7 +20,10 @@ def in_python(scenario, steps, changes=(), **options):
     for name, value in dict(changes).items():
         model.set({name: value})
     model.advance(steps)
-    return pytest.approx(model.measure(), rel=1e-7, abs=1e-9, nan_ok=True)
+    return {
+        name: value if isinstance(value, str) else pytest.approx(value, 1e-7, 1e-9, nan_ok=True)
+        for name, value in model.measure().items()
+    }
 
 
 def downloaded(user):

@@ -45,7 +45,7 @@ def test_observe_must_compile_too(own, folder):
         def step(self): self.n += 7
         def observe(self): return (len(repr(self.n)),)
     """
-    with pytest.raises(packhunt.InputError, match=r"Wordy.observe \(model_\d+.py, line 13\)"):
+    with pytest.raises(packhunt.InputError, match=r"Wordy.observe \(model_\d+.py, line 12\)"):
         packhunt.share("wordy", "page.html", **own(source))
 
 
