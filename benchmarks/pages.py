@@ -3,6 +3,7 @@
 It needs the `dev` extra, and `chromium` on the PATH.
 """
 
+import math
 import shutil
 import sys
 import tempfile
@@ -17,6 +18,7 @@ from playwright.sync_api import sync_playwright
 
 import packhunt
 from packhunt.common.messages import silence
+from packhunt.engine.stepping import stretches
 
 STEPS = {
     "pursuit": 900, "hunt": 3000, "lattice": 100, "learners": 300, "territory": 600,
@@ -51,13 +53,16 @@ class Unchanged(packhunt.agents.Site):
 
 
 def native_rate(name: str) -> float:
-    """Steps a second, with set-up left out."""
+    """Steps a second, with set-up left out, and metrics recorded as often as the page does."""
     models: list[Any] = []
 
     def build() -> None:
         models[:] = [packhunt.build(name, seed=1, agents=[Unchanged] * (name == "lattice"))]
 
-    (seconds,) = best_times(lambda: models[0].advance(STEPS[name]), between=build, rounds=3)
+    def run() -> None:
+        list(stretches(models[0], STEPS[name], math.ceil(models[0].planned_steps / 4000)))
+
+    (seconds,) = best_times(run, between=build, rounds=3)
     return models[0].steps_done / seconds
 
 

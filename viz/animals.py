@@ -41,7 +41,7 @@ def _shrunk(figure: Figure, side: int) -> pygame.Surface:
     return pygame.transform.smoothscale(larger, (side, side))
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=512)
 def _turned(figure: Figure, length: int, degrees: int) -> pygame.Surface:
     side = next((SIDE >> n for n in (4, 3, 2, 1) if SIDE >> n >= 1.15 * length), SIDE)
     image = portrait(figure) if side == SIDE else _shrunk(figure, side)
@@ -60,7 +60,8 @@ def sprite(
     build: Build = "grown",
 ) -> pygame.Surface:
     """An animal `length` pixels long that faces `heading` radians, `gait` cycles into its walk."""
-    degrees = 3 * round(math.degrees(heading) / 3) % 360
+    notch = 3 if length > 30 else 6  # small ones are many, and are fetched the more often
+    degrees = notch * round(math.degrees(heading) / notch) % 360
     stride = 0 if pose == "fallen" else int(gait * STRIDES) % STRIDES
     image = _turned(Figure(species, pose, build, stride), int(min(max(length, 6), 600)), degrees)
     return image if coat is None else _dyed(image, coat)

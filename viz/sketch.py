@@ -56,13 +56,18 @@ class Sketch:
 
     def shape(self, colour: Colour, points: Shape, outlined: bool = True) -> None:
         """A polygon."""
-        if outlined:
+        corners = self._pixels(points).tolist()
+        if outlined and len(corners) > 20:  # it is smooth, so its joints need no rounding
+            pygame.draw.lines(self.surface, OUTLINE, True, corners, round(0.02 * SIDE))
+        elif outlined:
             self.stroke(OUTLINE, [*points, points[0]], 0.035)
-        pygame.draw.polygon(self.surface, colour, self._pixels(points).tolist())
+        pygame.draw.polygon(self.surface, colour, corners)
 
     def stroke(self, colour: Colour, points: Shape, width: float, end: float | None = None) -> None:
         """A round-ended line that tapers from `width` to `end`."""
-        path, count = self._pixels(points), max(40, 3 * len(points))
+        path = self._pixels(points)
+        reach, thinnest = np.abs(np.diff(path, axis=0)).sum(), min(width, end or width) * SIDE
+        count = len(path) + min(40, int(7 * reach / thinnest))
         along = np.linspace(0, len(path) - 1, count)
         xs, ys = (np.interp(along, range(len(path)), path[:, axis]) for axis in (0, 1))
         radii = np.linspace(width, width if end is None else end, count) * SIDE / 4

@@ -266,7 +266,9 @@ def web_assembly(text: str) -> bytes:
             _llvm()
             .Target.from_triple(WASM)
             .create_target_machine(
-                features="+bulk-memory,+nontrapping-fptoint,+sign-ext", opt=2, codemodel="default"
+                features="+bulk-memory,+nontrapping-fptoint,+sign-ext,+simd128",
+                opt=2,
+                codemodel="default",
             )
         )
         return machine.emit_object(_optimised(text + PORTABLE, machine))

@@ -14,7 +14,7 @@ import packhunt
 from packhunt import Grid, InputError, Metric
 from packhunt.agents import Column, Mover, Resident, Walker
 from packhunt.engine.plain_mesa import host
-from packhunt.layers import Agents, Circle, Field, Line
+from packhunt.layers import Agents, Circle, Field, Line, Spots
 from packhunt.scenarios.catalog import MODELS, built_in
 from packhunt.viz.canvas import Canvas
 from packhunt.viz.inspector import inspected
@@ -268,3 +268,25 @@ def test_own_pokes_become_tools_that_fill_in_the_place_and_the_agent(own_model):
         {"agent": 1, "x": 0, "y": 3},
     ]
     assert model.members(Ant)[0].cell.coordinate == (0, 3)
+
+
+def test_functions_spots_lengths_and_a_camera_that_follows(own_model):
+    def setup(model):
+        model.add_agents(Bird, 3, position=[(1, 1), (3, 1), (9, 9)])
+
+    layers = (
+        Spots(lambda model: [[2, 2, 0.5], [2, 0.5, 0]], color=GREEN, label="rock"),
+        Agents(Bird, color=RED, length=lambda bird: 0.8, follow=lambda bird: bird.unique_id < 3),
+    )
+    picture = Picture(own_model([Bird], setup, bounds=BOX, layers=layers)())
+    assert picture.scene.extent()[2] < 6
+    assert np.ptp(picture.where(GREEN), axis=0) == pytest.approx([1, 1], abs=0.05)
+    assert np.ptp(picture.where(RED), axis=0) == pytest.approx([2.8, 0.8], abs=0.05)
+    assert picture.legend["rock"] == GREEN
+    for layer, words in (
+        (Spots(lambda model: np.zeros((4, 2))), "rows of x, y and radius"),
+        (Agents(Bird, shape=lambda bird: "elf"), "Did you mean 'elk'"),
+        (Agents(Bird, shape="elk", pose=lambda bird: "asleep"), "pose in a layer"),
+    ):
+        with pytest.raises(InputError, match=words):
+            Picture(own_model([Bird], setup, bounds=BOX, layers=(layer,))())

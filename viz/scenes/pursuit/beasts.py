@@ -26,6 +26,7 @@ from ...style import BLUE, ORANGE, RED, YELLOW, Colour
 from .land import SHADE
 
 WOLF_ENERGY, PREY_ENERGY, HEALTH = BLUE, ORANGE, WOUND
+MOST_SHADOWS, CROWD = 32, 60
 _CARD: Colour = (250, 250, 250)
 
 
@@ -38,7 +39,7 @@ class Shown:
         self.heading = table.heading + seconds * table.spin
 
     def __getattr__(self, column: str) -> Any:
-        return getattr(self.table, column)
+        return vars(self).setdefault(column, getattr(self.table, column))
 
 
 def shown_length(canvas: Canvas, camera: Camera, size: float) -> float:
@@ -55,6 +56,7 @@ def draw_animals(
     rows = np.flatnonzero(((pixels > view.topleft) & (pixels < view.bottomright)).all(axis=1))
     speeds, pictures = np.hypot(*table.velocity.T), []
     columns = table.size, table.heading, table.strides, table.doing, speeds, table.unique_ids()
+    metre, places = shown_length(canvas, camera, 1.0), pixels.round().tolist()
     ages = np.full(len(pixels), ADULT) if is_wolf else table.age
     for row, size, heading, strides, doing, speed, number, age in zip(
         rows.tolist(), *(column[rows].tolist() for column in (*columns, ages)), strict=True
@@ -63,14 +65,20 @@ def draw_animals(
         build: Build = "young" if age == CALF else "old" if age == OLD else "grown"
         if species == "elk" and build == "grown" and number % 3:
             build = "hornless"
-        long, coat = shown_length(canvas, camera, size), coats.at(row) if coats else None
-        pictures.append((sprite(species, long, heading, strides, coat, pose, build), long, row))
-    for image, long, row in pictures if len(pictures) <= 80 else ():
+        coat = coats.at(row) if coats else None
+        if len(rows) > CROWD:  # fewer pictures, each of which then serves many
+            size, heading, strides = (
+                round(3 * size) / 3,
+                round(5 * heading) / 5,
+                int(4 * strides) / 4,
+            )
+        image = sprite(species, size * metre, heading, strides, coat, pose, build)
+        pictures.append((image, image.get_rect(center=places[row])))
+    for image, rect in pictures if len(pictures) <= MOST_SHADOWS else ():
         shadow = image.copy()
         shadow.fill((*SHADE, 70), special_flags=pygame.BLEND_RGBA_MIN)
-        canvas.blit(shadow, pixels[row] + 0.06 * long)
-    for image, _, row in pictures:
-        canvas.blit(image, pixels[row])
+        canvas.surface.blit(shadow, rect.move(0.12 * metre, 0.12 * metre))
+    canvas.surface.blits(pictures, False)
 
 
 def draw_rushes(canvas: Canvas, camera: Camera, table: Shown, rushing: int, colour: Colour) -> None:
@@ -124,7 +132,7 @@ def mark_wolves(canvas: Canvas, camera: Camera, pack: Shown, gauges: bool) -> No
 def mark_prey(canvas: Canvas, camera: Camera, herd: Shown, quarry: int | None) -> None:
     """Who has just startled, and the quarry's energy and health."""
     startled = (herd.doing == RUNNING) & (herd.since < 0.5) & (herd.health == 1)
-    for row in np.flatnonzero(startled)[:40].tolist():
+    for row in np.flatnonzero(startled)[:20].tolist():
         draw_tag(canvas, above(canvas, camera, herd, row), "!", YELLOW)
     if quarry is not None and herd.doing[quarry] != FALLEN:
         at = above(canvas, camera, herd, quarry)

@@ -29,7 +29,7 @@ class Framing:
         mates = 30.0 if stage < ATTACK_GROUP else 20.0 if stage == ATTACK_GROUP else 0.0
         keen = (pack.doing < SPENT) | (stage == GIVEN_UP) | (pack.since < 2)
         wolves = keen & (to_pack <= np.min(to_pack[keen], initial=math.inf) + 18.0)
-        sought = np.isin(herd.unique_ids(), pack.target[wolves])  # any may be the next quarry
+        sought = (herd.unique_ids()[:, np.newaxis] == pack.target[wolves]).any(axis=1)
         prey = (to_herd <= mates) | sought | (herd.health < 1) & (to_herd < 25.0)
         places = np.concatenate([herd.position[prey], pack.position[wolves]])
         low, high = places.min(axis=0), places.max(axis=0)

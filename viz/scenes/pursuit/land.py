@@ -25,9 +25,11 @@ BANDS = ((146, 160, 108), GRASS, STRAW, SNOW, (229, 236, 247), (217, 228, 244), 
 BARE = 0.06
 """Tufts show through less snow than this."""
 
+MOST_PRINTS = 900
+
 _SHADES = 42
 """Of the 256 in a picture, for each band."""
-_COARSE = 5
+_COARSE = 7
 """The depth is worked out for one pixel in so many, each way."""
 
 
@@ -69,9 +71,11 @@ def draw_land(canvas: Canvas, camera: Camera, snow: np.ndarray) -> None:
     depths = np.zeros(size[::-1], np.float32)
     for part in (Image.fromarray(np.flipud(snow.T).astype(np.float32)), _grain()):
         within: Any = tuple((box * part.width).ravel().tolist())
-        depths += np.asarray(part.resize(size, Image.Resampling.BICUBIC, within))
+        enlarged = within[2] - within[0] < size[0] / 2
+        how = Image.Resampling.BICUBIC if enlarged else Image.Resampling.BILINEAR
+        depths += np.asarray(part.resize(size, how, within))
     # A band's edge is spread over a few of those pixels, whatever the zoom.
-    steepness, shades = max(4.0 * camera.scale, 40.0), np.zeros_like(depths)
+    steepness, shades = max(3.0 * camera.scale, 30.0), np.zeros_like(depths)
     for edge in EDGES:
         shades += ((depths - edge) * steepness + 0.5).clip(0, 1)
     small = Image.fromarray((_SHADES * shades + 0.5).astype(np.uint8))
@@ -79,7 +83,7 @@ def draw_land(canvas: Canvas, camera: Camera, snow: np.ndarray) -> None:
     image = pygame.image.frombuffer(whole.tobytes(), rect.size, "P")
     image.set_palette(_palette(canvas.theme))
     canvas.surface.blit(image, rect)
-    if (side := round(0.9 * camera.scale)) >= 6:
+    if (side := round(0.9 * camera.scale)) >= 8:
         places, chances = scattered(camera, 3.5)
         pixels = camera.to_screen(places)
         columns, rows = ((pixels - rect.topleft) // _COARSE).clip(0, np.subtract(size, 1)).T
@@ -106,18 +110,25 @@ def _print(mark: int, side: int, turn: int, age: int) -> pygame.Surface:
 def draw_tracks(canvas: Canvas, camera: Camera, tracks: np.ndarray, left: int) -> None:
     """The prints in view, of which `left` have been made. The oldest fade."""
     side = min(2 * round(0.4 * camera.scale), 96)
-    pixels, view = camera.to_screen(tracks[:, :2]), camera.rect.inflate(side, side)
-    seen = (tracks[:, 3] > 0) & ((pixels > view.topleft) & (pixels < view.bottomright)).all(axis=1)
-    rows = np.flatnonzero(seen)[: 3000 * (side >= 4)]
-    ages = (left - 1 - rows) % len(tracks) * 4 // len(tracks)
+    if side < 6:
+        return
+    (west, south, east, north), xs, ys = camera.visible, tracks[:, 0], tracks[:, 1]
+    seen = (xs > west - 1) & (xs < east + 1) & (ys > south - 1) & (ys < north + 1)
+    rows = np.flatnonzero(seen & (tracks[:, 3] > 0))
+    since = (left - 1 - rows) % len(tracks)
+    newest = np.argsort(since)[:MOST_PRINTS]
+    rows, ages = rows[newest], since[newest] * 4 // len(tracks)
     turns = np.round(np.degrees(tracks[rows, 2]) / 15).astype(int) % 12
     looks, which = np.unique(
         (tracks[rows, 3].astype(int) * 12 + turns) * 4 + ages, return_inverse=True
     )
     images = [_print(look // 48, side, look // 4 % 12, look % 4) for look in looks.tolist()]
-    corners = pixels[rows] - np.reshape([image.get_size() for image in images], (-1, 2))[which] / 2
+    sizes = np.reshape([image.get_size() for image in images], (-1, 2))[which]
+    corners = zip(
+        *(camera.to_screen(tracks[rows, :2]) - sizes / 2).astype(int).T.tolist(), strict=True
+    )
     canvas.surface.blits(
-        [(images[n], at) for n, at in zip(which.tolist(), corners.tolist(), strict=True)], False
+        list(zip(map(images.__getitem__, which.tolist()), corners, strict=True)), False
     )
 
 
