@@ -13,7 +13,7 @@ SIDE = 440
 
 # Each model's scenario, its parameters, the step to show, and how far to zoom in.
 MOMENTS = {
-    "pursuit": ("pursuit", {}, 900, 1.5),
+    "pursuit": ("pursuit", {}, 345, 1.0),
     "hunt": ("hunt", {}, 330, 1.1),
     "lattice": ("lattice", {"size": 110}, 400, 1.0),
     "learners": ("learners-local", {}, 60, 1.5),

@@ -39,7 +39,7 @@ class Compiled:
 
     def _compile(self, model: Any, names: list[str], styled: bool) -> None:
         self.words, self.plans = Words(), plans_for(model)
-        drawing = {DRAW: Drawing(self.plans, self.words, styled)}
+        drawing: dict[Any, Any] = {DRAW: Drawing(self.plans, self.words, styled)}
         self.portable = building.portable(model, self.words, drawing, names)
 
     def _event(self, number: int, event: Event) -> dict[str, Any] | None:

@@ -48,7 +48,7 @@ def measured(lab: Lab, points: list[tuple[str, int]]) -> pd.DataFrame:
         (*point, (1 + every.index(point)) * 10**6 + first)
         for point, first in itertools.product(points, range(0, count, BATCH))
     ]
-    table = pd.DataFrame(lab.map(hunts, jobs, "pursuit: whole hunts"))
+    table: Any = pd.DataFrame(lab.map(hunts, jobs, "pursuit: whole hunts"))
     table = table.assign(case=[job[0] for job in jobs], wolves=[job[1] for job in jobs])
     table = table.groupby(["case", "wolves"], sort=False).sum().reset_index()
     kills = table[list(AGES)].sum(axis=1)

@@ -34,10 +34,11 @@ class Pursuit(Model):
     metrics = METRICS
     agent_classes = (Grazer, Hunter)
     layers = LAYERS
-    default_steps = 3600
+    default_steps = 2400
     time_unit = "seconds"
 
     parameters: PursuitParameters
+    world: Any
 
     def setup(self) -> None:
         p, world = self.parameters, self.world

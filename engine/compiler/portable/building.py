@@ -102,7 +102,9 @@ def portable(
     )
     if last.choices != menu.choices or menu.numbers.keys() - used - sure.keys():
         program, menu = _program(model, last), last
-    pokes = {n: ("poke", n) for n in range(len(model.pending)) if ("poke", n) in used}
+    pokes: dict[int, Hashable] = {
+        n: ("poke", n) for n in range(len(model.pending)) if ("poke", n) in used
+    }
     return Portable(program, menu, changes, pokes)
 
 

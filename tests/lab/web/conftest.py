@@ -60,7 +60,8 @@ class Visit:
         """Those of the picture's pixels, as `#rrggbb`."""
         return set(
             self("""const canvas = document.getElementById("picture");
-            const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+            const { width, height } = canvas;
+            const { data } = canvas.getContext("2d").getImageData(0, 0, width, height);
             const hex = (n) => (n & 255).toString(16).padStart(2, "0");
             return [...new Set(new Uint32Array(data.buffer))].map(
                 (n) => "#" + hex(n) + hex(n >> 8) + hex(n >> 16));""")

@@ -112,7 +112,7 @@ class PursuitScene(Scene):
         at = beasts.Shown(table, self.ahead * self.model.parameters.dt).position[row]
         radius = 0.65 * beasts.shown_length(canvas, camera, table.size[row])
         canvas.circle(camera.to_screen(at), radius, land.SHADE, 2)
-        canvas.arrow(*camera.to_screen([at, at + 0.4 * table.wish[row]]), GREEN, 3)
+        canvas.arrow(camera.to_screen(at), camera.to_screen(at + 0.4 * table.wish[row]), GREEN, 3)
         if table is not herd and (quarry := _row_of(herd, table.target[row])) is not None:
             canvas.line(camera.to_screen([at, herd.position[quarry]]), land.SHADE, 1.5, dashed=True)
 
