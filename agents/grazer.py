@@ -166,7 +166,7 @@ class Grazer(Runner):
 
     def run(self, away: np.ndarray, herd: np.ndarray) -> None:
         """Away from the wolves, the way that its neighbours go, and the faster the more afraid."""
-        flow = self.velocity.copy()
+        flow = np.array(self.velocity)
         for mate in self.model.herd:
             if mate.doing == RUNNING and self.distance(mate) < NEIGHBOURHOOD:
                 flow += mate.velocity
@@ -187,7 +187,7 @@ class Grazer(Runner):
             0.0, self.health - 1.0 / (self.parameters.toughness * self.bulk * self.endurance)
         )
         self.energy = max(0.0, self.energy - 0.15)
-        self.velocity *= 0.6
+        self.velocity = 0.6 * self.velocity
         self.leave(BLOOD)
         if self.health < 1e-9:
             self.begin(FALLEN)

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 
@@ -86,7 +86,8 @@ def share(
 
     form = "--vary takes a name and its values, as in wolves=3:12"
     varied = named_values(vary or (), form, "varied") or None
-    given = vars(options or RunOptions()) | {"parameters": parameters_from(settings) or None}
+    given: dict[str, Any] = vars(options or RunOptions())
+    given = given | {"parameters": parameters_from(settings) or None}
     print(sharing.share(scenario, out, vary=varied, force=force, **given))
 
 

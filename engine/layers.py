@@ -206,7 +206,9 @@ class Spots(Layer):
 
 def words_for(source: Any) -> str:
     """What to call a layer's value in a legend or a message."""
-    return source if isinstance(source, str) else getattr(source, "__name__", "value").strip("<>_")
+    if isinstance(source, str):
+        return source
+    return getattr(source, "__name__", "value").replace("<lambda>", "value").strip("_")
 
 
 def layers_of(model: Any) -> tuple[Layer, ...]:

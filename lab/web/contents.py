@@ -74,6 +74,12 @@ class Contents:
         }
         self.rules = rules_name(model) or ("changed rules" if model.changed_rule else "")
         self.notices = list(dict.fromkeys(n for p in self.programs for n in p.notices))
+        heeded = {name for program in self.programs for name in program.heeded}
+        if idle := sorted(sliders - heeded - set(self.choices)):
+            self.notices.append(
+                f"Setting up again with another {' or '.join(idle)}. No step reads that, so a "
+                "slider changes nothing; sharing with --vary gives a choice instead."
+            )
         fixed = [d.name for d in declared if d.name not in {*sliders, *self.choices}]
         self.limits = [*self.notices, *[f"Setting {', '.join(fixed)}."] * bool(fixed)]
 

@@ -62,10 +62,10 @@ class Plan:
 
 
 class Drawing:
-    """The job. `styled` says whether to follow the model's `style`."""
+    """The job. It follows the model's `style` if `styled`, and agents' `color` if `coloured`."""
 
-    def __init__(self, plans: list[Plan], words: Words, styled: bool) -> None:
-        self.plans, self.words, self.styled = plans, words, styled
+    def __init__(self, plans: list[Plan], words: Words, styled: bool, coloured: bool) -> None:
+        self.plans, self.words, self.styled, self.coloured = plans, words, styled, coloured
 
     def __call__(self, t: Context, model: Live, order: Live) -> None:
         t.call(_clear, order)
@@ -177,7 +177,7 @@ class _Writer:
 
     def own_colour(self, agent: Member, number: int, source: Any) -> Any:
         usual = Const(-1.0 - number)
-        if source in NAMES:  # the layer has its own way of reading it
+        if source in NAMES or not self.job.coloured:  # a layer that names it reads it itself
             return usual
         first, second = (self.t.attribute(agent, name, NONE) for name in NAMES)
         return self.colour(first, lambda: self.colour(second, lambda: usual))
@@ -290,8 +290,10 @@ def _put_lines(order: Any, start: Any, held: Any) -> None:
 
 
 def _put_line(order: Any, start: Any, other: Any) -> None:
-    if other is not None and other in other.model.agents and (end := _place(other)) is not None:
-        _put_mark(order, *start, *end)
+    if other is not None and other in other.model.agents:
+        end = _place(other)
+        if end is not None:
+            _put_mark(order, start[0], start[1], end[0], end[1])
 
 
 def _place(agent: Any) -> tuple[float, float] | None:
@@ -301,7 +303,7 @@ def _place(agent: Any) -> tuple[float, float] | None:
         if agent.cell is None:
             return None
         at = agent.cell.coordinate
-    elif (at := getattr(agent, "pos", None)) is None:
+    else:
         return None
     return float(at[0]), float(at[1]) if len(at) > 1 else 0.0
 

@@ -33,18 +33,19 @@ def model_page(contents: Contents, home: str = "") -> str:
     """A page that runs a model. `home` is the address of a site's index."""
     scenario, model = contents.scenario, contents.scenario.model
     credit = " · ".join(filter(None, [model.paper, contents.rules and f"with {contents.rules}"]))
-    lesson = lesson_html(model.lesson())
+    lesson, title = lesson_html(model.lesson()), model.title or model.name
+    question = model.question or scenario.description
     body = Template(_read("model.html")).substitute(
         home=home and f'<a class="home" href="{escape(home)}">← All models</a>',
-        title=escape(model.title or model.name),
-        question=escape(model.question or scenario.description),
+        title=escape(title),
+        question=escape("" if question == title else question),
         credit=escape(credit),
         limits="".join(f"<li>{escape(line)}</li>" for line in (*contents.limits, *ALWAYS_LEFT)),
         lesson=lesson and f'<article id="lesson" aria-label="The lesson">{lesson}</article>',
         payload=_payload(contents),
         modules=json.dumps({"imports": _modules()}),
     )
-    return _document(model.title or model.name, body)
+    return _document(title, body)
 
 
 def index_page(pages: Mapping[str, str]) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...common.messages import InputError
 from ...engine.compiler.portable import building
-from ...engine.compiler.portable.changes import ADAPT
+from ...engine.compiler.portable.changes import ADAPT, CHECK
 from ...engine.compiler.portable.jobs import Words
 from ...engine.events import Event
 from ...scenarios.scenario import Scenario
@@ -15,6 +15,7 @@ from .drawing import Drawing
 from .looks import described, plans_for
 
 DRAW = "draw"
+_WAYS = "the model's style()", "their own color"
 
 
 class Compiled:
@@ -27,20 +28,37 @@ class Compiled:
         evented = {name for event in pending for name in self.parameters.spelled(event.set)}
         declared = self.parameters.declarations().values()
         names = [d.name for d in declared if d.live and (d.name not in varied or d.name in evented)]
-        try:
-            self._compile(model, names, has_style(model))
-        except InputError:
-            if not has_style(model):
-                raise
-            self._compile(scenario.build(), names, styled=False)
-            self.notices.append("Drawing agents by the model's style(), which does not compile.")
+        self._compile(scenario, model, names)
         self.changes = self.portable.changes
         self.events = [found for pair in enumerate(pending) if (found := self._event(*pair))]
 
-    def _compile(self, model: Any, names: list[str], styled: bool) -> None:
-        self.words, self.plans = Words(), plans_for(model)
-        drawing: dict[Any, Any] = {DRAW: Drawing(self.plans, self.words, styled)}
-        self.portable = building.portable(model, self.words, drawing, names)
+    def _compile(self, scenario: Scenario, model: Any, names: list[str]) -> None:
+        """A way of colouring that does not compile is done without."""
+        styled = has_style(model)
+        tries = [(styled, True), *[(False, True), (True, False)] * styled, (False, False)]
+        for number, ways in enumerate(tries, 1):
+            self.words, self.plans = Words(), plans_for(model)
+            drawing: dict[Any, Any] = {DRAW: Drawing(self.plans, self.words, *ways)}
+            try:
+                self.portable = building.portable(model, self.words, drawing, names)
+            except InputError:
+                if number == len(tries):
+                    raise
+                model = scenario.build()
+                continue
+            for way, wanted, kept in zip(_WAYS, tries[0], ways, strict=True):
+                if wanted and not kept:
+                    self.notices.append(f"Drawing agents by {way}, which does not compile.")
+            return
+
+    @property
+    def heeded(self) -> list[str]:
+        """The parameters that can be changed, and that something reads once the run is set up."""
+        return [
+            name
+            for name, change in self.changes.items()
+            if self.portable.cell_of("parameters", name) or set(change.jobs) - {CHECK}
+        ]
 
     def _event(self, number: int, event: Event) -> dict[str, Any] | None:
         """An event as the page does it. One that it cannot do whole is left out."""

@@ -1,14 +1,15 @@
 """Which changes of a running model need no Python, found by trying them natively."""
 
+import io
 from collections.abc import Hashable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass, field, is_dataclass
 from typing import Any
 
 import numpy as np
 
 from ....common.declarations import Declaration
-from ....common.messages import InputError, RunError, silence
+from ....common.messages import RunError, silence
 from ....common.parameters import Parameters
 from ...definition import Definition
 from .. import backend
@@ -33,6 +34,13 @@ class Change:
     afterwards: list[Hashable] = field(default_factory=list)
 
 
+@contextmanager
+def _in_private() -> Iterator[None]:
+    """For users' hooks, on values that no user has asked for: they neither speak nor fail."""
+    with silence(), redirect_stdout(io.StringIO()), suppress(Exception):
+        yield
+
+
 def samples(declared: Declaration, now: Any) -> list[Any]:
     """A few other values of a parameter."""
     if declared.kind in ("choice", "bool"):
@@ -49,7 +57,7 @@ def alone(parameters: Any, name: str, values: Iterable[Any]) -> list[Any] | None
     """The parameters with each valid value, or None if another parameter follows this one."""
     found = []
     for value in values:
-        with suppress(InputError):
+        with _in_private():
             found.append(parameters.changed({name: value}))
     others = [other for other in parameters.declarations() if other != name]
     moved = any(getattr(p, other) != getattr(parameters, other) for p in found for other in others)
@@ -126,9 +134,26 @@ class Trials:
             if hook in self.menu.numbers:
                 if all(self.passes(hook, parameters) for parameters in tried):
                     change.jobs.append(hook)
-                elif any(self._reads(hook, name, parameters) for parameters in tried):
+                elif any(self._reads(hook, name, parameters) for parameters in tried) or (
+                    hook == ADAPT and self._adapts_anyway(tried[0])
+                ):
                     return None
         return change
+
+    def _adapts_anyway(self, parameters: Any) -> bool:
+        """Whether Python's `adapt` alters a run that is under way, as by zeroing a count."""
+        if not self.start:
+            return True
+        alters = True
+        with _in_private():
+            self.model.pending = []
+            self.model.advance(3)
+            old = self.model.snapshot()
+            with self._given(parameters):
+                self.model.adapt(self.parameters)
+            alters = _differ(old, self.model.snapshot())
+        self._put_back()
+        return alters
 
     def _reads(self, hook: str, name: str, parameters: Any) -> bool:
         """Whether a hook looks at a parameter, when Python runs it."""
@@ -145,7 +170,7 @@ class Trials:
             for p in (parameters, self.parameters)
         )
         try:
-            with self._given(after), silence(), suppress(InputError):
+            with self._given(after), _in_private():
                 read.clear()
                 after.check() if hook == CHECK else self.model.adapt(before)
         finally:

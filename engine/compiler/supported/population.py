@@ -119,8 +119,9 @@ def running(model: Any) -> bool:
 def set_on_model(t: Context, model: Live, name: Const, value: Any, unchanged: Const) -> None:
     own, word = t.state.objects[0], name.value
     ours = word in own._plumbing and word not in (*own._caches, "_stopped")
-    if not t.frame.unchecked and (ours or word in own.parameter_class.model_fields):
-        if word == "parameters" or word in own.parameter_class.model_fields:
+    is_parameter = word in own.parameter_class.model_fields and word not in vars(own)
+    if not t.frame.unchecked and (ours or is_parameter):
+        if word == "parameters" or is_parameter:
             t.fail()
         raise Declined(f"sets the model's {word}")
     attributes.put_plainly(t, model, word, value, bool(unchanged.value))

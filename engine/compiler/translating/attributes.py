@@ -239,9 +239,24 @@ def _property(t: Context, owner: Any, name: str, member: Any) -> Any:
         recipe = (member.func if cached else member.fget,)
         return t.worked_out(owner, name, member.__get__, member, recipe)  # no step changes it
     if cached:
-        t.fail()  # Python works it out once, and then it is the object's own
+        return _cached(t, owner, name, member)
     work_out = partial(t.call, Const(member.fget), owner)
     return memos.kept(t, owner, member, work_out) if isinstance(owner, Member) else work_out()
+
+
+def _cached(t: Context, owner: Any, name: str, member: cached_property[Any]) -> Any:
+    """The first reading of a `cached_property`, after which the value is the object's own."""
+    if not t.facts.known("portable"):
+        t.fail()  # Python works it out
+    if not isinstance(owner, Member | Live):
+        raise Declined(f"uses the cached property {name}", "Make it a plain property.")
+    value, looking, t.looking = t.force(t.call(Const(member.func), owner)), t.looking, ""
+    try:
+        t.change()
+        _keep(t, owner, name, value)
+    finally:
+        t.looking = looking
+    return value
 
 
 def _of_constant(t: Context, owner: Const, name: str, after: Any, missing: Any) -> Any:
@@ -321,13 +336,17 @@ def put_plainly(t: Context, owner: Any, name: str, value: Any, unchanged: bool =
             t.call(type(member).__set__, t.constant(member, name), one, value)
         elif isinstance(one, Square) or (isinstance(one, Member) and name in PLUMBING):
             raise Declined(f"sets the {name} of {noun_for(one)}")
-        elif unchanged:
-            return
-        elif isinstance(one, Live):
-            t.write(entry_for(t, one, name), value)
-        else:
-            t.facts.establish("trait", one.population, name)
-            t.state.class_names[one.population].discard(name)
-            t.write_trait(t.state.trait(one.population, name), one, value)
+        elif not unchanged:
+            _keep(t, one, name, value)
 
     _alike(t, owner, name, None, Setting, write)
+
+
+def _keep(t: Context, owner: Member | Live, name: str, value: Any) -> None:
+    """`vars(owner)[name] = value`."""
+    if isinstance(owner, Live):
+        t.write(entry_for(t, owner, name), value)
+    else:
+        t.facts.establish("trait", owner.population, name)
+        t.state.class_names[owner.population].discard(name)
+        t.write_trait(t.state.trait(owner.population, name), owner, value)

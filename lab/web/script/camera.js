@@ -1,5 +1,8 @@
 // Maps the world's coordinates, with y upwards, to pixels.
 
+/** How high a space of one axis is drawn, as a share of its length. */
+export const LINE_WIDTH = 0.24;
+
 export class Camera {
   constructor() {
     /** @type {number[]?} Left, bottom, right and top of what is kept in view. */
@@ -54,7 +57,7 @@ export class Camera {
    * @returns {[number, number, number, number]}
    */
   rect([left, bottom, right, top]) {
-    const half = bottom === top ? 0.02 * (right - left) : 0;
+    const half = bottom === top ? (LINE_WIDTH * (right - left)) / 2 : 0;
     const height = top - bottom + 2 * half;
     return [this.x(left), this.y(top + half), (right - left) * this.scale, height * this.scale];
   }

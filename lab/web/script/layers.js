@@ -1,14 +1,16 @@
 // Paints a run's layers, from the numbers that its code writes out.
 
-import { Camera } from "./camera.js";
+import { Camera, LINE_WIDTH } from "./camera.js";
 import { Raster } from "./fields.js";
-import { FOLLOW, Marks, SIZE, spreadCellmates, VALUE, WIDTH, X, Y } from "./marks.js";
+import { FOLLOW, Marks, SIZE, spreadAcross, spreadCellmates, VALUE, WIDTH, X, Y } from "./marks.js";
 import { css, packed, Scale } from "./scales.js";
 
 /** @import { Layer, Theme } from "./types.js" */
 /** @import { Run } from "./run.js" */
 
 const MOST_LINES = 3000;
+/** Layers that are drawn from agents' true places. */
+const JOINED = ["circles", "lines"];
 const CAMERA_SECONDS = 0.22;
 
 export class Picture {
@@ -42,7 +44,9 @@ export class Picture {
     }
     const [left, bottom, right, top] = run.variant.area ?? [0, 0, Infinity, Infinity];
     const leap = 0.45 * Math.min(right - left, top - bottom || Infinity);
+    const spread = top === bottom && this.parts.every(({ layer }) => !JOINED.includes(layer.type));
     for (const { layer, numbers, marks } of this.agents) {
+      if (spread) spreadAcross(numbers, 0.85 * LINE_WIDTH * (right - left));
       marks.follow(numbers, run.step, leap, layer.toScale ? 1.2 : 30 / this.camera.scale);
     }
     if (run.variant.cells) spreadCellmates(this.agents.map(({ numbers }) => numbers));

@@ -47,6 +47,10 @@ class Page {
     const groups = data.plots.length ? data.plots : firsts;
     this.plots = groups.map((names) => new Plot(names, numeric, () => this.show()));
     byId("plots").append(...this.plots.map(({ element }) => element));
+    byId("plots").hidden = !this.plots.length;
+    byId("download").hidden = !session.run.program.metrics.length;
+    byId("reset").hidden = !this.controls.length;
+    byId("side").hidden = byId("download").hidden && byId("reset").hidden;
     this.listen();
   }
 
@@ -200,7 +204,10 @@ class Page {
     const said = words.filter(([, value]) => value !== "none").slice(0, 3);
     const ending = said.some(([, value]) => value === run.ending) ? "" : run.ending;
     const [unit, power] = [this.data.timeUnit, Number(byId("speed").value)];
-    const time = run.time(run.step).toLocaleString("en", { maximumFractionDigits: 1 });
+    const tick = run.variant.stepLength * (this.playing ? Math.max(run.pace / 10, 1) : 1);
+    const digits = Math.min(Math.max(Math.ceil(-Math.log10(tick) - 1e-9), 0), 6);
+    const format = { minimumFractionDigits: digits, maximumFractionDigits: digits };
+    const time = run.time(run.step).toLocaleString("en", format);
     const texts = {
       caption: [...said.map(([name, value]) => `${spaced(name)}: ${value}`), ending]
         .filter(Boolean)

@@ -48,6 +48,17 @@ export function spreadCellmates(layers) {
   }
 }
 
+/**
+ * Give each agent in a space of one axis a lane of its own.
+ * @param {Float64Array} numbers
+ * @param {number} width Of all lanes together.
+ */
+export function spreadAcross(numbers, width) {
+  for (let n = 0; n < numbers.length; n += WIDTH) {
+    numbers[n + Y] += width * (((numbers[n + ID] * 0.618034) % 1) - 0.5);
+  }
+}
+
 export class Marks {
   /**
    * @param {Layer} layer

@@ -151,6 +151,99 @@ def test_sliders_and_events_go_through_the_hooks_and_the_rest_is_named(shared, o
     assert "step 7 (stir)" in caplog.text
 
 
+COUNTER = """
+class Rates(Parameters):
+    rate: float = parameter(1.0, "", low=0, high=5, live=True)
+    head_start: float = parameter(2.0, "", low=0, high=5, live=True)
+
+    def check(self):
+        if self.rate == 5:
+            raise ValueError("too fast")
+
+class Counter(Model):
+    parameter_class, metrics = Rates, (Metric("total", ""),)
+    def setup(self): self.total, self.lead = 0.0, self.parameters.head_start
+    def step(self): self.total += self.parameters.rate
+    def observe(self): return (self.total + self.lead,)
+"""
+
+
+@pytest.mark.parametrize(
+    ("adapt", "sliders"),
+    [("", 2), ("print('again')", 2), ("print('again'); self.total = 0.0", 0)],
+)
+def test_slider_does_what_python_would_or_the_page_says_so(shared, own, capsys, adapt, sliders):
+    options = own(COUNTER + f"    def adapt(self, before): {adapt}" * bool(adapt))
+    user = shared("counter", **options)
+    assert "again" not in capsys.readouterr().out
+    assert user.after(3) == {"total": 5}
+    assert user.page.locator("#side input[type=range]").count() == sliders
+    assert ("another head_start. No step" in user.page.text_content("#limits")) == bool(sliders)
+
+
+def test_cached_properties_and_a_parameters_namesake_run_as_in_python(shared, own):
+    source = """
+    from functools import cached_property
+
+    class Rates(Parameters):
+        rate: float = parameter(1.0, "", low=0, high=5)
+
+    class Ant(Mover):
+        @cached_property
+        def whim(self): return self.random.random()
+        def step(self): self.position += self.whim * self.model.stride * self.model.rate
+
+    class Nest(Model):
+        parameter_class, agent_classes, metrics = Rates, (Ant,), (Metric("x", ""),)
+        @cached_property
+        def stride(self): return 1.0 + self.steps_done
+        @cached_property
+        def first_x(self): return self.world.ant.position[0, 0]
+        def setup(self):
+            self.rate = self.parameters.rate
+            self.add_agents(Ant, 3, position=(0, 0))
+        def step(self):
+            self.rate *= 0.9
+            self.agents.do("step")
+        def observe(self):
+            return (self.world.ant.position.sum() - (self.first_x if self.steps_done else 0),)
+    """
+    options = own(source)
+    model = packhunt.build("nest", engine="agents", **options)
+    for _ in range(5):
+        model.advance(1)
+        wanted = model.measure()
+    assert shared("nest", **options).after(5) == pytest.approx(wanted)
+
+
+@pytest.mark.parametrize(
+    ("base", "body", "notice"),
+    [
+        ("Walker", "friend = property(lambda self: self.model.members(Ant)[0])", ""),
+        ("packhunt.agents.Agent", "friend = None", ""),
+        ("Walker", "friend, color = None, property(lambda a: f'#{a.unique_id:06x}')", "own color"),
+    ],
+)
+def test_drawing_does_not_keep_a_model_from_being_shared(shared, own, caplog, base, body, notice):
+    source = f"""
+    class Ant({base}):
+        {body}
+
+    class Nest(Model):
+        agent_classes = (Ant,)
+        if issubclass(Ant, Walker):
+            layers = (Line(Ant, "friend", color="#505050"), Agents(Ant))
+        def make_space(self): return packhunt.Grid((6, 6))
+        def setup(self): self.add_agents(Ant, 30)
+        def step(self): pass
+    """
+    user = shared("nest", **own(source))
+    assert user("return packhunt.advance(2)") == 2
+    assert ("#505050" in user.colours()) == ("friend = property" in body)
+    assert notice in caplog.text and ("Drawing agents" in caplog.text) == bool(notice)
+    assert user.page.is_hidden("#side") and user.page.is_hidden("#plots")
+
+
 def test_laws_of_chance_and_erf_are_right(shared, own):
     laws = {
         "normal(1, 2)": stats.norm(1, 2), "exponential(3)": stats.expon(0, 3),
