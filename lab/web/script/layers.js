@@ -93,7 +93,8 @@ export class Picture {
     pen.fillStyle = css(packed(theme.bare));
     if (rect) pen.fillRect(...rect);
     const count = this.agents.reduce((sum, { numbers }) => sum + numbers.length / WIDTH, 1);
-    const usual = Math.min(6, Math.max(1.5, Math.min(width, height) / Math.sqrt(count) / 6));
+    const side = Math.min(width, height, rect ? Math.sqrt(rect[2] * rect[3]) : Infinity);
+    const usual = Math.min(6, Math.max(1.5, side / Math.sqrt(count) / 6));
     for (const { layer, numbers, scale, raster, marks, shown } of this.parts) {
       const classes = (layer.classes ?? []).map(({ colour }) => packed(colour));
       const colourOf = (/** @type {number} */ value, /** @type {number} */ own) => {
@@ -105,7 +106,8 @@ export class Picture {
       pen.lineWidth = 1.5;
       if (layer.type === "agents") {
         scale?.see(numbers, VALUE, WIDTH, theme, run.values);
-        const own = cells ? 0.4 * camera.scale : marks.isAnimal ? Math.max(1.7 * usual, 6) : usual;
+        const free = marks.showsAnimals(numbers) ? Math.max(1.7 * usual, 6) : usual;
+        const own = cells ? 0.4 * camera.scale : free;
         const radius = layer.toScale ? camera.scale / (marks.isAnimal ? 3 : 2) : own;
         marks.draw(pen, camera, numbers, radius, colourOf);
       } else if (layer.type === "cells" && rect && area) {

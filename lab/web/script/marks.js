@@ -75,6 +75,14 @@ export class Marks {
   }
 
   /**
+   * Too many animals are drawn as discs.
+   * @param {Float64Array} numbers
+   */
+  showsAnimals(numbers) {
+    return this.isAnimal && numbers.length <= MOST_ANIMALS * WIDTH;
+  }
+
+  /**
    * Note where each agent is, for its trail, its legs and the way that it faces.
    * @param {Float64Array} numbers
    * @param {number} step
@@ -112,7 +120,7 @@ export class Marks {
    */
   draw(pen, camera, numbers, radius, colourOf) {
     const { shape, bare, toScale } = this.layer;
-    const lifelike = this.isAnimal && numbers.length <= MOST_ANIMALS * WIDTH;
+    const lifelike = this.showsAnimals(numbers);
     let inked = -1;
     for (let n = 0; n < numbers.length; n += WIDTH) {
       const [x, y] = [camera.x(numbers[n + X]), camera.y(numbers[n + Y])];
