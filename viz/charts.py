@@ -192,11 +192,16 @@ class Diagram:
     draw: Callable[[Canvas, pygame.Rect], None]
 
 
-def ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
-    """Round values between two ends, about `most` at the most, each with its label."""
+def tick_step(low: float, high: float, most: float) -> float:
+    """A round step that cuts a range into about `most` parts at the most."""
     rough = (high - low) / max(most, 2)
     power = 10.0 ** math.floor(math.log10(rough))
-    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough * 0.999)
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough * 0.999)
+
+
+def ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
+    """Round values between two ends, about `most` at the most, each with its label."""
+    step = tick_step(low, high, most)
     counts = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
     return [(count * step, f"{count * step:,.7g}") for count in counts]
 

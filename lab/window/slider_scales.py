@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...common.declarations import OFF, Declaration
-from ...viz.charts import ticks
+from ...viz.charts import tick_step
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,7 @@ class Scale:
         low, high = (math.ceil(low), math.floor(high)) if whole else (low, high)
         if low > 0 and high / low > 200:
             return cls(low, high, 0, whole)
-        (first, _), (second, _), *_ = ticks(low, high, 200)
-        notch = max(float(f"{second - first:.1g}"), whole)
+        notch = max(float(f"{tick_step(low, high, 200):.1g}"), whole)
         return cls(low + notch * (low == declared.above), high, notch, whole)
 
     def share(self, value: Any) -> float:
