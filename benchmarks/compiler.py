@@ -81,7 +81,7 @@ def running(name: str, engine: str, steps: int) -> Callable[[], None]:
     start = model.snapshot()
 
     def run() -> None:
-        if name == "hunt":  # which would end
+        if name in ("hunt", "pursuit"):  # which would end
             model.restore(start)
         assert model.advance(steps) == steps
 
