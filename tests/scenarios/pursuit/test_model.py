@@ -232,16 +232,6 @@ def test_shares_of_the_herd_must_fit():
 
 
 @pytest.mark.slow
-def test_a_default_hunt_lasts_30_to_60_seconds_on_the_screen():
-    seconds = []
-    for seed in range(200):
-        rows = packhunt.run("pursuit", seed=seed, every=10, progress=False).metrics
-        capture = (rows["stage"] == "capture").mean()
-        seconds.append(rows["time"].iloc[-1] * (1 + 0.25 * capture))
-    assert min(seconds) >= 30 and max(seconds) <= 60
-
-
-@pytest.mark.slow
 def test_any_parameters_within_the_sliders_give_a_hunt_that_ends():
     rng, declared = np.random.default_rng(0), packhunt.Pursuit.parameter_class.declarations()
     for seed in range(40):

@@ -34,6 +34,20 @@ def test_camera_keeps_the_quarry_in_view_without_a_jerk_and_captions_last(seed):
     assert len(scene.marks()) >= 4 and scene.status()
 
 
+def seconds_on_screen(seed):
+    view, seconds = View(packhunt.build("pursuit", seed=seed)), 0.0
+    while taken := view.advance(5):
+        seconds += taken / view.scene.pace(view.model.steps_done)
+        view.update(0.1)
+    return seconds
+
+
+@pytest.mark.slow
+def test_a_default_hunt_lasts_30_to_60_seconds_on_the_screen():
+    seconds = [seconds_on_screen(seed) for seed in range(200)]
+    assert min(seconds) >= 30 and max(seconds) <= 60
+
+
 @pytest.mark.parametrize("scale", [3, 30])
 def test_snow_is_drawn_where_it_lies(scale):
     snow = packhunt.build("pursuit", seed=1).world.snow

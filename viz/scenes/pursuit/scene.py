@@ -28,6 +28,9 @@ from .framing import Framing
 
 BRUSH = 10.0
 
+SLOW_SECONDS = 15.0
+"""After so many seconds of capture, the picture is back in real time."""
+
 
 class PursuitScene(Scene):
     """Everything but the camera is read from the model, so any step looks the same again."""
@@ -53,8 +56,12 @@ class PursuitScene(Scene):
         """The model's time at the last update."""
 
     def pace(self, step: int) -> float:
-        """Real time, and a little slower for the capture."""
-        return (0.8 if self.stage == CAPTURE else 1.0) / self.model.parameters.dt
+        """Real time, but a capture opens at half speed. A long standoff is not drawn out."""
+        share = 1.0
+        if self.stage == CAPTURE:
+            lasted = np.diff(self.history.times)[self.history["stage"][1:] == CAPTURE].sum()
+            share = 0.5 + 0.5 * min(float(lasted) / SLOW_SECONDS, 1.0)
+        return share / self.model.parameters.dt
 
     def _shown(self) -> tuple[beasts.Shown, beasts.Shown]:
         """The herd and the pack."""
