@@ -194,7 +194,9 @@ class Grazer(Runner):
             self.wish, self.gaze = np.zeros(2), np.zeros(2)
 
     def tire(self, exertion: float) -> None:
-        """It gets its breath back only slowly."""
+        """It gets its breath back only slowly, and not once it has fallen."""
+        if self.doing == FALLEN:
+            return
         p = self.parameters
         change = (0.1 - 1.1 * exertion) * p.dt / (p.prey_stamina * self.endurance)
         self.energy = min(max(self.energy + change, 0.0), 1.0)

@@ -226,6 +226,16 @@ def test_animals_can_be_added_and_removed_but_for_the_last_of_a_kind():
     assert model.herd[-1].bulk == pytest.approx(1)
 
 
+def test_a_fallen_animal_gets_no_breath_back():
+    model = build()
+    prey = model.herd[0]
+    while prey.doing != doings.FALLEN:
+        prey.be_bitten()
+    energy = prey.energy
+    assert model.advance(60) == 60
+    assert prey.energy == energy < 1
+
+
 def test_shares_of_the_herd_must_fit():
     with pytest.raises(packhunt.InputError, match="must not exceed 1"):
         build(calves=0.7, elders=0.4)
