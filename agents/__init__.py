@@ -1,20 +1,21 @@
-"""The agents: one file for each kind, with its laws and its Mesa class."""
+"""The agents: a folder for each model, with a file for each kind of animal and its laws."""
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
+from . import short_names as _short_names
 from .base import Agent, Column, Mover, Resident, Walker
 
 if TYPE_CHECKING:
-    from .grazer import Grazer
-    from .herd import Herd
-    from .hunter import Hunter
-    from .learner import Learner
-    from .prey import Prey
-    from .pride import Pride
-    from .ranger import Ranger
-    from .site import Site
-    from .wolf import Wolf
+    from .herds.herd import Herd
+    from .herds.pride import Pride
+    from .hunt.prey import Prey
+    from .hunt.wolf import Wolf
+    from .lattice.site import Site
+    from .learners.learner import Learner
+    from .pursuit.grazer import Grazer
+    from .pursuit.hunter import Hunter
+    from .territory.ranger import Ranger
 
 __all__ = [
     "Agent",
@@ -36,6 +37,8 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     """Each agent's file is read when it is first needed, so an edit to one breaks no other."""
-    if name not in __all__:
-        raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
-    return getattr(_import_module(f".{name.lower()}", __name__), name)
+    if name in __all__:
+        return getattr(_import_module(_short_names.full_name(name.lower())), name)
+    if name in _short_names.MODULES:
+        return _import_module(_short_names.full_name(name))
+    raise AttributeError(f"module '{__name__}' has no attribute '{name}'")

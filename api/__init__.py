@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from packhunt.scenarios.learners.model import Learners
     from packhunt.scenarios.pursuit.model import Pursuit
     from packhunt.scenarios.territory.model import Territory
-    from packhunt.viz.recording import record
+    from packhunt.viz.film.recording import record
     from packhunt.worlds.grid import Grid
 
 __all__ = [
@@ -106,7 +106,7 @@ _HOMES = {
     "scenarios.learners.model": ("Learners",),
     "scenarios.pursuit.model": ("Pursuit",),
     "scenarios.territory.model": ("Territory",),
-    "viz.recording": ("record",),
+    "viz.film.recording": ("record",),
     "worlds.grid": ("Grid",),
 }
 

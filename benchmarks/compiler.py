@@ -18,7 +18,7 @@ from own_models import EXAMPLES, LARGE, in_plain_mesa, scenario_of, tidy
 
 import packhunt
 from packhunt.scenarios.catalog import MODELS
-from packhunt.viz.view import View
+from packhunt.viz.drawing.view import View
 
 RULES = {
     "hunt": (2000, 300), "lattice": (100, 1), "learners": (200, 2), "territory": (400, 20),

@@ -110,9 +110,9 @@ def memory() -> Iterator[Figure]:
 def watching() -> Iterator[Figure]:
     import pygame
 
-    from packhunt.viz.canvas import Canvas
-    from packhunt.viz.style import DARK
-    from packhunt.viz.view import View
+    from packhunt.viz.drawing.canvas import Canvas
+    from packhunt.viz.drawing.style import DARK
+    from packhunt.viz.drawing.view import View
 
     view, canvas = View(stationary(1000)), Canvas(pygame.Surface((1280, 800)), DARK)
     view.advance(300)

@@ -13,9 +13,9 @@ os.environ.setdefault("SDL_VIDEODRIVER", "dummy")
 import numpy as np
 
 import packhunt
-from packhunt.viz.canvas import Canvas
-from packhunt.viz.style import DARK
-from packhunt.viz.view import View
+from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.style import DARK
+from packhunt.viz.drawing.view import View
 
 # isort: split
 import pygame

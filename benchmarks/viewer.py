@@ -24,9 +24,9 @@ import packhunt
 from packhunt.common.messages import silence
 from packhunt.lab.window.app import App
 from packhunt.scenarios.catalog import MODELS
-from packhunt.viz.recording import still
-from packhunt.viz.style import DARK
-from packhunt.viz.view import View
+from packhunt.viz.drawing.style import DARK
+from packhunt.viz.drawing.view import View
+from packhunt.viz.film.recording import still
 
 SIZE = (1280, 800)
 

@@ -61,7 +61,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except Exception as error:
-        from ..engine.user_errors import users_frames
+        from ..engine.rules.user_errors import users_frames
 
         if lines := "".join(traceback.format_list(users_frames(error)[-5:])):
             return _fail(f"an error in your code:\n{lines}{type(error).__name__}: {error}", 1)

@@ -60,7 +60,7 @@ def record(
         fps: Frames a second.
         resolution: Width and height, as in 1280x800.
     """
-    from ..viz import recording
+    from ..viz.film import recording
 
     model = model_from(scenario, settings, options)
     looks = {"seconds": seconds, "fps": fps, "resolution": resolution, "theme": theme}

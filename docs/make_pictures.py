@@ -7,11 +7,11 @@ import pygame
 from PIL import Image
 
 import packhunt
-from packhunt.viz.canvas import Canvas
-from packhunt.viz.shrinking import shrink_gif
-from packhunt.viz.style import DARK
-from packhunt.viz.video import open_video
-from packhunt.viz.view import View
+from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.style import DARK
+from packhunt.viz.drawing.view import View
+from packhunt.viz.film.shrinking import shrink_gif
+from packhunt.viz.film.video import open_video
 
 IMAGES = Path(__file__).with_name("images")
 EXAMPLES = Path(__file__).parents[1] / "examples"

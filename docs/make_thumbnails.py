@@ -4,10 +4,10 @@ import pygame
 
 import packhunt
 from packhunt.scenarios.catalog import thumbnail
-from packhunt.viz.canvas import Canvas
-from packhunt.viz.style import DARK
-from packhunt.viz.video import picture
-from packhunt.viz.view import View
+from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.style import DARK
+from packhunt.viz.drawing.view import View
+from packhunt.viz.film.video import picture
 
 SIDE = 440
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from .user_errors import is_ours
+from .rules.user_errors import is_ours
 
 T = TypeVar("T")
 

@@ -14,8 +14,8 @@ from ..common.metrics import Metric
 from ..common.parameters import RESERVED, Parameters
 from ..worlds.plane import OPEN_PLAIN, Space
 from ..worlds.state import World
-from .changed_rules import watch_agents
 from .layers import Layer
+from .rules.changed_rules import watch_agents
 from .tracking import tracked_columns
 
 
@@ -54,7 +54,7 @@ class Definition:
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
         cls.as_written = dict(vars(cls))
-        if not cls.name and cls.__module__.rpartition(".")[0] != __package__:
+        if not cls.name and not cls.__module__.startswith(f"{__package__}."):
             cls.name = re.sub(r"(?<=[a-z])(?=[A-Z])", "-", cls.__name__).lower()
         for name in ("agent_classes", "metrics"):
             if not isinstance(getattr(cls, name), tuple | list):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..common.messages import InputError, say
 from ..worlds.agent_sets import pass_taker
-from .user_errors import blamed_on_own_rules, is_ours
+from .rules.user_errors import blamed_on_own_rules, is_ours
 
 SWITCH_NOTICE = "Using the agents engine, because {}"
 MANY_REPLAYS = 20

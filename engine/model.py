@@ -14,19 +14,20 @@ from ..common.messages import InputError, located, say
 from ..common.metrics import times
 from ..common.parameters import AUTO
 from ..worlds.state import World
-from . import births, copying
-from .casting import cast_roles
 from .chance import ending_of
-from .changed_rules import changed_rule, is_built_in, model_rules
 from .data_collector import MetricCollector, number_as_mesa
 from .definition import Definition
 from .engines import Engines
 from .events import Event, changed_live, checked_arguments, checked_events
 from .options import checked_engine, checked_seed, fresh_seed, merged, whole_number
-from .roster import Roster
-from .snapshots import Snapshot, restore_state, save_attributes
+from .populations import births
+from .populations.roles import cast_roles
+from .populations.roster import Roster
+from .rules.changed_rules import changed_rule, is_built_in, model_rules
+from .rules.user_errors import is_users_file, slips
+from .snapshots import copying
+from .snapshots.snapshot import Snapshot, restore_state, save_attributes
 from .stepping import observed, stretches
-from .user_errors import is_users_file, slips
 
 A = TypeVar("A", bound=Agent)
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 def drawn(plot: "Callable[[], Figure]", name: str) -> bytes | None:
     """The bytes of the file `name`, or None and a notice."""
-    from ..viz.plot_fonts import write_figure
+    from ..viz.figures.fonts import write_figure
 
     file = io.BytesIO()
     try:

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from ..common.messages import InputError, RunError, if_slow
 from ..engine.model import Model
 from ..scenarios.files.finding import Source, model_and_steps
-from ..viz.style import Theme, theme_named
+from ..viz.drawing.style import Theme, theme_named
 from .cell.frames import Frames
 from .cell.kernel import notebook_shell, running_cell
 from .cell.screen import CellScreen
 from .watching import first_runs, new_app
-from .window.display import stop_unseen_display
-from .window.hearing import address, listening
-from .window.notices import Notices
+from .window.notice_routing import address, listening
+from .window.panels.notices import Notices
+from .window.screens.display import stop_unseen_display
 
 if TYPE_CHECKING:
     from .window.app import App

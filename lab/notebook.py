@@ -11,12 +11,12 @@ import pygame
 
 from ..engine.model import Model
 from ..scenarios.files.finding import Source
-from ..viz.canvas import Canvas
-from ..viz.legend import draw_legend, legend_height
-from ..viz.recording import record
-from ..viz.style import LIGHT
-from ..viz.video import picture
-from ..viz.view import View
+from ..viz.drawing.canvas import Canvas
+from ..viz.drawing.legend import draw_legend, legend_height
+from ..viz.drawing.style import LIGHT
+from ..viz.drawing.view import View
+from ..viz.film.recording import record
+from ..viz.film.video import picture
 
 
 def portrait(model: Model, size: tuple[int, int] = (620, 560)) -> bytes:

@@ -8,16 +8,16 @@ import pygame
 from ..common.disk import free_name
 from ..common.messages import RunError, say
 from ..engine.model import Model
-from ..engine.user_errors import slips
+from ..engine.rules.user_errors import slips
 from ..scenarios.files.finding import Source, model_and_steps, note_late_events
-from ..viz.recording import record
-from ..viz.side_by_side import rival_of, run_name
-from ..viz.style import Theme, theme_named
+from ..viz.drawing.side_by_side import rival_of, run_name
+from ..viz.drawing.style import Theme, theme_named
+from ..viz.film.recording import record
 from .cell.kernel import notebook_shell
-from .window.display import display_available
-from .window.hearing import listening
-from .window.notices import Notices
-from .window.screen import Screen
+from .window.notice_routing import listening
+from .window.panels.notices import Notices
+from .window.screens.display import display_available
+from .window.screens.screen import Screen
 
 if TYPE_CHECKING:
     from .window.app import App

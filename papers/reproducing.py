@@ -21,7 +21,7 @@ from ..experiments.ownership import OwnFiles, record_file, unlisted
 from ..experiments.tables.reading import write_csv
 from ..experiments.workers.jobs import rename_jobs
 from ..scenarios.catalog import MODELS, PAPERS
-from ..viz.plots import save_figure
+from ..viz.figures.plots import save_figure
 from .evidence import Claim, Exhibit, Finding
 from .measuring import Lab
 from .page import page

@@ -6,9 +6,9 @@ from typing import Any
 
 from ..agents.base import Agent
 from ..common.parameters import Parameters
-from ..engine.changed_rules import rules_note
 from ..engine.events import Event, checked_events
 from ..engine.model import Model
+from ..engine.rules.changed_rules import rules_note
 from .files.loading import Loaded
 
 

@@ -75,7 +75,7 @@ def assert_same_state():
 @pytest.fixture
 def written_text(monkeypatch):
     """Every line that a canvas is asked to write, with whether it had to be cut short."""
-    from packhunt.viz.canvas import Canvas, font
+    from packhunt.viz.drawing.canvas import Canvas, font
 
     lines, write = {}, Canvas.text
 

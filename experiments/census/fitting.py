@@ -61,8 +61,8 @@ def fit(
         say(f"Not fitted: {len(more):,} more species.")
     fits = [_fitted(sample) for sample in usable]
     if plot is not None:
-        from ...viz.census_plot import census_figure
-        from ...viz.plots import save_figure
+        from ...viz.figures.census import census_figure
+        from ...viz.figures.plots import save_figure
 
         save_figure(census_figure(fits, [s.counts for s in usable]), claim_file(plot, force))
     return fits

@@ -12,7 +12,7 @@ import numpy as np
 from ...common.disk import whole_file
 from ...common.messages import InputError, RunError
 from ...engine.events import Event
-from ...engine.snapshots import Snapshot
+from ...engine.snapshots.snapshot import Snapshot
 from ..folders import checked_format
 from ..tables.streams import Mark
 

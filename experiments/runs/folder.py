@@ -18,7 +18,7 @@ from ...common.disk import partial_name
 from ...common.messages import InputError, RunError, say
 from ...common.write_errors import is_held, patiently, writing_to
 from ...engine.model import Model
-from ...engine.snapshots import Snapshot
+from ...engine.snapshots.snapshot import Snapshot
 from ...scenarios.files.writing import scenario_text
 from ...scenarios.scenario import Scenario
 from ..folders import OUTGOING, held_files

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...common.messages import say, silence
 from ...engine.model import Model
-from ...engine.snapshots import Snapshot
+from ...engine.snapshots.snapshot import Snapshot
 from ...scenarios.scenario import Scenario
 
 SPANS = 4096
@@ -44,8 +44,8 @@ def _extremes(frame: pd.DataFrame, width: int) -> pd.DataFrame:
 
 def final_png(model: Model, end: Snapshot | None, metrics: pd.DataFrame) -> bytes | None:
     """The model as it is, or as it was at `end`. None if it cannot be drawn."""
-    from ...viz.recording import final_picture
-    from ...viz.video import picture
+    from ...viz.film.recording import final_picture
+    from ...viz.film.video import picture
 
     file = io.BytesIO()
     try:

@@ -8,10 +8,10 @@ from contextlib import suppress
 from typing import Any
 
 from ...common.parameters import AUTO
-from ...engine.changed_rules import built_in_rules
 from ...engine.events import Event, checked_arguments
 from ...engine.model import Model
-from ...engine.user_errors import is_ours
+from ...engine.rules.changed_rules import built_in_rules
+from ...engine.rules.user_errors import is_ours
 from ...scenarios.scenario import Scenario
 from ..folders import json_text
 from ..identity import Identity, head

@@ -14,7 +14,7 @@ from ...common.messages import InputError, RunError, say, unknown
 from ...common.metrics import Metric
 from ...common.write_errors import patiently, writing_to
 from ...engine.model import Model
-from ...engine.snapshots import Snapshot
+from ...engine.snapshots.snapshot import Snapshot
 from ...scenarios.files.writing import scenario_text
 from ...scenarios.scenario import Scenario
 from ..figures import drawn
@@ -111,7 +111,7 @@ class Result:
 
     def plot(self, *metrics: str) -> "Figure":
         """A matplotlib figure of the named metrics over time, or of all."""
-        from ...viz.plots import plot_metrics
+        from ...viz.figures.plots import plot_metrics
 
         declared, info = {metric.name: metric for metric in self._declared()}, self.info
         for name in metrics:

@@ -16,8 +16,8 @@ from ...common.messages import InputError, RunError, silence
 from ...common.metrics import Rows
 from ...engine.chance import ending_of
 from ...engine.model import Model
+from ...engine.rules.user_errors import users_frames
 from ...engine.stepping import present, stretches
-from ...engine.user_errors import users_frames
 from ...scenarios.scenario import Scenario
 from .own_rules import unpacked
 

@@ -16,11 +16,12 @@ import cloudpickle
 import numpy as np
 
 from ...agents.base.columns import Column, column_behind
+from ...agents.short_names import short_name
 from ...common.kernels import LAWS, global_names
 from ...common.messages import InputError
-from ...engine.changed_rules import built_in_rules
 from ...engine.compiler.reading.source import remember, texts_of
-from ...engine.user_errors import is_users_file
+from ...engine.rules.changed_rules import built_in_rules
+from ...engine.rules.user_errors import is_users_file
 from ...scenarios.scenario import Scenario
 from ..folders import versions
 
@@ -71,7 +72,8 @@ def undoing(patch: Patch) -> Patch:
 
 def patch_name(patch: Patch) -> str:
     """What a patch replaces, as in `Wolf.move`."""
-    return f"{getattr(patch[0], '__name__', patch[0])}.{patch[1]}"
+    owner, name, _ = patch
+    return f"{short_name(owner) if isinstance(owner, str) else owner.__name__}.{name}"
 
 
 def packed(scenario: Scenario) -> bytes:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...common.messages import InputError
-from ...engine.changed_rules import built_in_rules
+from ...engine.rules.changed_rules import built_in_rules
 from ...scenarios.files.writing import scenario_text
 from ..folders import read_record
 from ..identity import head

@@ -81,7 +81,7 @@ class Sweep:
 
         It has curves with their intervals for one varied parameter, and maps for two or more.
         """
-        from ...viz.sweep_plots import plot_sweep
+        from ...viz.figures.sweeps import plot_sweep
 
         layout, info = self._layout, self.info
         measures = layout.chosen(metrics or info.get("plotted", ()))

@@ -10,11 +10,11 @@ from ...common.disk import PathLike
 from ...common.interrupts import Interrupted, held_interrupts
 from ...common.messages import InputError, say
 from ...common.progress import progress_bar
-from ...engine.casting import cast_roles, playing
-from ...engine.changed_rules import changed_rule
 from ...engine.engines import SWITCH_NOTICE, refusal
 from ...engine.options import whole_number
-from ...engine.user_errors import is_ours
+from ...engine.populations.roles import cast_roles, playing
+from ...engine.rules.changed_rules import changed_rule
+from ...engine.rules.user_errors import is_ours
 from ...scenarios.files.finding import Source
 from ...scenarios.scenario import Scenario
 from ..workers.pools import ATTEMPTS, LOST, MAX_WORKERS, Pool, Processes

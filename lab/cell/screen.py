@@ -9,8 +9,8 @@ import numpy as np
 import pygame
 from pygame.event import Event
 
-from ..window.display import start_unseen_display
-from ..window.screen import SMALLEST, Screen
+from ..window.screens.display import start_unseen_display
+from ..window.screens.screen import SMALLEST, Screen
 from .keyboard import key_events
 
 MOST_PIXELS = 2_000_000

@@ -20,10 +20,10 @@ from ...engine.compiler.refusals import Misfit
 from ...engine.model import Model
 from ...experiments.sweeps.values import read_vary
 from ...scenarios.scenario import Scenario
+from ...viz.drawing.generic.scene import GenericScene
+from ...viz.drawing.generic.stage import stage_for
+from ...viz.drawing.view import View, rules_name
 from ...viz.scenes.catalog import scene_class
-from ...viz.scenes.generic.scene import GenericScene
-from ...viz.scenes.generic.stage import stage_for
-from ...viz.view import View, rules_name
 from .looks import palette, sprites
 from .programs import Compiled
 

@@ -31,7 +31,7 @@ from ...engine.compiler.translating import attributes, sequences
 from ...engine.compiler.translating.context import Context
 from ...engine.compiler.types.values import Const, Live, Member
 from ...engine.layers import Agents, Circle, Field, Layer, Line, Spots
-from ...viz.own_colours import NAMES, colour_from
+from ...viz.drawing.own_colours import NAMES, colour_from
 
 NONE = Const(None)
 MOST_MARKS = 100_000

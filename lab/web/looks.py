@@ -15,11 +15,11 @@ from PIL import Image
 from ...agents.base import Resident
 from ...engine.compiler.portable.jobs import FIRST_WORD
 from ...engine.layers import ANIMALS, POSES, Agents, Circle, Field, Line, layers_of, words_for
-from ...viz.animals import STRIDES, Figure, portrait
-from ...viz.own_colours import colour_from
-from ...viz.scenes.generic.colours import GREY, Scale
-from ...viz.scenes.generic.stage import ground
-from ...viz.style import PALETTE, THEMES, mix
+from ...viz.animals.sprites import STRIDES, Figure, portrait
+from ...viz.drawing.generic.colours import GREY, Scale
+from ...viz.drawing.generic.stage import ground
+from ...viz.drawing.own_colours import colour_from
+from ...viz.drawing.style import PALETTE, THEMES, mix
 from .drawing import Plan
 
 SPRITE = 112

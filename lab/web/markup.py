@@ -13,7 +13,7 @@ from typing import Any
 from markdown_it import MarkdownIt
 
 from ...scenarios.catalog import built_in, thumbnail
-from ...viz.style import THEMES
+from ...viz.drawing.style import THEMES
 from .contents import Contents
 
 _HERE = Path(__file__).parent

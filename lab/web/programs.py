@@ -10,7 +10,7 @@ from ...engine.compiler.portable.changes import ADAPT, CHECK
 from ...engine.compiler.portable.jobs import Words
 from ...engine.events import Event
 from ...scenarios.scenario import Scenario
-from ...viz.scenes.generic.painters import has_style
+from ...viz.drawing.generic.painters import has_style
 from .drawing import Drawing
 from .looks import described, plans_for
 

@@ -7,27 +7,27 @@ from functools import partial
 import pygame
 
 from ...common.messages import InputError
-from ...engine.changed_rules import is_built_in
 from ...engine.model import Model
 from ...engine.options import fresh_seed
-from ...viz.chosen_plots import Quantity
-from ...viz.own_tools import all_tools
-from ...viz.scene import Tool
-from ...viz.side_by_side import RULES
-from .controls import Controls
+from ...engine.rules.changed_rules import is_built_in
+from ...viz.charts.chosen_plots import Quantity
+from ...viz.drawing.own_tools import all_tools
+from ...viz.drawing.scene import Tool
+from ...viz.drawing.side_by_side import RULES
 from .keys import Action
-from .lesson import Lesson
-from .model_thread import Command, Session
 from .opening_runs import WATCH, opened, write_starter
-from .overlays import Item, Menu
-from .player import Player
+from .panels.controls import Controls
+from .panels.lesson import Lesson
+from .panels.overlays import Item, Menu
+from .panels.rules_panel import RulesPanel
+from .panels.try_many import TryMany
+from .playback.model_thread import Command, Session
+from .playback.player import Player
+from .playback.shown import Shown
 from .pointer import Pointer, fit, pan, zoom
-from .rules_panel import RulesPanel
 from .saving import Keeper
-from .shown import Shown
-from .slider_scales import contrasting
-from .try_many import TryMany
-from .widgets import Widgets
+from .widgets.controls import Widgets
+from .widgets.slider_scales import contrasting
 
 INSPECT = "Click an agent to inspect and follow it. Drag to pan, and scroll to zoom"
 SAVES = {

@@ -9,23 +9,23 @@ from functools import partial
 import pygame
 
 from ...common.messages import InputError
-from ...viz.canvas import Canvas
-from ...viz.readings import draw_readings
-from ...viz.style import DARK, LIGHT, RED, Theme
+from ...viz.charts.readings import draw_readings
+from ...viz.drawing.canvas import Canvas
+from ...viz.drawing.style import DARK, LIGHT, RED, Theme
 from .actions import INSPECT, Bench
-from .desktop import DesktopScreen
-from .gallery import Gallery
-from .hearing import listening
 from .keys import Action, Repeater, find, key_name
 from .layout import WINDOW_BUTTONS, Button, Layout
-from .model_thread import Session
-from .notices import Notices
+from .notice_routing import listening
 from .opening_runs import WATCH
-from .overlays import Help, Menu
+from .panels.gallery import Gallery
+from .panels.notices import Notices
+from .panels.overlays import Help, Menu
+from .playback.model_thread import Session
+from .playback.shown import Look, Shown
 from .saving import Keeper
-from .screen import Screen
-from .shown import Look, Shown
-from .widgets import Widgets
+from .screens.desktop import DesktopScreen
+from .screens.screen import Screen
+from .widgets.controls import Widgets
 
 ENLARGEMENTS = (1.0, 1.2, 1.45)
 SLOW = 0.08

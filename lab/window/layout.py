@@ -7,13 +7,13 @@ from functools import partial
 
 import pygame
 
-from ...viz.style import ORANGE, RED, mix
+from ...viz.drawing.style import ORANGE, RED, mix
 from .actions import INSPECT, Bench
 from .keys import Action, find
-from .player import Player
-from .rules_panel import draw_badge
-from .shown import Shown
-from .widgets import Widgets
+from .panels.rules_panel import draw_badge
+from .playback.player import Player
+from .playback.shown import Shown
+from .widgets.controls import Widgets
 
 PANEL_WIDTHS = {"controls": 304, "lesson": 430, "rules": 520, "many": 440}
 

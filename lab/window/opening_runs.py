@@ -9,7 +9,7 @@ from ...common.messages import InputError, say, shown
 from ...engine.model import Model
 from ...scenarios.files.describing import new
 from ...scenarios.files.finding import build
-from ...viz.side_by_side import rival_of
+from ...viz.drawing.side_by_side import rival_of
 
 WATCH = "packhunt watch "
 _OPTIONS = ("seed", "steps", "engine", "load", "versus", "theme")

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import pygame
 
-from ...viz.camera import Camera
-from ...viz.canvas import Canvas
-from ...viz.own_tools import all_tools
-from ...viz.scene import Tool
-from ...viz.view import View
-from .model_thread import Session
-from .player import Player
-from .shown import Shown
+from ...viz.drawing.camera import Camera
+from ...viz.drawing.canvas import Canvas
+from ...viz.drawing.own_tools import all_tools
+from ...viz.drawing.scene import Tool
+from ...viz.drawing.view import View
+from .playback.model_thread import Session
+from .playback.player import Player
+from .playback.shown import Shown
 
 ZOOMS = (0.25, 64.0)
 Pixel = tuple[int, int]

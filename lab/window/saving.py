@@ -21,11 +21,11 @@ from ...experiments.tables.spreadsheets import write_csv
 from ...scenarios.files.loading import Loaded
 from ...scenarios.files.writing import scenario_text
 from ...scenarios.scenario import Scenario
-from ...viz.side_by_side import file_name, run_name
-from ...viz.video import check_format, open_video, write_png
-from ...viz.view import View
-from .notices import Notices
-from .player import Player
+from ...viz.drawing.side_by_side import file_name, run_name
+from ...viz.drawing.view import View
+from ...viz.film.video import check_format, open_video, write_png
+from .panels.notices import Notices
+from .playback.player import Player
 from .threads import start_thread
 
 MOST_ROWS = 1_000_000

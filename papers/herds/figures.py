@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...scenarios.herds.theory.equilibrium import REGIMES, critical_capacities
-from ...viz.plots import COLOURS, panels
+from ...viz.figures.plots import COLOURS, panels
 from ...worlds.herds.parameters import HerdsParameters
 from ...worlds.herds.species import SPECIES, Species
 from ..evidence import Exhibit

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...agents.herd import Herd
-from ...agents.pride import Pride
+from ...agents.herds.herd import Herd
+from ...agents.herds.pride import Pride
 from ...worlds.herds.search import shortest
 
 

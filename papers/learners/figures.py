@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.lines import Line2D
 
 from ...scenarios.learners.theory.equilibria import equilibria, gammas
-from ...viz.plots import COLOURS, panels
+from ...viz.figures.plots import COLOURS, panels
 from ..evidence import Exhibit
 from .claims import PANELS, panel
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...viz.plots import COLOURS, panels
+from ...viz.figures.plots import COLOURS, panels
 from ..evidence import Exhibit
 from ..shares import plot_shares
 

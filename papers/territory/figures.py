@@ -8,9 +8,9 @@ from matplotlib.patheffects import withStroke
 
 from ...scenarios.territory.layers import letter
 from ...scenarios.territory.theory.steady_state import SteadyState
-from ...viz.plots import COLOURS, panels
+from ...viz.drawing.style import LIGHT
+from ...viz.figures.plots import COLOURS, panels
 from ...viz.scenes.territory.maps import mosaic
-from ...viz.style import LIGHT
 from ...worlds.territory.parameters import TerritoryParameters
 from ...worlds.territory.state import cell_centres
 from ..evidence import Exhibit

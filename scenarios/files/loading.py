@@ -11,11 +11,11 @@ from types import ModuleType
 from ...agents.base import Agent
 from ...common.disk import PathLike, read_bytes
 from ...common.messages import InputError
-from ...engine.casting import has_own_share
 from ...engine.compiler.reading.source import remember
-from ...engine.copying import LOADED
 from ...engine.model import Model
-from ...engine.user_errors import is_users_file
+from ...engine.populations.roles import has_own_share
+from ...engine.rules.user_errors import is_users_file
+from ...engine.snapshots.copying import LOADED
 from .own_imports import fresh_imports, imports_changed
 
 

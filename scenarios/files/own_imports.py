@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ...engine.compiler.reading.source import remember
-from ...engine.copying import LOADED
-from ...engine.user_errors import is_users_file
+from ...engine.rules.user_errors import is_users_file
+from ...engine.snapshots.copying import LOADED
 
 _imported: dict[Path, dict[str, bytes | None]] = {}
 """For each loaded file, the content that its imports had; None for one that failed."""

@@ -73,7 +73,7 @@ def _headed(title: str, command: str, text: str) -> str:
 
 def _listing(kind: type, written: set[str]) -> Iterator[str]:
     """Comments that name a class's other rules, and what they can read."""
-    bases = [b for b in kind.__mro__ if re.fullmatch(r"\w+\.agents\.\w+", b.__module__)]
+    bases = [b for b in kind.__mro__ if re.match(r"\w+\.agents\.(?!base\.)", b.__module__)]
     members = {n: m for b in bases for n, m in vars(b).items() if n[0] != "_"}
     rules = {n: m for n, m in members.items() if inspect.isfunction(m) and n not in written}
     yield from ("", "    # Its other rules, which you can replace in the same way:")

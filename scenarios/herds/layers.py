@@ -2,8 +2,8 @@
 
 import math
 
-from ...agents.herd import Herd
-from ...agents.pride import Pride
+from ...agents.herds.herd import Herd
+from ...agents.herds.pride import Pride
 from ...common.palette import ORANGE, SKY
 from ...engine.layers import Agents
 

@@ -5,11 +5,11 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from ...agents import herd as prey_laws
-from ...agents import pride as lion_laws
 from ...agents.base import Agent
-from ...agents.herd import Herd
-from ...agents.pride import Pride
+from ...agents.herds import herd as prey_laws
+from ...agents.herds import pride as lion_laws
+from ...agents.herds.herd import Herd
+from ...agents.herds.pride import Pride
 from ...common.messages import InputError, RunError
 from ...common.metrics import Metric
 from ...engine.events import Coordinate, poke

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...agents.prey import Prey
-from ...agents.wolf import Wolf
+from ...agents.hunt.prey import Prey
+from ...agents.hunt.wolf import Wolf
 from ...common.palette import PINK, RED
 from ...engine.layers import Agents, Circle
 from ...worlds.hunt.state import KILLED

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...agents.base import Agent
-from ...agents.prey import Prey
-from ...agents.wolf import Wolf
+from ...agents.hunt.prey import Prey
+from ...agents.hunt.wolf import Wolf
 from ...common.messages import InputError
 from ...engine.events import Coordinate, poke
 from ...engine.model import Model

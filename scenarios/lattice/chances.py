@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from ...agents.site import copy_chance, payoff_scale, predator_payoff, prey_payoff
+from ...agents.lattice.site import copy_chance, payoff_scale, predator_payoff, prey_payoff
 from ...worlds.lattice.parameters import LatticeParameters
 from ...worlds.lattice.state import CODES, FELT, PREDATORS, PREY, STRATEGY, grouped_around
 

@@ -1,6 +1,6 @@
 """What `lattice` shows."""
 
-from ...agents.site import Site
+from ...agents.lattice.site import Site
 from ...common.palette import BLUE, RED, SKY, YELLOW
 from ...engine.layers import Field
 from ...worlds.lattice.state import MEANINGS

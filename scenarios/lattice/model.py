@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from ...agents import site as laws
 from ...agents.base import Agent
-from ...agents.site import Site
+from ...agents.lattice import site as laws
+from ...agents.lattice.site import Site
 from ...common.kernels import for_parameters, remembered, steady
 from ...common.messages import InputError
 from ...engine.events import poke

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.site import copy_chance, payoff_scale, predator_payoff, prey_payoff
+from ...agents.lattice.site import copy_chance, payoff_scale, predator_payoff, prey_payoff
 from ...worlds.lattice.parameters import LatticeParameters
 from ...worlds.lattice.state import PREDATORS, PREY, STRATEGIES
 

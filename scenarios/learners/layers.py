@@ -1,6 +1,6 @@
 """What `learners` shows."""
 
-from ...agents.learner import Learner
+from ...agents.learners.learner import Learner
 from ...common.palette import BLUE, ORANGE, SKY, YELLOW, mix
 from ...engine.layers import Field
 

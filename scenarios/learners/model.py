@@ -5,9 +5,9 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from ...agents import learner as laws
 from ...agents.base import Agent
-from ...agents.learner import Learner
+from ...agents.learners import learner as laws
+from ...agents.learners.learner import Learner
 from ...common.kernels import steady
 from ...common.messages import InputError, RunError
 from ...engine.events import Coordinate, Radius, poke

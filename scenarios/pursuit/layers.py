@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.grazer import Grazer
-from ...agents.hunter import NOBODY, Hunter
-from ...agents.pursuit_animal import BLOOD
+from ...agents.pursuit.animal import BLOOD
+from ...agents.pursuit.grazer import Grazer
+from ...agents.pursuit.hunter import NOBODY, Hunter
 from ...common.palette import mix
 from ...engine.layers import Agents, Field, Spots
 from ...worlds.pursuit.doings import (

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...agents.base import Agent
-from ...agents.grazer import Grazer
-from ...agents.hunter import TROT, Hunter
+from ...agents.pursuit.grazer import Grazer
+from ...agents.pursuit.hunter import TROT, Hunter
 from ...common.messages import InputError
 from ...engine.events import poke
 from ...engine.model import Model

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...agents.hunter import ATTRACTION, REPULSION, SHARPNESS
+from ...agents.pursuit.hunter import ATTRACTION, REPULSION, SHARPNESS
 from ...worlds.hunt.parameters import HuntParameters
 from ...worlds.pursuit.ground import footing
 from ...worlds.pursuit.parameters import AGES, BUILDS, PAPER_UNIT, PursuitParameters

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...agents.ranger import Ranger
+from ...agents.territory.ranger import Ranger
 from ...common.palette import (
     BLUE,
     GREEN,

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ...agents import ranger as laws
 from ...agents.base import Agent
-from ...agents.ranger import Ranger
+from ...agents.territory import ranger as laws
+from ...agents.territory.ranger import Ranger
 from ...common.messages import InputError, RunError, say
 from ...engine.events import Radius, poke
 from ...engine.model import Model

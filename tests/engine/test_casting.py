@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import packhunt
 from packhunt import Hunt, InputError
 from packhunt.agents import Agent, Column, Wolf
-from packhunt.engine.casting import cast_roles
+from packhunt.engine.populations.roles import cast_roles
 
 
 class Animal(Agent):

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import packhunt
-from packhunt.agents import wolf
+from packhunt.agents.hunt import wolf
 
 PROBE = """
 import json, sys, packhunt

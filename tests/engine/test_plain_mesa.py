@@ -9,8 +9,8 @@ from mesa.examples import BoidFlockers, Schelling, VirusOnNetwork, WolfSheep
 from PIL import Image
 
 import packhunt
-from packhunt.engine.plain_mesa import host
-from packhunt.viz.view import View
+from packhunt.engine.mesa.hosting import host
+from packhunt.viz.drawing.view import View
 
 
 def seeded(kind):

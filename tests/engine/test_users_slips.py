@@ -10,9 +10,11 @@ import pytest
 
 import packhunt
 from packhunt import Hunt, InputError, RunError
-from packhunt.agents import Column, Resident, Wolf, learner, pride
+from packhunt.agents import Column, Resident, Wolf
+from packhunt.agents.herds import pride
+from packhunt.agents.learners import learner
 from packhunt.common.kernels import LAWS
-from packhunt.engine.user_errors import is_users_file
+from packhunt.engine.rules.user_errors import is_users_file
 from packhunt.scenarios.catalog import MODELS, built_in
 
 ROOT = Path(__file__).parents[2]

@@ -22,7 +22,7 @@ from packhunt.experiments.ownership import fingerprint
 from packhunt.experiments.runs import folder as run_folder
 from packhunt.experiments.runs import running
 from packhunt.experiments.sweeps import sweeping
-from packhunt.viz.video import write_png
+from packhunt.viz.film.video import write_png
 
 STORED = Path(__file__).parent / "stored"
 pytestmark = pytest.mark.usefixtures("plain_results")

@@ -21,7 +21,7 @@ from packhunt.experiments.runs import plan as run_plan
 from packhunt.experiments.sweeps import record as sweep_record
 from packhunt.experiments.workers import jobs
 from packhunt.papers import reproducing
-from packhunt.viz.recording import final_picture
+from packhunt.viz.film.recording import final_picture
 
 STORED = Path(__file__).parent / "stored"
 RELEASE = STORED / "0.1.0"

@@ -1,6 +1,6 @@
 import pytest
 
-from packhunt.agents import pride
+from packhunt.agents.herds import pride
 from packhunt.papers.evidence import Claim, Exhibit, Gap
 from packhunt.papers.herds.agents import kill_rate
 from packhunt.papers.herds.findings import findings

@@ -1,6 +1,6 @@
 import pytest
 
-from packhunt.agents import learner
+from packhunt.agents.learners import learner
 from packhunt.papers.evidence import Claim, Exhibit
 from packhunt.papers.learners.findings import findings, one_generation_claims
 from packhunt.papers.measuring import Lab

@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 
 import packhunt
-from packhunt.agents import wolf
+from packhunt.agents.hunt import wolf
 from packhunt.papers import reproducing
 from packhunt.papers.evidence import Claim, Exhibit, Gap
 from packhunt.papers.hunt import findings as hunt
 from packhunt.papers.measuring import Lab
-from packhunt.viz.plots import panels
+from packhunt.viz.figures.plots import panels
 
 MEASURED = []
 

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import packhunt
-from packhunt.engine import changed_rules
+from packhunt.engine.rules import changed_rules
 from packhunt.scenarios.catalog import MODELS, built_in, presets
 from packhunt.scenarios.scenario import Scenario
 

@@ -5,13 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import packhunt
-from packhunt.viz.camera import Camera, draw_cells
-from packhunt.viz.canvas import Canvas
-from packhunt.viz.charts import Chart, Series, ticks
-from packhunt.viz.history import CAPACITY
-from packhunt.viz.recording import still
-from packhunt.viz.style import DARK, RED
-from packhunt.viz.view import View
+from packhunt.viz.charts.chart import Chart, Series, ticks
+from packhunt.viz.charts.history import CAPACITY
+from packhunt.viz.drawing.camera import Camera, draw_cells
+from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.style import DARK, RED
+from packhunt.viz.drawing.view import View
+from packhunt.viz.film.recording import still
 
 
 @pytest.fixture

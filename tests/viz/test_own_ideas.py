@@ -6,14 +6,14 @@ import pytest
 
 import packhunt
 from packhunt.agents import Column, Herd, Learner, Pride, Ranger, Site, Walker, Wolf
-from packhunt.viz.canvas import Canvas
-from packhunt.viz.charts import Chart, Series
-from packhunt.viz.chosen_plots import Quantity
-from packhunt.viz.inspector import inspected
-from packhunt.viz.readings import reading_lines, readings
-from packhunt.viz.recording import still
-from packhunt.viz.style import DARK
-from packhunt.viz.view import View
+from packhunt.viz.charts.chart import Chart, Series
+from packhunt.viz.charts.chosen_plots import Quantity
+from packhunt.viz.charts.readings import reading_lines, readings
+from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.inspector import inspected
+from packhunt.viz.drawing.style import DARK
+from packhunt.viz.drawing.view import View
+from packhunt.viz.film.recording import still
 
 
 class Dots(packhunt.Model):

@@ -11,14 +11,14 @@ from PIL import Image, ImageSequence
 
 import packhunt
 from packhunt.scenarios.catalog import MODELS
-from packhunt.viz import pacing, recording, video
-from packhunt.viz.canvas import Canvas
-from packhunt.viz.recording import still
+from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.side_by_side import draw_views
+from packhunt.viz.drawing.style import DARK, LIGHT
+from packhunt.viz.drawing.view import View
+from packhunt.viz.film import pacing, recording, video
+from packhunt.viz.film.recording import still
+from packhunt.viz.film.shrinking import shrink_gif
 from packhunt.viz.scenes.hunt.scene import HuntScene
-from packhunt.viz.shrinking import shrink_gif
-from packhunt.viz.side_by_side import draw_views
-from packhunt.viz.style import DARK, LIGHT
-from packhunt.viz.view import View
 
 SMALL = {"resolution": (400, 300), "seconds": 0.5, "fps": 4}
 

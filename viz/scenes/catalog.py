@@ -4,8 +4,8 @@ import importlib
 
 from ...engine.model import Model
 from ...scenarios.catalog import MODELS
-from ..scene import Scene
-from .generic.scene import GenericScene
+from ..drawing.generic.scene import GenericScene
+from ..drawing.scene import Scene
 
 
 def scene_class(model: Model) -> type[Scene]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ....agents.base.columns import Vector
 from ....worlds.cells import GridCell
-from ...population import Members
+from ...populations.population import Members
 from ..refusals import Misfit
 from ..types.facts import Site, Use
 from ..types.pythons import items_of, memory_of, setting_of

@@ -6,7 +6,7 @@ from types import CodeType, FunctionType
 from typing import Any, TypeGuard
 
 from ....common.kernels import global_names, words_in
-from ...user_errors import is_ours, is_users_file
+from ...rules.user_errors import is_ours, is_users_file
 
 _TAKE_NAMES = {"in_stages", "do", "shuffle_do"}
 _STEP_BY_DEFAULT = {"shuffled", "with_replacement"}

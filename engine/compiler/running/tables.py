@@ -7,7 +7,7 @@ import numpy as np
 from ....agents.base.agent import own_attributes, put_attribute
 from ....worlds.storage import IDS, vacate
 from ....worlds.tables import ARRIVED
-from ...births import inherited
+from ...populations.births import inherited
 from ..programs import Program
 from ..refusals import Declined, Misfit
 from ..runtime.lives import room_wanted

@@ -13,9 +13,9 @@ from ....agents.base.agent import PLUMBING
 from ....common.messages import nearest
 from ....worlds.storage import BLOCK, IDS
 from ....worlds.tables import CELL
-from ...casting import share_of
 from ...definition import Definition
-from ...population import CLASS
+from ...populations.population import CLASS
+from ...populations.roles import share_of
 from ..refusals import Declined
 from ..translating import columns, lists
 from ..translating.context import Context

@@ -12,7 +12,7 @@ from ....agents.base.agent import PLUMBING
 from ....agents.base.columns import column_behind
 from ....common.parameters import Parameters
 from ....worlds.cells import GridCell
-from ...user_errors import is_users_class, is_users_file
+from ...rules.user_errors import is_users_class, is_users_file
 from ..refusals import Declined
 from ..types.pythons import is_record
 from ..types.state import Entry

@@ -10,7 +10,7 @@ from enum import EnumMeta
 from types import FunctionType
 from typing import Any
 
-from ...user_errors import is_users_file
+from ...rules.user_errors import is_users_file
 from ..refusals import Declined, name_of
 from ..types.pythons import is_record
 from ..types.values import (

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...population import CLASS
+from ...populations.population import CLASS
 from ..refusals import Declined
 from ..types.facts import Use
 from ..types.values import (

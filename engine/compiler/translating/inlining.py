@@ -4,7 +4,7 @@ import contextlib
 from types import FunctionType
 from typing import Any
 
-from ...user_errors import is_users_file
+from ...rules.user_errors import is_users_file
 from ..reading.scopes import scope_of
 from ..reading.source import definition_of, own_definition_of
 from ..refusals import Declined, Place, Unreachable

@@ -10,7 +10,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from ...user_errors import is_users_file
+from ...rules.user_errors import is_users_file
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ....agents.base import Agent
-from ...population import Members
+from ...populations.population import Members
 from ..refusals import Declined
 from .values import (
     Pair,

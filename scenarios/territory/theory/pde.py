@@ -15,7 +15,7 @@ import math
 import numpy as np
 from scipy.special import exprel
 
-from ....agents.ranger import deer_after_spring, faded, marking_rate, surviving_deer
+from ....agents.territory.ranger import deer_after_spring, faded, marking_rate, surviving_deer
 from ....common.kernels import kernel
 from ....common.messages import RunError
 from ....worlds.territory.parameters import TerritoryParameters

@@ -176,7 +176,7 @@ def test_model_with_no_metrics_agents_or_snapshot_still_saves():
 
 
 def test_picture_that_cannot_be_drawn_costs_no_data(monkeypatch, caplog):
-    monkeypatch.setattr("packhunt.viz.recording.final_picture", lambda *_: {}["gone"])
+    monkeypatch.setattr("packhunt.viz.film.recording.final_picture", lambda *_: {}["gone"])
     packhunt.run("walk", load=WALK, steps=2, out="a")
     assert "could not be drawn" in caplog.text and len(packhunt.load("a").metrics) == 3
 

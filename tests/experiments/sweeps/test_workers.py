@@ -18,7 +18,8 @@ import pytest
 
 import packhunt
 from packhunt import InputError
-from packhunt.agents import Wolf, wolf
+from packhunt.agents import Wolf
+from packhunt.agents.hunt import wolf
 from packhunt.experiments.sweeps.own_rules import patches
 from packhunt.experiments.workers.clusters import Cluster
 from packhunt.scenarios.catalog import MODELS

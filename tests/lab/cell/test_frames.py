@@ -14,11 +14,11 @@ from packhunt.lab.cell.frames import Frames
 from packhunt.lab.cell.keyboard import key_events
 from packhunt.lab.cell.screen import MOST_PIXELS, CellScreen
 from packhunt.lab.window.app import App
-from packhunt.lab.window.display import stop_unseen_display
-from packhunt.lab.window.hearing import address, listening
 from packhunt.lab.window.keys import key_name
-from packhunt.lab.window.notices import Notices
-from packhunt.viz.style import DARK
+from packhunt.lab.window.notice_routing import address, listening
+from packhunt.lab.window.panels.notices import Notices
+from packhunt.lab.window.screens.display import stop_unseen_display
+from packhunt.viz.drawing.style import DARK
 
 
 class Call:
@@ -140,7 +140,7 @@ def test_the_models_thread_outlives_an_error_in_a_frame(page, monkeypatch):
     user = page()
     user.app.patience = 60
     with monkeypatch.context() as patch:
-        patch.setattr("packhunt.lab.window.shown.Shown.of", lambda *_: 1 / 0)
+        patch.setattr("packhunt.lab.window.playback.shown.Shown.of", lambda *_: 1 / 0)
         user.loop.run(0.15)
     user.press("ArrowRight")
     assert user.model.steps == 1 and "ZeroDivisionError" in "".join(user.messages)

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from packhunt.viz.style import DARK, LIGHT
+from packhunt.viz.drawing.style import DARK, LIGHT
 
 pytestmark = pytest.mark.slow
 

@@ -6,7 +6,7 @@ import pytest
 
 from packhunt.lab.window.app import App
 from packhunt.lab.window.opening_runs import opened
-from packhunt.viz.style import DARK
+from packhunt.viz.drawing.style import DARK
 
 
 class User:

@@ -7,7 +7,7 @@ import time
 import psutil
 import pytest
 
-from packhunt.lab.window.background_theory import BackgroundSolver
+from packhunt.lab.window.playback.background_theory import BackgroundSolver
 
 
 @pytest.fixture
@@ -57,7 +57,7 @@ def test_a_script_needs_no_main_guard_and_its_own_theory_is_solved(tmp_path):
     (script := tmp_path / "own" / "script.py").parent.mkdir()
     script.write_text(
         "import math, time\n"
-        "from packhunt.lab.window.background_theory import BackgroundSolver\n"
+        "from packhunt.lab.window.playback.background_theory import BackgroundSolver\n"
         "print('ran')\n"
         "def double(x): return 2 * x\n"
         "solve = BackgroundSolver()\n"

@@ -6,8 +6,8 @@ import pytest
 
 import packhunt
 from packhunt.common.declarations import Declaration
-from packhunt.lab.window.desktop import DesktopScreen
-from packhunt.lab.window.slider_scales import Scale, contrasting
+from packhunt.lab.window.screens.desktop import DesktopScreen
+from packhunt.lab.window.widgets.slider_scales import Scale, contrasting
 from packhunt.scenarios.catalog import MODELS, built_in, thumbnail
 
 WOLVES = ("wolves", 0)

@@ -6,13 +6,13 @@ import pytest
 
 import packhunt
 from packhunt.lab.window.app import App
-from packhunt.lab.window.markdown import blocks
-from packhunt.lab.window.questions import named_in
-from packhunt.lab.window.small_print import scripted
+from packhunt.lab.window.panels.markdown import blocks
+from packhunt.lab.window.panels.questions import named_in
+from packhunt.lab.window.widgets.small_print import scripted
 from packhunt.scenarios.catalog import built_in, presets
-from packhunt.viz.canvas import Canvas
-from packhunt.viz.style import DARK, PINK
-from packhunt.viz.view import View
+from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.style import DARK, PINK
+from packhunt.viz.drawing.view import View
 
 
 def test_the_world_alone_fills_the_window_with_guides_or_without(window, written_text):

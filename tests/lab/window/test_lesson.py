@@ -1,8 +1,8 @@
 import pytest
 
 import packhunt
-from packhunt.lab.window.markdown import blocks
 from packhunt.lab.window.opening_runs import WATCH, can_start, opened, write_starter
+from packhunt.lab.window.panels.markdown import blocks
 from packhunt.scenarios.catalog import MODELS, built_in
 
 

@@ -11,7 +11,7 @@ import pytest
 from PIL import ImageGrab
 
 import packhunt
-from packhunt.viz.style import DARK, LIGHT
+from packhunt.viz.drawing.style import DARK, LIGHT
 
 
 def until(condition):

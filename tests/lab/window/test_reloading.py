@@ -7,7 +7,7 @@ import pytest
 
 import packhunt
 from packhunt.agents import Wolf
-from packhunt.engine.changed_rules import changed_rule
+from packhunt.engine.rules.changed_rules import changed_rule
 
 RULES = """\
 from packhunt.agents import Wolf
@@ -219,7 +219,7 @@ def stuck(user):
 
 @pytest.mark.parametrize("engine", ["agents", "compiled"])
 def test_restart_a_mended_file_and_closing_each_end_an_endless_loop(hunt, engine, monkeypatch):
-    monkeypatch.setattr("packhunt.lab.window.model_thread.PATIENCE_AT_CLOSE", 0.0)
+    monkeypatch.setattr("packhunt.lab.window.playback.model_thread.PATIENCE_AT_CLOSE", 0.0)
     user = hunt(ENDLESS, f"--engine {engine}")
     user.go_to(2)  # so that the wait is not for the compiler
     model = stuck(user)

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import packhunt
 from packhunt import Event
-from packhunt.lab.window import timeline
-from packhunt.lab.window.player import Player
+from packhunt.lab.window.playback import timeline
+from packhunt.lab.window.playback.player import Player
 from packhunt.scenarios.scenario import Scenario
 
 

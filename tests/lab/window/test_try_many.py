@@ -7,7 +7,7 @@ import pytest
 
 import packhunt
 from packhunt.experiments.sweeps.plan import plan_sweep
-from packhunt.lab.window.curves import Curve, usual_values
+from packhunt.lab.window.panels.curves import Curve, usual_values
 from packhunt.scenarios.catalog import MODELS, built_in
 from packhunt.scenarios.files.finding import resolve
 

@@ -9,7 +9,7 @@ from PIL import Image
 import packhunt
 from packhunt.common.messages import say
 from packhunt.lab.window.app import App
-from packhunt.lab.window.rule_sources import rules_of
+from packhunt.lab.window.panels.rule_sources import rules_of
 from packhunt.scenarios.catalog import MODELS, built_in
 
 RULES = """\

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import packhunt
-from packhunt.lab.window.rule_sources import rules_of
+from packhunt.lab.window.panels.rule_sources import rules_of
 from packhunt.scenarios.catalog import MODELS, built_in
 
 SMALL = {"lattice": {"size": 8}, "learners": {"predators": 100}, "herds": {"side": 20, "dt": 1}}

@@ -3,7 +3,7 @@ import pytest
 
 import packhunt
 from packhunt.agents import Herd, Pride
-from packhunt.agents import herd as herd_laws
+from packhunt.agents.herds import herd as herd_laws
 from packhunt.papers.herds.agents import kill_rate
 from packhunt.worlds.herds.species import SPECIES
 from packhunt.worlds.tables import storage_of

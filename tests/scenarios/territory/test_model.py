@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import packhunt
 from packhunt.agents import Ranger
-from packhunt.agents.ranger import reflected
+from packhunt.agents.territory.ranger import reflected
 from packhunt.common.messages import InputError, RunError
 from packhunt.papers.territory.jobs import line_agents, mosaic
 from packhunt.scenarios.territory.theory.pde import Continuum

@@ -13,15 +13,15 @@ from mesa.discrete_space import CellAgent, HexGrid, Network
 import packhunt
 from packhunt import Grid, InputError, Metric
 from packhunt.agents import Column, Mover, Resident, Walker
-from packhunt.engine.plain_mesa import host
+from packhunt.engine.mesa.hosting import host
 from packhunt.layers import Agents, Circle, Field, Line, Spots
 from packhunt.scenarios.catalog import MODELS, built_in
-from packhunt.viz.canvas import Canvas
-from packhunt.viz.inspector import inspected
-from packhunt.viz.mixed_classes import COLOURS
-from packhunt.viz.own_tools import all_tools
-from packhunt.viz.style import DARK
-from packhunt.viz.view import View
+from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.inspector import inspected
+from packhunt.viz.drawing.mixed_classes import COLOURS
+from packhunt.viz.drawing.own_tools import all_tools
+from packhunt.viz.drawing.style import DARK
+from packhunt.viz.drawing.view import View
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")
 RED, GREEN, BLUE = (255, 0, 0), (0, 255, 0), (0, 0, 255)

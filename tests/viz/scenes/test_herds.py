@@ -4,9 +4,9 @@ import pytest
 from PIL import Image
 
 import packhunt
-from packhunt.viz.recording import still
-from packhunt.viz.style import DARK, LIGHT
-from packhunt.viz.view import View
+from packhunt.viz.drawing.style import DARK, LIGHT
+from packhunt.viz.drawing.view import View
+from packhunt.viz.film.recording import still
 
 DOOMED = {"solitary": True, "side": 8, "dt": 1, "lion_mortality": 0.002, "initial_lions": 0.3}
 

@@ -7,12 +7,12 @@ import pytest
 import packhunt
 from packhunt import Event, Hunt
 from packhunt.agents import Wolf
-from packhunt.lab.window.timeline import Timeline
-from packhunt.viz.recording import still
+from packhunt.lab.window.playback.timeline import Timeline
+from packhunt.viz.drawing.style import DARK, LIGHT, mix
+from packhunt.viz.drawing.view import View
+from packhunt.viz.film.recording import still
 from packhunt.viz.scenes.hunt import scene as hunt_scene
 from packhunt.viz.scenes.hunt.orbits import orbit_colour
-from packhunt.viz.style import DARK, LIGHT, mix
-from packhunt.viz.view import View
 
 SIZE = (800, 500)
 

@@ -3,10 +3,10 @@ import pygame
 import pytest
 
 import packhunt
-from packhunt.viz.canvas import Canvas
+from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.style import DARK, LIGHT, ORANGE
+from packhunt.viz.drawing.view import View, natural_scale
 from packhunt.viz.scenes.lattice.graph import COLOURS
-from packhunt.viz.style import DARK, LIGHT, ORANGE
-from packhunt.viz.view import View, natural_scale
 
 
 def viewed(steps=0, **options):

@@ -5,10 +5,10 @@ import pytest
 import packhunt
 from packhunt.engine.events import Event
 from packhunt.scenarios.learners.theory.recursion import State, advanced, trajectory
-from packhunt.viz.canvas import Canvas
+from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.style import DARK, LIGHT
+from packhunt.viz.drawing.view import View
 from packhunt.viz.scenes.learners.scene import CATCHES, KINDS, LAST_HUNT
-from packhunt.viz.style import DARK, LIGHT
-from packhunt.viz.view import View
 
 
 def view_of(name="learners", **values):

@@ -5,12 +5,12 @@ import pygame
 import pytest
 
 import packhunt
-from packhunt.viz.animals import sprite
-from packhunt.viz.camera import Camera
-from packhunt.viz.canvas import Canvas
+from packhunt.viz.animals.sprites import sprite
+from packhunt.viz.drawing.camera import Camera
+from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.style import LIGHT
+from packhunt.viz.drawing.view import View
 from packhunt.viz.scenes.pursuit import land, story
-from packhunt.viz.style import LIGHT
-from packhunt.viz.view import View
 from packhunt.worlds.pursuit.ground import depth_at
 
 

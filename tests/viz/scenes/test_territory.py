@@ -7,10 +7,10 @@ import pytest
 
 import packhunt
 from packhunt.common.messages import RunError
-from packhunt.viz.canvas import Canvas
+from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.style import DARK, LIGHT
+from packhunt.viz.drawing.view import View
 from packhunt.viz.scenes.territory.maps import PACK_COLOURS, mosaic
-from packhunt.viz.style import DARK, LIGHT
-from packhunt.viz.view import View
 
 
 def view_of(preset="territory", steps=0, theory=False, **options):

@@ -11,10 +11,10 @@ from ....scenarios.herds.theory.equilibrium import REGIMES, equilibrium, kill_ra
 from ....scenarios.herds.theory.time_course import starting_state, trajectory
 from ....worlds.herds.parameters import HerdsParameters
 from ....worlds.herds.species import YEAR
-from ...charts import Chart, Series
-from ...legend import Key
-from ...scene import Scene
-from ...style import GREEN, ORANGE, PINK, Colour, Theme, mix
+from ...charts.chart import Chart, Series
+from ...drawing.legend import Key
+from ...drawing.scene import Scene
+from ...drawing.style import GREEN, ORANGE, PINK, Colour, Theme, mix
 from .plain import prey_colours
 
 Leg = tuple[HerdsParameters, float, tuple[float, ...]]

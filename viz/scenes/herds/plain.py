@@ -11,11 +11,11 @@ import pygame
 from ....scenarios.herds.layers import USUAL_HERD, USUAL_RADIUS
 from ....worlds.herds.parameters import HerdsParameters
 from ....worlds.tables import Table
-from ...animals import STRIDES, sprite
-from ...camera import Camera
-from ...canvas import Canvas
-from ...own_colours import Painted
-from ...style import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, Colour, Theme, mix
+from ...animals.sprites import STRIDES, sprite
+from ...drawing.camera import Camera
+from ...drawing.canvas import Canvas
+from ...drawing.own_colours import Painted
+from ...drawing.style import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, Colour, Theme, mix
 
 MOST_DOTS = 4500
 """With more herds in view than this, each is a few pixels that are set directly."""

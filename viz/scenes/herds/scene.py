@@ -10,13 +10,13 @@ import pygame
 from ....scenarios.herds.model import Herds
 from ....scenarios.herds.theory.equilibrium import regime
 from ....worlds.herds.species import YEAR
-from ...camera import Camera, Extent, draw_scale_bar
-from ...canvas import Canvas
-from ...charts import Chart
-from ...history import History
-from ...legend import Key
-from ...scene import Scene, Tool
-from ...style import ORANGE, RED, SKY, Theme, mix
+from ...charts.chart import Chart
+from ...charts.history import History
+from ...drawing.camera import Camera, Extent, draw_scale_bar
+from ...drawing.canvas import Canvas
+from ...drawing.legend import Key
+from ...drawing.scene import Scene, Tool
+from ...drawing.style import ORANGE, RED, SKY, Theme, mix
 from .charts import HerdsCharts
 from .plain import MOST_LIONS, draw_herds, draw_paths, draw_prides, prey_colours
 

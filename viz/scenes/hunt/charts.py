@@ -8,10 +8,10 @@ import numpy as np
 from ....scenarios.hunt.model import Hunt
 from ....scenarios.hunt.theory.ring import ring_radius, stable_range
 from ....worlds.hunt.parameters import HuntParameters
-from ...charts import Chart, Series
-from ...history import History
-from ...scene import Scene
-from ...style import ORANGE, RED, Theme
+from ...charts.chart import Chart, Series
+from ...charts.history import History
+from ...drawing.scene import Scene
+from ...drawing.style import ORANGE, RED, Theme
 
 _ring_radius = lru_cache(maxsize=4096)(ring_radius)
 

@@ -5,8 +5,8 @@ import math
 import pygame
 
 from ....scenarios.hunt.model import Hunt
-from ...canvas import Canvas
-from ...style import GREEN, RED, Colour
+from ...drawing.canvas import Canvas
+from ...drawing.style import GREEN, RED, Colour
 
 
 def draw_gauges(

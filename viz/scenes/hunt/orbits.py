@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....worlds.hunt.metrics import ORBIT_GAP
-from ...camera import Camera
-from ...canvas import Canvas
-from ...style import ORANGE, YELLOW, Colour, Theme, mix
+from ...drawing.camera import Camera
+from ...drawing.canvas import Canvas
+from ...drawing.style import ORANGE, YELLOW, Colour, Theme, mix
 from .trails import Actor
 
 

@@ -7,23 +7,23 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 import pygame
 
-from ....agents.wolf import Wolf
+from ....agents.hunt.wolf import Wolf
 from ....common.messages import RunError
-from ....engine.user_errors import is_ours
+from ....engine.rules.user_errors import is_ours
 from ....scenarios.hunt.layers import AVOIDANCE, FURTHEST, LENGTHS, STANDOFF
 from ....scenarios.hunt.model import Hunt
 from ....worlds.hunt.metrics import FORMATIONS
 from ....worlds.hunt.state import KILLED
 from ....worlds.hunt.strength import strength_at
-from ...animals import sprite
-from ...camera import Camera, Extent
-from ...canvas import Canvas
-from ...charts import Chart
-from ...ground import draw_ground
-from ...history import History
-from ...legend import Key
-from ...scene import Scene, Tool
-from ...style import GREEN, ORANGE, RED, SKY, Colour, Theme, mix
+from ...animals.sprites import sprite
+from ...charts.chart import Chart
+from ...charts.history import History
+from ...drawing.camera import Camera, Extent
+from ...drawing.canvas import Canvas
+from ...drawing.ground import draw_ground
+from ...drawing.legend import Key
+from ...drawing.scene import Scene, Tool
+from ...drawing.style import GREEN, ORANGE, RED, SKY, Colour, Theme, mix
 from .charts import RingForecast, distance_chart, standoff_chart
 from .gauges import draw_gauges
 from .orbits import draw_attack, draw_orbits, orbit_colour, orbits_of

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....engine.events import Event
 from ....scenarios.hunt.model import Hunt
-from ...history import History
+from ...charts.history import History
 
 SLOWEST, USUAL, FASTEST = 1.5, 25.0, 110.0
 """Paces, in the model's time units a second."""

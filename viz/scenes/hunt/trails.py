@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...camera import Camera
-from ...canvas import Canvas
-from ...style import Colour, mix
+from ...drawing.camera import Camera
+from ...drawing.canvas import Canvas
+from ...drawing.style import Colour, mix
 
 TRAIL_TIME = 25.0
 """How long a trail lasts, in the model's time."""

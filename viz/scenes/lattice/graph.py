@@ -9,8 +9,8 @@ import pygame
 from ....scenarios.lattice import layers
 from ....scenarios.lattice.theory import Invasion
 from ....worlds.lattice.state import MEANINGS, STRATEGIES
-from ...canvas import Canvas
-from ...style import DARK, LIGHT
+from ...drawing.canvas import Canvas
+from ...drawing.style import DARK, LIGHT
 
 COLOURS = dict(zip(STRATEGIES, layers.COLOURS, strict=True))
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....scenarios.lattice.theory import first_turns, fixed_point, phase
-from ...scene import Scene
+from ...drawing.scene import Scene
 
 MOST_ORBITS = 16
 

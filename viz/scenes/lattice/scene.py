@@ -8,18 +8,18 @@ from typing import ClassVar
 import numpy as np
 import pygame
 
-from ....engine.population import Population
+from ....engine.populations.population import Population
 from ....scenarios.lattice.chances import flip_chances, incomes
 from ....scenarios.lattice.model import Lattice
 from ....scenarios.lattice.theory import fixed_point, invasions, phase
 from ....worlds.lattice.state import CODES, MEANINGS, PREDATORS, PREY, STRATEGIES, STRATEGY
-from ...camera import Camera, Extent, draw_cells
-from ...canvas import Canvas
-from ...charts import Chart, Diagram, Series
-from ...history import History
-from ...legend import Key
-from ...scene import Scene, Tool
-from ...style import GREEN, ORANGE, Colour, Theme, mix
+from ...charts.chart import Chart, Diagram, Series
+from ...charts.history import History
+from ...drawing.camera import Camera, Extent, draw_cells
+from ...drawing.canvas import Canvas
+from ...drawing.legend import Key
+from ...drawing.scene import Scene, Tool
+from ...drawing.style import GREEN, ORANGE, Colour, Theme, mix
 from .graph import COLOURS, draw_invasions
 from .orbits import Orbit, Orbits
 

@@ -7,7 +7,7 @@ import numpy as np
 from ....engine.events import Event
 from ....scenarios.learners.model import Learners
 from ....scenarios.learners.theory.recursion import State, advanced
-from ...history import History
+from ...charts.history import History
 
 METRICS = ("cooperators", "big_prey", "small_prey", "mutants")
 

@@ -6,20 +6,20 @@ from typing import ClassVar
 import numpy as np
 import pygame
 
-from ....agents.learner import chance_to_copy
-from ....engine.population import Population
+from ....agents.learners.learner import chance_to_copy
+from ....engine.populations.population import Population
 from ....scenarios.learners.layers import BEHAVIOURS
 from ....scenarios.learners.model import Learners
 from ....scenarios.learners.theory.equilibria import equilibria, gains
 from ....worlds.learners.parameters import LearnersParameters
 from ....worlds.learners.state import BIG_PREY, NOTHING, SMALL_PREY
-from ...camera import Camera, Extent, draw_cells
-from ...canvas import Canvas
-from ...charts import Chart, Series
-from ...history import History
-from ...legend import Key
-from ...scene import Scene, Tool
-from ...style import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, Colour, Theme, mix
+from ...charts.chart import Chart, Series
+from ...charts.history import History
+from ...drawing.camera import Camera, Extent, draw_cells
+from ...drawing.canvas import Canvas
+from ...drawing.legend import Key
+from ...drawing.scene import Scene, Tool
+from ...drawing.style import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, Colour, Theme, mix
 from .forecast import Forecast
 
 BEHAVIOUR, LAST_HUNT = "behaviour", "last hunt"

@@ -17,12 +17,12 @@ from ....worlds.pursuit.doings import (
 )
 from ....worlds.pursuit.parameters import ADULT, CALF, OLD
 from ....worlds.tables import Table
-from ...animals import sprite
-from ...camera import Camera
-from ...canvas import Canvas
-from ...own_colours import Painted
-from ...sketch import Build
-from ...style import BLUE, ORANGE, RED, YELLOW, Colour
+from ...animals.sketch import Build
+from ...animals.sprites import sprite
+from ...drawing.camera import Camera
+from ...drawing.canvas import Canvas
+from ...drawing.own_colours import Painted
+from ...drawing.style import BLUE, ORANGE, RED, YELLOW, Colour
 from .land import SHADE
 
 WOLF_ENERGY, PREY_ENERGY, HEALTH = BLUE, ORANGE, WOUND

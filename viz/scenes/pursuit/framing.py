@@ -6,7 +6,7 @@ import numpy as np
 
 from ....worlds.pursuit.doings import SPENT
 from ....worlds.pursuit.metrics import ATTACK_GROUP, GIVEN_UP
-from ...camera import Extent
+from ...drawing.camera import Extent
 from .beasts import Shown
 
 CLOSEST = 7.5

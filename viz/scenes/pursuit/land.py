@@ -9,13 +9,13 @@ import numpy as np
 import pygame
 from PIL import Image
 
-from ....agents.pursuit_animal import BLOOD, HOOF, PAW
+from ....agents.pursuit.animal import BLOOD, HOOF, PAW
 from ....scenarios.pursuit.layers import DRIFT, GRASS, ROCK, SNOW, STRAW, TREE, WOUND
 from ....worlds.pursuit.ground import BOULDER, EDGE, cell_of
-from ...camera import Camera
-from ...canvas import Canvas
-from ...ground import draw_features, scattered
-from ...style import Colour, Theme, mix
+from ...drawing.camera import Camera
+from ...drawing.canvas import Canvas
+from ...drawing.ground import draw_features, scattered
+from ...drawing.style import Colour, Theme, mix
 
 SHADE: Colour = (30, 44, 72)
 

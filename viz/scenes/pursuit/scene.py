@@ -16,13 +16,13 @@ from ....worlds.pursuit.doings import (
 from ....worlds.pursuit.ground import depth_at
 from ....worlds.pursuit.metrics import ATTACK_GROUP, CAPTURE
 from ....worlds.tables import Table
-from ...camera import Camera, Extent, draw_scale_bar
-from ...canvas import Canvas
-from ...charts import Chart, Series
-from ...history import History
-from ...legend import Key
-from ...scene import Scene, Tool
-from ...style import GREEN, RED, SKY, Theme
+from ...charts.chart import Chart, Series
+from ...charts.history import History
+from ...drawing.camera import Camera, Extent, draw_scale_bar
+from ...drawing.canvas import Canvas
+from ...drawing.legend import Key
+from ...drawing.scene import Scene, Tool
+from ...drawing.style import GREEN, RED, SKY, Theme
 from . import beasts, land, story
 from .framing import Framing
 

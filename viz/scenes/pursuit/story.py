@@ -7,9 +7,9 @@ from ....scenarios.pursuit.model import Pursuit
 from ....worlds.pursuit.doings import AT_BAY, CHARGING, RUNNING
 from ....worlds.pursuit.metrics import ATTACK_GROUP, CAPTURE, GIVEN_UP, KILLED
 from ....worlds.pursuit.parameters import CALF, OLD
-from ...canvas import Canvas
-from ...history import History
-from ...style import GREEN, RED
+from ...charts.history import History
+from ...drawing.canvas import Canvas
+from ...drawing.style import GREEN, RED
 
 CAPTIONS = ("Search", "Approach", "Watch", "Attack on the group", "Attack on one animal", "Capture")
 STEADY = 0.8

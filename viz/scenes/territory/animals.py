@@ -10,11 +10,11 @@ import pygame
 from ....scenarios.territory.layers import PACK_COLOURS, letter
 from ....worlds.territory.parameters import TerritoryParameters
 from ....worlds.territory.state import Land
-from ...animals import sprite
-from ...camera import Camera
-from ...canvas import Canvas
-from ...own_colours import Painted
-from ...style import Colour, Theme, mix
+from ...animals.sprites import sprite
+from ...drawing.camera import Camera
+from ...drawing.canvas import Canvas
+from ...drawing.own_colours import Painted
+from ...drawing.style import Colour, Theme, mix
 from .maps import ink_on
 
 STRIP = 0.16

@@ -5,7 +5,7 @@ import numpy as np
 from ....scenarios.territory.layers import BLACK, PACK_COLOURS, WHITE
 from ....worlds.territory.parameters import TerritoryParameters
 from ....worlds.territory.state import Land
-from ...style import GREEN, PINK, RED, Colour, Theme, mix
+from ...drawing.style import GREEN, PINK, RED, Colour, Theme, mix
 
 LAYER_COLOURS = {"scent": PINK, "wolf use": RED, "deer": GREEN}
 

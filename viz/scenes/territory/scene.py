@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 import pygame
 
-from ....agents.ranger import marking_rate
-from ....engine.population import Population
+from ....agents.territory.ranger import marking_rate
+from ....engine.populations.population import Population
 from ....scenarios.territory.layers import PACK_COLOURS, letter
 from ....scenarios.territory.model import Territory
 from ....scenarios.territory.theory.line import obstacle
@@ -19,13 +19,13 @@ from ....scenarios.territory.theory.steady_state import (
     steady_state,
 )
 from ....worlds.territory.parameters import TerritoryParameters
-from ...camera import Camera, Extent, draw_cells
-from ...canvas import Canvas
-from ...charts import Chart, Series, ticks
-from ...history import History
-from ...legend import Key
-from ...scene import Scene, Tool
-from ...style import GREEN, ORANGE, RED, SKY, Theme
+from ...charts.chart import Chart, Series, ticks
+from ...charts.history import History
+from ...drawing.camera import Camera, Extent, draw_cells
+from ...drawing.canvas import Canvas
+from ...drawing.legend import Key
+from ...drawing.scene import Scene, Tool
+from ...drawing.style import GREEN, ORANGE, RED, SKY, Theme
 from .animals import DEER, STRIP, Wolves, dens_on_stage, draw_deer, draw_dens, on_stage
 from .maps import layer_field, mosaic, ramp, shaded
 from .sections import Cut, curves, draw_profiles, section_chart, theory_label

@@ -10,10 +10,10 @@ from ....scenarios.territory.layers import PACK_COLOURS, letter
 from ....scenarios.territory.theory.steady_state import SteadyState, neighbour, section, spring_deer
 from ....worlds.territory.parameters import TerritoryParameters
 from ....worlds.territory.state import Land, cell_centres
-from ...camera import Camera
-from ...canvas import Canvas
-from ...charts import Chart, Series, ticks
-from ...style import GREEN, RED, Theme, mix
+from ...charts.chart import Chart, Series, ticks
+from ...drawing.camera import Camera
+from ...drawing.canvas import Canvas
+from ...drawing.style import GREEN, RED, Theme, mix
 
 BAND = 0.15
 """On a plane, a section is the mean over a band this many den spacings to either side."""

@@ -1,0 +1,3 @@
+"""The herds and the prides of `herds`."""
+
+__all__: list[str] = []

@@ -1,0 +1,60 @@
+"""A herd of prey, and the laws of their numbers (Fryxell et al. 2022, eq. 3)."""
+
+import math
+
+import numpy as np
+
+from ...common.kernels import law
+from ...worlds.herds.species import YEAR, Species
+from ...worlds.herds.state import any_direction
+from ..base import Column, Mover
+
+
+@law
+def herd_count(animals: int, area: float, herding: float, exponent: float) -> int:
+    """There are ε·N^β herds per km², though never more herds than animals."""
+    herds = area * herding * math.pow(animals / area, exponent)
+    return min(animals, max(1, int(herds + 0.5)))
+
+
+@law
+def daily_births(animals: int, growth_rate: float) -> float:
+    """How many are born in a day, on average: r·N."""
+    return animals * growth_rate / YEAR
+
+
+@law
+def daily_deaths(animals: int, growth_rate: float, room: float) -> float:
+    """How many starve in a day, on average, where the grass feeds `room`: r·N²/K."""
+    return animals * min(1.0, growth_rate / YEAR * animals / room)
+
+
+class Herd(Mover):
+    """Animals of one species that keep together. A large herd is no easier to find than a small."""
+
+    population = "herds"
+
+    size = Column[int]()
+    direction = Column[np.ndarray]()
+
+    def lose_one(self) -> None:
+        """A herd that has lost its last animal is gone at the end of the step."""
+        if self.parameters.populations == "dynamic":
+            self.size -= 1
+
+    def flee(self) -> None:
+        """Regroup anywhere on the plain, so that the pride has to search afresh."""
+        self.position = self.parameters.side * self.rng.random(2)
+        self.direction = np.array(any_direction(self.rng))
+
+    def roam(self) -> None:
+        """Walk straight on. Herds do so only while `herd_speed` is above 0 (an extension)."""
+        self.position += self.parameters.herd_speed * self.parameters.dt * self.direction
+
+    @property
+    def species(self) -> Species:
+        return self.parameters.species[self._kind]
+
+    @property
+    def _kind(self) -> int:
+        return self._scalars["kind"][self._slot]

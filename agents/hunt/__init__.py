@@ -1,0 +1,3 @@
+"""The wolves and the prey of `hunt`."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The sites of `lattice`."""
+
+__all__: list[str] = []

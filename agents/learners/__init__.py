@@ -1,0 +1,3 @@
+"""The predators of `learners`."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The hunters and the grazers of `pursuit`."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The wolves of `territory`."""
+
+__all__: list[str] = []

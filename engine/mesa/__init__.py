@@ -1,0 +1,3 @@
+"""Hosts models that were written for Mesa alone."""
+
+__all__: list[str] = []

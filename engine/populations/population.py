@@ -1,0 +1,252 @@
+"""One table, and the Python agents that are views of its rows."""
+
+import sys
+import weakref
+from bisect import bisect_left
+from collections.abc import Collection
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from ...agents.base import Agent, Mover, Resident, Walker
+from ...agents.base.columns import UNSHAPED, columns_of
+from ...common.mesa_versions import end_agent, start_agent
+from ...common.messages import InputError
+from ...worlds.agent_sets import LiveSet
+from ...worlds.seating import NOWHERE
+from ...worlds.storage import HIDDEN, IDS, Storage
+from ...worlds.tables import ARRIVED, CELL, Table, storage_of
+from .roles import Role
+
+CLASS = HIDDEN + "class"
+"""In a mixed population, which of the role's classes each row follows."""
+UNCAST = -1
+
+
+class Members(list[Any]):
+    """The agents of one kind. Changing this list would change no row, so it is refused."""
+
+    def _refuse(self, *_: Any, **__: Any) -> Any:
+        raise InputError("this list is the model's own: copy it, or call an agent's remove().")
+
+    append = extend = insert = pop = remove = clear = reverse = _refuse
+    sort: Any = _refuse
+    __setitem__ = __delitem__ = __iadd__ = __imul__ = _refuse
+
+    def __reduce__(self) -> Any:
+        return type(self), (list(self),)
+
+
+class Population:
+    """Gives a role's table the columns of its classes, and each row its agent."""
+
+    table: Table
+    storage: Storage
+
+    def __init__(self, model: Any, role: Role) -> None:
+        self.model, self.role, self.name = model, role, role.name
+        self.moves, self.walks, self.resides = (
+            issubclass(role.listed, base) for base in (Mover, Walker, Resident)
+        )
+        self.starts = [
+            {name: column.start(kind) for name, column in columns_of(kind).items()}
+            for kind in role.classes
+        ]
+        """For each class, what a new agent has in each of its columns."""
+        self.given: list[tuple[np.ndarray, Collection[str]]] = []
+        """The ids of rows that have no class yet, with the columns that were set for them."""
+        self._fallen: list[Any] = []
+        self._left_behind: list[Any] = []
+        """Weak references to removed agents, whose rows are in the arrays or in the last ones."""
+        self._members: Members | None = None
+        self._unshared: list[Any] = []
+        self._read_lately = False
+
+    # The table
+
+    @property
+    def exists(self) -> bool:
+        """Whether the world has its table yet."""
+        return self.name in vars(self.model.world)
+
+    def open(self) -> Storage:
+        """Find or make the table, and add the columns that it lacks."""
+        if not self.exists:
+            setattr(self.model.world, self.name, Table(np.zeros(0, np.int64)))
+        table = getattr(self.model.world, self.name)
+        if not isinstance(table, Table):
+            raise InputError(f"world.{self.name} is the table of {self.role.listed.__name__}.")
+        self.table, storage = table, storage_of(table)
+        self.storage, storage.on_removal, storage.on_loss = storage, self.retire, self._age
+        for name, start in self._layout().items():
+            held = storage.arrays.get(name)
+            # Release 0.1.0 kept a vector that had never been given as the number 0.
+            if held is None or (start.ndim and held.ndim == 1 and not held.any()):
+                storage.put_column(name, np.broadcast_to(start, (len(storage), *start.shape)))
+            if start.any():
+                storage.defaults[name] = start
+        return storage
+
+    def _layout(self) -> dict[str, np.ndarray]:
+        layout: dict[str, np.ndarray] = {}
+        for kind, starts in zip(self.role.classes, self.starts, strict=True):
+            for name, start in starts.items():
+                if name in (IDS, "count", "table", "row") or (name == CELL and self.walks):
+                    raise InputError(f"{kind.__name__}: a Column cannot be called '{name}'.")
+                first = layout[name] = layout.get(name, start)
+                if first.shape == UNSHAPED and start.ndim:
+                    layout[name] = np.zeros_like(start)
+                elif first.dtype != start.dtype or start.shape not in (first.shape, UNSHAPED):
+                    raise InputError(
+                        f"{kind.__name__}.{name} must be of the same type and shape as in the "
+                        f"other classes of {self.role.listed.__name__}."
+                    )
+        if self.moves:
+            layout["position"] = np.zeros(UNSHAPED)
+        if self.walks:
+            layout |= {CELL: np.array(NOWHERE, np.int32), ARRIVED: np.array(0, np.int64)}
+        return layout | ({CLASS: np.array(UNCAST, np.int16)} if self.role.mixed else {})
+
+    def give_shape(self, agent: Agent | None, name: str, shape: tuple[int, ...]) -> np.ndarray:
+        """Fix the shape of a vector column. Returns its array, as that agent sees it."""
+        storage = self.storage
+        if agent is not None and agent._removed:
+            self.rescue()
+            agent._arrays[name] = np.zeros((1, *shape))
+            return agent._arrays[name]
+        storage.put_column(name, np.zeros((len(storage), *shape), storage.arrays[name].dtype))
+        return storage.arrays[name]
+
+    def class_numbers(self) -> np.ndarray:
+        """For each row, its index into the role's classes."""
+        return self.storage.column(CLASS) if self.role.mixed else np.zeros(len(self.storage), int)
+
+    def deal(self) -> None:
+        """Share new rows out among the classes of a mixed population.
+
+        Who gets which is drawn apart from the run's own chance, so a class that changes no rule
+        changes no run.
+        """
+        if not self.role.mixed:
+            return
+        arrays, slots = self.storage.arrays, self.storage.living_slots()
+        ids, numbers = arrays[IDS][slots] if IDS in arrays else slots + 1, arrays[CLASS][slots]
+        counts = np.bincount(numbers[numbers != UNCAST], minlength=len(self.starts)).tolist()
+        fresh = numbers == UNCAST
+        if self.given:
+            fresh |= np.isin(ids, np.concatenate([some for some, _ in self.given]))
+        new, ids, numbers = slots[fresh], ids[fresh], numbers[fresh]
+        if not len(new):
+            return
+        uncast = numbers == UNCAST
+        drawn = np.repeat(range(len(counts)), self.role.intake(counts, int(uncast.sum())))
+        if len(drawn) > 1:
+            np.random.default_rng([self.model.seed, int(ids[0])]).shuffle(drawn)
+        numbers[uncast] = drawn
+        arrays[CLASS][new] = numbers
+        for number, starts in enumerate(self.starts[1:], 1):
+            for name, start in starts.items():
+                if start.size and not np.array_equal(
+                    start, self.storage.defaults.get(name, 0 * start)
+                ):
+                    chosen = [some for some, names in self.given if name in names]
+                    left = ~np.isin(ids, np.concatenate(chosen)) if chosen else True
+                    usual = arrays[name][new] == self.storage.defaults.get(name, 0)
+                    left = left & usual.reshape(len(new), -1).all(axis=1)  # nor as a whole column
+                    arrays[name][new[(numbers == number) & left]] = start
+        self.given.clear()
+
+    # The agents
+
+    def kind_at(self, slot: int) -> type[Agent]:
+        """The class of a slot's agent."""
+        return self.role.classes[self.storage.scalars[CLASS][slot] if self.role.mixed else 0]
+
+    def id_at(self, slot: int) -> int:
+        """The id of a slot's agent."""
+        ids = self.storage.scalars.get(IDS)
+        return slot + 1 if ids is None else ids[slot]
+
+    def attach(self, agent: Any, unique_id: int) -> None:
+        """Make a blank or a retired object the agent of the first slot that has none."""
+        storage, model = self.storage, self.model
+        agent._population, agent._slot, agent._removed = self, len(storage.agents), False
+        agent._arrays, agent._scalars = storage.arrays, storage.scalars
+        storage.agents.append(agent)
+        if self.moves:
+            agent.space = model.roster.space
+        elif self.walks:
+            agent._seating, agent._mesa_cell = model.roster.seating, None
+        elif self.resides:
+            agent._mesa_cell = None
+        start_agent(agent, model, unique_id)
+        if self._members is not None and (members := self._editable_members()) is not None:
+            list.append(members, agent)
+
+    def retire(self, agent: Any) -> None:
+        """Take an agent out of every list and off its cell."""
+        if self._members is not None and (members := self._editable_members()) is not None:
+            list.__delitem__(members, bisect_left(members, agent._slot, key=attrgetter("_slot")))
+        if (self.walks or self.resides) and (cell := agent._mesa_cell) is not None:
+            cell.remove_agent(agent)
+            agent._mesa_cell = None
+        agent._removed = True
+        self._fallen.append(weakref.ref(agent))
+        end_agent(agent)
+        LiveSet.removals[0] += 1
+        agent.retire()
+
+    def _age(self) -> None:
+        """The arrays are about to be replaced. Few of the dead outlast two sets of them."""
+        self._copy_rows(self._left_behind)
+        self._left_behind, self._fallen = self._fallen, []
+        old = dict(self.storage.arrays), dict(self.storage.scalars)
+        for reference in self._left_behind:
+            if (agent := reference()) is not None:
+                agent._arrays, agent._scalars = old
+
+    def rescue(self) -> None:
+        """Give each removed agent that is still referred to a copy of its row."""
+        self._copy_rows(self._left_behind)
+        self._copy_rows(self._fallen)
+
+    def _copy_rows(self, references: list[Any]) -> None:
+        for agent in [agent for reference in references if (agent := reference()) is not None]:
+            row = slice(agent._slot, agent._slot + 1)
+            self.keep_row(agent, {name: array[row].copy() for name, array in agent._arrays.items()})
+            self.model.roster._departed[agent.unique_id] = agent
+        references.clear()
+
+    def row_at(self, slot: int) -> dict[str, np.ndarray]:
+        """A copy of one slot of each column."""
+        return {name: array[slot : slot + 1].copy() for name, array in self.storage.arrays.items()}
+
+    def keep_row(self, agent: Any, arrays: dict[str, np.ndarray]) -> None:
+        """Make an object a removed agent, whose columns are these arrays of one row."""
+        agent._arrays, agent._slot, agent._removed = arrays, 0, True
+        agent._scalars = {
+            name: a.data if a.dtype.kind in "biuf" else a
+            for name, a in arrays.items()
+            if a.ndim == 1
+        }
+
+    def members(self) -> Members:
+        """The living, in the order of their rows."""
+        if self._members is None:
+            self._members = Members([a for a in self.storage.agents if a is not None])
+        self._read_lately = True
+        return self._members
+
+    def _editable_members(self) -> Members | None:
+        """The list of members, if it may follow a birth or a death in place; else it is dropped.
+
+        That spares a copy for a rule that reads `members` at every birth. A list that somebody
+        still holds must not change, and one that nobody reads is not worth keeping up.
+        """
+        if not self._read_lately or sys.getrefcount(self._members) > sys.getrefcount(
+            self._unshared
+        ):
+            self._members = None
+        self._read_lately = False
+        return self._members

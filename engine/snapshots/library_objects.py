@@ -1,0 +1,65 @@
+"""Libraries' objects on a model or its world, which a snapshot keeps in memory only."""
+
+import copy
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import mesa
+from mesa.discrete_space import Cell
+
+from ...agents.base import Agent
+from ..data_collector import number_as_mesa
+from . import copying
+from .packing import landmarks
+from .unpacking import Unpacker
+
+
+@dataclass(frozen=True)
+class _Uncopied:
+    """What cannot be copied, such as an open file, stays the one object that it is."""
+
+    value: Any
+
+
+def frozen(model: Any, value: Any) -> Any:
+    """A copy from which `thaw` can make any number of others."""
+    if isinstance(value, mesa.DataCollector):  # its rows never change, so they need no copies
+        books = {n: v for n, v in vars(value).items() if isinstance(v, dict | list)}
+        return value, _two_deep(books)
+    marks = {id(mark): name for name, mark in landmarks(model).items()}
+
+    def shared(thing: Any) -> Any:
+        if isinstance(thing, Agent) and not thing._removed:
+            return ["agent", str(thing.unique_id)]
+        if isinstance(thing, Cell) and model.roster.seating is not None:
+            return ["cell", model.roster.seating.number_of(thing)]
+        if isinstance(thing, Agent):
+            raise TypeError
+        return ["mark", marks[id(thing)]] if id(thing) in marks else None
+
+    with suppress(Exception):
+        return copying.dumps(value, None, portable=False, shared=shared)
+    return _Uncopied(value)
+
+
+def thaw(owner: Any, name: str, frozen: Any, unpacker: Unpacker) -> None:
+    """Put a fixture back. A collector stays the object that the user may be holding."""
+    if isinstance(frozen, bytes):
+        vars(owner)[name] = copying.loads(frozen, unpacker.value)
+    elif isinstance(frozen, _Uncopied):
+        vars(owner).setdefault(name, frozen.value)
+    elif isinstance(collector := vars(owner).get(name), type(frozen[0])):
+        rows = {n: v for n, v in frozen[1].items() if not n.endswith("reporters")}
+        vars(collector).update(_two_deep(rows))
+    else:
+        vars(owner)[name] = collector = copy.copy(frozen[0])
+        vars(collector).update(_two_deep(frozen[1]))
+        number_as_mesa(collector)
+
+
+def _two_deep(value: Any) -> Any:
+    """Copies of nested dicts, and of the lists in them."""
+    if isinstance(value, dict):
+        return {key: _two_deep(part) for key, part in value.items()}
+    return list(value) if isinstance(value, list) else value

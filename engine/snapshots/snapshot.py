@@ -1,0 +1,182 @@
+"""A run's whole state at one step, as arrays and plain values and never as Mesa objects."""
+
+from dataclasses import dataclass, field, replace
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from ...agents.base import Agent
+from ...agents.base.agent import own_attributes, put_attribute
+from ...common.messages import RunError, say
+from ...worlds.state import is_plain
+from ...worlds.tables import Table
+from ..events import Event
+from . import space_state
+from .library_objects import frozen, thaw
+from .packing import Packer, Unpackable
+from .unpacking import Missing, Unpacker
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """What `Model.snapshot` gives and `Model.restore` takes.
+
+    Attributes:
+        world: The tables, and the arrays, numbers and words on the world.
+        attributes: All else that users' rules keep, packed: by agent id, or under a word.
+        arrays: The large arrays among those.
+        kept: The classes and functions among those. A checkpoint holds only their names.
+        fixtures: What has no packed form, such as a `DataCollector`, by its owner and name. No
+            checkpoint holds these.
+    """
+
+    model: str
+    seed: int
+    steps: int
+    stopped: bool
+    starting_parameters: dict[str, Any]
+    parameters: dict[str, Any]
+    applied: tuple[Event, ...]
+    pending: tuple[Event, ...]
+    world: dict[str, Any]
+    rng: dict[str, Any]
+    random: tuple[Any, ...]
+    attributes: dict[str, Any]
+    arrays: tuple[np.ndarray, ...] = ()
+    kept: tuple[Any, ...] = field(default=(), repr=False)
+    fixtures: dict[tuple[str, str], Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def nbytes(self) -> int:
+        """Roughly how much memory it takes."""
+        arrays = sum(getattr(part, "nbytes", 50) for part in (*self.world.values(), *self.arrays))
+        fixtures = sum(len(f) for f in self.fixtures.values() if isinstance(f, bytes))
+        return 25_000 + arrays + fixtures + 500 * len(self.attributes) + 8 * len(self.applied)
+
+
+def _owned(model: Any) -> dict[str, dict[str, Any]]:
+    """The attributes of the model and of its world that `World.dump` does not copy."""
+    world = {n: v for n, v in vars(model.world).items() if n[0] != "_"}
+    return {
+        "model": {name: vars(model)[name] for name in model.own_attributes()},
+        "world": {n: v for n, v in world.items() if not (isinstance(v, Table) or is_plain(v))},
+    }
+
+
+def save_attributes(model: Any) -> dict[str, Any]:
+    """The fields of a `Snapshot` from `attributes` on."""
+    roster, packer, fixtures = model.roster, Packer(model), {}
+    saved: dict[str, Any] = {"model": {}, "world": {}}
+    for owner, values in _owned(model).items():
+        for name, value in values.items():
+            try:
+                saved[owner][name] = packer.attribute(value, name)
+            except Unpackable:
+                fixtures[owner, name] = frozen(model, value)
+    for name, value in vars(model.world).items():
+        if name[0] != "_" and type(value) is np.ndarray and (view := packer.view(value)):
+            saved["world"][name] = view
+    if model._collector is not None:
+        fixtures["model", "_collector"] = frozen(model, model._collector)
+    saved["names"] = {
+        "model": model.own_attributes(),
+        "world": [name for name in vars(model.world) if name[0] != "_"],
+    }
+    saved["space"] = space_state.saved(roster, packer)
+
+    def packed(agent: Any) -> dict[str, Any]:
+        return {n: packer.attribute(v, f"{agent!r}.{n}") for n, v in own_attributes(agent).items()}
+
+    functions, count = packer.functions, 0
+    for count, agent in enumerate(roster.agents(), 1):  # noqa: B007
+        if own := packed(agent):
+            saved[str(agent.unique_id)] = own
+    if count != len(roster.everyone):
+        for stranger in (agent for agent in roster.everyone if not isinstance(agent, Agent)):
+            raise RunError(
+                f"cannot take a snapshot: {type(stranger).__name__} is a plain Mesa agent. "
+                "Subclass one of packhunt.agents, list it in agent_classes, and use add_agents."
+            )
+    removed = saved["removed"] = {}
+    while len(removed) < len(packer.removed):
+        for number in [number for number in packer.removed if str(number) not in removed]:
+            agent = packer.removed[number]
+            agent._population.rescue()
+            row = packer.attribute(dict(agent._arrays), repr(agent))
+            removed[str(number)] = [roster.classes.index(type(agent)), row]
+            saved[str(number)] = packed(agent)
+    saved["initialise"] = packer.functions > functions
+    orders = ([agent.unique_id for agent in group] for group in roster.groups)
+    saved["order"] = {str(n): ids for n, ids in enumerate(orders) if ids != sorted(ids)}
+    parts = {"arrays": tuple(packer.arrays), "kept": tuple(packer.kept), "fixtures": fixtures}
+    return {"attributes": saved, **parts}
+
+
+def restore_state(model: Any, snapshot: Snapshot) -> None:
+    """Put back the world, the space and every attribute, and take away what has come since."""
+    snapshot = replace(snapshot, world=model._upgraded(snapshot.world))
+    roster, saved = model.roster, snapshot.attributes
+    # A function on an agent cannot always be found by its name, but its __init__ makes it again.
+    again = not snapshot.kept and saved.get("initialise", True)
+    for name in _later(vars(model.world), saved, "world"):
+        if name[0] != "_" and name not in roster.populations:
+            del vars(model.world)[name]
+    with roster.reloading(snapshot.world, again):
+        model.world.load(snapshot.world)
+        plain = Unpacker(model, snapshot.arrays, snapshot.kept).value
+        space_state.restore_layout(roster, saved.get("space", {}), plain)
+    if again and roster.built:  # an __init__ may have written to its row
+        with roster.reloading(snapshot.world, initialise=False):
+            model.world.load(snapshot.world)
+
+    unpacker, lost = Unpacker(model, snapshot.arrays, snapshot.kept), set()
+
+    def restore(owner: Any, values: dict[str, Any], put: Any) -> None:
+        for name, value in values.items():
+            try:
+                put(owner, name, unpacker.value(value))
+            except Missing:
+                lost.add(name)
+
+    def put(owner: Any, name: str, value: Any) -> None:
+        vars(owner)[name] = value
+
+    held = [
+        roster.removed_agent(int(number), roster.classes[kind], unpacker.value(row))
+        for number, (kind, row) in saved.get("removed", {}).items()
+    ]
+    for name in _later(model.own_attributes(), saved, "model"):
+        del vars(model)[name]
+    restore(model, saved.get("model", {}), put)
+    restore(model.world, saved.get("world", {}), put)
+    space_state.restore_contents(roster, saved.get("space", {}), restore)
+    if any(key.isdigit() for key in saved):
+        roster.build()
+    for agent in (*roster.agents(), *held):
+        values = saved.get(str(agent.unique_id), {})
+        for name, value in own_attributes(agent).items():
+            if name not in values and not (callable(value) and "initialise" not in saved):
+                put_attribute(agent, name, None)
+                vars(agent).pop(name, None)
+        restore(agent, values, put_attribute)
+    if snapshot.kept and ("model", "_collector") not in snapshot.fixtures:
+        model._collector = None
+    for (owner, name), fixture in snapshot.fixtures.items():
+        thaw(model if owner == "model" else model.world, name, fixture, unpacker)
+    for number, group in enumerate(roster.groups):
+        ranks = {n: rank for rank, n in enumerate(saved.get("order", {}).get(str(number), ()))}
+        key = (
+            (lambda a, ranks=ranks: ranks.get(a.unique_id, 0)) if ranks else attrgetter("unique_id")
+        )
+        group.sort(key, ascending=True, inplace=True)
+    if lost:
+        say(
+            f"A checkpoint cannot hold the function or class in {', '.join(sorted(lost))}. If that "
+            "has changed since the start, this run will differ from an unbroken one."
+        )
+
+
+def _later(names: Any, saved: dict[str, Any], owner: str) -> list[str]:
+    """The names that a snapshot's run did not have. One from release 0.1.0 does not say."""
+    return [name for name in names if name not in saved.get("names", {}).get(owner, names)]

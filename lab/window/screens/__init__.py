@@ -1,0 +1,3 @@
+"""Where the laboratory is shown."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Pictures of animals, as they are seen from above."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The live plots beside the world."""
+
+__all__: list[str] = []

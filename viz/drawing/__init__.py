@@ -1,0 +1,3 @@
+"""The picture of a run: the canvas, the camera, scenes, legends and the view around them."""
+
+__all__: list[str] = []

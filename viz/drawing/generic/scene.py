@@ -1,0 +1,304 @@
+"""The scene of any model without one of its own. With no `layers`, each class gets one."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pygame
+from mesa.discrete_space import FixedAgent
+
+from ....common.mesa_versions import place_of
+from ....common.messages import located
+from ....engine.chance import DRAWING, apart
+from ....engine.layers import Agents, Field, layers_of
+from ...charts.chart import Chart, Series
+from ...charts.history import History
+from ..camera import Camera, Extent
+from ..canvas import Canvas
+from ..legend import Key
+from ..own_colours import NAMES
+from ..scene import Scene
+from ..style import PALETTE, Colour, Theme
+from .colours import MOST_KEYS, namesake
+from .crowds import Crowd, TableCrowd
+from .marks import Marks, spread_cellmates
+from .painters import PAINTERS, AgentsPainter, Painter, has_style
+from .stage import stage_for
+
+
+class GenericScene(Scene):
+    """Paints the model's layers over its space."""
+
+    lists_columns = True
+
+    def __init__(self, model: Any, history: History) -> None:
+        super().__init__(model, history)
+        self.stage = stage_for(model.roster.ensure_space())
+        self.area = self.stage.area
+        self.class_colours: dict[type, Colour] = {}
+        self.crowds: dict[type, Crowd] = {}
+        self.given = layers_of(model)
+        self.painters = [self._painter(layer) for layer in self.given]
+        self.drawn: list[Marks] = []
+        self.crowded: list[tuple[np.ndarray, int]] = []
+        self.counted: dict[str, set[str]] = {}
+        """For each metric, the labels of which it has been the count at every step so far."""
+        self.seen: object = None
+
+    def _painter(self, layer: Any) -> Painter:
+        kind = next(PAINTERS[base] for base in type(layer).__mro__ if base in PAINTERS)
+        return kind(self.model, self.stage, layer, self._crowds_of, self._class_colour)
+
+    def _crowds_of(self, kind: type) -> list[Crowd]:
+        found = [crowd for own, crowd in self.crowds.items() if issubclass(own, kind)]
+        if not found or kind in self.model.agent_classes:
+            with located("layers"):
+                homes = self.model.roster.homes_of(kind) if self.model.agent_classes else []
+            own = [c for home in homes for c in home.role.classes]
+            found = [crowd for crowd in found if crowd.kind in own or not own]
+        return found
+
+    def _class_colour(self, kind: type) -> Colour:
+        return self.class_colours.setdefault(kind, PALETTE[len(self.class_colours) % len(PALETTE)])
+
+    def pace(self, step: int) -> float:
+        return max(super().pace(step), 10.0)
+
+    def update(self, seconds: float) -> None:
+        model = self.model
+        if (now := (model.steps_done, len(model.applied))) == self.seen:
+            return
+        self.seen = now
+        with apart(model, DRAWING):
+            self.crowds = self._read_crowds()
+            self._read_colours()
+            if not self.given:
+                self._add_default_layers()
+            for painter in self.painters:
+                painter.update()
+        self.drawn = [
+            marks for painter in self._agent_painters() for marks in painter.marks.values()
+        ]
+        if self.stage.has_cells:
+            self.crowded = spread_cellmates(self._sharing_cells())
+        self._match_counts()
+
+    def _read_crowds(self) -> dict[type, Crowd]:
+        model, roster = self.model, self.model.roster
+        crowds: dict[type, Crowd] = {
+            kind: TableCrowd(model, self.stage, population, number)
+            for population in roster.populations.values()
+            for number, kind in enumerate(population.role.classes)
+        }
+        ours = sum(len(population.storage) for population in roster.populations.values())
+        if not crowds or len(roster.everyone) > ours:  # there are plain Mesa agents
+            plain: dict[type, list[Any]] = {kind: [] for kind in self.crowds if kind not in crowds}
+            for agent in (agent for agent in model.agents if type(agent) not in crowds):
+                plain.setdefault(type(agent), []).append(agent)
+            crowds |= {kind: Crowd(model, self.stage, kind, plain[kind]) for kind in plain}
+        return crowds
+
+    def _read_colours(self) -> None:
+        """A layer that is coloured by `color` has its own way of reading it."""
+        taken = [x.kind for x in self.given if isinstance(x, Agents) and x.color_by in NAMES]
+        taken += [x.of for x in self.given if isinstance(x, Field) and x.of and x.name in NAMES]
+        for kind, crowd in self.crowds.items():
+            if issubclass(kind, tuple(taken)):
+                continue
+            if isinstance(crowd, TableCrowd):
+                painted = self.own_colours.of(crowd.population.name)
+                crowd.painted = painted and painted[crowd.rows]
+            else:
+                crowd.painted = self.own_colours.of_agents(crowd.agents)
+
+    def _add_default_layers(self) -> None:
+        drawn = [painter.layer.kind for painter in self.painters]
+        for kind, crowd in self.crowds.items():
+            if kind not in drawn and len(crowd):
+                painter: Any = self._painter(Agents(kind))
+                painter.exact, painter.crowds = True, lambda kind: [self.crowds[kind]]
+                self.painters.append(painter)
+        self.painters.sort(key=lambda painter: not issubclass(painter.layer.kind, FixedAgent))
+
+    def _shown(self) -> list[Painter]:
+        return [painter for painter in self.painters if self.guides or not painter.guide]
+
+    def _agent_painters(self) -> list[AgentsPainter]:
+        return [painter for painter in self.painters if isinstance(painter, AgentsPainter)]
+
+    def _sharing_cells(self) -> list[Marks]:
+        """The marks that must make room for each other. One that fills its cell is the ground."""
+        floors = [marks for marks in self.drawn if marks.fills_cells and len(marks.ids)]
+        places = np.concatenate([np.empty((0, 2)), *(marks.places for marks in floors)])
+        if len(np.unique(places[:, 0] + 1j * places[:, 1])) < len(places):
+            spread_cellmates(floors)
+        walkers, seen = [], np.empty(0, int)
+        for marks in self.drawn:  # a second layer of the same agents goes where the first does
+            if not marks.fills_cells and not np.isin(marks.ids[:1], seen).any():
+                walkers.append(marks)
+                seen = np.r_[seen, marks.ids[:1]]
+        return walkers
+
+    def _census(self) -> Counter[str]:
+        counts: Counter[str] = Counter()
+        for painter in self._agent_painters():
+            for (label, _, _), count in painter.looks.items():
+                counts[label] += count
+            for kind, values in painter.values.items():
+                counts[kind.__name__] += len(values)
+        return counts
+
+    def _match_counts(self) -> None:
+        if self.history.steps[-1] == self.model.steps_done:
+            counts = self._census()
+            for metric in self.model.run_metrics:
+                alike = {
+                    label for label in counts if counts[label] == self.history[metric.name][-1]
+                }
+                self.counted[metric.name] = self.counted.get(metric.name, alike) & alike
+
+    def forget(self) -> None:
+        self.seen = None
+        for painter in self.painters:
+            painter.forget()
+
+    # The picture
+
+    def extent(self) -> Extent:
+        left, bottom, right, top = self.area
+        followed = [m.places[m.followed] for m in self.drawn if m.followed is not None]
+        if len(places := np.concatenate([np.empty((0, 2)), *followed])):
+            sizes = [m.sizes.max(initial=0) for m in self.drawn if m.to_scale]
+            room = max(0.1 * np.ptp(places, axis=0).max(), 2 * max(sizes, default=1.0))
+            (left, bottom), (right, top) = places.min(axis=0) - room, places.max(axis=0) + room
+        elif self.stage.endless:
+            corners = np.concatenate([np.empty((0, 2)), *(c.places for c in self.crowds.values())])
+            corners = corners if len(corners) else np.zeros((1, 2))
+            (left, bottom), (right, top) = corners.min(axis=0), corners.max(axis=0)
+        margin = 0.02 * max(right - left, top - bottom) or 1.0
+        return left - margin, bottom - margin, right + margin, top + margin
+
+    def mark_radius(self, canvas: Canvas, camera: Camera) -> float:
+        if self.stage.has_cells:
+            return 0.4 * camera.scale
+        count = sum(len(marks.ids) for marks in self.drawn)
+        return min(canvas.px(6), max(1.5, min(camera.rect.size) / math.sqrt(count + 1) / 6))
+
+    def draw(self, canvas: Canvas, camera: Camera) -> None:
+        theme, radius = canvas.theme, self.mark_radius(canvas, camera)
+        self.stage.draw(canvas, camera)
+        for painter in self._shown():
+            painter.draw(canvas, camera, radius, self.selected)
+        for place, count in self.crowded if camera.scale >= canvas.px(16) else ():
+            x, y = at = camera.to_screen(place).tolist()
+            if camera.rect.collidepoint(at):
+                width = canvas.text_width(f"{count:,}", 11, True) + canvas.px(6)
+                canvas.box(
+                    pygame.Rect(x - width / 2, y - canvas.px(7), width, canvas.px(14)),
+                    theme.panel,
+                    4,
+                )
+                canvas.text(f"{count:,}", at, 11, anchor="center", bold=True)
+        if self.selected is not None and (place := self.locate(self.selected)):
+            canvas.circle(camera.to_screen(place), radius + canvas.px(5), theme.ink, 2)
+
+    def status(self) -> str:
+        counts = self._census().most_common(5)
+        census = ", ".join(f"{label}: {count:,}" for label, count in sorted(counts))
+        return self.model.question or census or ("" if self.given else "No agents")
+
+    def legend(self, theme: Theme) -> Sequence[Key]:
+        keys = dict.fromkeys(key for painter in self._shown() for key in painter.keys(theme))
+        return list(keys)[: 2 * MOST_KEYS]
+
+    def colour_keys(self) -> Sequence[Key]:
+        own = {kind: p for painter in self._agent_painters() for kind, p in painter.own.items()}
+        return [key for kind, p in own.items() for key in self.own_colours.keys_of(kind, p)]
+
+    def charts(self, theme: Theme) -> Sequence[Any]:
+        """Up to three metrics get a chart each. Any more share the last."""
+        charts, colours = list(super().charts(theme)), self._metric_colours(theme)
+        times, names = self.history.times, list(colours)
+        for index, (chart, name) in enumerate(zip(charts, names, strict=False)):
+            assert isinstance(chart, Chart)
+            charts[index] = replace(
+                chart, series=[Series("", times, self.history[name], colours[name])]
+            )
+        if len(names) > 3:
+            series = [Series(name, times, self.history[name], colours[name]) for name in names[2:]]
+            charts[2] = self.over_time("Other metrics", series)
+        return charts
+
+    def _metric_colours(self, theme: Theme) -> dict[str, Colour]:
+        """A metric has the colour of what it counts or is named after, or else one that is free."""
+        named = [pair for painter in self.painters for pair in painter.named(theme)]
+        taken = [key.colour for key in self.legend(theme)]
+        free = [c for c in PALETTE if all(math.dist(c, other) > 90 for other in taken)]
+        free, colours = [*free, theme.ink, theme.muted], {}
+        names = [metric.name for metric in self.model.run_metrics if not metric.labels]
+        for index, name in enumerate(names):
+            counted = {colour for label, colour in named if label in self.counted.get(name, ())}
+            colour = namesake(name, named) or (counted.pop() if len(counted) == 1 else None)
+            shared = [colours[other] for other in names[2:index]]  # these are on one chart
+            if colour is None or colour in shared:
+                colour, free = free[0], [*free[1:], free[0]]
+            colours[name] = colour
+        return colours
+
+    # Inspecting and poking
+
+    @property
+    def tells_classes_apart(self) -> bool:
+        layers = [painter.layer for painter in self._agent_painters()]
+        plain = all(layer.color is None and not layer.color_by for layer in layers)
+        return (
+            plain
+            and not has_style(self.model)
+            and not any(isinstance(x, Field) and x.of for x in self.given)
+        )
+
+    def whereabouts(self, kind: type) -> np.ndarray:
+        drawn = (painter.marks.get(kind) for painter in self._agent_painters())
+        return next((marks.places for marks in drawn if marks), self.crowds[kind].places)
+
+    def coordinate_at(self, x: float, y: float) -> tuple[Any, Any] | None:
+        return self.stage.coordinate_at(x, y)
+
+    def _pickable(self) -> list[Any]:
+        """The marks from the top down, and then the agents that have none."""
+        return [*(m for m in reversed(self.drawn) if not m.fills_cells), *self.crowds.values()]
+
+    def pick(self, x: float, y: float, reach: float) -> int | None:
+        found = []
+        for rank, group in enumerate(self._pickable()):
+            if len(group.ids):
+                distances = np.linalg.norm(group.places - (x, y), axis=1)
+                behind = 0.3 * self.stage.has_cells * isinstance(group, Crowd)
+                found.append(
+                    (distances.min() + behind, rank, distances.min(), group.ids[distances.argmin()])
+                )
+        *_, distance, unique_id = min(found, default=(math.inf, None))
+        return int(unique_id or 0) if distance <= max(reach, 0.71 * self.stage.has_cells) else None
+
+    def locate(self, picked: int) -> tuple[float, float] | None:
+        for group in self._pickable():
+            for x, y in group.places[group.ids == picked].tolist():
+                return x, y
+        return None
+
+    def agent_at(self, picked: Any) -> Any:
+        for crowd in self.crowds.values():
+            for row in np.flatnonzero(crowd.ids == picked).tolist():
+                return crowd.agents[row]
+        return None
+
+    def class_of(self, picked: Any) -> type | None:
+        return next((kind for kind, crowd in self.crowds.items() if picked in crowd.ids), None)
+
+    def inspect(self, picked: int) -> Sequence[str]:
+        agent = self.agent_at(picked)
+        place = [f"cell: {place_of(agent)}"] * self.stage.has_cells
+        return [f"{type(agent).__name__} {picked}", *place]

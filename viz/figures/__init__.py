@@ -1,0 +1,3 @@
+"""matplotlib figures of runs, sweeps and censuses."""
+
+__all__: list[str] = []

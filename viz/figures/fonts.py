@@ -1,0 +1,57 @@
+"""Writes a matplotlib figure whose text may be in a script that its font lacks."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+from matplotlib.ft2font import FT2Font
+from matplotlib.text import Text
+
+from ...common.messages import say, shown
+
+
+def write_figure(figure: Figure, file: Path | BinaryIO, kind: str) -> None:
+    """Save as `png`, `pdf` or `svg`, with letters from the computer's other fonts where needed."""
+    texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
+    usual = FT2Font(font_manager.findfont(font_manager.FontProperties()))
+    missing = _lacking(usual, {c for text in texts for c in text.get_text() if c.isprintable()})
+    texts = [text for text in texts if missing.intersection(text.get_text())]
+    for font in _installed() if missing else ():
+        if (rest := _lacking(font, missing)) != missing:
+            font_manager.fontManager.addfont(os.fsdecode(font.fname))
+            for text in (text for text in texts if (missing - rest).intersection(text.get_text())):
+                text.set_fontfamily([*text.get_fontfamily(), font.family_name])
+                text.set_fontweight("normal")
+            if not (missing := rest):
+                break
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        figure.savefig(file, format=kind)
+    if undrawn := [text.get_text() for text in texts if missing.intersection(text.get_text())]:
+        say(
+            f"No font on this computer has all the letters of {shown(undrawn[0])}, so the picture "
+            "shows boxes for some. Install a font for that script, such as one of Noto Sans."
+        )
+
+
+def _lacking(font: FT2Font, letters: set[str]) -> set[str]:
+    return {letter for letter in letters if not font.get_char_index(ord(letter))}
+
+
+def _installed() -> Iterator[FT2Font]:
+    """The upright fonts. matplotlib's own list misses any installed since it was first used."""
+    for file in sorted(font_manager.findSystemFonts()):
+        with suppress(OSError, RuntimeError):
+            font = FT2Font(file)
+            plain = font.style_name in ("Regular", "Book", "Normal", "Roman", "Medium", "W3")
+            if (
+                plain
+                and font.scalable
+                and "lastresort" not in font.family_name.lower().replace(" ", "")
+            ):
+                yield font
