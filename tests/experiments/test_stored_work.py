@@ -1,8 +1,10 @@
 """Work that a release stored, which every later version must open and carry on.
 
-`stored/0.1.0` was written by that release, with the commands in its `commands.json`: each run was
-stopped by Ctrl-C at step 10, and each sweep after two runs. `unbroken/` has its tables for the same
-commands left to finish. Never write these files again.
+Each of `stored/0.1.0` and `stored/0.2.0` was written by that release, with the commands in its
+`commands.json` or the calls in this file: each run was stopped by Ctrl-C at step 10, each sweep
+after two runs, and each reproduction after its first measurements. `unbroken/` has its tables for
+the same work left to finish. The pictures were dropped and the pursuit's checkpoints were zipped
+more tightly, to save room. Never write these files again.
 """
 
 import json
@@ -24,12 +26,28 @@ from packhunt.papers import reproducing
 from packhunt.viz.film.recording import final_picture
 
 STORED = Path(__file__).parent / "stored"
-RELEASE = STORED / "0.1.0"
-COMMANDS = json.loads((RELEASE / "commands.json").read_text())
-LINES = {
-    **{n: f"{line} {COMMANDS['each run']} --resume" for n, line in COMMANDS["runs"].items()},
-    **{n: f"{line} {COMMANDS['each sweep']}" for n, line in COMMANDS["sweeps"].items()},
-}
+RELEASES = ("0.1.0", "0.2.0")
+COMMANDS = {r: json.loads((STORED / r / "commands.json").read_text()) for r in RELEASES}
+SWEEP_OPTIONS = {"replicates": 2, "steps": 20, "seed": 1, "workers": 1}
+
+every_release = pytest.mark.parametrize("release", RELEASES)
+first_release = pytest.mark.parametrize("release", ["0.1.0"])
+hashed_as_bytecode = pytest.mark.skipif(
+    sys.version_info[:2] != (3, 11), reason="a script's rules are hashed as bytecode"
+)
+
+
+def each_stored(kind):
+    """Repeats a test for all the "runs" or all the "sweeps" of every release."""
+    cases = [(release, name) for release in RELEASES for name in COMMANDS[release][kind]]
+    return pytest.mark.parametrize(("release", "name"), cases)
+
+
+def command_line(release, name):
+    commands = COMMANDS[release]
+    if name in commands["runs"]:
+        return f"{commands['runs'][name]} {commands['each run']} --resume"
+    return f"{commands['sweeps'][name]} {commands['each sweep']}"
 
 
 def test_format_1_sweep_opens_whole():
@@ -53,30 +71,31 @@ def test_sweep_of_an_earlier_version_carries_on_with_a_notice(cli):
 
 
 @pytest.fixture
-def carry_on(cli, folder):
+def carry_on(cli, folder, release):
     """Gives a stored piece of work its command again, in a copy."""
-    shutil.copytree(RELEASE, folder, dirs_exist_ok=True)
+    shutil.copytree(STORED / release, folder, dirs_exist_ok=True)
 
     def call(name, without="", extra=""):
-        code, _, messages = cli(LINES[name].replace(without, ""), extra, "--out", name)
+        line = command_line(release, name).replace(without, "")
+        code, _, messages = cli(line, extra, "--out", name)
         return code, messages
 
     return call
 
 
 def assert_as_unbroken(table, name):
-    expected = pd.read_csv(RELEASE / "unbroken" / f"{name}.csv")
+    expected = pd.read_csv(f"unbroken/{name}.csv")
     pd.testing.assert_frame_equal(pd.read_csv(table), expected, rtol=1e-9, atol=1e-12)
 
 
-@pytest.mark.parametrize("name", COMMANDS["runs"])
-def test_unfinished_run_of_the_release_opens_and_ends_as_it_would_have(carry_on, name):
+@each_stored("runs")
+def test_unfinished_run_of_the_release_opens_and_ends_as_it_would_have(carry_on, release, name):
     before = packhunt.load(name)
     assert (before.ending, before.metrics["step"].tolist()) == ("interrupted", [0, 10])
     code, messages = carry_on(name, without="--engine agents")
     assert code == 0, messages
     assert "Resuming from step 10" in messages
-    assert "began with packhunt 0.1.0" in messages
+    assert f"began with packhunt {release}" in messages
     assert_as_unbroken(f"{name}/metrics.csv", name)
     after = packhunt.load(name)
     assert after.info["engine"] == before.info["engine"]
@@ -85,10 +104,11 @@ def test_unfinished_run_of_the_release_opens_and_ends_as_it_would_have(carry_on,
     assert (
         Path(name, "agents.csv")
         .read_bytes()
-        .startswith((RELEASE / name / "agents.csv").read_bytes())
+        .startswith((STORED / release / name / "agents.csv").read_bytes())
     )
 
 
+@first_release
 def test_prey_of_the_release_gets_its_strength_and_its_picture(carry_on):
     options = {"steps": 20, "seed": 1, "wolves": 3, "every": 10, "track": True}
     result = packhunt.run("hunt", out="hunt", resume=True, **options)
@@ -97,31 +117,65 @@ def test_prey_of_the_release_gets_its_strength_and_its_picture(carry_on):
     assert final_picture(result.model, result.metrics).get_size() == (1280, 800)
 
 
-@pytest.mark.parametrize("name", COMMANDS["sweeps"])
+@each_stored("sweeps")
 @pytest.mark.slow
-def test_half_done_sweep_of_the_release_ends_as_it_would_have(carry_on, name):
+def test_half_done_sweep_of_the_release_ends_as_it_would_have(carry_on, release, name):
     code, messages = carry_on(name, without="--engine agents")
     assert code == 0, messages
     assert "2 of 4 runs are done already" in messages
-    assert "made with packhunt 0.1.0" in messages
+    assert f"made with packhunt {release}" in messages
     assert_as_unbroken(f"{name}/runs.csv", name)
     assert "4 of 4 runs are done already" in carry_on(name, without="--engine agents")[1]
 
 
-@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="classes are hashed as bytecode")
+@hashed_as_bytecode
+@pytest.mark.parametrize(
+    ("release", "name", "model", "varied", "unbroken"),
+    [
+        ("0.1.0", "sweep-class", "Pond", "fish", "sweep-own-model"),
+        ("0.2.0", "sweep-class", "Pond", "fish", "sweep-own-model"),
+        ("0.2.0", "sweep-grid-class", "Warren", "rabbits", "sweep-own-grid"),
+    ],
+)
 @pytest.mark.slow
-def test_half_done_sweeps_of_a_scripts_own_classes_carry_on(carry_on, caplog):
-    pond, wary = runpy.run_path("pond.py")["Pond"], runpy.run_path("wary.py")["Wary"]
-    options = {"replicates": 2, "steps": 20, "seed": 1, "workers": 1}
-    packhunt.sweep(pond, vary={"fish": [4, 5]}, out="sweep-class", **options)
+def test_half_done_sweep_of_a_scripts_own_model_carries_on(
+    carry_on, caplog, name, model, varied, unbroken
+):
+    own = runpy.run_path(f"{model.lower()}.py")[model]
+    packhunt.sweep(own, vary={varied: [4, 5]}, out=name, **SWEEP_OPTIONS)
+    assert "2 of 4 runs are done already" in caplog.text
+    assert_as_unbroken(f"{name}/runs.csv", unbroken)
+
+
+@hashed_as_bytecode
+@every_release
+@pytest.mark.slow
+def test_half_done_sweep_of_a_scripts_own_agent_class_carries_on(carry_on, caplog):
+    wary = runpy.run_path("wary.py")["Wary"]
     packhunt.sweep(
-        "hunt", vary={"wolves": [3, 4]}, agents=[wary], out="sweep-agent-class", **options
+        "hunt", vary={"wolves": [3, 4]}, agents=[wary], out="sweep-agent-class", **SWEEP_OPTIONS
     )
-    assert caplog.text.count("2 of 4 runs are done already") == 2
-    assert_as_unbroken("sweep-class/runs.csv", "sweep-own-model")
+    assert "2 of 4 runs are done already" in caplog.text
     assert_as_unbroken("sweep-agent-class/runs.csv", "sweep-loaded")
 
 
+@hashed_as_bytecode
+@pytest.mark.parametrize("release", ["0.2.0"])
+def test_half_done_sweep_carries_on_only_with_the_same_patches(carry_on, caplog, monkeypatch):
+    def sweep():
+        packhunt.sweep("hunt", vary={"wolves": [3, 4]}, out="sweep-patched", **SWEEP_OPTIONS)
+
+    patches = runpy.run_path("patches.py")
+    monkeypatch.setattr("packhunt.agents.wolf.Wolf.jostle", patches["jostle"])
+    with pytest.raises(InputError, match="wariness, or a value that it uses, has changed"):
+        sweep()
+    monkeypatch.setattr("packhunt.agents.wolf.wariness", patches["wariness"])
+    sweep()
+    assert "2 of 4 runs are done already" in caplog.text
+    assert_as_unbroken("sweep-patched/runs.csv", "sweep-patched")
+
+
+@every_release
 @pytest.mark.parametrize("name", ["loaded", "own-model", "sweep-loaded", "sweep-own-model"])
 @pytest.mark.slow
 def test_edit_to_the_users_own_file_refuses_across_versions(carry_on, name):
@@ -131,19 +185,21 @@ def test_edit_to_the_users_own_file_refuses_across_versions(carry_on, name):
     assert (code, ".py has been edited" in messages) == (2, True)
 
 
+@every_release
 @pytest.mark.parametrize("name", ["hunt", "sweep"])
 @pytest.mark.slow
-def test_other_built_in_rules_refuse_only_within_one_version(carry_on, monkeypatch, name):
+def test_other_built_in_rules_refuse_only_within_one_version(carry_on, monkeypatch, release, name):
     for module in (run_plan, sweep_record):
         monkeypatch.setattr(module, "built_in_rules", lambda model: "edited")
     with monkeypatch.context() as patch:
-        patch.setitem(reproducing.versions(), "packhunt", "0.1.0")
+        patch.setitem(reproducing.versions(), "packhunt", release)
         code, messages = carry_on(name)
     assert (code, "or of its agents has been edited" in messages) == (2, True)
     code, messages = carry_on(name)
-    assert (code, "packhunt 0.1.0" in messages) == (0, True)
+    assert (code, f"packhunt {release}" in messages) == (0, True)
 
 
+@every_release
 @pytest.mark.parametrize("name", ["hunt", "sweep"])
 @pytest.mark.slow
 def test_unfinished_work_changes_engine_only_when_asked(carry_on, name):
@@ -154,6 +210,7 @@ def test_unfinished_work_changes_engine_only_when_asked(carry_on, name):
     assert (code, 'the engine is "agents" there' in messages) == (2, True)
 
 
+@every_release
 def test_work_keeps_its_columns_when_the_model_gains_a_metric(carry_on):
     class Hunt(packhunt.Hunt):
         metrics = (Metric("newer", "Added by a later version"), *packhunt.Hunt.metrics)
@@ -167,7 +224,15 @@ def test_work_keeps_its_columns_when_the_model_gains_a_metric(carry_on):
     assert packhunt.load("hunt").metrics.equals(result.metrics)
 
 
-def test_unfinished_reproduction_of_the_release_keeps_its_measurements(carry_on, monkeypatch):
+@pytest.mark.parametrize(
+    ("release", "name", "model"),
+    [
+        ("0.1.0", "reproduction", "hunt"),
+        ("0.2.0", "reproduction", "hunt"),
+        ("0.2.0", "reproduction-pursuit", "pursuit"),
+    ],
+)
+def test_unfinished_reproduction_keeps_its_measurements(carry_on, monkeypatch, name, model):
     measured = []
 
     def stop(function, job):
@@ -175,17 +240,18 @@ def test_unfinished_reproduction_of_the_release_keeps_its_measurements(carry_on,
         raise InputError("far enough")
 
     monkeypatch.setattr(jobs, "_call", stop)
-    for out in ("fresh", "reproduction"):
+    for out in ("fresh", name):
         with pytest.raises(InputError, match="far enough"):
-            packhunt.reproduce("hunt", out=out, workers=1)
+            packhunt.reproduce(model, out=out, workers=1)
     assert measured[0] != measured[1]
 
 
+@every_release
 def test_sweep_keeps_its_columns_when_the_model_gains_a_metric(carry_on):
     record = Path("sweep/sweep.json")
     info = json.loads(record.read_text())
     newer = info["metrics"].pop(0)["name"]
     record.write_text(json.dumps(info))
     assert carry_on("sweep")[0] == 0
-    columns = list(pd.read_csv(RELEASE / "unbroken" / "sweep.csv"))
+    columns = list(pd.read_csv("unbroken/sweep.csv"))
     assert list(packhunt.load("sweep").runs) == [name for name in columns if newer not in name]
