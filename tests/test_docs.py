@@ -15,6 +15,7 @@ import runpy
 import shlex
 import shutil
 import tomllib
+from collections import Counter
 from pathlib import Path
 
 import pandas as pd
@@ -91,11 +92,46 @@ def test_page_does_what_it_says(page, folder, capsys, closing_windows):
             notes = {}
 
 
+def prose_of(page):
+    """A page's text, without its blocks of code and its comments."""
+    return PIECE.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors_of(page):
+    """The anchors that GitHub gives a page's headings. It numbers those that repeat."""
+    anchors, seen = set(), Counter()
+    for heading in re.findall(r"^#+ +(.*?) *$", prose_of(page), re.MULTILINE):
+        words = re.sub(r"\]\([^)]*\)", "", heading)
+        anchor = re.sub(r"[^\w -]", "", words.lower()).replace(" ", "-")
+        anchors.add(f"{anchor}-{seen[anchor]}" if seen[anchor] else anchor)
+        seen[anchor] += 1
+    return anchors
+
+
+def broken_links(page):
+    """The page's links to a file or a heading that is not there."""
+    prose = re.sub(r"`[^`]*`", "code", prose_of(page))
+    broken = []
+    for link in re.findall(r"\]\((?!https?:)([^)]+)", prose):
+        file, _, anchor = link.partition("#")
+        target = page.parent / file if file else page
+        if not target.exists() or (anchor and anchor not in anchors_of(target)):
+            broken.append(link)
+    return broken
+
+
 @pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
-    prose = re.sub(r"`[^`]*`", "code", PIECE.sub("", page.read_text(encoding="utf-8")))
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert broken_links(page) == []
+
+
+def test_links_to_missing_files_and_headings_are_found(tmp_path):
+    good = ["other.md", "other.md#a-runs-seed", "other.md#a-runs-seed-1", "#here"]
+    bad = ["gone.md", "other.md#a-run", "other.md#a-runs-seed-2", "other.md#comment", "#there"]
+    (tmp_path / "other.md").write_text("## A run's `seed`\n" * 2 + "```sh\n# comment\n```\n")
+    page = tmp_path / "page.md"
+    page.write_text("# Here\n" + " ".join(f"[words]({link})" for link in good + bad))
+    assert broken_links(page) == bad
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -39,7 +39,17 @@ def test_every_public_name_exists_and_is_documented(module):
     manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     for name in module.__all__:
         assert getattr(module, name).__doc__
-        assert f"`{name}" in manual, name
+        assert is_named(name, manual), name
+
+
+def is_named(name, manual):
+    """Whether a name stands in backticks, alone or called. It may follow the name of its module."""
+    return bool(re.search(rf"`(packhunt\.(\w+\.)?)?{name}[`(]", manual))
+
+
+def test_part_of_a_longer_name_does_not_count_as_documented():
+    assert not is_named("run", "`running`, `run.json`, `run_kernel()`, `rerun` and a run (or two)")
+    assert all(is_named("run", text) for text in ("`run`", "`run(scenario)`", "`packhunt.run`"))
 
 
 def imported_by(path):
