@@ -8,9 +8,18 @@ from packhunt.scenarios.files.writing import toml_value
 PAGE = Path(__file__).with_name("parameters.md")
 OPENING = """# Presets, parameters and metrics
 
-`python docs/make_parameters.py` writes this page, and `packhunt describe SCENARIO` prints the same
-for one scenario. A *live* parameter may change during a run. An *extension* is not in the paper. A
-parameter that *follows* another does so until you set it; `auto` makes it follow again.
+For each built-in model, this page lists the *presets*, which are its built-in scenarios, the
+parameters that you can set, and the *metrics* that it measures. `packhunt describe SCENARIO` prints
+the same for one scenario. The column "Symbol" gives a parameter's name in the model's paper.
+
+The column "Notes" uses three terms:
+
+- A *live* parameter may change during a run.
+- An *extension* is something that we added, and that the paper does not have.
+- A parameter that *follows* another takes its value from that one until you set it. The value
+  `auto` makes it follow again.
+
+`python docs/make_parameters.py` writes this page from the models' declarations.
 """
 
 

@@ -19,30 +19,41 @@ KEY_FIGURES = {
 }
 OPENING = """# Scorecard: the five papers, reproduced
 
+We measured the claims of the five papers with our models. This page counts the claims that hold,
+and explains those that do not.
+
 <!-- not run: it takes minutes, and the slow tests check each paper's verdicts -->
 ```sh
 packhunt reproduce --out papers-again
 python docs/make_scorecard.py papers-again
 ```
 
-The first command redraws every figure and measures every claim afresh, and the second writes this
-page. Name models to do only their papers, or [`pursuit`](pursuit.md#success-against-pack-size).
-By default, sizes are cut to take under five minutes on
-two cores, and each figure says how; `--full` uses the papers' own sizes, at far more cost. After a
-break, the same command carries on, under a later version too.
+The first command redraws every figure and measures every claim again, and the second writes this
+page from the results. To reproduce only some papers, name their models after `reproduce`. You can
+also name [`pursuit`](pursuit.md#success-against-pack-size), which is left out by default.
 
-| File | Holds |
+By default, the simulations are smaller than the papers' own, so that they take under five minutes
+on two cores. Each figure says how it was scaled down. `--full` uses the papers' sizes, and takes
+far longer. If the command is interrupted, the same command carries on, even under a later version
+of packhunt.
+
+| File in the folder | Contents |
 | --- | --- |
-| `index.html` | Every figure and claim, with sources, in one file |
-| `claims.csv` | `model`, `claim`, `published`, `measured`, `tolerance` and `verdict` |
-| | Then `reason`, `source`, the tolerance's `basis`, and `reference`: true for our own checks |
-| `MODEL-FIGURE.png`, `.csv` | A figure and its data |
-| `reproduce.json` | Its format (1), the versions, the files' hashes, and whether it is finished |
+| `index.html` | Every figure and claim, with its source, in one file. |
+| `claims.csv` | A row for each claim. |
+| `MODEL-FIGURE.png`, `.csv` | A figure, and its data. |
+| `reproduce.json` | The format (1), the versions, the files' hashes, and whether all is done. |
 
-A claim `agrees` if the measurement lies within a tolerance set by the paper's rounding or by
-sampling error, and otherwise `differs`. *Our own checks* compare with independent calculations, not
-with the paper. We had the papers' text but not their images, so the figures follow the captions. We
-lack the census behind the herds paper's Fig. 1.
+`claims.csv` has the columns `model`, `claim`, `published`, `measured`, `tolerance` and `verdict`.
+They are followed by the `reason` for a difference, the claim's `source` in the paper, the `basis`
+of the tolerance, and `reference`, which is true for our own checks.
+
+The verdict is `agrees` if the measurement lies within the tolerance, and `differs` if it does not.
+The tolerance comes from the paper's rounding or from sampling error. *Our own checks* compare a
+model with an independent calculation, and not with the paper.
+
+We had the papers' text but not their images, so our figures follow the captions. We do not have
+the census behind Fig. 1 of the paper on herds.
 """
 
 
