@@ -18,7 +18,7 @@ from own_models import EXAMPLES, LARGE, in_plain_mesa, scenario_of, tidy
 
 import packhunt
 from packhunt.scenarios.catalog import MODELS
-from packhunt.viz.drawing.view import View
+from packhunt.viz.drawing.run_view import RunView
 
 RULES = {
     "hunt": (2000, 300), "lattice": (100, 1), "learners": (200, 2), "territory": (400, 20),
@@ -95,7 +95,7 @@ def example_rules() -> Iterator[Figure]:
         rate, target = steps / compiled, 20 if name == "territory" else 200
         yield Figure(f"{name}_rule.py: compiled ÷ agents engine", rate * agents / few, "×", target)
         if name == "lattice":
-            pace = View(packhunt.build(name)).scene.pace(1000)
+            pace = RunView(packhunt.build(name)).scene.pace(1000)
             yield Figure("lattice_rule.py: compiled ÷ the window's pace", rate / pace, "×", 2)
 
 

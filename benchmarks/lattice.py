@@ -111,10 +111,10 @@ def watching() -> Iterator[Figure]:
     import pygame
 
     from packhunt.viz.drawing.canvas import Canvas
+    from packhunt.viz.drawing.run_view import RunView
     from packhunt.viz.drawing.style import DARK
-    from packhunt.viz.drawing.view import View
 
-    view, canvas = View(stationary(1000)), Canvas(pygame.Surface((1280, 800)), DARK)
+    view, canvas = RunView(stationary(1000)), Canvas(pygame.Surface((1280, 800)), DARK)
     view.advance(300)
 
     def thirty_frames() -> None:

@@ -14,8 +14,8 @@ import numpy as np
 
 import packhunt
 from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.run_view import RunView
 from packhunt.viz.drawing.style import DARK
-from packhunt.viz.drawing.view import View
 
 # isort: split
 import pygame
@@ -53,7 +53,7 @@ def scaling() -> Iterator[Figure]:
 
 def playback(scenario: str) -> tuple[int, np.ndarray]:
     """How many frames the whole run takes at 60 a second, and the CPU time of each."""
-    view = View(model := packhunt.build(scenario, seed=1))
+    view = RunView(model := packhunt.build(scenario, seed=1))
     canvas = Canvas(pygame.Surface((1280, 800)), DARK)
     view.advance(1)
     view.draw(canvas, canvas.surface.get_rect())  # the window solves theory in the background

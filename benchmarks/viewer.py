@@ -24,8 +24,8 @@ import packhunt
 from packhunt.common.messages import silence
 from packhunt.lab.window.app import App
 from packhunt.scenarios.catalog import MODELS
+from packhunt.viz.drawing.run_view import RunView
 from packhunt.viz.drawing.style import DARK
-from packhunt.viz.drawing.view import View
 from packhunt.viz.film.recording import still
 
 SIZE = (1280, 800)
@@ -166,7 +166,7 @@ def launch(**environment: str) -> tuple[float, float]:
 
 
 def figures() -> Iterator[Figure]:
-    view = View(packhunt.build("hunt", seed=1))
+    view = RunView(packhunt.build("hunt", seed=1))
     view.skip(1000)
     (drawing,) = best_times(lambda: still(view, SIZE), rounds=30)
     yield Figure("hunt: a 1280×800 picture", 1000 * drawing, "ms", at_most=16)

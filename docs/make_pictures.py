@@ -8,9 +8,9 @@ from PIL import Image
 
 import packhunt
 from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.run_view import RunView
 from packhunt.viz.drawing.style import DARK
-from packhunt.viz.drawing.view import View
-from packhunt.viz.film.shrinking import shrink_gif
+from packhunt.viz.film.gif_size_limit import shrink_gif
 from packhunt.viz.film.video import open_video
 
 IMAGES = Path(__file__).with_name("images")
@@ -31,7 +31,10 @@ WANTED = sys.argv[1:] or ["film", *STILLS]
 
 def film(path: Path, size: tuple[int, int] = (720, 400), fps: int = 15) -> None:
     """A whole pursuit, without its plots."""
-    view, canvas = View(packhunt.build("pursuit", seed=1)), Canvas(pygame.Surface(size), DARK, 0.8)
+    view, canvas = (
+        RunView(packhunt.build("pursuit", seed=1)),
+        Canvas(pygame.Surface(size), DARK, 0.8),
+    )
     with open_video(path, size, fps) as add_frame:
         while view.advance(30 // fps):
             view.update(1 / fps)

@@ -5,9 +5,9 @@ import pygame
 import packhunt
 from packhunt.scenarios.catalog import thumbnail
 from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.run_view import RunView
 from packhunt.viz.drawing.style import DARK
-from packhunt.viz.drawing.view import View
-from packhunt.viz.film.video import picture
+from packhunt.viz.film.video import pillow_image
 
 SIDE = 440
 
@@ -22,12 +22,12 @@ MOMENTS = {
 }
 
 for name, (scenario, parameters, steps, zoom) in MOMENTS.items():
-    view = View(packhunt.build(scenario, seed=1, parameters=parameters))
+    view = RunView(packhunt.build(scenario, seed=1, parameters=parameters))
     view.skip(steps)
     view.zoom = zoom
     # Scenes put scale bars and gauges at the edges, so the middle of a wider picture is kept.
     canvas = Canvas(pygame.Surface((2 * SIDE, SIDE)), DARK)
     view.draw_world(canvas, canvas.surface.get_rect())
     middle = canvas.surface.subsurface((SIDE // 2, 0, SIDE, SIDE))
-    picture(middle).quantize(128).save(thumbnail(name), optimize=True)
+    pillow_image(middle).quantize(128).save(thumbnail(name), optimize=True)
     print(thumbnail(name))

@@ -333,9 +333,9 @@ class Model(Definition, mesa.Model):
         return [name for name in vars(self) if name not in self._plumbing]
 
     def _repr_png_(self) -> bytes:
-        from ..lab.notebook import portrait
+        from ..lab.notebook import model_png
 
-        return portrait(self)
+        return model_png(self)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} at step {self.steps_done:,}, seed {self.seed}>"

@@ -12,11 +12,11 @@ from ..common.messages import InputError, RunError, if_slow
 from ..engine.model import Model
 from ..scenarios.files.finding import Source, model_and_steps
 from ..viz.drawing.style import Theme, theme_named
-from .cell.frames import Frames
+from .cell.frame_scheduler import FrameScheduler
 from .cell.kernel import notebook_shell, running_cell
 from .cell.screen import CellScreen
 from .watching import first_runs, new_app
-from .window.notice_routing import address, listening
+from .window.notice_routing import address_notices_to, listening
 from .window.panels.notices import Notices
 from .window.screens.display import stop_unseen_display
 
@@ -76,12 +76,12 @@ class Laboratory:
         theme: Theme,
         versus: Mapping[str, Any] | str | None,
     ) -> None:
-        from .cell.widget import Picture, Row
+        from .cell.widget import LaboratoryWidget, WidgetRow
 
         self._cell, self._in_own_cell = running_cell(shell), True
         self._app: App | None = None
         notices, screen = Notices(), CellScreen()
-        address(notices.post)
+        address_notices_to(notices.post)
         with ExitStack() as undo:
             undo.enter_context(listening(notices.post, overhears=False))
             self._model, steps = make()
@@ -97,11 +97,11 @@ class Laboratory:
             app.patience = screen.frame_seconds
             app.session.open(lambda: opening)
             loop = asyncio.get_running_loop()
-            frames = self._frames = Frames(loop, app, screen, copy_context(), self.close)
-            frames.browser = picture = Picture(frames.heard, frames.ready)
+            frames = self._frames = FrameScheduler(loop, app, screen, copy_context(), self.close)
+            frames.browser = picture = LaboratoryWidget(frames.on_event, frames.ready)
             undo.callback(picture.retire)
             row = next((other._row for other in self._open if other._in_own_cell), None)
-            self._row: Row = row or Row()
+            self._row: WidgetRow = row or WidgetRow()
             self._row.add(picture)
             undo.callback(self._row.remove, picture)
             undo.callback(frames.stop)
@@ -150,7 +150,7 @@ class Laboratory:
     def _after(self, _: object) -> None:
         self._in_own_cell = False
         if self._frames:
-            self._frames.stir()
+            self._frames.on_cell_run()
 
     def _ipython_display_(self) -> None:
         """In its own cell it is in sight already."""

@@ -13,15 +13,15 @@ from ..engine.model import Model
 from ..scenarios.files.finding import Source
 from ..viz.drawing.canvas import Canvas
 from ..viz.drawing.legend import draw_legend, legend_height
+from ..viz.drawing.run_view import RunView
 from ..viz.drawing.style import LIGHT
-from ..viz.drawing.view import View
 from ..viz.film.recording import record
-from ..viz.film.video import picture
+from ..viz.film.video import pillow_image
 
 
-def portrait(model: Model, size: tuple[int, int] = (620, 560)) -> bytes:
+def model_png(model: Model, size: tuple[int, int] = (620, 560)) -> bytes:
     """A PNG of the model now. It has no plots, since a model keeps no history."""
-    view, canvas, file = View(model), Canvas(pygame.Surface(size), LIGHT), io.BytesIO()
+    view, canvas, file = RunView(model), Canvas(pygame.Surface(size), LIGHT), io.BytesIO()
     canvas.surface.fill(LIGHT.background)
     inner, keys = canvas.surface.get_rect().inflate(-20, -20), view.legend(LIGHT)
     canvas.text(
@@ -31,7 +31,7 @@ def portrait(model: Model, size: tuple[int, int] = (620, 560)) -> bytes:
     foot = legend_height(canvas, keys, inner.width)
     view.draw_world(canvas, pygame.Rect(inner.left, 56, inner.width, inner.bottom - foot - 62))
     draw_legend(canvas, keys, pygame.Rect(inner.left, inner.bottom - foot, inner.width, foot))
-    picture(canvas.surface).save(file, "PNG")
+    pillow_image(canvas.surface).save(file, "PNG")
     return file.getvalue()
 
 

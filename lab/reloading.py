@@ -25,9 +25,11 @@ def reloaded(scenario: Scenario) -> Iterator[Scenario]:
     apply_patches(map(undoing, earlier))
     try:
         loaded = load_file(old.path)
-        model = _successor(scenario.model, old, loaded)
+        model = _replacement_model(scenario.model, old, loaded)
         with located(loaded.file):
-            values = carried(scenario.parameters.chosen(), type(scenario.parameters), model)
+            values = carried_parameters(
+                scenario.parameters.chosen(), type(scenario.parameters), model
+            )
         usual = scenario.steps == scenario.model.default_steps
         bare = replace(
             scenario,
@@ -44,7 +46,9 @@ def reloaded(scenario: Scenario) -> Iterator[Scenario]:
         raise
 
 
-def carried(values: Mapping[str, Any], old: type[Parameters], model: type[Model]) -> Parameters:
+def carried_parameters(
+    values: Mapping[str, Any], old: type[Parameters], model: type[Model]
+) -> Parameters:
     """Parameters for an edited model. One that was left at its default takes the new default."""
     new, kept = model.parameter_class, {}
     for name, value in values.items():
@@ -58,7 +62,7 @@ def carried(values: Mapping[str, Any], old: type[Parameters], model: type[Model]
     return new.of(kept)
 
 
-def _successor(model: type[Model], old: Loaded, new: Loaded) -> type[Model]:
+def _replacement_model(model: type[Model], old: Loaded, new: Loaded) -> type[Model]:
     """The class that takes a model's place: the one of its name, or else the only new one."""
     named = {own.name: own for own in new.models}
     if model.name in named and (model in old.models or model.name in MODELS):

@@ -10,7 +10,7 @@ from ..common.messages import RunError, say
 from ..engine.model import Model
 from ..engine.rules.user_errors import slips
 from ..scenarios.files.finding import Source, model_and_steps, note_late_events
-from ..viz.drawing.side_by_side import rival_of, run_name
+from ..viz.drawing.side_by_side import comparison_runs, run_name
 from ..viz.drawing.style import Theme, theme_named
 from ..viz.film.recording import record
 from .cell.kernel import notebook_shell
@@ -73,10 +73,10 @@ def first_runs(
 ) -> tuple[list[Model], str, int]:
     """The runs that a laboratory opens with, for `Session.open`."""
     note_late_events(model, steps)
-    differing, rivals = rival_of(model, versus)
+    differing, others = comparison_runs(model, versus)
     for notice in (*model.parameters.cautions(), *slips(type(model), model.roster.roles)):
         said.post(notice)  # the model may have been built long before
-    return [model, *rivals], differing, model.steps_done + steps
+    return [model, *others], differing, model.steps_done + steps
 
 
 def gallery() -> None:

@@ -45,11 +45,11 @@ def _extremes(frame: pd.DataFrame, width: int) -> pd.DataFrame:
 def final_png(model: Model, end: Snapshot | None, metrics: pd.DataFrame) -> bytes | None:
     """The model as it is, or as it was at `end`. None if it cannot be drawn."""
     from ...viz.film.recording import final_picture
-    from ...viz.film.video import picture
+    from ...viz.film.video import pillow_image
 
     file = io.BytesIO()
     try:
-        picture(final_picture(_as_at(model, end) if end else model, metrics)).save(file, "PNG")
+        pillow_image(final_picture(_as_at(model, end) if end else model, metrics)).save(file, "PNG")
     except Exception as error:  # a user's subclass may lack what the scene reads; the data matter
         say(f"The final picture could not be drawn ({type(error).__name__}: {error}).")
         return None

@@ -100,7 +100,7 @@ class CellScreen(Screen):
             self._fresh = np.frombuffer(pixels, np.uint8).reshape(height, width, 3)
 
     @property
-    def has_news(self) -> bool:
+    def has_new_picture(self) -> bool:
         """Whether there is a picture to take."""
         return self._fresh is not None
 

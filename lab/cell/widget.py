@@ -28,7 +28,7 @@ window.packhuntKeys ??= (input => {
 _PLACE = {"flex": "1 1 460px", "min_width": "0", "margin": "2px"}
 
 
-class Picture(RemoteFrameBuffer):
+class LaboratoryWidget(RemoteFrameBuffer):
     """Tells its owner of input, and of when the browser is ready for a picture.
 
     JupyterLab may have both told on a thread of its own.
@@ -37,14 +37,14 @@ class Picture(RemoteFrameBuffer):
     _esm = f"{RemoteFrameBuffer._esm};{_KEEP_KEYS}"
 
     def __init__(
-        self, heard: Callable[[Mapping[str, Any]], None], ready: Callable[[], None]
+        self, on_event: Callable[[Mapping[str, Any]], None], ready: Callable[[], None]
     ) -> None:
-        self._heard, self._ready = heard, ready
+        self._on_event, self._ready = on_event, ready
         super().__init__(css_width="100%", css_height="min(640px, 80vh)", layout=Layout(**_PLACE))
         self.add_class("packhunt-laboratory")
 
     def handle_event(self, event: Mapping[str, Any]) -> None:
-        self._heard(event)
+        self._on_event(event)
 
     def get_frame(self) -> None:
         self._ready()
@@ -54,12 +54,12 @@ class Picture(RemoteFrameBuffer):
 
         The page's last events come after this. If it were closed, the kernel would warn of each.
         """
-        self._heard = self._ready = lambda *_: None
+        self._on_event = self._ready = lambda *_: None
         self.quality = 100
         self.send_frame(np.zeros((1, 1, 3), np.uint8))
 
 
-class Row:
+class WidgetRow:
     """The laboratories that one cell opens, beside each other as far as there is room."""
 
     def __init__(self) -> None:
@@ -67,11 +67,11 @@ class Row:
         words = {"text/plain": "A laboratory is here while the notebook runs."}
         display({**(self._box._repr_mimebundle_() or {}), **words}, raw=True)
 
-    def add(self, picture: Picture) -> None:
+    def add(self, picture: LaboratoryWidget) -> None:
         """Show a laboratory."""
         self._box.children = (*self._box.children, picture)
 
-    def remove(self, picture: Picture) -> None:
+    def remove(self, picture: LaboratoryWidget) -> None:
         """Leave a note in its place."""
         note = Label("This laboratory is closed. Run its cell to open it again.")
         self._box.children = tuple(note if old is picture else old for old in self._box.children)

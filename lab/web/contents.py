@@ -21,10 +21,10 @@ from ...engine.model import Model
 from ...experiments.sweeps.values import read_vary
 from ...scenarios.scenario import Scenario
 from ...viz.drawing.generic.scene import GenericScene
-from ...viz.drawing.generic.stage import stage_for
-from ...viz.drawing.view import View, rules_name
+from ...viz.drawing.generic.space_layouts import layout_for
+from ...viz.drawing.run_view import RunView, rules_name
 from ...viz.scenes.catalog import scene_class
-from .looks import palette, sprites
+from .layer_styles import palette, sprites
 from .programs import Compiled
 
 MOST_VARIANTS = 300
@@ -33,7 +33,7 @@ USUAL_BYTES, MOST_BYTES = 450_000, 100_000_000
 """Of compressed starts. More seeds are stored while they fit in the first."""
 
 
-class Contents:
+class PageContents:
     """Compiles a scenario, and sets up its starts.
 
     Attributes:
@@ -49,7 +49,7 @@ class Contents:
         self._packed = 0
         with silence():
             model = scenario.build()
-            GenericScene(model, View(model).history).update(0)  # it explains a slip in a layer
+            GenericScene(model, RunView(model).history).update(0)  # it explains a slip in a layer
             scene = scene_class(model)
             self.choices = self._choices(vary, scene.page_choices)
             variants = self._variants()
@@ -177,15 +177,15 @@ def _described(declared: Declaration) -> dict[str, Any]:
 
 def _variant(model: Model) -> dict[str, Any]:
     """What is the same for every seed. The model is of no use afterwards."""
-    p, scene = model.parameters, View(model).scene
-    stage = stage_for(model.roster.ensure_space())
+    p, scene = model.parameters, RunView(model).scene
+    layout = layout_for(model.roster.ensure_space())
     marks = np.unique(np.geomspace(1, max(model.planned_steps, 1), 40).astype(int) - 1).tolist()
     return {
         "values": {n: _written(p, n) for n, d in p.declarations().items() if d.kind != "other"},
         "stepLength": model.step_length,
-        "area": None if stage.endless else [float(edge) for edge in stage.area],
-        "cells": stage.has_cells,
-        "torus": bool(getattr(stage.space, "torus", False)),
+        "area": None if layout.endless else [float(edge) for edge in layout.area],
+        "cells": layout.has_cells,
+        "torus": bool(getattr(layout.space, "torus", False)),
         "paces": [[step, float(scene.pace(step))] for step in marks],
         "starts": [],
     }

@@ -31,7 +31,7 @@ from ...engine.compiler.translating import attributes, sequences
 from ...engine.compiler.translating.context import Context
 from ...engine.compiler.types.values import Const, Live, Member
 from ...engine.layers import Agents, Circle, Field, Layer, Line, Spots
-from ...viz.drawing.own_colours import NAMES, colour_from
+from ...viz.drawing.agent_colours import COLOUR_ATTRIBUTES, colour_from
 
 NONE = Const(None)
 MOST_MARKS = 100_000
@@ -177,9 +177,9 @@ class _Writer:
 
     def own_colour(self, agent: Member, number: int, source: Any) -> Any:
         usual = Const(-1.0 - number)
-        if source in NAMES or not self.job.coloured:  # a layer that names it reads it itself
+        if source in COLOUR_ATTRIBUTES or not self.job.coloured:  # such a layer reads it itself
             return usual
-        first, second = (self.t.attribute(agent, name, NONE) for name in NAMES)
+        first, second = (self.t.attribute(agent, name, NONE) for name in COLOUR_ATTRIBUTES)
         return self.colour(first, lambda: self.colour(second, lambda: usual))
 
     def cell(self, agent: Member, at: Any, number: int) -> Any:

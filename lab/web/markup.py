@@ -14,7 +14,7 @@ from markdown_it import MarkdownIt
 
 from ...scenarios.catalog import built_in, thumbnail
 from ...viz.drawing.style import THEMES
-from .contents import Contents
+from .contents import PageContents
 
 _HERE = Path(__file__).parent
 _POLICY = (
@@ -29,7 +29,7 @@ ALWAYS_LEFT = (
 )
 
 
-def model_page(contents: Contents, home: str = "") -> str:
+def model_page(contents: PageContents, home: str = "") -> str:
     """A page that runs a model. `home` is the address of a site's index."""
     scenario, model = contents.scenario, contents.scenario.model
     credit = " · ".join(filter(None, [model.paper, contents.rules and f"with {contents.rules}"]))
@@ -113,7 +113,7 @@ def _modules() -> dict[str, str]:
     return modules
 
 
-def _payload(contents: Contents) -> str:
+def _payload(contents: PageContents) -> str:
     """The length of the data's JSON, that JSON, and the blobs: compressed, and in base 64."""
     data: Any = contents.data | {"blobs": [len(blob) for blob in contents.blobs]}
     text = json.dumps(data, separators=(",", ":"), default=lambda thing: thing.tolist())

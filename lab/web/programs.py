@@ -12,7 +12,7 @@ from ...engine.events import Event
 from ...scenarios.scenario import Scenario
 from ...viz.drawing.generic.painters import has_style
 from .drawing import Drawing
-from .looks import described, plans_for
+from .layer_styles import described, plans_for
 
 DRAW = "draw"
 _WAYS = "the model's style()", "their own color"

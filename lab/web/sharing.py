@@ -11,7 +11,7 @@ from ...engine.model import Model
 from ...scenarios.catalog import MODELS
 from ...scenarios.files.finding import Source, model_and_steps, note_late_events
 from ...scenarios.scenario import Scenario
-from .contents import Contents
+from .contents import PageContents
 from .markup import index_page, model_page
 
 INDEX = "index.html"
@@ -56,7 +56,7 @@ def share(
         raise InputError(f"a page's name must end in .html; found '{Path(out).name}'.")
     chosen = _scenario(scenario, steps, options)
     path = claim_file(out, force, chosen.inputs)
-    contents = Contents(chosen, vary)
+    contents = PageContents(chosen, vary)
     for notice in contents.notices:
         say(notice)
     write_text(path, model_page(contents))
@@ -79,6 +79,6 @@ def _site(folder: Path, seed: Any, force: bool) -> Path:
     index = claim_file(folder / INDEX, force)
     for number, (name, scenario) in enumerate(scenarios.items(), 1):
         say(f"Writing {name} ({number} of {len(MODELS)}).")
-        write_text(paths[name], model_page(Contents(scenario, None), home=INDEX))
+        write_text(paths[name], model_page(PageContents(scenario, None), home=INDEX))
     write_text(index, index_page({name: path.name for name, path in paths.items()}))
     return index

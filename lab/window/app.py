@@ -9,23 +9,23 @@ from functools import partial
 import pygame
 
 from ...common.messages import InputError
-from ...viz.charts.readings import draw_readings
+from ...viz.charts.tooltips import draw_chart_tooltip
 from ...viz.drawing.canvas import Canvas
 from ...viz.drawing.style import DARK, LIGHT, RED, Theme
-from .actions import INSPECT, Bench
-from .keys import Action, Repeater, find, key_name
-from .layout import WINDOW_BUTTONS, Button, Layout
+from .controller import INSPECT, Controller
+from .keys import Action, KeyRepeater, action_for_key, key_name
+from .layout import WINDOW_BUTTONS, Button, WindowLayout
+from .lesson_commands import WATCH
 from .notice_routing import listening
-from .opening_runs import WATCH
 from .panels.gallery import Gallery
 from .panels.notices import Notices
-from .panels.overlays import Help, Menu
+from .panels.overlays import DropdownMenu, HelpOverlay
+from .playback.frame_state import FrameRequest, FrameState
 from .playback.model_thread import Session
-from .playback.shown import Look, Shown
-from .saving import Keeper
+from .saving import FileSaver
 from .screens.desktop import DesktopScreen
 from .screens.screen import Screen
-from .widgets.controls import Widgets
+from .widgets.buttons_and_sliders import Widgets
 
 ENLARGEMENTS = (1.0, 1.2, 1.45)
 SLOW = 0.08
@@ -57,14 +57,14 @@ class App:
         self.screen = screen if isinstance(screen, Screen) else DesktopScreen(screen)
         self.widgets, self.notices = Widgets(), notices or Notices()
         self.session = Session(self.notices, self.screen.frame_seconds)
-        self.keeper = Keeper(self.notices)
-        self.bench = Bench(self.session, self.widgets, self.keeper)
+        self.saver = FileSaver(self.notices)
+        self.controller = Controller(self.session, self.widgets, self.saver)
         self.gallery: Gallery | None = None
-        self.help: Help | None = None
+        self.help: HelpOverlay | None = None
         self._left_player: object = None
         self._fitted: object = None
-        self._repeater = Repeater(self.screen.is_held)
-        self._owed = self._stirred_at = 0.0
+        self._repeater = KeyRepeater(self.screen.is_held)
+        self._owed = self._active_at = 0.0
         self._escaped_at = -9.0
 
     def __enter__(self) -> "App":
@@ -80,8 +80,8 @@ class App:
         """Take the screen away, end the threads and workers, and wait until every file is whole."""
         self.screen.close()
         self.session.close()
-        self.bench.many.close()
-        self.keeper.finish()
+        self.controller.many.close()
+        self.saver.finish()
 
     def run(self) -> None:
         """Go on until the window is closed."""
@@ -92,9 +92,9 @@ class App:
     def frame(self, seconds: float) -> None:
         """Answer what the user has done, let `seconds` pass, and draw."""
         for event in self.screen.events():
-            self._stirred_at = time.monotonic()
+            self._active_at = time.monotonic()
             self._handle(event)
-        if action := find(self.actions(), self._repeater.due()):
+        if action := action_for_key(self.actions(), self._repeater.due()):
             self.perform(action)
         if self.gallery and self.session.player is not self._left_player:
             self.gallery = None
@@ -109,8 +109,8 @@ class App:
     @property
     def busy(self) -> bool:
         """Whether the next frames may differ from the last, though the user does nothing."""
-        sweep = self.bench.many.sweep
-        working = self.keeper.busy or bool(sweep and sweep.running)
+        sweep = self.controller.many.sweep
+        working = self.saver.busy or bool(sweep and sweep.running)
         return self._moving() or working or self.notices.fading
 
     def _moving(self) -> bool:
@@ -124,37 +124,39 @@ class App:
     def _resting(self) -> bool:
         """A run that has stood still for a while is drawn less often, to spare the battery."""
         if self._moving():
-            self._stirred_at = time.monotonic()
-        return time.monotonic() - self._stirred_at > 5 and self._owed < 0.1
+            self._active_at = time.monotonic()
+        return time.monotonic() - self._active_at > 5 and self._owed < 0.1
 
     def _ask_for_picture(self, canvas: Canvas) -> None:
-        size = self.bench.pointer.rect.size if self.bench.pointer.rect else (640, 480)
-        look = (
+        size = self.controller.pointer.rect.size if self.controller.pointer.rect else (640, 480)
+        request = (
             None
             if self.gallery
-            else Look(size, canvas.theme, canvas.scale, self.bench.alone, self.bench.guides)
+            else FrameRequest(
+                size, canvas.theme, canvas.scale, self.controller.alone, self.controller.guides
+            )
         )
-        if self.session.frame(look, self._owed, self.patience):
+        if self.session.frame(request, self._owed, self.patience):
             self._owed = 0.0
 
     # Input
 
     @property
-    def shown(self) -> Shown | None:
+    def shown(self) -> FrameState | None:
         """The runs, if the laboratory is in sight."""
         return None if self.gallery else self.session.shown
 
     @property
-    def overlay(self) -> Help | Menu | None:
+    def overlay(self) -> HelpOverlay | DropdownMenu | None:
         """What is open over the window."""
-        return next((o for o in (self.help, self.bench.menu) if o and o.open), None)
+        return next((o for o in (self.help, self.controller.menu) if o and o.open), None)
 
     def actions(self) -> list[Action]:
         """What can be asked for now."""
         own = self.gallery.actions() if self.gallery else []
         if (shown := self.shown) and self.session.player:
-            self.bench.follow(shown)
-            own = self.bench.actions(shown, self.session.player)
+            self.controller.follow(shown)
+            own = self.controller.actions(shown, self.session.player)
         return [*own, *self._window_actions()]
 
     def _window_actions(self) -> Iterator[Action]:
@@ -165,7 +167,7 @@ class App:
             self.theme = LIGHT if self.theme.dark else DARK
 
         def explain() -> None:
-            self.help = Help(self.actions(), mouse=not self.gallery)
+            self.help = HelpOverlay(self.actions(), mouse=not self.gallery)
 
         if self.session.shown:
             yield Action("O", "Window", "The gallery, or back to the run", self.toggle_gallery)
@@ -183,7 +185,7 @@ class App:
         self.gallery = (
             None
             if self.gallery
-            else Gallery(self.widgets, lambda name: self.bench.start(WATCH + name))
+            else Gallery(self.widgets, lambda name: self.controller.start(WATCH + name))
         )
 
     def _back_out(self) -> None:
@@ -193,7 +195,7 @@ class App:
             self.toggle_gallery()
         elif self.screen.full:
             self.screen.toggle_full()
-        elif not (self.shown and self.bench.back_out(self.shown)) and self.screen.is_window:
+        elif not (self.shown and self.controller.back_out(self.shown)) and self.screen.is_window:
             self.open = time.monotonic() - self._escaped_at > 3
             self._escaped_at = time.monotonic()
             self.notices.post("Press Esc again to close the window.")
@@ -208,7 +210,7 @@ class App:
             self.notices.report(error)
 
     def _handle(self, event: pygame.event.Event) -> None:
-        controls = self.bench.typist
+        controls = self.controller.typing_panel
         if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
             self.open = False
         elif event.type in _TYPING and controls.typing and self.shown:
@@ -220,31 +222,31 @@ class App:
         elif event.type == pygame.KEYDOWN and self.overlay:
             self.overlay.press(key_name(event))
         elif event.type == pygame.KEYDOWN:
-            action = find(self.actions(), key_name(event))
+            action = action_for_key(self.actions(), key_name(event))
             self._repeater.hold(event if action and action.repeats else None)
             if action:
                 self.perform(action)
         elif event.type == pygame.WINDOWFOCUSLOST:
-            self.bench.pointer.release()
+            self.controller.pointer.release()
         elif event.type == pygame.WINDOWLEAVE:
             self.widgets.mouse = (-1, -1)
         else:
             self._point(event)
 
     def _point(self, event: pygame.event.Event) -> None:
-        bench, covered = self.bench, self.overlay is not None
-        line = self.widgets.targets.get(("entry", bench.typist.typing))
+        controller, covered = self.controller, self.overlay is not None
+        line = self.widgets.targets.get(("entry", controller.typing_panel.typing))
         if event.type == pygame.MOUSEBUTTONDOWN and not (
             line and line.rect.collidepoint(event.pos)
         ):
-            bench.typist.stop_typing(keep=True)
+            controller.typing_panel.stop_typing(keep=True)
         if covered or self.gallery:
-            bench.pointer.release()
+            controller.pointer.release()
         if self.widgets.handle(event) or covered:
             return
-        panel = self.gallery or bench.open_panel
+        panel = self.gallery or controller.open_panel
         if not (panel and panel.scroll.handle(event, self.widgets)) and self.shown:
-            bench.pointer.handle(event, self.shown)
+            controller.pointer.handle(event, self.shown)
 
     # Drawing
 
@@ -252,13 +254,13 @@ class App:
         widgets, shown, player = self.widgets, self.shown, self.session.player
         area = canvas.surface.get_rect()
         widgets.begin(canvas)
-        layout = Layout(widgets, self.actions(), self.perform)
+        layout = WindowLayout(widgets, self.actions(), self.perform)
         if shown and player:
-            area = self.bench.pointer.rect = layout.laboratory(self.bench, shown, player)
+            area = self.controller.pointer.rect = layout.laboratory(self.controller, shown, player)
             if shown.picture.get_size() != area.size and not self.session.waiting:
                 self._ask_for_picture(canvas)
             self._draw_picture(canvas, self.shown or shown, area)
-            self.bench.pointer.draw(canvas, shown, player.playing)
+            self.controller.pointer.draw(canvas, shown, player.playing)
             self._draw_status(canvas, shown, area)
         else:
             canvas.surface.fill(self.theme.background)
@@ -272,7 +274,7 @@ class App:
             self.notices.dismiss("progress")
         widgets.end(seconds)
         for card in self.notices.draw(canvas, area):
-            widgets.spot(
+            widgets.clickable(
                 "failure", card, partial(self.notices.dismiss, "failure"), "Click to dismiss"
             )
         if self.overlay:
@@ -280,30 +282,30 @@ class App:
         elif shown:
             self._draw_values(canvas, shown, area)
 
-    def _draw_picture(self, canvas: Canvas, shown: Shown, area: pygame.Rect) -> None:
-        picture, film = shown.picture, self.keeper.film
+    def _draw_picture(self, canvas: Canvas, shown: FrameState, area: pygame.Rect) -> None:
+        picture, film = shown.picture, self.saver.film
         # Until the model is free to be drawn at a new size, the last picture is cut, not scaled.
         if picture.get_size() == area.size:
             self._fitted = self.session.player
         if self._fitted is self.session.player:
             canvas.surface.blit(picture, area, area.move(-area.left, -area.top))
         if film and film.over:
-            self.keeper.stop_film()
+            self.saver.stop_film()
         elif film:
             film.add(shown.picture)
 
-    def _draw_values(self, canvas: Canvas, shown: Shown, area: pygame.Rect) -> None:
+    def _draw_values(self, canvas: Canvas, shown: FrameState, area: pygame.Rect) -> None:
         """What a plot has at the mouse. It is no part of the picture, so it is never saved."""
         mouse = self.widgets.mouse
         for axes in shown.axes if self.widgets.is_free else ():
             if (rect := axes.rect.move(area.topleft)).inflate(8, 8).collidepoint(mouse):
-                draw_readings(canvas, replace(axes, rect=rect), mouse)
-        if self.bench.open_panel is self.bench.many:
-            self.bench.many.draw_tip()
+                draw_chart_tooltip(canvas, replace(axes, rect=rect), mouse)
+        if self.controller.open_panel is self.controller.many:
+            self.controller.many.draw_tip()
 
-    def _draw_status(self, canvas: Canvas, shown: Shown, area: pygame.Rect) -> None:
+    def _draw_status(self, canvas: Canvas, shown: FrameState, area: pygame.Rect) -> None:
         """A line with a hint at its left, and what the window is doing at its right."""
-        session, tool, film = self.session, self.bench.pointer.tool(shown), self.keeper.film
+        session, tool, film = self.session, self.controller.pointer.tool(shown), self.saver.film
         state, ink = f"step {shown.step:,} of {shown.end:,}", self.theme.muted
         if film:
             state, ink = f"● recording, {time.monotonic() - film.began:.0f} s", RED
@@ -313,8 +315,8 @@ class App:
             state = "the model is busy" + "; your change is next" * (not session.answered) + "…"
             state += f" for {session.waiting:.0f} s; a restart (R) ends it" * (session.waiting > 3)
             ink = self.theme.accent
-        elif self.keeper.busy or session.solver.busy:
-            state = f"{'saving' if self.keeper.busy else 'working out the theory'}…   {state}"
+        elif self.saver.busy or session.solver.busy:
+            state = f"{'saving' if self.saver.busy else 'working out the theory'}…   {state}"
         y, pad = canvas.surface.get_height() - canvas.px(13), canvas.px(12)
         right = canvas.text(state, (area.right - pad, y), 12, ink, "midright")
         hint = self.widgets.hint or (tool.help if tool else INSPECT)

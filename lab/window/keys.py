@@ -22,7 +22,7 @@ _NAMED = {
     pygame.K_ESCAPE: "Esc",
     pygame.K_F11: "F11",
 }
-_ALIKE = {"=": "+", "?": "H", "F1": "H", ",": "[", ".": "]"}
+_ALIASES = {"=": "+", "?": "H", "F1": "H", ",": "[", ".": "]"}
 
 
 @dataclass(frozen=True)
@@ -55,15 +55,15 @@ def key_name(event: pygame.event.Event) -> str:
         return ""
     typed = getattr(event, "unicode", "")
     name = (typed if typed and typed.isascii() else pygame.key.name(event.key)).upper()
-    return _ALIKE.get(name, name)
+    return _ALIASES.get(name, name)
 
 
-def find(actions: Iterable[Action], key: str) -> Action | None:
+def action_for_key(actions: Iterable[Action], key: str) -> Action | None:
     """The first action on a key."""
     return next((action for action in actions if action.key == key), None)
 
 
-class Repeater:
+class KeyRepeater:
     """Repeats a held key. SDL would repeat them all, also those that save a file."""
 
     def __init__(self, is_held: Callable[[int], bool]) -> None:

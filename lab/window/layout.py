@@ -8,12 +8,12 @@ from functools import partial
 import pygame
 
 from ...viz.drawing.style import ORANGE, RED, mix
-from .actions import INSPECT, Bench
-from .keys import Action, find
-from .panels.rules_panel import draw_badge
+from .controller import INSPECT, Controller
+from .keys import Action, action_for_key
+from .panels.rules import draw_badge
+from .playback.frame_state import FrameState
 from .playback.player import Player
-from .playback.shown import Shown
-from .widgets.controls import Widgets
+from .widgets.buttons_and_sliders import Widgets
 
 PANEL_WIDTHS = {"controls": 304, "lesson": 430, "rules": 520, "many": 440}
 
@@ -39,7 +39,7 @@ TABS = (
 
 
 @dataclass
-class Layout:
+class WindowLayout:
     """Declares one frame's buttons for the actions that there are."""
 
     widgets: Widgets
@@ -48,7 +48,7 @@ class Layout:
 
     def button(self, button: Button, rect: pygame.Rect) -> None:
         """One button. Its hint names its key, or says why it cannot be used."""
-        action = find(self.actions, button.key) or Action("", "", "", lambda: None)
+        action = action_for_key(self.actions, button.key) or Action("", "", "", lambda: None)
         hint = (button.hint or action.help) + f" (key: {action.key})" * bool(action.key)
         self.widgets.button(
             button.key,
@@ -87,65 +87,72 @@ class Layout:
             self.button(button, pygame.Rect(x, row.top, width + spare, row.height))
             x += width + spare + gap
 
-    def laboratory(self, bench: Bench, shown: Shown, player: Player) -> pygame.Rect:
+    def laboratory(self, controller: Controller, shown: FrameState, player: Player) -> pygame.Rect:
         """Draw all that surrounds the picture, and return the picture's place."""
         canvas, px = self.widgets.canvas, self.widgets.canvas.px
         whole = canvas.surface.get_rect()
-        width = round(PANEL_WIDTHS[bench.panel] * canvas.scale) if bench.open_panel else 0
+        width = round(PANEL_WIDTHS[controller.panel] * canvas.scale) if controller.open_panel else 0
         panel = pygame.Rect(0, 0, min(width, round(0.42 * whole.width)), whole.height)
-        if bench.open_panel:
-            self._panel(bench, shown, panel)
+        if controller.open_panel:
+            self._panel(controller, shown, panel)
         inner = pygame.Rect(panel.right + px(12), px(10), whole.width - panel.width - px(24), 0)
         canvas.surface.fill(canvas.theme.background, whole.move(panel.width, 0))
-        if bench.alone:
-            ways = [Button("F4", "Guides", bench.guides), Button("Z", "Plots and controls")]
+        if controller.alone:
+            ways = [Button("F4", "Guides", controller.guides), Button("Z", "Plots and controls")]
             top = self.flow([], ways, inner)
             inner.width -= px(240)
         else:
-            top = self.flow(self._tools(bench, shown), self._extras(bench, shown), inner)
+            top = self.flow(self._tools(controller, shown), self._extras(controller, shown), inner)
             inner.top = top + px(7)
         if shown.rules.name:
-            faulty, show = bench.session.notices.has("fault"), partial(bench.show_panel, "rules")
+            faulty, show = (
+                controller.session.notices.has("fault"),
+                partial(controller.show_panel, "rules"),
+            )
             top = max(top, draw_badge(self.widgets, shown.rules, faulty, inner, show))
         inner.width = whole.width - panel.width - px(24)
         row = pygame.Rect(inner.left, whole.bottom - px(54), inner.width, px(28))
-        self._transport(bench, shown, player, row)
+        self._transport(controller, shown, player, row)
         return pygame.Rect(panel.right, top, whole.width - panel.width, max(1, row.top - top))
 
-    def _panel(self, bench: Bench, shown: Shown, panel: pygame.Rect) -> None:
+    def _panel(self, controller: Controller, shown: FrameState, panel: pygame.Rect) -> None:
         canvas, px = self.widgets.canvas, self.widgets.canvas.px
         canvas.surface.fill(canvas.theme.panel, panel)
         row = pygame.Rect(px(12), px(10), px(PANEL_WIDTHS["controls"] - 24), px(28))
         gallery, hide = Button("O", "Gallery"), Button("W", "«", hint="Hide this panel")
         tabs = [
-            Button(key, label, bench.panel == name, self._opening(bench, key, name), hint)
+            Button(key, label, controller.panel == name, self._opening(controller, key, name), hint)
             for key, name, label, hint in TABS
         ]
         self.flow([gallery], [hide], pygame.Rect(row.topleft, (panel.width - px(24), 0)))
         row.top += px(33)
         self.spread(tabs, row)
         body = pygame.Rect(0, row.bottom + px(14), panel.width, panel.height - row.bottom - px(14))
-        if bench.panel == "lesson":
-            self._lesson(bench, shown, body)
-        elif bench.panel == "controls":
-            self._controls(bench, shown, body, row)
+        if controller.panel == "lesson":
+            self._lesson(controller, shown, body)
+        elif controller.panel == "controls":
+            self._controls(controller, shown, body, row)
         else:
-            (bench.rules if bench.panel == "rules" else bench.many).draw(shown, body)
+            (controller.rules if controller.panel == "rules" else controller.many).draw(shown, body)
 
-    def _opening(self, bench: Bench, key: str, panel: str) -> Callable[[], object] | None:
+    def _opening(self, controller: Controller, key: str, panel: str) -> Callable[[], object] | None:
         """A tab that cannot be used is left to its action, which says why."""
-        action = find(self.actions, key)
-        return None if action and action.obstacle else partial(bench.show_panel, panel)
+        action = action_for_key(self.actions, key)
+        return None if action and action.obstacle else partial(controller.show_panel, panel)
 
-    def _lesson(self, bench: Bench, shown: Shown, body: pygame.Rect) -> None:
+    def _lesson(self, controller: Controller, shown: FrameState, body: pygame.Rect) -> None:
         """The controls that its questions in sight name stay at its foot."""
         declared, foot = shown.parameters[0].declarations(), body.copy()
         foot.height, foot.bottom = round(0.3 * body.height), body.bottom
-        names = bench.lesson.parameters_in_sight(body.height - self.widgets.canvas.px(50), declared)
-        body.height = bench.controls.draw_pinned(shown, names, foot) - body.top
-        bench.lesson.draw(body)
+        names = controller.lesson.parameters_in_sight(
+            body.height - self.widgets.canvas.px(50), declared
+        )
+        body.height = controller.controls.draw_pinned(shown, names, foot) - body.top
+        controller.lesson.draw(body)
 
-    def _controls(self, bench: Bench, shown: Shown, body: pygame.Rect, row: pygame.Rect) -> None:
+    def _controls(
+        self, controller: Controller, shown: FrameState, body: pygame.Rect, row: pygame.Rect
+    ) -> None:
         canvas, px = self.widgets.canvas, self.widgets.canvas.px
         row.bottom = body.bottom - px(12)
         self.spread(
@@ -153,28 +160,28 @@ class Layout:
         )
         seed = pygame.Rect(row.left, row.top - px(26), row.width, px(20))
         if shown.repeatable:
-            bench.controls.draw_seed(shown, seed)
+            controller.controls.draw_seed(shown, seed)
         body.height = seed.top - px(9) - body.top
         pygame.draw.line(
             canvas.surface, canvas.theme.faint, body.bottomleft, body.move(-1, 0).bottomright
         )
-        bench.controls.draw(shown, body)
+        controller.controls.draw(shown, body)
 
-    def _tools(self, bench: Bench, shown: Shown) -> list[Button]:
-        chosen = bench.pointer.tool(shown)
+    def _tools(self, controller: Controller, shown: FrameState) -> list[Button]:
+        chosen = controller.pointer.tool(shown)
         tools = (
             Button(str(number), tool.label, tool is chosen, hint=tool.help)
             for number, tool in enumerate(shown.tools, 2)
         )
-        opener = [] if bench.panel else [Button("W", "»", hint="Show the panel")]
+        opener = [] if controller.panel else [Button("W", "»", hint="Show the panel")]
         return [*opener, Button("1", "Inspect", chosen is None, hint=INSPECT), *tools]
 
-    def _extras(self, bench: Bench, shown: Shown) -> list[Button]:
-        layers = Button("V", f"{shown.layer} ▾", do=partial(bench.open_layers, shown))
-        if bench.keeper.film:
+    def _extras(self, controller: Controller, shown: FrameState) -> list[Button]:
+        layers = Button("V", f"{shown.layer} ▾", do=partial(controller.open_layers, shown))
+        if controller.saver.film:
             keep = Button("G", "■ Stop", True, hint="Stop recording")
         else:
-            offer = partial(bench.open_saves, self.actions, self.perform)
+            offer = partial(controller.open_saves, self.actions, self.perform)
             keep = Button(
                 "save", "Save ▾", do=offer, hint="A picture, a film, metrics or a scenario"
             )
@@ -182,7 +189,9 @@ class Layout:
         looks = [*[layers] * (len(shown.layers) > 1), Button("Y", "Plot ▾"), Button("Z", "World")]
         return [*looks, beside, keep, *WINDOW_BUTTONS]
 
-    def _transport(self, bench: Bench, shown: Shown, player: Player, row: pygame.Rect) -> None:
+    def _transport(
+        self, controller: Controller, shown: FrameState, player: Player, row: pygame.Rect
+    ) -> None:
         canvas, px = self.widgets.canvas, self.widgets.canvas.px
         playing = player.playing and not shown.ended
         again = "Play it again from the start" * (shown.ended and not shown.obstacle)
@@ -200,9 +209,11 @@ class Layout:
             words = "No timeline: this model cannot be taken back"
             canvas.text(words, lane.center, 12, canvas.theme.muted, "center", max_width=lane.width)
         else:
-            self._timeline(bench, shown, player, lane)
+            self._timeline(controller, shown, player, lane)
 
-    def _timeline(self, bench: Bench, shown: Shown, player: Player, lane: pygame.Rect) -> None:
+    def _timeline(
+        self, controller: Controller, shown: FrameState, player: Player, lane: pygame.Rect
+    ) -> None:
         canvas, theme = self.widgets.canvas, self.widgets.canvas.theme
         span, target = max(1, shown.end - shown.first), player.target
 
@@ -222,6 +233,6 @@ class Layout:
             "timeline",
             lane,
             share(shown.step if target is None else target),
-            lambda part, _: bench.seek(shown.first + round(part * span)),
+            lambda part, _: controller.seek(shown.first + round(part * span)),
             "Drag to any moment, change something, and go on from there. Marks are key moments",
         )

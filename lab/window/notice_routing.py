@@ -15,7 +15,7 @@ Listener = Callable[[str], None]
 _addressee: ContextVar[Listener | None] = ContextVar("addressee", default=None)
 
 
-class _Relay:
+class _NoticeRelay:
     """It is in place while anyone listens, in whatever order they leave."""
 
     def __init__(self) -> None:
@@ -53,7 +53,7 @@ class _Relay:
                 listener(text)
 
 
-_relay = _Relay()
+_relay = _NoticeRelay()
 
 
 @contextmanager
@@ -66,6 +66,6 @@ def listening(listener: Listener, overhears: bool = True) -> Iterator[None]:
         _relay.remove(listener)
 
 
-def address(listener: Listener) -> None:
+def address_notices_to(listener: Listener) -> None:
     """From now on, what is said in the present context is for this listener alone."""
     _addressee.set(listener)

@@ -12,12 +12,12 @@ import pygame
 
 from ...viz.drawing.camera import Camera
 from ...viz.drawing.canvas import Canvas
-from ...viz.drawing.own_tools import all_tools
+from ...viz.drawing.poke_tools import all_tools
+from ...viz.drawing.run_view import RunView
 from ...viz.drawing.scene import Tool
-from ...viz.drawing.view import View
+from .playback.frame_state import FrameState
 from .playback.model_thread import Session
 from .playback.player import Player
-from .playback.shown import Shown
 
 ZOOMS = (0.25, 64.0)
 Pixel = tuple[int, int]
@@ -29,7 +29,7 @@ class Gesture:
     def __init__(self, side: int, camera: Camera, at: Pixel, tool: Tool | None, reach: int) -> None:
         self.side, self.camera, self.tool, self.reach = side, camera, tool, reach
         self.start = self.last = at
-        self.view: View | None = None
+        self.view: RunView | None = None
         self.picked: Any = None
         self.moved = False
 
@@ -126,15 +126,15 @@ class Pointer:
         self._at: Pixel = (-1, -1)
         self._reach = 14
 
-    def tool(self, shown: Shown) -> Tool | None:
+    def tool(self, shown: FrameState) -> Tool | None:
         """The tool in hand."""
         return next((tool for tool in shown.tools if tool.label == self.chosen), None)
 
-    def _over(self, shown: Shown) -> tuple[int, Camera] | None:
+    def _over(self, shown: FrameState) -> tuple[int, Camera] | None:
         sides = enumerate(shown.cameras)
         return next(((s, c) for s, c in sides if c and c.rect.collidepoint(self._at)), None)
 
-    def handle(self, event: pygame.event.Event, shown: Shown) -> None:
+    def handle(self, event: pygame.event.Event, shown: FrameState) -> None:
         """Answer an event that no widget has taken."""
         if hasattr(event, "pos"):
             self._at = event.pos[0] - self.rect.left, event.pos[1] - self.rect.top
@@ -160,14 +160,14 @@ class Pointer:
             self.session.ask(partial(self._gesture.end, inspects=self._button == 1))
         self._gesture = None
 
-    def click_middle(self, shown: Shown) -> None:
+    def click_middle(self, shown: FrameState) -> None:
         """Use the tool in hand at the middle of the view, for those without a mouse."""
         if (camera := shown.cameras[0]) and not self._gesture:
             self._at, self._reach = camera.rect.center, min(camera.rect.size) // 2
             self._press(0, camera, self.tool(shown), 1)
             self.release()
 
-    def draw(self, canvas: Canvas, shown: Shown, playing: bool) -> None:
+    def draw(self, canvas: Canvas, shown: FrameState, playing: bool) -> None:
         """Outline the brush, and keep hold of an agent that is being dragged while time passes."""
         self._reach, gesture = canvas.px(14), self._gesture
         if playing and gesture and gesture.tool and gesture.tool.gesture == "drag":

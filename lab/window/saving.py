@@ -21,8 +21,8 @@ from ...experiments.tables.spreadsheets import write_csv
 from ...scenarios.files.loading import Loaded
 from ...scenarios.files.writing import scenario_text
 from ...scenarios.scenario import Scenario
+from ...viz.drawing.run_view import RunView
 from ...viz.drawing.side_by_side import file_name, run_name
-from ...viz.drawing.view import View
 from ...viz.film.video import check_format, open_video, write_png
 from .panels.notices import Notices
 from .playback.player import Player
@@ -35,16 +35,16 @@ WIDEST = {".gif": 1100, ".mp4": 1920}
 FPS = {".gif": 20, ".mp4": 30}
 
 
-def _claimed(name: str) -> Path:
+def _claim_free_name(name: str) -> Path:
     return claim_file(free_name(name), force=False)
 
 
-def _named_views(player: Player) -> list[tuple[str, View]]:
+def _named_views(player: Player) -> list[tuple[str, RunView]]:
     sides = ("-left", "-right") if player.differing else ("",)
     return [(run_name(v.model) + side, v) for side, v in zip(sides, player.views, strict=True)]
 
 
-def _watched(model: Model) -> Scenario:
+def _scenario_so_far(model: Model) -> Scenario:
     """The scenario that ends where the model is now."""
     scenario = Scenario.of(model, model.steps_done)
     try:
@@ -54,20 +54,20 @@ def _watched(model: Model) -> Scenario:
     return scenario
 
 
-def _keep_rules(loaded: Loaded, path: Path) -> Path:
+def _copy_rules_file(loaded: Loaded, path: Path) -> Path:
     """A copy of the file as it ran, since its next edit would leave what is saved without rules."""
     if not loaded.is_in(path):
-        with whole_file(path := _claimed(str(path))) as partial:
+        with whole_file(path := _claim_free_name(str(path))) as partial:
             partial.write_bytes(loaded.content)
     return path
 
 
-class Keeper:
+class FileSaver:
     """Writes files. What takes long goes on beside the run, and `finish` waits for it."""
 
     def __init__(self, notices: Notices) -> None:
         self.notices = notices
-        self.film: Film | None = None
+        self.film: WindowRecording | None = None
         self._writers: list[threading.Thread] = []
         self._naming = threading.Lock()
 
@@ -101,7 +101,7 @@ class Keeper:
 
         def write() -> None:
             with self._naming:
-                write_png(copy, path := _claimed(f"{name}.png"))
+                write_png(copy, path := _claim_free_name(f"{name}.png"))
             say(f"Saved {path.resolve()}")
 
         self._in_background(write)
@@ -109,7 +109,7 @@ class Keeper:
     def start_film(self, name: str, suffix: str, picture: pygame.Surface) -> None:
         """Begin to record the pictures that `film.add` is given."""
         check_format(Path(name + suffix))
-        self.film = Film(_claimed(name + suffix), picture)
+        self.film = WindowRecording(_claim_free_name(name + suffix), picture)
         self._in_background(self.film.write)
 
     def stop_film(self) -> None:
@@ -127,7 +127,7 @@ class Keeper:
                 name = free_name(f"{file_name(scenario.name or scenario.model.name)}-{sweep.name}")
                 folder, tabled = sweep.save(name, plotted)
             if scenario.loaded:
-                _keep_rules(scenario.loaded, folder / scenario.loaded.file)
+                _copy_rules_file(scenario.loaded, folder / scenario.loaded.file)
             more = f" {count - tabled:,} more are stored, for a longer sweep there." * (
                 count > tabled
             )
@@ -142,11 +142,11 @@ class Keeper:
         if player.opening is None:
             raise InputError("a plain Mesa model cannot be saved as a scenario.")
         for name, view in _named_views(player):
-            scenario, path = _watched(view.model), _claimed(f"{name}.toml")
+            scenario, path = _scenario_so_far(view.model), _claim_free_name(f"{name}.toml")
             load = ""
             if loaded := scenario.loaded:
                 stem = Path(loaded.file).stem.removesuffix(tag := f"-{loaded.sha256[:8]}")
-                copy = _keep_rules(loaded, Path(f"{stem}{tag}.py"))
+                copy = _copy_rules_file(loaded, Path(f"{stem}{tag}.py"))
                 load = f" --load {copy}"
                 if not loaded.is_in(loaded.path):
                     scenario = replace(scenario, loaded=replace(loaded, file=copy.name))
@@ -159,14 +159,14 @@ class Keeper:
             model, history = view.model, view.history
             kept = Rows(model.run_metrics, model.step_length, history.steps, history.values)
             complete = len(kept) == model.steps_done + 1
-            scenario = None if complete or player.opening is None else _watched(model)
+            scenario = None if complete or player.opening is None else _scenario_so_far(model)
             self._in_background(lambda parts=(name, kept, scenario): self._write_metrics(*parts))
 
     def _write_metrics(self, name: str, kept: Rows, scenario: Scenario | None) -> None:
         rows = (scenario and _replayed(scenario, kept)) or kept
         gap = int(np.median(np.diff(rows.steps))) if len(rows) > 1 else 1
         with self._naming:
-            path = _claimed(f"{name}-metrics{f'-every-{gap}' * (gap > 1)}.csv")
+            path = _claim_free_name(f"{name}-metrics{f'-every-{gap}' * (gap > 1)}.csv")
             write_csv(rows.frame(), path)
         often = "every step" if gap == 1 else f"one step in {gap:,}"
         say(f"Saved {path.resolve()}: {often} from {rows.steps[0]:,} to {rows.steps[-1]:,}.")
@@ -183,7 +183,7 @@ def _replayed(scenario: Scenario, kept: Rows) -> Rows | None:
     return rows if rows.steps[-1] == last.steps[0] else Rows.joined([rows, last])
 
 
-class Film:
+class WindowRecording:
     """A recording of the window. If writing falls behind, frames are skipped and not queued."""
 
     def __init__(self, path: Path, first: pygame.Surface) -> None:

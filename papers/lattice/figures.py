@@ -10,7 +10,7 @@ from matplotlib.patches import Patch, Rectangle
 
 from ...scenarios.lattice.theory import Invasion, fixed_point, phase
 from ...viz.figures.plots import COLOURS, hex_colour, panels
-from ...viz.scenes.lattice.graph import COLOURS as STRATEGY_COLOURS
+from ...viz.scenes.lattice.invasion_graph import COLOURS as STRATEGY_COLOURS
 from ...worlds.lattice.parameters import LatticeParameters
 from ...worlds.lattice.state import MEANINGS, PHASES, STRATEGIES
 from ..evidence import Exhibit

@@ -10,7 +10,7 @@ from PIL import Image
 
 import packhunt
 from packhunt.engine.mesa.hosting import host
-from packhunt.viz.drawing.view import View
+from packhunt.viz.drawing.run_view import RunView
 
 
 def seeded(kind):
@@ -39,7 +39,7 @@ def test_mesa_example_is_recorded(kind, folder):
 
 def test_plots_show_the_models_own_collector():
     model = seeded(WolfSheep)
-    view = View(host(model, None))
+    view = RunView(host(model, None))
     view.advance(35)
     collected = model.datacollector.get_model_vars_dataframe()
     for name in ("Wolves", "Sheep", "Grass"):
@@ -78,6 +78,6 @@ def test_older_kind_of_grid_is_drawn():
     model = mesa.Model()
     model.grid = mesa.space.MultiGrid(5, 4, True)
     model.grid.place_agent(agent := mesa.Agent(model), (3, 1))
-    scene = View(host(model, None)).scene
+    scene = RunView(host(model, None)).scene
     assert scene.locate(agent.unique_id) == (3, 1)
     assert scene.area == (-0.5, -0.5, 4.5, 3.5)

@@ -9,8 +9,8 @@ from packhunt.viz.charts.chart import Chart, Series, ticks
 from packhunt.viz.charts.history import CAPACITY
 from packhunt.viz.drawing.camera import Camera, draw_cells
 from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.run_view import RunView
 from packhunt.viz.drawing.style import DARK, RED
-from packhunt.viz.drawing.view import View
 from packhunt.viz.film.recording import still
 
 
@@ -60,7 +60,7 @@ def test_a_chart_draws_its_axes_whatever_the_data(canvas, y):
 
 
 def test_a_long_history_is_thinned_to_true_rows():
-    view = View(packhunt.build("hunt-ring", seed=1))
+    view = RunView(packhunt.build("hunt-ring", seed=1))
     for _ in range(7):
         view.advance(1111, seconds=60)
     steps, plain = view.history.steps, packhunt.run("hunt-ring", seed=1, steps=7777).metrics
@@ -69,7 +69,7 @@ def test_a_long_history_is_thinned_to_true_rows():
 
 
 def test_plots_that_take_turns_catch_up_within_three_frames():
-    view = View(packhunt.build("hunt", seed=1))
+    view = RunView(packhunt.build("hunt", seed=1))
     view.hurried = True
     still(view)
     view.skip(100)

@@ -8,11 +8,11 @@ import packhunt
 from packhunt.agents import Column, Herd, Learner, Pride, Ranger, Site, Walker, Wolf
 from packhunt.viz.charts.chart import Chart, Series
 from packhunt.viz.charts.chosen_plots import Quantity
-from packhunt.viz.charts.readings import reading_lines, readings
+from packhunt.viz.charts.tooltips import hover_points, tooltip_lines
 from packhunt.viz.drawing.canvas import Canvas
-from packhunt.viz.drawing.inspector import inspected
+from packhunt.viz.drawing.inspector import inspector_lines
+from packhunt.viz.drawing.run_view import RunView
 from packhunt.viz.drawing.style import DARK
-from packhunt.viz.drawing.view import View
 from packhunt.viz.film.recording import still
 
 
@@ -47,7 +47,7 @@ def viewed(scene, share=None, **members):
     model = packhunt.build(name, agents=[kind], seed=1, **values)
     if base is Ranger:  # which begin under their dens' signs
         model.world.rangers.position[:] += 0.2
-    return View(model), kind
+    return RunView(model), kind
 
 
 def magenta(view):
@@ -74,7 +74,7 @@ def test_a_color_that_a_compiled_rule_sets_is_followed():
             super().sense()
             self.color = MAGENTA if self.model.steps_done == 1 else "grey"
 
-    view = View(packhunt.build("hunt", agents=[Blushing], seed=1, engine="compiled"))
+    view = RunView(packhunt.build("hunt", agents=[Blushing], seed=1, engine="compiled"))
     seen = [magenta(view) > 0 for _ in range(3) if view.advance(1)]
     assert seen == [False, True, False]
 
@@ -100,7 +100,7 @@ def test_the_inspector_lists_own_attributes_and_leaves_the_run_alone(scene):
     picked = {"sites": (0, 0), "learners": 0, "rangers": ("wolf", agent.unique_id)}
     view.scene.selected = picked.get(scene, agent.unique_id)
     before = view.model.rng.bit_generator.state
-    assert set(inspected(view.scene)) >= {
+    assert set(inspector_lines(view.scene)) >= {
         "zeal: 0.25",
         "clan: north",
         "luck: True",
@@ -117,7 +117,7 @@ def test_any_metric_and_the_mean_of_an_attribute_can_be_plotted(assert_same_stat
             super().sense()
             self.effort = self.model.steps_done * self.unique_id
 
-    view, plain = (View(packhunt.build("hunt", agents=[Bold], seed=1)) for _ in range(2))
+    view, plain = (RunView(packhunt.build("hunt", agents=[Bold], seed=1)) for _ in range(2))
     chosen = [Quantity("formation"), Quantity("effort", "wolves"), Quantity("radius", "wolves")]
     view.plots.choose(chosen)
     for each in (view, plain):
@@ -142,14 +142,14 @@ def test_hovering_reads_each_curve_and_the_nearest_point_of_a_loop():
     x, ink = np.arange(11.0), DARK.ink
     series = [Series("square", x, x**2, ink), Series("early", x[:3], x[:3], ink)]
     axes = drawn(Chart("", "day", [*series, Series("level", None, 2500.0, ink)]))
-    mouse = round(axes.across(6.2)), 100
-    assert reading_lines(axes, readings(axes, mouse), mouse) == [
+    mouse = round(axes.x_to_pixel(6.2)), 100
+    assert tooltip_lines(axes, hover_points(axes, mouse), mouse) == [
         "day: 6",
         "square: 36",
         "level: 2,500",
     ]
     axes = drawn(Chart("", "x", [Series("loop", [0, 1, 1, 0], [0, 0, 1, 1], ink)]))
-    (found,) = readings(axes, (round(axes.across(0.9)), round(axes.up(0.8))))
+    (found,) = hover_points(axes, (round(axes.x_to_pixel(0.9)), round(axes.y_to_pixel(0.8))))
     assert (found.x, found.y) == (1, 1)
 
 

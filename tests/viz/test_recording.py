@@ -12,12 +12,12 @@ from PIL import Image, ImageSequence
 import packhunt
 from packhunt.scenarios.catalog import MODELS
 from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.run_view import RunView
 from packhunt.viz.drawing.side_by_side import draw_views
 from packhunt.viz.drawing.style import DARK, LIGHT
-from packhunt.viz.drawing.view import View
 from packhunt.viz.film import pacing, recording, video
+from packhunt.viz.film.gif_size_limit import shrink_gif
 from packhunt.viz.film.recording import still
-from packhunt.viz.film.shrinking import shrink_gif
 from packhunt.viz.scenes.hunt.scene import HuntScene
 
 SMALL = {"resolution": (400, 300), "seconds": 0.5, "fps": 4}
@@ -38,12 +38,12 @@ def test_a_recording_ends_in_the_same_state_as_a_plain_run(folder, name, suffix,
 
 
 def test_a_gif_plays_back_what_was_drawn_at_the_right_rate(folder):
-    view, drawn = View(packhunt.build("hunt", seed=1)), []
+    view, drawn = RunView(packhunt.build("hunt", seed=1)), []
     with video.open_video(folder / "a.gif", (401, 303), 30) as add_frame:
         for frames in (1, 1, 4):
             view.skip(30)
             add_frame(surface := still(view, (401, 303)), frames)
-            drawn.append(pixels(video.picture(surface)))
+            drawn.append(pixels(video.pillow_image(surface)))
     with Image.open("a.gif") as film:
         played = [(pixels(f), f.info["duration"]) for f in ImageSequence.Iterator(film)]
     assert sum(duration for _, duration in played) == 200
@@ -100,7 +100,7 @@ def test_a_recordings_memory_does_not_grow_with_its_length(folder):
 
 def film_steps(model, steps, seconds=None):
     """The steps that a film of two frames a second shows."""
-    view, shown = View(model), []
+    view, shown = RunView(model), []
     for goal in pacing.frame_steps([view], steps, 2, seconds, lambda done: None)[0]:
         view.advance(goal - model.steps_done)
         shown.append(model.steps_done)
@@ -182,7 +182,7 @@ def sliding_noise(path, frames):
         for index in range(frames):
             canvas.surface.blit(pygame.surfarray.make_surface(ground[index : index + 120]), (0, 0))
             add_frame(canvas.surface, 1)
-    return pixels(video.picture(canvas.surface))
+    return pixels(video.pillow_image(canvas.surface))
 
 
 @pytest.mark.parametrize("limit", [40_000, 300_000])
@@ -239,7 +239,7 @@ def test_versus_records_two_runs_that_differ(cli):
 
 
 def test_side_by_side_views_share_their_scale_and_are_named():
-    views = [View(packhunt.build("hunt", start=start, seed=1)) for start in ("ring", "far")]
+    views = [RunView(packhunt.build("hunt", start=start, seed=1)) for start in ("ring", "far")]
     canvas = Canvas(pygame.Surface((1280, 800)), DARK)
     draw_views(canvas, canvas.surface.get_rect(), views, "start")
     assert [view.title for view in views] == ["start = ring", "start = far"]

@@ -11,20 +11,20 @@ from ..drawing.style import Colour, mix
 
 SIDE = 384
 OUTLINE: Colour = (22, 22, 24)
-Shape = Sequence[Sequence[float]]
+Points = Sequence[Sequence[float]]
 Pose = Literal["standing", "grazing", "galloping", "fallen"]
-Build = Literal["grown", "hornless", "young", "old"]
+BodyType = Literal["grown", "hornless", "young", "old"]
 
 
 class Sketch:
     """A square from −1 to 1 on which an animal faces right. `phase` is in radians."""
 
-    def __init__(self, pose: Pose, build: Build, phase: float) -> None:
+    def __init__(self, pose: Pose, build: BodyType, phase: float) -> None:
         self.pose, self.build, self.phase = pose, build, phase
         self.surface = pygame.Surface((SIDE, SIDE), pygame.SRCALPHA)
         self.surface.fill((*OUTLINE, 0))
 
-    def _pixels(self, points: Shape) -> np.ndarray:
+    def _pixels(self, points: Points) -> np.ndarray:
         """A lowered head looks short from above, and a galloping body stretches and gathers."""
         x, y = np.array(points, float).T
         if self.pose == "grazing":
@@ -41,11 +41,11 @@ class Sketch:
         )
         return [mix(colour, tint, share) for colour in colours]
 
-    def blob(self, colour: Colour, half: Shape, outlined: bool = True) -> None:
+    def blob(self, colour: Colour, half: Points, outlined: bool = True) -> None:
         """A rounded shape, given by its left half from nose to tail."""
         self.rounded(colour, [*half, *[(x, -y) for x, y in reversed(half)]], outlined)
 
-    def rounded(self, colour: Colour, corners: Shape, outlined: bool = True) -> None:
+    def rounded(self, colour: Colour, corners: Points, outlined: bool = True) -> None:
         """A polygon with its corners cut until it is smooth."""
         points = np.array(corners)
         for _ in range(3):
@@ -54,7 +54,7 @@ class Sketch:
             points = np.stack(cuts, axis=1).reshape(-1, 2)
         self.shape(colour, points.tolist(), outlined)
 
-    def shape(self, colour: Colour, points: Shape, outlined: bool = True) -> None:
+    def shape(self, colour: Colour, points: Points, outlined: bool = True) -> None:
         """A polygon."""
         corners = self._pixels(points).tolist()
         if outlined and len(corners) > 20:  # it is smooth, so its joints need no rounding
@@ -63,7 +63,9 @@ class Sketch:
             self.stroke(OUTLINE, [*points, points[0]], 0.035)
         pygame.draw.polygon(self.surface, colour, corners)
 
-    def stroke(self, colour: Colour, points: Shape, width: float, end: float | None = None) -> None:
+    def stroke(
+        self, colour: Colour, points: Points, width: float, end: float | None = None
+    ) -> None:
         """A round-ended line that tapers from `width` to `end`."""
         path = self._pixels(points)
         reach, thinnest = np.abs(np.diff(path, axis=0)).sum(), min(width, end or width) * SIDE
@@ -74,12 +76,12 @@ class Sketch:
         for x, y, radius in zip(xs.tolist(), ys.tolist(), radii.tolist(), strict=True):
             pygame.draw.circle(self.surface, colour, (x, y), radius)
 
-    def limb(self, colour: Colour, points: Shape, width: float, end: float) -> None:
+    def limb(self, colour: Colour, points: Points, width: float, end: float) -> None:
         """An outlined `stroke`."""
         self.stroke(OUTLINE, points, width + 0.035, end + 0.035)
         self.stroke(colour, points, width, end)
 
-    def antler(self, colour: Colour, beam: Shape, tips: Shape) -> None:
+    def antler(self, colour: Colour, beam: Points, tips: Points) -> None:
         """A beam with a tine from each of its first points to a tip, in one outline."""
         if self.build in ("hornless", "young"):
             return
@@ -93,7 +95,7 @@ class Sketch:
         for lean in (0.04, -0.04):
             self.stroke(colour, [(x - 0.04, y - lean), (x + 0.04, y + lean)], 0.028)
 
-    def legs(self, colour: Colour, hips: Shape, swing: float, width: float) -> None:
+    def legs(self, colour: Colour, hips: Points, swing: float, width: float) -> None:
         """Fore and hind legs. At a trot diagonal pairs move together; at a gallop, each pair."""
         for (x, y), pair in zip(hips, (1, -1), strict=True):
             for side in (1, -1):

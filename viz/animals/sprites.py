@@ -7,24 +7,24 @@ from typing import NamedTuple
 import pygame
 
 from ..drawing.style import Colour
-from .anatomy import FALLEN, SPECIES
-from .sketch import SIDE, Build, Pose, Sketch
+from .sketch import SIDE, BodyType, Pose, Sketch
+from .species import FALLEN, SPECIES
 
 STRIDES = 8
 """Pictures in one cycle of the legs."""
 
 
-class Figure(NamedTuple):
+class SpriteFrame(NamedTuple):
     """One drawing of an animal."""
 
     species: str
     pose: Pose = "standing"
-    build: Build = "grown"
+    build: BodyType = "grown"
     stride: int = 0
 
 
 @lru_cache(maxsize=48)
-def portrait(figure: Figure) -> pygame.Surface:
+def full_size_sprite(figure: SpriteFrame) -> pygame.Surface:
     """The drawing at its full size, facing right."""
     sketch = Sketch(figure.pose, figure.build, math.tau * figure.stride / STRIDES)
     if figure.pose == "fallen" and figure.species in FALLEN:
@@ -35,16 +35,16 @@ def portrait(figure: Figure) -> pygame.Surface:
 
 
 @lru_cache(maxsize=512)
-def _shrunk(figure: Figure, side: int) -> pygame.Surface:
+def _shrunk(figure: SpriteFrame, side: int) -> pygame.Surface:
     """Each size comes from the next larger, so that a camera which zooms seldom draws anew."""
-    larger = portrait(figure) if 2 * side >= SIDE else _shrunk(figure, 2 * side)
+    larger = full_size_sprite(figure) if 2 * side >= SIDE else _shrunk(figure, 2 * side)
     return pygame.transform.smoothscale(larger, (side, side))
 
 
 @lru_cache(maxsize=512)
-def _turned(figure: Figure, length: int, degrees: int) -> pygame.Surface:
+def _rotated(figure: SpriteFrame, length: int, degrees: int) -> pygame.Surface:
     side = next((SIDE >> n for n in (4, 3, 2, 1) if SIDE >> n >= 1.15 * length), SIDE)
-    image = portrait(figure) if side == SIDE else _shrunk(figure, side)
+    image = full_size_sprite(figure) if side == SIDE else _shrunk(figure, side)
     if figure.pose == "fallen" and not 90 < degrees < 270:  # legs down, it would seem to stand
         image = pygame.transform.flip(image, False, True)
     return pygame.transform.rotozoom(image, degrees, length / side)
@@ -57,17 +57,19 @@ def sprite(
     gait: float = 0.0,
     coat: Colour | None = None,
     pose: Pose = "standing",
-    build: Build = "grown",
+    build: BodyType = "grown",
 ) -> pygame.Surface:
     """An animal `length` pixels long that faces `heading` radians, `gait` cycles into its walk."""
     notch = 3 if length > 30 else 6  # small ones are many, and are fetched the more often
     degrees = notch * round(math.degrees(heading) / notch) % 360
     stride = 0 if pose == "fallen" else int(gait * STRIDES) % STRIDES
-    image = _turned(Figure(species, pose, build, stride), int(min(max(length, 6), 600)), degrees)
-    return image if coat is None else _dyed(image, coat)
+    image = _rotated(
+        SpriteFrame(species, pose, build, stride), int(min(max(length, 6), 600)), degrees
+    )
+    return image if coat is None else _tinted(image, coat)
 
 
-def _dyed(image: pygame.Surface, coat: Colour) -> pygame.Surface:
+def _tinted(image: pygame.Surface, coat: Colour) -> pygame.Surface:
     """Its light parts take the colour in full, and its outline stays dark."""
     dyed = pygame.transform.grayscale(image)
     dyed.blit(dyed.copy(), (0, 0), special_flags=pygame.BLEND_RGB_ADD)

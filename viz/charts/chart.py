@@ -10,7 +10,7 @@ import numpy as np
 import pygame
 
 from ..drawing.canvas import Canvas
-from ..drawing.legend import Key, Mark, draw_legend, draw_mark, legend_height
+from ..drawing.legend import LegendKey, MarkStyle, draw_legend, draw_mark, legend_height
 from ..drawing.style import Colour, mix
 
 Range = tuple[float | None, float | None]
@@ -25,7 +25,7 @@ class Series:
     x: Any
     y: Any
     colour: Colour
-    mark: Mark = "line"
+    mark: MarkStyle = "line"
     width: float = 1.8
     spread: tuple[Any, Any] | None = None
     """A low and a high y for each point: its interval."""
@@ -44,7 +44,7 @@ class Chart:
     """Times to mark on the x axis, each with a few words."""
     backdrop: np.ndarray | None = None
     """RGB bytes, indexed [x, y], to stretch behind the series."""
-    keys: Sequence[Key] = ()
+    keys: Sequence[LegendKey] = ()
     """Legend entries beyond those of the series."""
     x_words: tuple[str, ...] = ()
     y_words: tuple[str, ...] = ()
@@ -52,14 +52,14 @@ class Chart:
 
     def ends(self) -> tuple[tuple[float, float], tuple[float, float]]:
         """Where the x axis and the y axis begin and end."""
-        across = _ends(self.x_range, [s.x for s in self.series if s.x is not None], 0)
+        across = _axis_limits(self.x_range, [s.x for s in self.series if s.x is not None], 0)
         ys = [y for s in self.series for y in (s.y, *(s.spread or ()))]
-        return across, _ends(self.y_range, ys, 0.06)
+        return across, _axis_limits(self.y_range, ys, 0.06)
 
     def draw(self, canvas: Canvas, rect: pygame.Rect) -> "Axes | None":
         """Draw inside `rect`, under the title. Gives where the axes came to lie."""
         theme = canvas.theme
-        labelled = (Key(s.label, s.colour, s.mark) for s in self.series if s.label)
+        labelled = (LegendKey(s.label, s.colour, s.mark) for s in self.series if s.label)
         keys = [*dict.fromkeys(labelled), *self.keys]
         draw_legend(canvas, keys, rect, 12)
         x_ends, y_ends = self.ends()
@@ -73,7 +73,7 @@ class Chart:
         left = rect.left + max(widest, canvas.px(24)) + canvas.px(6)
         axes = pygame.Rect(left, top, max(8, rect.right - left - canvas.px(10)), height)
         placed = Axes(self, axes, x_ends, y_ends)
-        across, up = placed.across, placed.up
+        across, up = placed.x_to_pixel, placed.y_to_pixel
         if self.backdrop is not None:
             image = pygame.surfarray.make_surface(self.backdrop[:, ::-1])
             canvas.surface.blit(pygame.transform.scale(image, axes.size), axes)
@@ -97,7 +97,7 @@ class Chart:
             self._draw_events(canvas, axes, across)
             for series in self.series:
                 if series.spread:
-                    _draw_spread(canvas, placed, series)
+                    _draw_interval(canvas, placed, series)
             for series in self.series:
                 xs, ys = (x_ends, [series.y] * 2) if series.x is None else (series.x, series.y)
                 points = np.empty((np.size(xs), 2))
@@ -121,7 +121,7 @@ class Chart:
         marks = [(x, words) for x, words in marks if axes.left <= x <= axes.right]
         for x in {x // 3: x for x, _ in marks}.values():
             pygame.draw.line(canvas.surface, colour, (x, axes.top), (x, axes.bottom))
-        for left, words in _labels(canvas, axes, marks):
+        for left, words in _event_labels(canvas, axes, marks):
             canvas.text(words, (left, axes.top), 11, canvas.theme.muted, max_width=axes.width)
 
 
@@ -134,26 +134,26 @@ class Axes:
     x_ends: tuple[float, float]
     y_ends: tuple[float, float]
 
-    def across(self, x: Any) -> Any:
+    def x_to_pixel(self, x: Any) -> Any:
         """The pixel of an x."""
         low, high = self.x_ends
         return self.rect.left + (x - low) * (self.rect.width / (high - low))
 
-    def up(self, y: Any) -> Any:
+    def y_to_pixel(self, y: Any) -> Any:
         """The pixel of a y."""
         low, high = self.y_ends
         return self.rect.bottom - (y - low) * (self.rect.height / (high - low))
 
-    def x_at(self, pixel: float) -> float:
-        """The inverse of `across`."""
+    def pixel_to_x(self, pixel: float) -> float:
+        """The inverse of `x_to_pixel`."""
         low, high = self.x_ends
         return low + (pixel - self.rect.left) * (high - low) / self.rect.width
 
 
-def _draw_spread(canvas: Canvas, axes: Axes, series: Series) -> None:
+def _draw_interval(canvas: Canvas, axes: Axes, series: Series) -> None:
     """A band behind a line, and a bar behind each point."""
-    xs = axes.across(np.asarray(series.x, float))
-    low, high = (axes.up(np.asarray(ys, float)) for ys in series.spread or ())
+    xs = axes.x_to_pixel(np.asarray(series.x, float))
+    low, high = (axes.y_to_pixel(np.asarray(ys, float)) for ys in series.spread or ())
     known = np.isfinite(low + high)
     xs, low, high = xs[known], low[known], high[known]
     if series.mark == "line" and len(xs) > 1:
@@ -164,7 +164,7 @@ def _draw_spread(canvas: Canvas, axes: Axes, series: Series) -> None:
             canvas.line([(x, bottom), (x, top)], mix(canvas.theme.panel, series.colour, 0.6), 2)
 
 
-def _labels(
+def _event_labels(
     canvas: Canvas, axes: pygame.Rect, marks: Sequence[tuple[int, str]]
 ) -> list[tuple[int, str]]:
     """Where each label begins. Marks too close for a label each share one, at the last of them.
@@ -206,7 +206,7 @@ def ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
     return [(count * step, f"{count * step:,.7g}") for count in counts]
 
 
-def _ends(fixed: Range, data: list[Any], margin: float) -> tuple[float, float]:
+def _axis_limits(fixed: Range, data: list[Any], margin: float) -> tuple[float, float]:
     low, high = fixed
     if low is None or high is None:
         values = np.concatenate([np.ravel(part) for part in data] or [[]]).astype(float)

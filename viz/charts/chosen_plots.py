@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..drawing.attributes import means, numeric_attributes
+from ..drawing.agent_attributes import means_by_class, numeric_attributes
 from ..drawing.scene import Scene
 from ..drawing.style import GREEN, ORANGE, PINK, RED, Theme
 from .chart import Chart, Series
@@ -60,7 +60,7 @@ class ChosenPlots:
         """Note the means now."""
         now = self.model.steps_done
         for quantity, samples in self._samples.items():
-            samples[now] = means(self.model, quantity.owner, quantity.name)
+            samples[now] = means_by_class(self.model, quantity.owner, quantity.name)
             if len(samples) > 2 * MOST_SAMPLES:
                 stride = self._stride(max(samples))
                 self._samples[quantity] = {

@@ -15,7 +15,7 @@ from .style import Colour, Theme, font_file
 
 Point = Sequence[float] | np.ndarray
 
-_OPENING = threading.Lock()  # FreeType cannot open two fonts at once, and pygame lets threads try
+_FONT_LOCK = threading.Lock()  # FreeType cannot open two fonts at once, and pygame lets threads try
 _CORNERS = np.array([[[1, 1]], [[-1, -1]], [[1, -1]], [[-1, 1]]], float)
 _circle = getattr(pygame.draw, "aacircle", pygame.draw.circle)  # plain pygame has no aacircle
 
@@ -23,7 +23,7 @@ _circle = getattr(pygame.draw, "aacircle", pygame.draw.circle)  # plain pygame h
 @lru_cache(maxsize=64)
 def _font(pixels: int, bold: bool, mono: bool) -> pygame.font.Font:
     pygame.font.init()
-    with _OPENING:
+    with _FONT_LOCK:
         return pygame.font.Font(str(font_file(bold, mono)), pixels)
 
 

@@ -1,11 +1,11 @@
 """The inspector's lines: what the scene says of the selected agent, and what the user added."""
 
 from ...common.messages import InputError
-from .attributes import attribute_lines, own_members
+from .agent_attributes import attribute_lines, own_members
 from .scene import Scene
 
 
-def inspected(scene: Scene) -> list[str]:
+def inspector_lines(scene: Scene) -> list[str]:
     """A heading, with the agent's class if that is one of several, and then short lines."""
     lines, roster = list(scene.inspect(scene.selected)), scene.model.roster
     if not lines or (kind := scene.class_of(scene.selected)) is None:

@@ -9,19 +9,21 @@ import pygame
 from .canvas import Canvas
 from .style import Colour
 
-Mark = Literal["line", "dashed", "dot", "ring", "patch"]
+MarkStyle = Literal["line", "dashed", "dot", "ring", "patch"]
 
 
 @dataclass(frozen=True)
-class Key:
+class LegendKey:
     """One entry of a legend."""
 
     label: str
     colour: Colour
-    mark: Mark = "patch"
+    mark: MarkStyle = "patch"
 
 
-def _places(canvas: Canvas, keys: Sequence[Key], width: int, size: float) -> list[tuple[int, int]]:
+def _places(
+    canvas: Canvas, keys: Sequence[LegendKey], width: int, size: float
+) -> list[tuple[int, int]]:
     places, x, row = [], 0, 0
     for key in keys:
         needed = canvas.px(23) + canvas.text_width(key.label, size)
@@ -32,12 +34,14 @@ def _places(canvas: Canvas, keys: Sequence[Key], width: int, size: float) -> lis
     return places
 
 
-def legend_height(canvas: Canvas, keys: Sequence[Key], width: int, size: float = 13) -> int:
+def legend_height(canvas: Canvas, keys: Sequence[LegendKey], width: int, size: float = 13) -> int:
     """How much room `draw_legend` needs."""
     return _places(canvas, keys, width, size)[-1][1] + canvas.px(size + 5) if keys else 0
 
 
-def draw_legend(canvas: Canvas, keys: Sequence[Key], rect: pygame.Rect, size: float = 13) -> None:
+def draw_legend(
+    canvas: Canvas, keys: Sequence[LegendKey], rect: pygame.Rect, size: float = 13
+) -> None:
     """Draw from the top left of `rect`."""
     for key, (dx, dy) in zip(keys, _places(canvas, keys, rect.width, size), strict=True):
         x, y = rect.left + dx, rect.top + dy + canvas.px(size + 5) // 2
@@ -46,7 +50,7 @@ def draw_legend(canvas: Canvas, keys: Sequence[Key], rect: pygame.Rect, size: fl
         canvas.text(key.label, at, size, canvas.theme.muted, "midleft", max_width=room)
 
 
-def draw_mark(canvas: Canvas, mark: Mark, centre: tuple[float, float], colour: Colour) -> None:
+def draw_mark(canvas: Canvas, mark: MarkStyle, centre: tuple[float, float], colour: Colour) -> None:
     """One small mark."""
     (x, y), half, thick = centre, canvas.px(9), canvas.px(2)
     if mark in ("line", "dashed"):

@@ -13,10 +13,10 @@ from ...engine.model import Model
 from ...engine.populations.population import Population
 from ..charts.chart import Chart, Diagram, Series
 from ..charts.history import History
+from .agent_colours import AgentColourReader
 from .camera import Camera, Extent
 from .canvas import Canvas
-from .legend import Key
-from .own_colours import OwnColours
+from .legend import LegendKey
 from .style import PALETTE, Colour, Theme, time_label
 
 Solver = Callable[..., Any]
@@ -82,7 +82,7 @@ class Scene:
         """How much of the next step has passed on the screen, for a scene that moves smoothly."""
         self.guides = True
         """Whether to draw what only explains: circles, sections, the ground that was searched."""
-        self.own_colours = OwnColours(model)
+        self.agent_colours = AgentColourReader(model)
         self.solve: Solver = solve_now
         """`solve(function, *arguments)` gives slow theory: the result, or None until it is ready.
 
@@ -132,13 +132,13 @@ class Scene:
             return f"step {self.model.steps_done:,}"
         return f"{self.model.elapsed:,.1f} {self.model.time_unit}"
 
-    def legend(self, theme: Theme) -> Sequence[Key]:
+    def legend(self, theme: Theme) -> Sequence[LegendKey]:
         """What the colours and marks of `draw` mean."""
         return ()
 
-    def colour_keys(self) -> Sequence[Key]:
+    def colour_keys(self) -> Sequence[LegendKey]:
         """What the colours that agents have been given mean."""
-        return self.own_colours.keys()
+        return self.agent_colours.keys()
 
     def charts(self, theme: Theme) -> Sequence[Chart | Diagram]:
         """Up to three panels. By default, the first numeric metrics over time."""
@@ -173,7 +173,7 @@ class Scene:
         """A heading and a few short lines about a picked agent that `locate` finds."""
         return ()
 
-    def seat_of(self, picked: Any) -> tuple[Population, int] | None:
+    def table_row_of(self, picked: Any) -> tuple[Population, int] | None:
         """The table and the row that a picked value stands for. By default it is an agent's id."""
         for population in self.model.roster.populations.values():
             for row in np.flatnonzero(population.storage.unique_ids() == picked).tolist():
@@ -183,12 +183,12 @@ class Scene:
     def agent_at(self, picked: Any) -> Any:
         """The agent that a picked value stands for, or None."""
         self.model.roster.build()
-        seat = self.seat_of(picked)
+        seat = self.table_row_of(picked)
         return seat and seat[0].members()[seat[1]]
 
     def class_of(self, picked: Any) -> type | None:
         """That agent's class, which is known without building the agents."""
-        seat = self.seat_of(picked)
+        seat = self.table_row_of(picked)
         return seat and seat[0].kind_at(seat[1])
 
     def coordinate_at(self, x: float, y: float) -> tuple[Any, Any] | None:
@@ -206,7 +206,7 @@ class Scene:
         """Whether `draw` does so itself. If not, each class that has a share gets a ring."""
         return False
 
-    def whereabouts(self, kind: type) -> np.ndarray:
+    def places_of_class(self, kind: type) -> np.ndarray:
         """Where the agents of just this class are drawn."""
         (home,) = self.model.roster.homes_of(kind)
         rows = np.flatnonzero(home.class_numbers() == home.role.classes.index(kind))

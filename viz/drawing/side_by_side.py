@@ -15,7 +15,7 @@ from ...scenarios.scenario import Scenario
 from ..charts.chart import Chart, Diagram
 from .canvas import Canvas
 from .panels import split
-from .view import View, rules_name
+from .run_view import RunView, rules_name
 
 PAPER = "paper"
 """The `versus` that sets the paper's rules beside the user's."""
@@ -24,7 +24,7 @@ RULES = "the rules"
 """What such runs differ in. No parameter has this name."""
 
 
-def repeating(model: Model) -> Scenario | None:
+def scenario_to_repeat(model: Model) -> Scenario | None:
     """The scenario that builds a model's run again, or None for a plain Mesa model."""
     if model._origin is not None:
         return replace(Scenario.of(model), engine=model._origin.engine)
@@ -35,7 +35,7 @@ def repeating(model: Model) -> Scenario | None:
     return Scenario.of(model)
 
 
-def papers_own(scenario: Scenario) -> Scenario:
+def with_paper_rules(scenario: Scenario) -> Scenario:
     """The same run under the paper's rules, without what only the user's model has."""
     if (original := original_of(scenario.model)) is None:
         raise InputError(f"{scenario.model.name} is your own model, with no paper's rules to show.")
@@ -61,7 +61,9 @@ def papers_own(scenario: Scenario) -> Scenario:
     )
 
 
-def rival_of(model: Model, versus: Mapping[str, Any] | str | None) -> tuple[str, list[Model]]:
+def comparison_runs(
+    model: Model, versus: Mapping[str, Any] | str | None
+) -> tuple[str, list[Model]]:
     """What `versus` makes the second run differ in, and that run, if there is a `versus`."""
     if versus is None:
         return "", []
@@ -70,15 +72,15 @@ def rival_of(model: Model, versus: Mapping[str, Any] | str | None) -> tuple[str,
             f"versus must be one parameter and its value (name=value), or {PAPER}; "
             f"found {shown(versus)}."
         )
-    if (scenario := repeating(model)) is None:
+    if (scenario := scenario_to_repeat(model)) is None:
         raise InputError(f"{model.name} cannot be built again, so it cannot be run side by side.")
     with located("versus"):
         if isinstance(versus, str):
-            return RULES, [papers_own(scenario).build()]
+            return RULES, [with_paper_rules(scenario).build()]
         (name,) = scenario.parameters.spelled(versus)
         other = scenario.changed(versus)
         if other.parameters.as_dict() == scenario.parameters.as_dict():
-            raise InputError(f"both runs would have {setting(other.parameters, name)}.")
+            raise InputError(f"both runs would have {setting_text(other.parameters, name)}.")
         return name, [other.build()]
 
 
@@ -101,12 +103,12 @@ def value_text(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def setting(parameters: Any, name: str) -> str:
+def setting_text(parameters: Any, name: str) -> str:
     """One parameter and its value, in words."""
     return f"{name} = {value_text(parameters.as_dict()[name])}"
 
 
-def draw_views(canvas: Canvas, rect: pygame.Rect, views: Sequence[View], differing: str) -> None:
+def draw_views(canvas: Canvas, rect: pygame.Rect, views: Sequence[RunView], differing: str) -> None:
     """Draw one view, or two on the same scales, each under its value of `differing`."""
     if len(views) == 1:
         views[0].draw(canvas, rect)
@@ -120,7 +122,7 @@ def draw_views(canvas: Canvas, rect: pygame.Rect, views: Sequence[View], differi
         if differing == RULES:
             view.title = "The paper's rules" if side else rules_name(view.model) or "Your rules"
         else:
-            view.title = setting(view.model.parameters, differing)
+            view.title = setting_text(view.model.parameters, differing)
         extent = tuple(np.r_[middles[side] - half, middles[side] + half].tolist())
         view.draw(canvas, cell, [pair[side] for pair in shared], extent)
 

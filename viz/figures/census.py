@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ..drawing.style import LIGHT
-from .plots import COLOURS, hex_colour, panels, plain
+from .plots import COLOURS, escape_mathtext, hex_colour, panels
 
 
 def census_figure(fits: Sequence[Mapping[str, Any]], counts: Sequence[np.ndarray]) -> Figure:
@@ -27,7 +27,7 @@ def census_figure(fits: Sequence[Mapping[str, Any]], counts: Sequence[np.ndarray
         for axis, values in ((axes.xaxis, animals), (axes.yaxis, herds)):
             _plain_ticks(axis, np.ptp(np.log10(values)))
         name = textwrap.fill(fit["species"] or "The census", 34, max_lines=2, placeholder="…")
-        axes.set_title(plain(name), loc="left", fontsize=11, fontweight="bold", pad=18)
+        axes.set_title(escape_mathtext(name), loc="left", fontsize=11, fontweight="bold", pad=18)
         numbers = f"ε = {fit['herding']:.3g}   β = {fit['herding_exponent']:.3f}"
         if fit["adjusted_r_squared"] is not None:
             numbers += f"   adj. R² = {fit['adjusted_r_squared']:.2f}"

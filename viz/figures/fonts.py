@@ -19,10 +19,12 @@ def write_figure(figure: Figure, file: Path | BinaryIO, kind: str) -> None:
     """Save as `png`, `pdf` or `svg`, with letters from the computer's other fonts where needed."""
     texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
     usual = FT2Font(font_manager.findfont(font_manager.FontProperties()))
-    missing = _lacking(usual, {c for text in texts for c in text.get_text() if c.isprintable()})
+    missing = _missing_letters(
+        usual, {c for text in texts for c in text.get_text() if c.isprintable()}
+    )
     texts = [text for text in texts if missing.intersection(text.get_text())]
-    for font in _installed() if missing else ():
-        if (rest := _lacking(font, missing)) != missing:
+    for font in _installed_fonts() if missing else ():
+        if (rest := _missing_letters(font, missing)) != missing:
             font_manager.fontManager.addfont(os.fsdecode(font.fname))
             for text in (text for text in texts if (missing - rest).intersection(text.get_text())):
                 text.set_fontfamily([*text.get_fontfamily(), font.family_name])
@@ -39,11 +41,11 @@ def write_figure(figure: Figure, file: Path | BinaryIO, kind: str) -> None:
         )
 
 
-def _lacking(font: FT2Font, letters: set[str]) -> set[str]:
+def _missing_letters(font: FT2Font, letters: set[str]) -> set[str]:
     return {letter for letter in letters if not font.get_char_index(ord(letter))}
 
 
-def _installed() -> Iterator[FT2Font]:
+def _installed_fonts() -> Iterator[FT2Font]:
     """The upright fonts. matplotlib's own list misses any installed since it was first used."""
     for file in sorted(font_manager.findSystemFonts()):
         with suppress(OSError, RuntimeError):

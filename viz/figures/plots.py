@@ -23,7 +23,7 @@ def hex_colour(colour: Colour) -> str:
 COLOURS = [hex_colour(colour) for colour in PALETTE]
 
 
-def plain(text: str) -> str:
+def escape_mathtext(text: str) -> str:
     """A user's text, safe from matplotlib's reading of $...$ as a formula."""
     return text.replace("$", r"\$")
 
@@ -50,13 +50,13 @@ def panels(
     for spare in grid[count:]:
         spare.remove()
     if title:
-        figure.suptitle(plain(title), fontweight="bold", wrap=True)
+        figure.suptitle(escape_mathtext(title), fontweight="bold", wrap=True)
     return figure, grid[:count]
 
 
 def axis_label(name: str, unit: str = "") -> str:
     """A metric's or a parameter's name and unit, for an axis."""
-    return plain(name.replace("_", " ") + (f" ({unit})" if unit else ""))
+    return escape_mathtext(name.replace("_", " ") + (f" ({unit})" if unit else ""))
 
 
 def plot_metrics(
@@ -73,7 +73,9 @@ def plot_metrics(
         values: Any = frame[metric.name]
         if metric.labels:
             values = values.map({label: index for index, label in enumerate(metric.labels)})
-            axes.set_yticks(range(len(metric.labels)), [plain(label) for label in metric.labels])
+            axes.set_yticks(
+                range(len(metric.labels)), [escape_mathtext(label) for label in metric.labels]
+            )
             axes.set_ylim(-0.4, len(metric.labels) - 0.6)
         elif metric.whole:
             axes.yaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)

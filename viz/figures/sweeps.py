@@ -13,7 +13,7 @@ from matplotlib.patches import Patch
 
 from ...common.metrics import Metric
 from ..drawing.style import LIGHT
-from .plots import COLOURS, axis_label, hex_colour, panels, plain
+from .plots import COLOURS, axis_label, escape_mathtext, hex_colour, panels
 
 MAX_TICKS = 8
 MAX_MARKERS = 40
@@ -21,7 +21,7 @@ MUTED = hex_colour(LIGHT.muted)
 
 
 @dataclass
-class _Axis:
+class _ParameterAxis:
     """A varied parameter along an axis: numbers at their values, anything else evenly spaced."""
 
     label: str
@@ -31,7 +31,7 @@ class _Axis:
     log: bool = False
 
     @classmethod
-    def of(cls, column: pd.Series, unit: str) -> "_Axis":
+    def of(cls, column: pd.Series, unit: str) -> "_ParameterAxis":
         label = axis_label(str(column.name), unit)
         if column.dtype.kind not in "if":
             codes, values = pd.factorize(column)
@@ -53,12 +53,15 @@ class _Axis:
         edges = np.r_[centres[0] - half[0], centres[:-1] + half, centres[-1] + half[-1]]
         return np.exp(edges) if self.log else edges
 
-    def dress(self, axes: Any, side: str) -> None:
+    def apply_to(self, axes: Any, side: str) -> None:
         axis, levels = getattr(axes, f"{side}axis"), self.levels
         axis.set_label_text(self.label, fontsize=9)
         if self.words is not None:
             stride = 1 + len(levels) // 16
-            words = [plain(word if len(word) <= 24 else f"{word[:21]}...") for word in self.words]
+            words = [
+                escape_mathtext(word if len(word) <= 24 else f"{word[:21]}...")
+                for word in self.words
+            ]
             crowded = side == "x" and len(words) * max(map(len, words)) > 36
             slant = {"rotation": 30, "ha": "right"} if crowded else {}
             axis.set_ticks(levels[::stride], words[::stride], **slant)
@@ -93,8 +96,8 @@ def plot_sweep(
     counts = {str(name): len(set(points[name])) for name in points}
     moving = [name for name, count in counts.items() if count > 1]
     shown = [name for name in moving if name in sorted(moving, key=lambda n: -counts[n])[:2]]
-    along = [_Axis.of(pd.Series(points[name]), units[name]) for name in shown]
-    along = along or [_Axis("", np.zeros(len(points), int), ["all runs"])]
+    along = [_ParameterAxis.of(pd.Series(points[name]), units[name]) for name in shown]
+    along = along or [_ParameterAxis("", np.zeros(len(points), int), ["all runs"])]
 
     count = len(measures)
     columns = 2 if count in (2, 4) else 3 if count <= 9 else 4
@@ -111,11 +114,11 @@ def plot_sweep(
             axes.set_axis_off()
             continue
         if len(along) == 2:
-            _map(axes, along[0], along[1], statistics, layers, metric)
+            _draw_map(axes, along[0], along[1], statistics, layers, metric)
         else:
-            _curves(axes, along[0], statistics, layers, metric)
+            _draw_curves(axes, along[0], statistics, layers, metric)
         for axis, side in zip(along, "xy", strict=False):
-            axis.dress(axes, side)
+            axis.apply_to(axes, side)
 
     notes = []
     if len(along) == 1 and np.isfinite(statistics["ci_low"]).any():
@@ -125,11 +128,13 @@ def plot_sweep(
     if len(along) == 2 and 0 in set(statistics["n"]):
         notes.append("A blank cell has no value.")
     if notes:
-        figure.supxlabel(plain(" ".join(notes)), fontsize=9, color=MUTED, wrap=True)
+        figure.supxlabel(escape_mathtext(" ".join(notes)), fontsize=9, color=MUTED, wrap=True)
     return figure
 
 
-def _curves(axes: Any, x: _Axis, statistics: Any, layers: list[np.ndarray], metric: Metric) -> None:
+def _draw_curves(
+    axes: Any, x: _ParameterAxis, statistics: Any, layers: list[np.ndarray], metric: Metric
+) -> None:
     drawn = [i for i, rows in enumerate(layers) if statistics["mean"][rows].any()] or [0]
     handles = []
     for turn, index in enumerate(drawn):
@@ -151,13 +156,18 @@ def _curves(axes: Any, x: _Axis, statistics: Any, layers: list[np.ndarray], metr
     if metric.labels:
         axes.set_ylim(-0.04, 1.04)
         axes.set_ylabel("share of runs", fontsize=9)
-        _legend(axes, handles, [_spelled(metric, index) for index in drawn])
+        _draw_legend(axes, handles, [_label_with_meaning(metric, index) for index in drawn])
     else:
         axes.ticklabel_format(axis="y", useOffset=False)
 
 
-def _map(
-    axes: Any, x: _Axis, y: _Axis, statistics: Any, layers: list[np.ndarray], metric: Metric
+def _draw_map(
+    axes: Any,
+    x: _ParameterAxis,
+    y: _ParameterAxis,
+    statistics: Any,
+    layers: list[np.ndarray],
+    metric: Metric,
 ) -> None:
     rows = layers[0]
     values = pd.DataFrame(np.column_stack([statistics["mean"][layer] for layer in layers]))
@@ -187,21 +197,21 @@ def _map(
         return
     present = np.unique(shade[np.isfinite(shade)]).astype(int).tolist()
     handles: list[Any] = [Patch(color=_colour(index)) for index in present]
-    words = [_spelled(metric, index) for index in present]
+    words = [_label_with_meaning(metric, index) for index in present]
     if (split := means.max(axis=1) < 1).any():
         size = np.clip(3000 / len(shade), 1, 12)
         handles.append(axes.scatter(xs[split], ys[split], size, "black", linewidths=0))
         words.append("runs differ; the commonest is shown")
-    _legend(axes, handles, words)
+    _draw_legend(axes, handles, words)
 
 
-def _spelled(metric: Metric, index: int) -> str:
+def _label_with_meaning(metric: Metric, index: int) -> str:
     meaning = dict(enumerate(metric.meanings)).get(index)
     return f"{metric.labels[index]}: {meaning}" if meaning else metric.labels[index]
 
 
-def _legend(axes: Any, handles: list[Any], words: list[str]) -> None:
-    labels = [textwrap.fill(plain(word), 14, break_long_words=False) for word in words]
+def _draw_legend(axes: Any, handles: list[Any], words: list[str]) -> None:
+    labels = [textwrap.fill(escape_mathtext(word), 14, break_long_words=False) for word in words]
     place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "handlelength": 1.2}
     axes.legend(handles, labels, fontsize=8, frameon=False, **place)
 

@@ -13,12 +13,12 @@ import numpy as np
 from ...common.interrupts import interrupt_waiting
 from ...engine.definition import Definition
 from ...engine.rules.changed_rules import is_built_in
-from ..drawing.view import View
+from ..drawing.run_view import RunView
 
-LONGEST = 40.0
+LONGEST_SECONDS = 40.0
 """A run that would play for more seconds than this is sped up, unless `seconds` is given."""
 
-LONGEST_STORY = 90.0
+LONGEST_TO_ENDING = 90.0
 """The same, for a run that comes to an end of its own."""
 
 Timing = tuple[np.ndarray, np.ndarray]
@@ -26,7 +26,7 @@ Timing = tuple[np.ndarray, np.ndarray]
 
 
 def frame_steps(
-    views: Sequence[View],
+    views: Sequence[RunView],
     steps: int,
     fps: int,
     seconds: float | None,
@@ -37,33 +37,37 @@ def frame_steps(
     Take the views to each step before asking for the next. `report` is told of a rehearsal's steps.
     """
     scene, model = views[0].scene, views[0].model
-    (clock, marks), longest = _foreseen(views[0], steps), LONGEST
-    may_end_sooner = clock[-1] > LONGEST and type(model).ending is not Definition.ending
+    (clock, marks), longest = _estimated_timing(views[0], steps), LONGEST_SECONDS
+    may_end_sooner = clock[-1] > LONGEST_SECONDS and type(model).ending is not Definition.ending
     # A user's rules may keep state outside the model, so they run twice only if they must.
     if is_built_in(type(model)) and not model.changed_rule:
         rehearse = scene.pace_follows_state or may_end_sooner
     else:
         rehearse = scene.pace_follows_state and seconds is not None
     unforeseeable = scene.pace_follows_state or (may_end_sooner and steps <= model.default_steps)
-    if rehearse and (copies := _understudies(views)):
-        clock, marks = _rehearsed(copies, steps, fps, report)
-        longest = LONGEST if any(view.model.running for view in copies) else LONGEST_STORY
-    elif seconds is None and (unforeseeable or clock[-1] <= LONGEST):
-        return _hastened(views, steps, fps), round(fps * min(clock[-1], LONGEST_STORY))
+    if rehearse and (copies := _views_of_copies(views)):
+        clock, marks = _measured_timing(copies, steps, fps, report)
+        longest = (
+            LONGEST_SECONDS if any(view.model.running for view in copies) else LONGEST_TO_ENDING
+        )
+    elif seconds is None and (unforeseeable or clock[-1] <= LONGEST_SECONDS):
+        return _steps_at_scene_pace(views, steps, fps), round(
+            fps * min(clock[-1], LONGEST_TO_ENDING)
+        )
     frames = max(1, round(fps * (seconds or min(clock[-1], longest))))
     goals = np.interp(np.linspace(0, clock[-1], frames + 1), clock, marks)
     return map(round, goals), frames
 
 
-def _foreseen(view: View, steps: int) -> Timing:
+def _estimated_timing(view: RunView, steps: int) -> Timing:
     """As the scene would have it now, if the run takes all its steps."""
     marks = np.linspace(0, steps, 2001) + view.model.steps_done
     waits = [steps / 2000 / view.scene.pace(round(mark)) for mark in marks[:-1].tolist()]
     return np.r_[0, np.cumsum(waits)], marks
 
 
-def _played(
-    views: Sequence[View], steps: int, tick: Callable[[float], float]
+def _playback(
+    views: Sequence[RunView], steps: int, tick: Callable[[float], float]
 ) -> Iterator[tuple[float, float]]:
     """Times and steps as the window would play them. `tick` gives the seconds to the next."""
     clock, reached = 0.0, float(views[0].model.steps_done)
@@ -77,30 +81,30 @@ def _played(
         yield clock, reached
 
 
-def _hastened(views: Sequence[View], steps: int, fps: int) -> Iterator[int]:
-    """At the scene's own pace. A run that outlasts LONGEST_STORY goes ever faster to its end."""
+def _steps_at_scene_pace(views: Sequence[RunView], steps: int, fps: int) -> Iterator[int]:
+    """The step of each frame. After LONGEST_TO_ENDING seconds the run goes ever faster."""
 
     def tick(clock: float) -> float:
-        return (1 + max(clock - LONGEST_STORY, 0)) / fps
+        return (1 + max(clock - LONGEST_TO_ENDING, 0)) / fps
 
-    return (int(reached) for _, reached in _played(views, steps, tick))
+    return (int(reached) for _, reached in _playback(views, steps, tick))
 
 
-def _understudies(views: Sequence[View]) -> list[View]:
+def _views_of_copies(views: Sequence[RunView]) -> list[RunView]:
     """Views of copies of the runs, or none if a user's rules keep what cannot be copied."""
     try:
-        return [View(copy.deepcopy(view.model)) for view in views]
+        return [RunView(copy.deepcopy(view.model)) for view in views]
     except (TypeError, ValueError, RecursionError, pickle.PickleError):
         return []
 
 
-def _rehearsed(
-    views: Sequence[View], steps: int, fps: int, report: Callable[[float], None]
+def _measured_timing(
+    views: Sequence[RunView], steps: int, fps: int, report: Callable[[float], None]
 ) -> Timing:
     """Play the runs unseen. The ticks of a long one grow, so that there are never many."""
     clock, marks = [], []
-    with _unnoticed():
-        for seconds, reached in _played(views, steps, lambda clock: max(1 / fps, clock / 500)):
+    with _without_side_effects():
+        for seconds, reached in _playback(views, steps, lambda clock: max(1 / fps, clock / 500)):
             for view in views:
                 view.advance(int(reached) - view.model.steps_done)
                 view.update(seconds - (clock[-1] if clock else 0))
@@ -113,7 +117,7 @@ def _rehearsed(
 
 
 @contextmanager
-def _unnoticed() -> Iterator[None]:
+def _without_side_effects() -> Iterator[None]:
     """Hide what rules print, and put back the chance that they draw outside the model."""
     states = random.getstate(), np.random.get_state()
     try:

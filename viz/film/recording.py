@@ -18,11 +18,11 @@ from ...engine.model import Model
 from ...engine.options import whole_number
 from ...scenarios.files.finding import Source, model_and_steps, note_late_events
 from ..drawing.canvas import Canvas
-from ..drawing.side_by_side import draw_views, rival_of
+from ..drawing.run_view import RunView, natural_scale
+from ..drawing.side_by_side import comparison_runs, draw_views
 from ..drawing.style import DARK, Theme, theme_named
-from ..drawing.view import View, natural_scale
+from .gif_size_limit import shrink_gif
 from .pacing import frame_steps
-from .shrinking import shrink_gif
 from .video import check_format, open_video, write_png
 
 SIZES = {".gif": (960, 600), ".mp4": (1280, 800), ".png": (1280, 800)}
@@ -77,8 +77,8 @@ def record(
     canvas = Canvas(pygame.Surface(size), theme_named(theme), natural_scale(size))
     model, steps = model_and_steps(scenario, steps, options)
     note_late_events(model, steps)
-    differing, rivals = rival_of(model, versus)
-    views = [View(each) for each in (model, *rivals)]
+    differing, others = comparison_runs(model, versus)
+    views = [RunView(each) for each in (model, *others)]
     if seconds and suffix != ".png":
         _check_length(suffix, size, fps, round(fps * seconds))
     path = claim_file(out, force)
@@ -102,7 +102,7 @@ def record(
                 progress_bar("Recording", steps, progress) as report,
                 open_video(path, size, fps) as add_frame,
             ):
-                stages = _film(views, lambda: add_frame(draw(), 1), goals, fps, report)
+                stages = _record_frames(views, lambda: add_frame(draw(), 1), goals, fps, report)
             if suffix == ".gif" and all_default:
                 shrink_gif(path, GIF_BYTES, stages, progress)
         if interrupt_waiting():
@@ -110,7 +110,9 @@ def record(
     return path
 
 
-def still(view: View, size: tuple[int, int] = SIZES[".png"], theme: Theme = DARK) -> pygame.Surface:
+def still(
+    view: RunView, size: tuple[int, int] = SIZES[".png"], theme: Theme = DARK
+) -> pygame.Surface:
     """A picture of a view as it is now."""
     canvas = Canvas(pygame.Surface(size), theme, natural_scale(size))
     view.draw(canvas, canvas.surface.get_rect())
@@ -119,7 +121,7 @@ def still(view: View, size: tuple[int, int] = SIZES[".png"], theme: Theme = DARK
 
 def final_picture(model: Model, metrics: pd.DataFrame) -> pygame.Surface:
     """A picture of the end of a run that nobody watched, with its metrics in the plots."""
-    view = View(model)
+    view = RunView(model)
     # A run that an earlier release began lacks the newer metrics.
     metrics = metrics.reindex(columns=["step", *(metric.name for metric in model.run_metrics)])
     view.history.add(Rows.of(metrics, model.run_metrics, model.step_length))
@@ -146,15 +148,15 @@ def _check_length(suffix: str, size: tuple[int, int], fps: int, frames: int) -> 
         )
 
 
-def _film(
-    views: Sequence[View],
+def _record_frames(
+    views: Sequence[RunView],
     add_frame: Callable[[], None],
     goals: Iterable[int],
     fps: int,
     report: Callable[[float], None],
 ) -> list[pygame.Rect]:
     """Gives the parts of the picture that have shown a world."""
-    start, stages = views[0].model.steps_done, dict[View, pygame.Rect]()
+    start, stages = views[0].model.steps_done, dict[RunView, pygame.Rect]()
 
     def shoot() -> None:
         for view in views:

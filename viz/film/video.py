@@ -34,7 +34,7 @@ def check_format(path: Path) -> str:
     return suffix
 
 
-def picture(surface: pygame.Surface) -> Image.Image:
+def pillow_image(surface: pygame.Surface) -> Image.Image:
     """A surface as a Pillow image."""
     return Image.frombytes("RGB", surface.get_size(), pygame.image.tobytes(surface, "RGB"))
 
@@ -42,7 +42,7 @@ def picture(surface: pygame.Surface) -> Image.Image:
 def write_png(surface: pygame.Surface, path: Path) -> None:
     """Save a still."""
     with whole_file(path, precious=True) as partial:
-        picture(surface).save(partial, "PNG")
+        pillow_image(surface).save(partial, "PNG")
 
 
 def open_video(path: Path, size: tuple[int, int], fps: int) -> AbstractContextManager[AddFrame]:

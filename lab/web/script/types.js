@@ -1,4 +1,4 @@
-// The data that `share` writes into a page. contents.py, programs.py and looks.py make it.
+// The data that `share` writes into a page. contents.py, programs.py and layer_styles.py make it.
 
 /**
  * @typedef {number | string | boolean} Value

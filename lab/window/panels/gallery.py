@@ -8,8 +8,8 @@ import pygame
 from ....scenarios.catalog import MODELS, Preset, built_in, presets, thumbnail
 from ....viz.drawing.style import mix
 from ..keys import Action
-from ..widgets.controls import Widgets
-from ..widgets.scrolling import Scroll
+from ..widgets.buttons_and_sliders import Widgets
+from ..widgets.scrolling import Scrollbar
 
 
 class Gallery:
@@ -17,7 +17,7 @@ class Gallery:
 
     def __init__(self, widgets: Widgets, start: Callable[[str], None]) -> None:
         self.widgets, self.start = widgets, start
-        self.scroll = Scroll()
+        self.scroll = Scrollbar()
         groups = ([p for p in presets().values() if p.model == model] for model in MODELS)
         self.cards = [(built_in(group[0].model), group) for group in groups if group]
         self.column = self.row = 0
@@ -108,7 +108,7 @@ class Gallery:
             self.widgets.canvas.px(12),
         )
         first = self.cards[column][1][0]
-        self.widgets.spot(("card", first.name), card, partial(self.start, first.name))
+        self.widgets.clickable(("card", first.name), card, partial(self.start, first.name))
         canvas.card(card, theme.accent if column == self.column else theme.panel)
         frame = pygame.Rect(card.topleft, (card.width, card.width))
         inset = frame.inflate(-gap, -gap)
@@ -132,7 +132,10 @@ class Gallery:
         for row, preset in enumerate(self.cards[column][1]):
             top = card.top + down + row * canvas.px(25)
             line = pygame.Rect(card.left + pad, top, card.width - 2 * pad, canvas.px(25))
-            if self.widgets.spot(preset.name, line, partial(self.start, preset.name)) and moved:
+            if (
+                self.widgets.clickable(preset.name, line, partial(self.start, preset.name))
+                and moved
+            ):
                 self.row = row
             if (column, row) == (self.column, self.row):
                 canvas.box(line, mix(theme.panel, theme.accent, 0.22), 6)

@@ -11,19 +11,19 @@ import pygame
 from ....common.declarations import Declaration
 from ....viz.drawing.canvas import Canvas, font
 from ....viz.drawing.style import mix
-from ..opening_runs import WATCH, can_start
-from ..widgets.controls import Widgets
-from ..widgets.scrolling import Scroll
-from ..widgets.small_print import draw_formula, formula_width
-from .markdown import Block, blocks
-from .questions import is_question, named_in
+from ..lesson_commands import WATCH, can_start
+from ..widgets.buttons_and_sliders import Widgets
+from ..widgets.notes_and_formulas import draw_formula, formula_width
+from ..widgets.scrolling import Scrollbar
+from .lesson_parameters import is_question, parameters_named_in
+from .markdown import MarkdownBlock, blocks
 
 SIZES = {"h1": 19, "h2": 16, "h3": 14, "text": 14, "summary": 14, "code": 11.5}
 SPACE_ABOVE = {"h1": 0, "h2": 20, "h3": 16, "text": 7, "summary": 7, "code": 8}
 
 
 @dataclass(frozen=True)
-class Word:
+class PlacedText:
     """Text that has been given its place in a block."""
 
     text: str
@@ -33,12 +33,12 @@ class Word:
 
 
 @dataclass(frozen=True)
-class Placed:
+class PlacedBlock:
     """A block that has been given its place in the lesson."""
 
-    block: Block
+    block: MarkdownBlock
     rect: pygame.Rect
-    words: list[Word]
+    words: list[PlacedText]
 
     @property
     def command(self) -> str:
@@ -47,15 +47,15 @@ class Placed:
         return text if can_start(text) else ""
 
 
-class Lesson:
+class LessonPanel:
     """Lays a lesson out once for each width, and draws the part that is in sight."""
 
     def __init__(self, markdown: str, widgets: Widgets, start: Callable[[str], None]) -> None:
         self.blocks, self.widgets, self.start = blocks(markdown), widgets, start
-        self.markdown, self.scroll = markdown, Scroll()
+        self.markdown, self.scroll = markdown, Scrollbar()
         self.unfolded: frozenset[int] = frozenset()
-        self.focus: Block | None = None
-        self._placed: list[Placed] = []
+        self.focus: MarkdownBlock | None = None
+        self._placed: list[PlacedBlock] = []
         self._laid_out_for: object = None
         self._named: dict[int, list[str]] = {}
 
@@ -71,7 +71,7 @@ class Lesson:
             stop.rect.move(0, self.scroll.rect.top - self.scroll.offset).inflate(0, margin)
         )
 
-    def use(self, block: Block | None) -> None:
+    def use(self, block: MarkdownBlock | None) -> None:
         """Start a command, or fold or unfold an answer."""
         self.focus = block
         if block and block.kind == "summary":
@@ -89,7 +89,7 @@ class Lesson:
             if seen > 0 and is_question(section[0].block):
                 own = [placed.block for placed in section]
                 if start not in self._named:
-                    self._named[start] = named_in(own, declared)
+                    self._named[start] = parameters_named_in(own, declared)
                 found.append((not any(b is self.focus for b in own), -seen, self._named[start]))
         names = (name for *_, named in sorted(found) for name in named if name in declared)
         return list(dict.fromkeys(names))
@@ -108,14 +108,16 @@ class Lesson:
         bottom = self._placed[-1].rect.bottom if self._placed else 0
         self.scroll.finish(self.widgets, rect, bottom + canvas.px(16))
 
-    def _draw_block(self, index: int, placed: Placed, area: pygame.Rect, seen: pygame.Rect) -> None:
+    def _draw_block(
+        self, index: int, placed: PlacedBlock, area: pygame.Rect, seen: pygame.Rect
+    ) -> None:
         canvas, theme, block = self.widgets.canvas, self.widgets.canvas.theme, placed.block
         size, active = SIZES[block.kind], bool(placed.command) or block.kind == "summary"
         fill = theme.background if block.kind == "code" else None
         if active:
             does = "Start this run" if placed.command.startswith(WATCH) else "Write this file"
             hint = does if placed.command else "Show or hide the answer"
-            near = self.widgets.spot(
+            near = self.widgets.clickable(
                 ("lesson", index), area.clip(seen), partial(self.use, block), hint
             )
             fill = mix(theme.panel, theme.accent, 0.25) if near or block is self.focus else fill
@@ -131,7 +133,7 @@ class Lesson:
             canvas.text(block.bullet, at, size, theme.muted, "topright")
         for word in placed.words:
             ink = theme.accent if active else theme.ink
-            bold, mono, points = _face(block, word.style)
+            bold, mono, points = _font_of(block, word.style)
             at = (
                 area.left + word.x,
                 area.top
@@ -144,7 +146,7 @@ class Lesson:
             else:
                 draw_formula(canvas, word.text, at, points, ink, bold, mono)
 
-    def _lay_out(self, canvas: Canvas, width: int) -> Iterator[Placed]:
+    def _lay_out(self, canvas: Canvas, width: int) -> Iterator[PlacedBlock]:
         y, before = 0, ""
         for block in self.blocks:
             answer = block.fold and block.kind != "summary"
@@ -152,32 +154,32 @@ class Lesson:
                 continue
             y += 0 if block.kind == before == "code" else canvas.px(SPACE_ABOVE[block.kind])
             left = round(canvas.scale * 20 * (block.depth + bool(answer)))
-            words, height = _flowed(canvas, block, width - left)
-            yield Placed(block, pygame.Rect(left, y, width - left, height), words)
+            words, height = _wrap_block(canvas, block, width - left)
+            yield PlacedBlock(block, pygame.Rect(left, y, width - left, height), words)
             y, before = y + height, block.kind
 
 
-def _face(block: Block, style: str) -> tuple[bool, bool, float]:
+def _font_of(block: MarkdownBlock, style: str) -> tuple[bool, bool, float]:
     """Whether words are bold, whether they are of fixed width, and their size."""
     size, mono = SIZES[block.kind], style in ("code", "formula")
     bold = not mono and (style == "bold" or block.kind.startswith("h"))
     return bold, mono, size + (style == "formula") - (mono and block.kind != "code")
 
 
-def _width(canvas: Canvas, block: Block, style: str, text: str) -> int:
-    bold, mono, size = _face(block, style)
+def _width(canvas: Canvas, block: MarkdownBlock, style: str, text: str) -> int:
+    bold, mono, size = _font_of(block, style)
     if style == "code":
         return font(canvas.px(size), bold, mono).size(text)[0]
     return formula_width(canvas, text, size, bold, mono)
 
 
-def _flowed(canvas: Canvas, block: Block, width: int) -> tuple[list[Word], int]:
+def _wrap_block(canvas: Canvas, block: MarkdownBlock, width: int) -> tuple[list[PlacedText], int]:
     """A block's words broken into lines, and their height. Code goes on with an indent."""
     code, formula = block.kind == "code", block.spans and block.spans[0][1] == "formula"
     pitch = canvas.px(SIZES[block.kind] * (1.9 if formula else 1.4))
     signed = block.kind == "summary" or (code and can_start(block.spans[0][0].strip()))
     margin = canvas.px(20) if signed else canvas.px(6) * code
-    words: list[Word] = []
+    words: list[PlacedText] = []
     x, y = margin, canvas.px(2)
     for text, style in block.spans:
         measure, fresh = partial(_width, canvas, block, style), True
@@ -187,9 +189,9 @@ def _flowed(canvas: Canvas, block: Block, width: int) -> tuple[list[Word], int]:
             if (gapped or x + measure(piece.rstrip()) > width) and x > margin:
                 x, y, fresh = margin + canvas.px(28) * code, y + pitch, True
             if fresh:
-                words.append(Word(piece, style, x, y))
+                words.append(PlacedText(piece, style, x, y))
             else:
-                words[-1] = Word(words[-1].text + piece, style, words[-1].x, y)
+                words[-1] = PlacedText(words[-1].text + piece, style, words[-1].x, y)
             gapped = long and piece.endswith("  ")
             x, fresh = words[-1].x + measure(words[-1].text), False
     return words, y + pitch

@@ -14,7 +14,7 @@ Span = tuple[str, str]
 
 
 @dataclass(frozen=True)
-class Block:
+class MarkdownBlock:
     """A heading, a paragraph, a line of code, or the summary that opens a folded answer."""
 
     kind: Literal["h1", "h2", "h3", "text", "code", "summary"]
@@ -30,26 +30,26 @@ class Block:
         return "".join(words for words, _ in self.spans)
 
 
-def blocks(markdown: str) -> list[Block]:
+def blocks(markdown: str) -> list[MarkdownBlock]:
     """The blocks of a lesson, in order."""
     return list(_blocks(re.sub(r"<!--.*?-->", "", markdown, flags=re.DOTALL)))
 
 
-def _blocks(markdown: str) -> Iterator[Block]:
+def _blocks(markdown: str) -> Iterator[MarkdownBlock]:
     fold = folds = depth = 0
     heading, bullet, cells = "", "", None
     for token in MarkdownIt("commonmark").enable("table").parse(markdown):
         if token.type == "html_block":
             if summary := re.search(r"<summary>(.*?)</summary>", token.content, re.DOTALL):
                 fold = folds = folds + 1
-                yield Block("summary", [(_untagged(summary[1]), "")], fold, depth)
+                yield MarkdownBlock("summary", [(_untagged(summary[1]), "")], fold, depth)
             if rest := _untagged(token.content[summary.end() if summary else 0 :]):
-                yield Block("text", [(rest, "")], fold, depth)
+                yield MarkdownBlock("text", [(rest, "")], fold, depth)
             fold *= "</details>" not in token.content
         elif token.type in ("fence", "code_block"):
             style = "formula" if token.info.strip() in ("text", "math") else "code"
             for line in token.content.replace("\\\n", "").splitlines():
-                yield Block("code", [(line, style)], fold, depth)
+                yield MarkdownBlock("code", [(line, style)], fold, depth)
         elif token.type.endswith(("list_open", "list_close")):
             depth += token.nesting
         elif token.type == "list_item_open":
@@ -59,13 +59,13 @@ def _blocks(markdown: str) -> Iterator[Block]:
         elif token.type == "tr_open":
             cells = []
         elif token.type == "tr_close":  # a panel is too narrow for columns
-            yield Block("text", (cells or [])[:-1], fold, depth + 1, "•")
+            yield MarkdownBlock("text", (cells or [])[:-1], fold, depth + 1, "•")
             cells = None
         elif token.type == "inline" and cells is not None:
             cells += [*_spans(token), (" | ", "")]
         elif token.type == "inline":
             kind = "text" if not heading else heading if heading in ("h1", "h2") else "h3"
-            yield Block(kind, list(_spans(token)), fold, depth, bullet)
+            yield MarkdownBlock(kind, list(_spans(token)), fold, depth, bullet)
             bullet = ""
             fold *= "</details>" not in token.content
 

@@ -9,7 +9,7 @@ import pygame
 from ....viz.drawing.canvas import Canvas
 from ....viz.drawing.style import mix
 from ..keys import Action
-from ..widgets.controls import Widgets
+from ..widgets.buttons_and_sliders import Widgets
 
 MOUSE = (
     ("Click", "Inspect and follow, or use the tool"),
@@ -19,7 +19,7 @@ MOUSE = (
 
 
 @dataclass(frozen=True)
-class Item:
+class MenuItem:
     """A line of a menu, with a few quiet words at its right."""
 
     label: str
@@ -28,10 +28,10 @@ class Item:
     enabled: bool = True
 
 
-class Menu:
+class DropdownMenu:
     """A list that drops from a button, in as many columns as it needs."""
 
-    def __init__(self, title: str, items: Sequence[Item], anchor: pygame.Rect) -> None:
+    def __init__(self, title: str, items: Sequence[MenuItem], anchor: pygame.Rect) -> None:
         self.title, self.items, self.anchor = title, items, anchor
         self.index = 0
         self.open = True
@@ -52,7 +52,7 @@ class Menu:
         """Go away."""
         self.open = False
 
-    def _choose(self, item: Item) -> None:
+    def _choose(self, item: MenuItem) -> None:
         self.close()
         item.do()
 
@@ -64,7 +64,7 @@ class Menu:
             widgets.canvas.surface.get_rect(),
         )
         widgets.cover()
-        widgets.spot("outside", whole, self.close)
+        widgets.clickable("outside", whole, self.close)
         pad, pitch = canvas.px(10), canvas.px(26)
         most = max(1, (whole.bottom - self.anchor.bottom - 4 * pad) // pitch - 1)
         columns = -(-len(self.items) // most)
@@ -84,7 +84,7 @@ class Menu:
                 column * width + pad // 2, (row + 1) * pitch + pad // 2, width, pitch
             )
             line.move_ip(card.topleft)
-            if widgets.spot(item.label, line, lambda item=item: self._choose(item)) and moved:
+            if widgets.clickable(item.label, line, lambda item=item: self._choose(item)) and moved:
                 self.index = index
             if index == self.index:
                 canvas.box(line, mix(theme.panel, theme.accent, 0.25), 6)
@@ -96,7 +96,7 @@ class Menu:
             )
 
 
-class Help:
+class HelpOverlay:
     """Every key and what it does. Any key or click closes it."""
 
     def __init__(self, actions: Sequence[Action], mouse: bool) -> None:
@@ -117,7 +117,7 @@ class Help:
         """Draw over everything, smaller if the window is too small."""
         whole = widgets.canvas.surface.get_rect()
         widgets.cover()
-        widgets.spot("outside", whole, lambda: self.press("Esc"))
+        widgets.clickable("outside", whole, lambda: self.press("Esc"))
         columns = self._columns(3 if len(self.groups) > 3 else len(self.groups))
         lines = max(sum(len(self.groups[group]) + 2 for group in column) for column in columns)
         size = len(columns) * 390 + 30, lines * 22 + 60

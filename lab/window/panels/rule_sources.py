@@ -19,7 +19,7 @@ _PLUMBING = (f"{_PACKAGE}.agents.base", f"{_PACKAGE}.engine", "mesa.", "builtins
 
 
 @dataclass(frozen=True)
-class Rule:
+class RuleSource:
     """A method, or a function that one calls.
 
     Attributes:
@@ -34,7 +34,7 @@ class Rule:
     replaced: bool = False
 
 
-def rules_of(kind: type) -> list[Rule]:
+def rules_of(kind: type) -> list[RuleSource]:
     """The user's first; then the other methods, and last the equations that they call."""
     functions: dict[Any, bool] = {}
     for base in kind.__mro__:
@@ -70,7 +70,7 @@ def _called_by(function: Any) -> Iterator[Any]:
 
 
 @lru_cache(maxsize=512)
-def _rule(function: Any, replaced: bool) -> Rule:
+def _rule(function: Any, replaced: bool) -> RuleSource:
     code = function.__code__
     try:
         last = definition_of(code).end_lineno
@@ -79,6 +79,6 @@ def _rule(function: Any, replaced: bool) -> Rule:
         text = f"# It {why.reason}."
     place = f"{Path(code.co_filename).name}, line {code.co_firstlineno}"
     name = function.__qualname__.rpartition("<locals>.")[2]
-    return Rule(
+    return RuleSource(
         name, place, textwrap.dedent(text.expandtabs(4)), is_users_file(code.co_filename), replaced
     )

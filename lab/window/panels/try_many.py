@@ -11,32 +11,39 @@ from ....common.messages import InputError, say
 from ....experiments.sweeps.live import LiveSweep
 from ....experiments.sweeps.plan import value_text
 from ....viz.charts.chart import Axes
-from ....viz.charts.readings import draw_tip, number_text
+from ....viz.charts.tooltips import draw_tooltip, number_text
 from ....viz.drawing.panels import draw_panel
+from ..playback.frame_state import FrameState
 from ..playback.model_thread import Session
 from ..playback.player import Player
-from ..playback.shown import Shown
-from ..saving import Keeper
-from ..widgets.controls import Widgets
-from ..widgets.scrolling import Scroll
-from ..widgets.small_print import draw_note
-from .curves import Curve, Measure, curve_chart, lessons_sweep, measures, usual_values
-from .overlays import Item
+from ..saving import FileSaver
+from ..widgets.buttons_and_sliders import Widgets
+from ..widgets.notes_and_formulas import draw_note
+from ..widgets.scrolling import Scrollbar
+from .overlays import MenuItem
+from .sweep_curves import (
+    SweepCurve,
+    SweepMeasure,
+    curve_chart,
+    measures,
+    sweep_in_lesson,
+    usual_values,
+)
 
 REPLICATES = (10, 30, 100, 300)
 VALUES = "values"
 
-OpenMenu = Callable[[Hashable, str, Sequence[Item]], None]
+OpenMenu = Callable[[Hashable, str, Sequence[MenuItem]], None]
 
 
-class TryMany:
+class TryManyPanel:
     """The choices, and the sweep that was last started from them."""
 
     def __init__(
-        self, session: Session, widgets: Widgets, keeper: Keeper, menu: OpenMenu, lesson: str
+        self, session: Session, widgets: Widgets, saver: FileSaver, menu: OpenMenu, lesson: str
     ) -> None:
-        self.session, self.widgets, self.keeper, self.menu = session, widgets, keeper, menu
-        self.scroll, self._lessons = Scroll(), lessons_sweep(lesson)
+        self.session, self.widgets, self.saver, self.menu = session, widgets, saver, menu
+        self.scroll, self._lessons = Scrollbar(), sweep_in_lesson(lesson)
         self.name = self.values = self.measure = ""
         self.replicates = 100
         self.sweep: LiveSweep | None = None
@@ -50,7 +57,7 @@ class TryMany:
         self._stops: dict[Hashable, Callable[[], object]] = {}
         self._tip: tuple[str, list[str]] | None = None
 
-    def follow(self, shown: Shown) -> None:
+    def follow(self, shown: FrameState) -> None:
         """Keep the choices valid for the model, and stop a sweep whose rules have been replaced."""
         declared, asked = shown.parameters[0].declarations(), self._lessons
         if self.name not in declared and (names := self._names(shown)):
@@ -65,18 +72,18 @@ class TryMany:
         if self.sweep:
             self.sweep.stop(wait=True)
 
-    def _is_stale(self, shown: Shown) -> bool:
+    def _is_stale(self, shown: FrameState) -> bool:
         return bool(self.sweep) and _rules_of(self.sweep) != (shown.model_class, shown.own_agents)
 
-    def _names(self, shown: Shown) -> list[str]:
+    def _names(self, shown: FrameState) -> list[str]:
         declared = [d for d in shown.parameters[0].declarations().values() if d.kind != "other"]
         return [d.name for d in sorted(declared, key=lambda d: not d.featured)]
 
-    def _vary(self, shown: Shown, name: str) -> None:
+    def _vary(self, shown: FrameState, name: str) -> None:
         parameters = shown.parameters[0]
         self.name, self.values = name, usual_values(parameters, parameters.declaration(name))
 
-    def _measure(self, shown: Shown) -> Measure:
+    def _measure(self, shown: FrameState) -> SweepMeasure:
         return next(m for m in measures(shown.metrics) if m.name == self.measure)
 
     # What the user asks for
@@ -100,13 +107,13 @@ class TryMany:
         else:
             self.session.ask(self.start, key="try many")
 
-    def _save(self, shown: Shown) -> None:
+    def _save(self, shown: FrameState) -> None:
         if self.sweep and self.sweep.outcomes:
-            self.keeper.sweep(self.sweep, self._measure(shown).column)
+            self.saver.sweep(self.sweep, self._measure(shown).column)
         else:
             self.session.notices.report(InputError("no run has finished yet."))
 
-    def _watch(self, shown: Shown, sweep: LiveSweep, point: int) -> None:
+    def _watch(self, shown: FrameState, sweep: LiveSweep, point: int) -> None:
         """Show the next of a point's runs."""
         if self._is_stale(shown):
             self.session.notices.post("Those runs were under other rules. Start again.", "refusal")
@@ -117,7 +124,7 @@ class TryMany:
             self.session.open(lambda: ([scenario.build()], "", scenario.steps))
             self.session.notices.post(self._run_text(shown, sweep, number), "watching")
 
-    def _run_text(self, shown: Shown, sweep: LiveSweep, number: int) -> str:
+    def _run_text(self, shown: FrameState, sweep: LiveSweep, number: int) -> str:
         (point, replicate), outcome = sweep.plan.run(number), sweep.outcomes[number]
         column = self._measure(shown).column
         found = {f"mean_{name}": x for name, x in outcome.get("mean", {}).items()}
@@ -148,7 +155,7 @@ class TryMany:
 
     # Drawing
 
-    def draw(self, shown: Shown, rect: pygame.Rect) -> None:
+    def draw(self, shown: FrameState, rect: pygame.Rect) -> None:
         """Draw the panel, scrolled, in `rect`."""
         canvas, px = self.widgets.canvas, self.widgets.canvas.px
         top, self._stops, self._tip = rect.top - self.scroll.offset, {}, None
@@ -167,7 +174,7 @@ class TryMany:
     def draw_tip(self) -> None:
         """Over everything: the values of the point under the mouse."""
         if self._tip:
-            draw_tip(self.widgets.canvas, self.widgets.mouse, *self._tip)
+            draw_tooltip(self.widgets.canvas, self.widgets.mouse, *self._tip)
 
     def _button(
         self,
@@ -183,7 +190,7 @@ class TryMany:
             self.widgets.canvas.box(rect.inflate(4, 4), self.widgets.canvas.theme.ink, 7)
         self.widgets.button(key, label, rect, do, hint, **look)
 
-    def _draw_choices(self, shown: Shown, row: pygame.Rect) -> None:
+    def _draw_choices(self, shown: FrameState, row: pygame.Rect) -> None:
         """Moves `row` down past them."""
         canvas, px = self.widgets.canvas, self.widgets.canvas.px
 
@@ -193,7 +200,7 @@ class TryMany:
             row.top += px(32)
             return place
 
-        names = [Item(name, partial(self._vary, shown, name)) for name in self._names(shown)]
+        names = [MenuItem(name, partial(self._vary, shown, name)) for name in self._names(shown)]
         vary = partial(self.menu, ("many", "vary"), "Vary", names)
         self._button("vary", f"{self.name} ▾", labelled("Vary"), vary, "The parameter to vary")
         place, type_in = labelled("Over"), partial(setattr, self, "typing", VALUES)
@@ -205,7 +212,8 @@ class TryMany:
             )
             self._button(VALUES, _abridged(self.values), place, type_in, hint)
         known = [
-            Item(m.name, partial(setattr, self, "measure", m.name)) for m in measures(shown.metrics)
+            MenuItem(m.name, partial(setattr, self, "measure", m.name))
+            for m in measures(shown.metrics)
         ]
         choose = partial(self.menu, ("many", "measure"), "Measure", known)
         self._button("measure", f"{self.measure} ▾", labelled("Measure"), choose, "What to plot")
@@ -244,7 +252,7 @@ class TryMany:
         )
         row.top += px(38)
 
-    def _draw_curve(self, shown: Shown, card: pygame.Rect) -> None:
+    def _draw_curve(self, shown: FrameState, card: pygame.Rect) -> None:
         canvas, sweep = self.widgets.canvas, self.sweep
         if sweep is None:
             canvas.card(card)
@@ -257,10 +265,10 @@ class TryMany:
         if axes := draw_panel(canvas, chart, card.inflate(canvas.px(20), 0)):
             self._draw_points(shown, sweep, axes)
 
-    def _draw_points(self, shown: Shown, sweep: LiveSweep, axes: Axes) -> None:
+    def _draw_points(self, shown: FrameState, sweep: LiveSweep, axes: Axes) -> None:
         """Each answers the mouse anywhere above or below it."""
-        canvas, curve = self.widgets.canvas, Curve.of(sweep, self.measure)
-        xs = axes.across(curve.xs)
+        canvas, curve = self.widgets.canvas, SweepCurve.of(sweep, self.measure)
+        xs = axes.x_to_pixel(curve.xs)
         width = min(np.diff(np.sort(xs)).min(initial=axes.rect.width), canvas.px(60))
         for point, (value, (count, mean, low, high)) in enumerate(
             zip(curve.values, curve.rows, strict=True)
@@ -272,18 +280,20 @@ class TryMany:
                 xs[point] - width / 2, axes.rect.top, max(width, 2), axes.rect.height
             )
             self._stops[key] = watch
-            near = self.widgets.spot(
+            near = self.widgets.clickable(
                 key, lane, watch, "Click to watch one of these runs, and again for the next"
             )
             shown_here = self.watched is not None and self.watched // sweep.plan.replicates == point
             if (near or shown_here or key == self.focus) and np.isfinite(mean):
-                canvas.circle((xs[point], axes.up(mean)), canvas.px(9), canvas.theme.ink, 1.6)
+                canvas.circle(
+                    (xs[point], axes.y_to_pixel(mean)), canvas.px(9), canvas.theme.ink, 1.6
+                )
             if near:
                 lines = [f"mean of {count:,.0f} runs: {number_text(mean)}"]
                 lines += [f"95%: {number_text(low)} to {number_text(high)}"] * bool(count > 1)
                 self._tip = f"{sweep.name} = {value_text(value)}", lines
 
-    def _progress(self, shown: Shown) -> str:
+    def _progress(self, shown: FrameState) -> str:
         if (sweep := self.sweep) is None:
             return ""
         outcomes = list(sweep.outcomes.values())

@@ -1,7 +1,7 @@
 """Keeps the models on a thread of their own, so that a slow step never holds up the window.
 
 Only that thread touches a model or a scene: it does what the window has asked, steps, and draws a
-picture. So nothing can meet a model in mid-step. The window sees each result as a `Shown`.
+picture. So nothing can meet a model in mid-step. The window sees each result as a `FrameState`.
 """
 
 import math
@@ -15,15 +15,15 @@ import pygame
 from ....common.messages import InputError, say
 from ....engine.model import Model
 from ....viz.drawing.canvas import Canvas
-from ....viz.drawing.own_tools import all_tools
+from ....viz.drawing.poke_tools import all_tools
 from ....viz.drawing.side_by_side import draw_views
 from ..file_watch import FileWatch
 from ..panels.notices import Notices
 from ..threads import start_thread
-from .abandoning import Abandoned, abandon
 from .background_theory import BackgroundSolver
+from .frame_state import FrameRequest, FrameState
 from .player import Player
-from .shown import Look, Shown
+from .rule_interrupts import Abandoned, interrupt_rules
 
 PATIENCE_AT_CLOSE = 2.0
 """Seconds for which closing waits for a step."""
@@ -42,7 +42,7 @@ class Session:
     def __init__(self, notices: Notices, frame_seconds: float) -> None:
         self.notices, self._frame_seconds = notices, frame_seconds
         self.player: Player | None = None
-        self.shown: Shown | None = None
+        self.shown: FrameState | None = None
         self.solver = BackgroundSolver()
         self._commands: list[tuple[Hashable, Callable[[], object]]] = []
         self._jobs: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
@@ -75,7 +75,7 @@ class Session:
         self._urgent |= restarts
         if key is not None and self._commands and self._commands[-1][0] == key:
             self._commands.pop()
-        self._commands.append((key, lambda: self._obey(command)))
+        self._commands.append((key, lambda: self._run_command(command)))
 
     @property
     def waiting(self) -> float:
@@ -87,14 +87,14 @@ class Session:
         """Whether `shown` follows from everything that has been asked."""
         return not self._commands and (self._idle.is_set() or not self._answering)
 
-    def frame(self, look: Look | None, seconds: float, patience: float | None) -> bool:
+    def frame(self, request: FrameRequest | None, seconds: float, patience: float | None) -> bool:
         """Start on the next picture, and wait if it should be quick. False if one is under way.
 
-        Without a `look`, the runs are out of sight, and only the commands are done.
+        Without a `request`, the runs are out of sight, and only the commands are done.
         """
         if not self._idle.is_set():
             since = min(self.waiting, time.perf_counter() - self._abandoned_at)
-            if self._urgent and since > PATIENCE_AT_RESTART and abandon(self._thread):
+            if self._urgent and since > PATIENCE_AT_RESTART and interrupt_rules(self._thread):
                 self._abandoned_at = time.perf_counter()
             return False
         commands, self._commands = [command for _, command in self._commands], []
@@ -102,7 +102,7 @@ class Session:
         self._began, self._answering = time.perf_counter(), bool(commands)
         expected = self._job_seconds
         self._idle.clear()
-        self._jobs.put(lambda: self._frame(commands, look, seconds))
+        self._jobs.put(lambda: self._frame(commands, request, seconds))
         if patience is None or expected < patience:
             self._idle.wait(patience)
         return True
@@ -129,7 +129,7 @@ class Session:
         self._thread.join(PATIENCE_AT_CLOSE)
         tries = 0
         while self._thread.is_alive() and tries < MOST_TRIES:
-            tries += abandon(self._thread)
+            tries += interrupt_rules(self._thread)
             self._thread.join(0.1)
 
     # On the models' thread
@@ -146,7 +146,7 @@ class Session:
                 self._job_seconds = time.perf_counter() - self._began
                 self._idle.set()
 
-    def _obey(self, command: Command) -> None:
+    def _run_command(self, command: Command) -> None:
         if player := self.player:
             for view in player.views:
                 view.recall()
@@ -172,25 +172,25 @@ class Session:
             self._loading = False
 
     def _frame(
-        self, commands: Sequence[Callable[[], object]], look: Look | None, seconds: float
+        self, commands: Sequence[Callable[[], object]], request: FrameRequest | None, seconds: float
     ) -> None:
         try:
             if self.player:
                 self._guarded(self.player.resume)
             for command in commands:
                 self._guarded(command)
-            if self.player and look:
-                self._play(self.player, bool(commands), look, seconds)
+            if self.player and request:
+                self._play(self.player, bool(commands), request, seconds)
         finally:
             if self.player:
                 self.player.leave()
 
-    def _play(self, player: Player, asked: bool, look: Look, seconds: float) -> None:
+    def _play(self, player: Player, asked: bool, request: FrameRequest, seconds: float) -> None:
         # Above normal speed, steps matter more than the last few frames a second.
         room = (1 + (player.speed > 1)) * self._frame_seconds
         work = max(0.004, room - self._draw_seconds - 0.004)
         # Show what has been asked for before a step that is slow, or that may have to compile.
-        resized = self.shown is None or self.shown.picture.get_size() != look.size
+        resized = self.shown is None or self.shown.picture.get_size() != request.size
         first_show = (asked and self._step_seconds > 0.05) or (resized and not self._stepped)
         self._stepped |= not first_show
         began, before = time.perf_counter(), player.now
@@ -199,9 +199,9 @@ class Session:
         if player.now != before:
             self._step_seconds = stepped - began
         for view in player.views:
-            view.alone, view.scene.guides = look.alone, look.guides
+            view.alone, view.scene.guides = request.alone, request.guides
             view.hurried = player.playing and not asked and self._step_seconds < 0.05
-        self._draw(player, look)
+        self._draw(player, request)
         self._draw_seconds = time.perf_counter() - stepped
 
     def _guarded(self, work: Callable[[], object], stepping: bool = False) -> None:
@@ -231,14 +231,14 @@ class Session:
             player.target = None
             self.notices.report(error)
 
-    def _draw(self, player: Player, look: Look) -> None:
+    def _draw(self, player: Player, request: FrameRequest) -> None:
         picture = self._spare
-        if picture is None or picture.get_size() != look.size:
-            picture = pygame.Surface(look.size)
+        if picture is None or picture.get_size() != request.size:
+            picture = pygame.Surface(request.size)
         views, scene, tools = player.views, player.views[0].scene, ()
         try:
             tools = all_tools(scene)
-            canvas = Canvas(picture, look.theme, look.scale)
+            canvas = Canvas(picture, request.theme, request.scale)
             draw_views(canvas, picture.get_rect(), views, player.differing)
         except Exception as error:
             player.playing = False
@@ -247,4 +247,4 @@ class Session:
             self.notices.report(error)
         self.solver.end_frame()
         self._spare = self.shown and self.shown.picture
-        self.shown = Shown.of(player, picture, tools)
+        self.shown = FrameState.of(player, picture, tools)

@@ -14,11 +14,11 @@ from ....scenarios.catalog import presets
 from ....scenarios.files.finding import resolve
 from ....scenarios.scenario import Scenario
 from ....viz.charts.chosen_plots import Quantity
+from ....viz.drawing.run_view import RunView
 from ....viz.drawing.scene import Solver, solve_now
-from ....viz.drawing.side_by_side import RULES, papers_own, repeating
-from ....viz.drawing.view import View
-from ...reloading import carried, reloaded
-from .abandoning import Abandoned
+from ....viz.drawing.side_by_side import RULES, scenario_to_repeat, with_paper_rules
+from ...reloading import carried_parameters, reloaded
+from .rule_interrupts import Abandoned
 from .timeline import Timeline
 
 REPLAY_SECONDS = 3.0
@@ -40,13 +40,13 @@ class Player:
         self.playing = models[0].steps_done < stop_at
         self.speed = 1.0
         self.timelines: list[Timeline] = []
-        self.opening = repeating(models[0])
+        self.opening = scenario_to_repeat(models[0])
         """What restarts are built from, or None if there can be none."""
         self._show(self._timelines(models), differing)
 
     def _timelines(self, models: Sequence[Model]) -> list[Timeline]:
         """For runs that are to be shown as the present ones are."""
-        timelines = [Timeline(View(model)) for model in models]
+        timelines = [Timeline(RunView(model)) for model in models]
         for view in (timeline.view for timeline in timelines):
             view.scene.solve = self.solve
             if self.timelines:
@@ -63,7 +63,7 @@ class Player:
         self._owed = 0.0
 
     @property
-    def views(self) -> list[View]:
+    def views(self) -> list[RunView]:
         """The view of each run."""
         return [timeline.view for timeline in self.timelines]
 
@@ -226,7 +226,7 @@ class Player:
 
     def _carried(self, line: Timeline, opening: Scenario) -> Any:
         started = line.model.starting_parameters
-        return carried(started.chosen() | line.settings(), type(started), opening.model)
+        return carried_parameters(started.chosen() | line.settings(), type(started), opening.model)
 
     def scenario(self) -> Scenario:
         """What a restart would run, on the left if there are two."""
@@ -257,7 +257,7 @@ class Player:
         return started.changed(line.settings() | dict(changes))
 
     def _built(self, scenarios: Sequence[Scenario], differing: str) -> list[Model]:
-        both = [scenarios[0], papers_own(scenarios[0])] if differing == RULES else scenarios
+        both = [scenarios[0], with_paper_rules(scenarios[0])] if differing == RULES else scenarios
         return [scenario.build() for scenario in both]
 
     def _begin(self, scenarios: Sequence[Scenario], differing: str) -> None:

@@ -11,9 +11,9 @@ import numpy as np
 from ....common.messages import InputError, RunError, say
 from ....engine.events import Event
 from ....engine.snapshots.snapshot import Snapshot
-from ....viz.drawing.view import View
+from ....viz.drawing.run_view import RunView
 
-MOST_MOMENTS = 48
+MOST_REWIND_POINTS = 48
 MOST_BYTES = 200_000_000
 
 _USERS = "a change made in the window"
@@ -21,7 +21,7 @@ _USERS = "a change made in the window"
 
 
 @dataclass(frozen=True)
-class Moment:
+class RewindPoint:
     """A snapshot, how many of the user's changes it holds, and the plots' rows at that time."""
 
     snapshot: Snapshot
@@ -34,9 +34,9 @@ class Moment:
 class Timeline:
     """Takes a view forward, and back to any step that it has passed."""
 
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: RunView) -> None:
         self.view, self.model = view, view.model
-        self.moments: list[Moment] = []
+        self.rewind_points: list[RewindPoint] = []
         self.changes: list[Event] = []
         """The user's events, also those that lie ahead after going back."""
         self.first = self.furthest = self.model.steps_done
@@ -51,7 +51,7 @@ class Timeline:
         """Take `steps` steps, or as many as fit in about `seconds`."""
         self._skipping_stale_events(lambda: self.view.advance(steps, seconds))
         self.furthest = max(self.furthest, self.model.steps_done)
-        due = self.moments and self.model.steps_done >= self._latest + self._spacing
+        due = self.rewind_points and self.model.steps_done >= self._latest + self._spacing
         if due and time.perf_counter() >= self._rested_at:
             self._remember()
 
@@ -95,7 +95,7 @@ class Timeline:
         now = self.furthest = self.model.steps_done
         self.changes = self._done()
         self.view.plots.branch()
-        self.moments = [moment for moment in self.moments if moment.snapshot.steps <= now]
+        self.rewind_points = [point for point in self.rewind_points if point.snapshot.steps <= now]
         self.model.pending = [event for event in self.model.pending if event.place != _USERS]
 
     def pokes(self) -> list[Event]:
@@ -123,20 +123,20 @@ class Timeline:
 
         With `afresh`, that is never the present state, which an error has spoiled.
         """
-        earlier = [moment for moment in self.moments if moment.snapshot.steps <= step]
-        moment, model = earlier[-1] if earlier else self.moments[0], self.model
-        if not afresh and moment.snapshot.steps <= model.steps_done <= max(step, self.first):
+        earlier = [point for point in self.rewind_points if point.snapshot.steps <= step]
+        point, model = earlier[-1] if earlier else self.rewind_points[0], self.model
+        if not afresh and point.snapshot.steps <= model.steps_done <= max(step, self.first):
             return
-        model.restore(moment.snapshot)
-        self._queue(self.changes[moment.changes :])
+        model.restore(point.snapshot)
+        self._queue(self.changes[point.changes :])
         history = self.view.history
-        history.every, history.steps, history.values = moment.every, moment.steps, moment.values
+        history.every, history.steps, history.values = point.every, point.steps, point.values
         history.catch_up()
         self.view.forget()
 
     @property
     def _latest(self) -> int:
-        return self.moments[-1].snapshot.steps
+        return self.rewind_points[-1].snapshot.steps
 
     def _done(self) -> list[Event]:
         return [event for event in self.changes if event.step <= self.model.steps_done]
@@ -158,14 +158,16 @@ class Timeline:
         try:
             snapshot = self.model.snapshot()
         except RunError as error:
-            self.obstacle, self.moments = str(error), []
+            self.obstacle, self.rewind_points = str(error), []
             return
-        self.moments.append(
-            Moment(snapshot, len(self._done()), history.every, history.steps, history.values)
+        self.rewind_points.append(
+            RewindPoint(snapshot, len(self._done()), history.every, history.steps, history.values)
         )
-        room = min(max(MOST_BYTES // (snapshot.nbytes + history.values.nbytes), 2), MOST_MOMENTS)
-        while len(self.moments) > room:  # drop the one whose loss leaves the shortest gap
-            steps = np.array([moment.snapshot.steps for moment in self.moments])
-            del self.moments[1 + int((steps[2:] - steps[:-2]).argmin())]
+        room = min(
+            max(MOST_BYTES // (snapshot.nbytes + history.values.nbytes), 2), MOST_REWIND_POINTS
+        )
+        while len(self.rewind_points) > room:  # drop the one whose loss leaves the shortest gap
+            steps = np.array([point.snapshot.steps for point in self.rewind_points])
+            del self.rewind_points[1 + int((steps[2:] - steps[:-2]).argmin())]
         self._spacing = max(1, (snapshot.steps - self.first) // room)
         self._rested_at = began + 10 * (time.perf_counter() - began)  # at most a tenth of the time

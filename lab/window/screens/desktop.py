@@ -2,8 +2,8 @@
 
 import pygame
 
-from ..frame_pacing import Tuning
 from .display import start_display
+from .interpreter_settings import InterpreterSettings
 from .screen import SMALLEST, Screen
 
 _MOUSE = (pygame.MOUSEMOTION, pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP)
@@ -21,7 +21,7 @@ class DesktopScreen(Screen):
             "packhunt", size or _fitting_size(), resizable=True, allow_high_dpi=True
         )
         self.window.minimum_size = SMALLEST
-        self._tuning = Tuning()
+        self._settings = InterpreterSettings()
 
     @property
     def surface(self) -> pygame.Surface:
@@ -45,7 +45,7 @@ class DesktopScreen(Screen):
         if self.window.title != title:
             self.window.title = title
         self.window.flip()
-        self._tuning.spare_libraries()
+        self._settings.freeze_garbage_collection()
 
     def toggle_full(self) -> None:
         self.full = not self.full
@@ -55,7 +55,7 @@ class DesktopScreen(Screen):
             self.window.set_windowed()
 
     def close(self) -> None:
-        self._tuning.undo()
+        self._settings.undo()
         self.window.destroy()
         pygame.display.quit()
 

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 
 import pygame
 
-from ....viz.drawing.view import natural_scale
+from ....viz.drawing.run_view import natural_scale
 
 SMALLEST = (720, 480)
 

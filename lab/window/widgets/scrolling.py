@@ -3,10 +3,10 @@
 import pygame
 
 from ....viz.drawing.style import mix
-from .controls import Widgets
+from .buttons_and_sliders import Widgets
 
 
-class Scroll:
+class Scrollbar:
     """How far a panel has been scrolled, in pixels, and the bar that shows it."""
 
     def __init__(self) -> None:
@@ -50,7 +50,7 @@ class Scroll:
 
         canvas, shrink = widgets.canvas, rect.height / height
         lane = pygame.Rect(rect.right - canvas.px(10), rect.top, canvas.px(10), rect.height)
-        near = widgets.spot(("scroll", id(self)), lane, grab) or self._dragging
+        near = widgets.clickable(("scroll", id(self)), lane, grab) or self._dragging
         top = rect.top + self.offset * shrink
         bar = pygame.Rect(lane.left + canvas.px(3), top, canvas.px(5), rect.height * shrink)
         canvas.box(bar, mix(canvas.theme.faint, canvas.theme.muted, 0.8 if near else 0.3), 2)

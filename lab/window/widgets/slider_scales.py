@@ -9,7 +9,7 @@ from ....viz.charts.chart import tick_step
 
 
 @dataclass(frozen=True)
-class Scale:
+class SliderScale:
     """Round values from `low` to `high`: `notch` apart, or by ratios if `notch` is 0."""
 
     low: float
@@ -18,7 +18,7 @@ class Scale:
     whole: bool
 
     @classmethod
-    def of(cls, declared: Declaration) -> "Scale":
+    def of(cls, declared: Declaration) -> "SliderScale":
         """The declared slider, or else a range around the default within what is valid."""
         default = declared.default
         middle = default if isinstance(default, int | float) and math.isfinite(default) else 0
@@ -80,11 +80,11 @@ def nudged(declared: Declaration, value: Any, notches: int) -> Any:
         return choices[(choices.index(value) + (1 if notches > 0 else -1)) % len(choices)]
     if declared.kind == "other":
         return value
-    return Scale.of(declared).beside(number_of(declared, value), notches)
+    return SliderScale.of(declared).beside(number_of(declared, value), notches)
 
 
-def contrasting(declared: Declaration, value: Any) -> list[Any]:
+def contrasting_values(declared: Declaration, value: Any) -> list[Any]:
     """Values for a second run that differ plainly from `value`, the most natural first."""
-    few = declared.kind == "int" and Scale.of(declared).high <= 30
+    few = declared.kind == "int" and SliderScale.of(declared).high <= 30
     nearby = (nudged(declared, value, n) for n in ((1, -1) if few else (20, -20, 1, -1)))
     return [other for other in nearby if other != value]

@@ -10,12 +10,12 @@ import pytest
 
 import packhunt
 from packhunt.common.messages import say
-from packhunt.lab.cell.frames import Frames
+from packhunt.lab.cell.frame_scheduler import FrameScheduler
 from packhunt.lab.cell.keyboard import key_events
 from packhunt.lab.cell.screen import MOST_PIXELS, CellScreen
 from packhunt.lab.window.app import App
 from packhunt.lab.window.keys import key_name
-from packhunt.lab.window.notice_routing import address, listening
+from packhunt.lab.window.notice_routing import address_notices_to, listening
 from packhunt.lab.window.panels.notices import Notices
 from packhunt.lab.window.screens.display import stop_unseen_display
 from packhunt.viz.drawing.style import DARK
@@ -33,7 +33,7 @@ class Call:
 
 
 class Loop:
-    """As much of asyncio's as `Frames` uses. Time passes only when a test says so."""
+    """As much of asyncio's as `FrameScheduler` uses. Time passes only when a test says so."""
 
     def __init__(self):
         self.now, self.calls = 0.0, []
@@ -64,14 +64,16 @@ class Page:
         self.loop, self.pictures, self.looking, self.drawn = Loop(), [], True, 0
         model = packhunt.build("hunt-ring", seed=1, engine="agents", **options)
         screen, notices = CellScreen(), Notices()
-        address(notices.post)
+        address_notices_to(notices.post)
         stack.enter_context(listening(notices.post, overhears=False))
         app = self.app = App(DARK, screen, notices)
         stack.callback(app.close)
-        app.patience, app.bench.alone = None, True  # with no plots, frames are quick
+        app.patience, app.controller.alone = None, True  # with no plots, frames are quick
         app.session.open(lambda: ([model], "", steps))
         app.frame = partial(self._count, app.frame)
-        self.frames = Frames(self.loop, app, screen, copy_context(), lambda: self.frames.stop())
+        self.frames = FrameScheduler(
+            self.loop, app, screen, copy_context(), lambda: self.frames.stop()
+        )
         self.frames.browser = self
         self.send("resize", width=360, height=240, ratio=1)
 
@@ -95,7 +97,7 @@ class Page:
         return [notice.text for notice in self.app.notices.shown]
 
     def send(self, kind, seconds=0.1, **details):
-        self.frames.heard({"type": kind, **details})
+        self.frames.on_event({"type": kind, **details})
         self.loop.run(seconds)
 
     def press(self, *keys):
@@ -140,20 +142,20 @@ def test_the_models_thread_outlives_an_error_in_a_frame(page, monkeypatch):
     user = page()
     user.app.patience = 60
     with monkeypatch.context() as patch:
-        patch.setattr("packhunt.lab.window.playback.shown.Shown.of", lambda *_: 1 / 0)
+        patch.setattr("packhunt.lab.window.playback.frame_state.FrameState.of", lambda *_: 1 / 0)
         user.loop.run(0.15)
     user.press("ArrowRight")
     assert user.model.steps == 1 and "ZeroDivisionError" in "".join(user.messages)
 
 
 def test_listeners_may_leave_in_any_order():
-    before, heard = warnings.showwarning, []
-    first, second = listening(print), listening(heard.append)
+    before, on_event = warnings.showwarning, []
+    first, second = listening(print), listening(on_event.append)
     first.__enter__(), second.__enter__(), first.__exit__(None, None, None)
-    say("still heard")
+    say("still on_event")
     second.__exit__(None, None, None)
-    say("not heard")
-    assert heard == ["still heard"] and warnings.showwarning is before
+    say("not on_event")
+    assert on_event == ["still on_event"] and warnings.showwarning is before
 
 
 def test_a_run_that_nobody_sees_waits_until_it_is_shown_again(page):
@@ -161,7 +163,7 @@ def test_a_run_that_nobody_sees_waits_until_it_is_shown_again(page):
     user.looking = False
     user.loop.run(0.2)
     drawn, sent, step = user.drawn, len(user.pictures), user.model.steps
-    user.frames.stir()
+    user.frames.on_cell_run()
     user.loop.run(60)
     assert (user.drawn, user.model.steps) == (drawn, step) and not user.loop.calls
     user.send("show")  # as after a reload, when the library itself asks for no picture
@@ -169,7 +171,7 @@ def test_a_run_that_nobody_sees_waits_until_it_is_shown_again(page):
 
 
 def test_a_paused_run_is_not_drawn_until_its_file_is_saved(page, folder, monkeypatch):
-    monkeypatch.setattr("packhunt.lab.cell.frames.AWAKE_SECONDS", 0.3)
+    monkeypatch.setattr("packhunt.lab.cell.frame_scheduler.AWAKE_SECONDS", 0.3)
     monkeypatch.setattr("packhunt.lab.window.file_watch.PAUSE", 0)
     rules = "from packhunt.agents import Wolf\nclass {}(Wolf): pass\n"
     (folder / "mine.py").write_text(rules.format("Old"))

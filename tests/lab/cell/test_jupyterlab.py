@@ -44,7 +44,8 @@ def target(lab, key, share):
 
 def in_world(lab, point):
     app = lab._app
-    return share_of(lab, app.shown.cameras[0].to_screen(point) + app.bench.pointer.rect.topleft)
+    corner = app.controller.pointer.rect.topleft
+    return share_of(lab, app.shown.cameras[0].to_screen(point) + corner)
 
 def said(lab):
     return " ".join(notice.text for notice in lab._app.notices.shown)
@@ -282,7 +283,7 @@ def test_a_cells_own_class_compiles_and_is_tried_many_times(notebook):
     notebook.click("F3")
     notebook.click(("many", "start"))
     outcomes = notebook.until(
-        "(s := lab._app.bench.many.sweep) and list(map(list, s.outcomes.values()))"
+        "(s := lab._app.controller.many.sweep) and list(map(list, s.outcomes.values()))"
     )
     assert "error" not in outcomes[0]
     assert notebook.ask("our_threads()", first="lab.close()") == []

@@ -5,7 +5,7 @@ import pygame
 import pytest
 
 from packhunt.lab.window.app import App
-from packhunt.lab.window.opening_runs import opened
+from packhunt.lab.window.lesson_commands import runs_of_command
 from packhunt.viz.drawing.style import DARK
 
 
@@ -47,7 +47,7 @@ class User:
             time.sleep(0.005)
 
     def go_to(self, step):
-        self.app.bench.seek(step)
+        self.app.controller.seek(step)
         self.wait()
 
     def post(self, kind, **details):
@@ -75,7 +75,10 @@ class User:
 
     def pixel(self, point, side=0):
         """Where a point of the world is."""
-        x, y = self.player.views[side].camera.to_screen(point) + self.app.bench.pointer.rect.topleft
+        x, y = (
+            self.player.views[side].camera.to_screen(point)
+            + self.app.controller.pointer.rect.topleft
+        )
         return round(x), round(y)
 
     def hover(self, at):
@@ -113,7 +116,7 @@ def window(folder):
             if what is None:
                 user.app.toggle_gallery()
             elif isinstance(what, str):
-                user.app.session.open(lambda: opened(what))
+                user.app.session.open(lambda: runs_of_command(what))
             else:
                 user.app.session.open(lambda: ([what], "", what.planned_steps))
             user.wait(seconds=0)

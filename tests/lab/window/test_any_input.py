@@ -42,13 +42,13 @@ def test_random_clicks_drags_and_keys_cause_no_failure(window, name):
 )
 def test_a_click_in_the_same_frame_as_a_rewind_finds_its_agent(window, name):
     user = window(f"{name} --seed 1")
-    scene, rect = user.view.scene, user.app.bench.pointer.rect
+    scene, rect = user.view.scene, user.app.controller.pointer.rect
     left, bottom, right, top = scene.extent()
     places = np.random.default_rng(0).uniform((left, bottom), (right, top), (2000, 2)).tolist()
     at = next(user.pixel(place) for place in places if scene.pick(*place, 0) is not None)
     assert rect.collidepoint(at)
     user.go_to(2)
-    user.app.bench.seek(0)
+    user.app.controller.seek(0)
     user.drag(at)
     assert [n.text for n in user.app.notices.shown if n.kind == "failure"] == []
     assert user.model.steps_done == 0 and scene.selected is not None

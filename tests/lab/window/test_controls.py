@@ -7,7 +7,7 @@ import pytest
 import packhunt
 from packhunt.common.declarations import Declaration
 from packhunt.lab.window.screens.desktop import DesktopScreen
-from packhunt.lab.window.widgets.slider_scales import Scale, contrasting
+from packhunt.lab.window.widgets.slider_scales import SliderScale, contrasting_values
 from packhunt.scenarios.catalog import MODELS, built_in, thumbnail
 
 WOLVES = ("wolves", 0)
@@ -50,7 +50,7 @@ def test_a_bad_combination_shows_its_message_and_leaves_the_run_going(window):
     step = user.model.steps_done
     user.wait(3)
     assert user.model.steps_done > step and user.model.applied == []
-    assert user.app.bench.controls.value(user.app.shown, ("safe_distance", 0)) == 1.1
+    assert user.app.controller.controls.value(user.app.shown, ("safe_distance", 0)) == 1.1
 
 
 def test_values_can_be_typed_and_typing_sets_off_no_keys(window):
@@ -78,7 +78,7 @@ def test_the_keys_reach_the_parameters(window):
 def test_the_three_restarts_keep_and_drop_what_they_say(window):
     user = window("hunt-eighth-wolf fear=0.3 --seed 5")
     user.click(("safe_distance", 0), 0.5)
-    user.app.bench.seek(user.model.pending[0].step)
+    user.app.controller.seek(user.model.pending[0].step)
     user.wait()
     assert user.model.parameters.wolves == 8
 
@@ -134,7 +134,7 @@ def test_clicks_land_true_after_a_resize_larger_text_and_a_zoom(window, monkeypa
     assert user.app.widgets.canvas.scale == density
     user.resize((1000, 600))
     user.press("a", "t", "+", "j")
-    assert user.app.shown.picture.get_size() == user.app.bench.pointer.rect.size
+    assert user.app.shown.picture.get_size() == user.app.controller.pointer.rect.size
     user.click(WOLVES, 2 / 15)
     user.click("3")
     user.drag(user.pixel((0.5, -1.0)))
@@ -156,7 +156,7 @@ def test_the_wheel_zooms_about_the_pointer_and_a_drag_pans(window):
 def test_the_camera_follows_an_inspected_wolf(window):
     user = window("hunt-chase --seed 1")
     wolf = user.model.wolves[0]
-    user.app.bench.seek(400)
+    user.app.controller.seek(400)
     user.wait()
     user.drag(user.pixel(wolf.position))
     user.scroll(user.pixel(wolf.position), 12)
@@ -201,7 +201,7 @@ def test_no_button_overlaps_another_or_leaves_the_window(window, size):
         rects = [target.rect for key, target in targets.items() if isinstance(key, str)]
         assert all(user.app.screen.surface.get_rect().contains(rect) for rect in rects)
         assert all(len(rect.collidelistall(rects)) == 1 for rect in rects)
-        assert user.app.bench.pointer.rect.collidelist(rects) == -1
+        assert user.app.controller.pointer.rect.collidelist(rects) == -1
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -210,10 +210,10 @@ def test_every_place_on_every_slider_is_a_valid_value(name):
     parameters = packhunt.build(name).parameters
     for declared in built_in(name).parameter_class.declarations().values():
         if declared.kind in ("int", "float"):
-            scale = Scale.of(declared)
+            scale = SliderScale.of(declared)
             values = [declared.read(scale.value(share)) for share in np.linspace(0, 1, 41)]
             assert values == sorted(values) and values[0] < values[-1]
-            assert contrasting(declared, parameters.as_dict()[declared.name])
+            assert contrasting_values(declared, parameters.as_dict()[declared.name])
 
 
 @pytest.mark.parametrize(
@@ -222,7 +222,7 @@ def test_every_place_on_every_slider_is_a_valid_value(name):
 @pytest.mark.parametrize("default", [2, 0.003])
 def test_a_parameter_with_no_slider_range_gets_one_around_its_default(bounds, default):
     declared = Declaration(default, "", kind=type(default).__name__, **bounds)
-    scale = Scale.of(declared)
+    scale = SliderScale.of(declared)
     assert all(declared.read(scale.value(share)) is not None for share in (0, 0.5, 1))
     assert scale.low <= default <= scale.high
     assert scale.beside(default, 1) > default

@@ -40,7 +40,7 @@ def an_agent(user):
 
 
 def settle(user, steps):
-    user.app.bench.seek(user.model.steps_done + steps)
+    user.app.controller.seek(user.model.steps_done + steps)
     user.wait(2)
 
 
@@ -90,7 +90,7 @@ def test_watching_inspecting_and_rewinding_leave_the_run_as_it_would_be(user, as
 
 def test_every_parameter_has_a_control(user):
     user.press("x")
-    seen, panel = set(), user.app.bench.controls.scroll
+    seen, panel = set(), user.app.controller.controls.scroll
     for _ in range(8):
         seen |= {key[1][0] for key in user.app.widgets.targets if key[0] == "value"}
         seen |= {key[0][0] for key in user.app.widgets.targets if isinstance(key[0], tuple)}

@@ -6,13 +6,13 @@ import pytest
 
 import packhunt
 from packhunt.lab.window.app import App
+from packhunt.lab.window.panels.lesson_parameters import parameters_named_in
 from packhunt.lab.window.panels.markdown import blocks
-from packhunt.lab.window.panels.questions import named_in
-from packhunt.lab.window.widgets.small_print import scripted
+from packhunt.lab.window.widgets.notes_and_formulas import split_scripts
 from packhunt.scenarios.catalog import built_in, presets
 from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.run_view import RunView
 from packhunt.viz.drawing.style import DARK, PINK
-from packhunt.viz.drawing.view import View
 
 
 def test_the_world_alone_fills_the_window_with_guides_or_without(window, written_text):
@@ -35,7 +35,7 @@ def test_the_world_alone_fills_the_window_with_guides_or_without(window, written
 
 @pytest.mark.parametrize("name", ["learners", "territory", "herds"])
 def test_guides_can_be_turned_off_in_the_other_scenes(name):
-    view = View(packhunt.build(name, seed=1))
+    view = RunView(packhunt.build(name, seed=1))
     canvas, pictures = Canvas(pygame.Surface((400, 300)), DARK), []
     for guides in (True, False):
         view.scene.guides = guides
@@ -56,28 +56,28 @@ def test_guides_can_be_turned_off_in_the_other_scenes(name):
 )
 def test_a_question_names_its_parameters(model, question, names):
     lesson = built_in(model).lesson().split(f"### {question}")[1].split("\n#")[0]
-    named = named_in(blocks(lesson), built_in(model).parameter_class.declarations())
+    named = parameters_named_in(blocks(lesson), built_in(model).parameter_class.declarations())
     assert names <= set(named[:3])
 
 
 def test_a_questions_slider_stays_in_reach_beside_the_lesson(window):
     user = window("lattice size=20 --engine agents")
     user.press("e")
-    lesson = user.app.bench.lesson
+    lesson = user.app.controller.lesson
     question = next(placed for placed in lesson._placed if "Drag α" in placed.block.text)
     lesson.scroll.offset = question.rect.top - 100
     user.wait(2)
     user.click(("alpha", 0), 0.2)
     assert user.model.parameters.alpha == pytest.approx(0.2, abs=0.02)
-    assert user.app.bench.panel == "lesson"
+    assert user.app.controller.panel == "lesson"
 
 
 def test_symbols_get_their_scripts_and_names_are_left_alone(window, written_text):
-    assert list(scripted("C_W^P (1 − d_c²) N^β")) == [
+    assert list(split_scripts("C_W^P (1 − d_c²) N^β")) == [
         {"": "C"}, {"_": "W", "^": "P"}, {"": " (1 − d"}, {"_": "c"}, {"": "²) N"}, {"^": "β"},
         {"": ""},
     ]  # fmt: skip
-    assert list(scripted("pack_size and a_long_name")) == [{"": "pack_size and a_long_name"}]
+    assert list(split_scripts("pack_size and a_long_name")) == [{"": "pack_size and a_long_name"}]
     user = window("hunt --engine agents", size=(1280, 1000))
     user.press("e")
     assert not [text for text in written_text if "d_c" in text or "C_W" in text]
@@ -106,7 +106,10 @@ def test_the_first_picture_is_drawn_at_the_windows_size_before_any_step():
         model = packhunt.build("hunt", engine="agents")
         app.session.open(lambda: ([model], "", 100))
         app.frame(0.1)
-        assert (app.shown.picture.get_size(), model.steps_done) == (app.bench.pointer.rect.size, 0)
+        assert (app.shown.picture.get_size(), model.steps_done) == (
+            app.controller.pointer.rect.size,
+            0,
+        )
         app.frame(0.1)
         assert model.steps_done
 
@@ -128,6 +131,8 @@ def test_hovering_over_a_plot_in_the_window_reads_it_off(window, written_text):
     user.click("wolves: mean radius")
     user.wait()
     axes = user.app.shown.axes[0]
-    user.hover(np.add(user.app.bench.pointer.rect.topleft, (axes.across(0.2), axes.rect.centery)))
+    user.hover(
+        np.add(user.app.controller.pointer.rect.topleft, (axes.x_to_pixel(0.2), axes.rect.centery))
+    )
     user.wait()
     assert {"time: 0.2", f"{user.view.history['radius_mean'][4]:.4g}"} <= written_text.keys()

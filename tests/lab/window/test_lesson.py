@@ -1,13 +1,15 @@
 import pytest
 
 import packhunt
-from packhunt.lab.window.opening_runs import WATCH, can_start, opened, write_starter
+from packhunt.lab.window.lesson_commands import WATCH, can_start, runs_of_command, write_starter
 from packhunt.lab.window.panels.markdown import blocks
 from packhunt.scenarios.catalog import MODELS, built_in
 
 
 def words(user):
-    return " ".join(word.text for placed in user.app.bench.lesson._placed for word in placed.words)
+    return " ".join(
+        word.text for placed in user.app.controller.lesson._placed for word in placed.words
+    )
 
 
 def test_answers_are_folded_until_clicked_and_comments_never_show(window):
@@ -15,7 +17,7 @@ def test_answers_are_folded_until_clicked_and_comments_never_show(window):
     user.click("E")
     assert "Things to try" in words(user) and "1.974" not in words(user)
     user.press("tab", "tab")
-    lesson = user.app.bench.lesson
+    lesson = user.app.controller.lesson
     (index,) = (i for i, placed in enumerate(lesson._placed) if placed.block is lesson.focus)
     user.click(("lesson", index))
     assert "1.974" in words(user) and "2.24" not in words(user) and "check:" not in words(user)
@@ -24,10 +26,10 @@ def test_answers_are_folded_until_clicked_and_comments_never_show(window):
 def test_a_thing_to_try_starts_from_the_lesson_which_stays_in_place(window):
     user = window("hunt")
     user.press("e", *["tab"] * 5)
-    offset = user.app.bench.lesson.scroll.offset
+    offset = user.app.controller.lesson.scroll.offset
     user.press("return")
     assert (user.model._origin.name, len(user.model.wolves)) == ("hunt-ring", 8)
-    assert user.app.bench.lesson.scroll.offset == offset > 0
+    assert user.app.controller.lesson.scroll.offset == offset > 0
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -37,7 +39,7 @@ def test_every_command_of_a_lesson_can_be_started(name, folder):
     assert "--load" in commands[-1]
     for command in commands:
         if command.startswith(WATCH):
-            assert {model.name for model in opened(command)[0]} == {name}
+            assert {model.name for model in runs_of_command(command)[0]} == {name}
         else:
             write_starter(command)
 
@@ -57,7 +59,7 @@ def test_rules_are_begun_from_the_lesson_and_a_second_click_keeps_the_edits(wind
 )
 def test_a_command_that_cannot_be_opened_is_refused(command):
     with pytest.raises(packhunt.InputError):
-        opened(WATCH + command)
+        runs_of_command(WATCH + command)
 
 
 def test_markdown_keeps_its_words_and_loses_its_marks():

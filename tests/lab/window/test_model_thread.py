@@ -39,7 +39,7 @@ def test_input_is_answered_in_the_middle_of_a_step_and_done_after_it(window):
         user.click(("wolves", 0), 1)
         user.press("space", "5", "t")
         assert user.app.theme.name == "light" and not user.player.playing
-        assert user.app.bench.controls.value(user.app.shown, ("wolves", 0)) == 16
+        assert user.app.controller.controls.value(user.app.shown, ("wolves", 0)) == 16
         assert user.app.shown is picture and user.model.applied == []
     finally:
         free.set()
@@ -115,7 +115,7 @@ def test_a_plain_mesa_model_plays_and_says_what_it_cannot_do(window, folder):
         user.press(key)
         assert words in user.messages
     user.press("tab", "]", "return", "c")
-    user.app.keeper.finish()
+    user.app.saver.finish()
     assert pd.read_csv("schelling-metrics.csv").step.tolist() == [0, 1, 2]
 
 

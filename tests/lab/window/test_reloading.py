@@ -78,7 +78,7 @@ def growth(window, folder):
 def test_saving_restarts_with_the_same_seed_sliders_and_pokes(hunt, engine, assert_same_state):
     user = hunt(more=f"--engine {engine}")
     user.go_to(4)
-    user.app.bench.controls.set(("noise", 0), 0.1)
+    user.app.controller.controls.set(("noise", 0), 0.1)
     user.press("5")  # a counterattack
     user.go_to(8)
     edit(user, "1.0", "0.5")
@@ -120,7 +120,7 @@ def test_an_error_leaves_the_last_good_rules_and_stays_until_it_is_mended(hunt, 
 def test_a_save_wakes_a_window_that_has_come_to_rest(hunt):
     user = hunt()
     user.until(lambda: not user.app.session.solver.busy)
-    user.app._stirred_at -= 60
+    user.app._active_at -= 60
     assert user.app._resting()
     edit(user, "1.0", "0.5")
     assert not user.app._resting()
@@ -189,7 +189,7 @@ def test_a_patch_is_replaced_rather_than_stacked_and_goes_when_it_is_deleted(hun
 
 
 def test_an_edited_model_keeps_what_the_user_set_and_takes_its_new_defaults(growth):
-    growth.app.bench.controls.set(("rate", 0), 8)
+    growth.app.controller.controls.set(("rate", 0), 8)
     growth.go_to(2)
     growth.press("2")
     edit(growth, "parameter(0.0", "parameter(5.0")

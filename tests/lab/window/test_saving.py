@@ -14,21 +14,21 @@ def test_pictures_get_free_names_and_are_announced(window, folder):
     user.click("save")
     user.click("Picture (PNG)")
     user.press("p")
-    user.app.keeper.finish()
+    user.app.saver.finish()
     assert (folder / "hunt.png").read_text() == "mine" and "hunt-3.png" in user.messages
     with Image.open(folder / "hunt-2.png") as picture:
-        assert picture.size == user.app.bench.pointer.rect.size
+        assert picture.size == user.app.controller.pointer.rect.size
 
 
 def test_the_csv_holds_every_step_of_a_run_longer_than_the_plots_keep(window, folder):
     user = window("hunt-ring --seed 1")
-    user.app.bench.seek(3000)
+    user.app.controller.seek(3000)
     user.wait()
     user.click(("wolves", 0), 0.2)
-    user.app.bench.seek(5001)
+    user.app.controller.seek(5001)
     user.wait()
     user.press("c", "s")
-    user.app.keeper.finish()
+    user.app.saver.finish()
     assert len(user.view.history.steps) < 2100
     table = pd.read_csv(folder / "hunt-ring-metrics.csv")
     pd.testing.assert_frame_equal(table, packhunt.run("hunt-ring.toml").metrics, rtol=1e-12)
@@ -37,10 +37,10 @@ def test_the_csv_holds_every_step_of_a_run_longer_than_the_plots_keep(window, fo
 def test_a_csv_that_holds_fewer_steps_says_so(window, folder, monkeypatch):
     monkeypatch.setattr(saving, "MOST_ROWS", 1000)
     user = window("hunt-ring --seed 1")
-    user.app.bench.seek(2999)
+    user.app.controller.seek(2999)
     user.wait()
     user.press("c")
-    user.app.keeper.finish()
+    user.app.saver.finish()
     steps = pd.read_csv(folder / "hunt-ring-metrics-every-3.csv").step
     assert steps.tolist() == [*range(0, 2999, 3), 2999] and "one step in 3" in user.messages
 
@@ -51,7 +51,7 @@ def test_a_run_that_cannot_be_repeated_saves_the_rows_that_were_seen(window, fol
     model.advance(10)
     user = window(model)
     user.press("right", "c")
-    user.app.keeper.finish()
+    user.app.saver.finish()
     table = pd.read_csv(folder / "hunt-ring-metrics.csv")
     assert table.step.tolist() == [10, 11] and table.radius_max.min() > 10
 
@@ -60,13 +60,13 @@ def test_a_run_that_cannot_be_repeated_saves_the_rows_that_were_seen(window, fol
 def test_a_film_is_finished_when_the_window_closes_even_after_a_resize(window, folder, key, name):
     ffmpeg = key == "m" and pytest.importorskip("imageio_ffmpeg")
     user = window("hunt", size=(901, 601), playing=True)
-    size = user.app.bench.pointer.rect.size
+    size = user.app.controller.pointer.rect.size
     user.wait(3)  # until the rules are compiled
     user.press(key)
     for index in range(6):
         time.sleep(0.06)
         user.resize((901 - 50 * (index > 2), 601))
-    user.app.keeper.finish()
+    user.app.saver.finish()
     assert [path.name for path in folder.iterdir()] == [name]
     if ffmpeg:
         assert ffmpeg.count_frames_and_secs(name)[0] > 8
@@ -87,5 +87,5 @@ def test_a_folder_that_cannot_be_written_gives_a_message_and_the_run_goes_on(win
     for key in "pgcs":
         user.app.notices.dismiss("refusal")
         user.press(key)
-        user.app.keeper.finish()
+        user.app.saver.finish()
         assert "read-only" in user.messages and user.player.playing

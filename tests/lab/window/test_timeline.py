@@ -77,16 +77,16 @@ def test_any_order_of_jumps_and_changes_equals_the_plain_run_of_what_remains(mov
     assert model.applied == plain.applied and model.measure() == plain.measure()
 
 
-@pytest.mark.parametrize(("budget", "most"), [(10**9, timeline.MOST_MOMENTS), (10**6, 10)])
+@pytest.mark.parametrize(("budget", "most"), [(10**9, timeline.MOST_REWIND_POINTS), (10**6, 10)])
 def test_the_timelines_memory_is_bounded_and_spread_over_the_run(monkeypatch, budget, most):
     monkeypatch.setattr(timeline, "MOST_BYTES", budget)
     (line,) = player_of(tiring=False).timelines
     for _ in range(300):
         line._rested_at = 0
         line.advance(200)
-    steps = [moment.snapshot.steps for moment in line.moments] + [60_000]
-    assert steps[0] == 0 and 2 < len(line.moments) <= most
-    assert max(b - a for a, b in pairwise(steps)) <= 3 * 60_000 / len(line.moments)
+    steps = [moment.snapshot.steps for moment in line.rewind_points] + [60_000]
+    assert steps[0] == 0 and 2 < len(line.rewind_points) <= most
+    assert max(b - a for a, b in pairwise(steps)) <= 3 * 60_000 / len(line.rewind_points)
 
 
 def test_a_restart_lets_go_of_the_old_model(window):

@@ -7,7 +7,7 @@ import pytest
 
 import packhunt
 from packhunt.experiments.sweeps.plan import plan_sweep
-from packhunt.lab.window.panels.curves import Curve, usual_values
+from packhunt.lab.window.panels.sweep_curves import SweepCurve, usual_values
 from packhunt.scenarios.catalog import MODELS, built_in
 from packhunt.scenarios.files.finding import resolve
 
@@ -44,7 +44,7 @@ def user(window, folder):
 
 
 def started(user):
-    many = user.app.bench.many
+    many = user.app.controller.many
     before = many.sweep
     user.click(("many", "start"))
     user.until(lambda: many.sweep is not before)
@@ -60,7 +60,7 @@ def test_the_curve_is_a_sweeps_and_can_be_saved_and_watched(user, written_text):
         engine="agents", workers=1,
     )  # fmt: skip
     expected = same.summary.query("metric == 'place'")[["n", "mean", "ci_low", "ci_high"]]
-    np.testing.assert_array_equal(Curve.of(sweep, "place").rows, expected)
+    np.testing.assert_array_equal(SweepCurve.of(sweep, "place").rows, expected)
     user.wait()
     user.hover(user.place(("point", 2)))
     user.wait()
@@ -73,7 +73,7 @@ def test_the_curve_is_a_sweeps_and_can_be_saved_and_watched(user, written_text):
         assert (user.model.seed, user.model.world.place) == (row.seed, row.place)
 
     user.click(("many", "save"))
-    user.app.keeper.finish()
+    user.app.saver.finish()
     pd.testing.assert_frame_equal(packhunt.load("walk-drift").runs, same.runs)
     assert Path("walk-drift/walk.py").read_text() == WALK
 
@@ -89,7 +89,7 @@ def test_a_stopped_sweep_leaves_no_worker_and_its_folder_carries_on(user, cli):
     user.until(lambda: not sweep.running)
     assert not [p for p in psutil.Process().children() if "LokyProcess" in " ".join(p.cmdline())]
     user.click(("many", "save"))
-    user.app.keeper.finish()
+    user.app.saver.finish()
     done, saved = len(sweep.outcomes), packhunt.load("walk-drift")
     assert done < 1200 and saved.info["replicates"] * 4 == len(saved.runs) > done - 8
     more = done // 4 + 3
@@ -117,7 +117,7 @@ def test_a_curve_from_earlier_rules_is_marked_and_kept_for_comparison(user, writ
     written_text.clear()
     user.wait()
     assert {"earlier rules", "true", "false"} <= written_text.keys()
-    gain = Curve.of(second, "place").rows[:, 1] - Curve.of(first, "place").rows[:, 1]
+    gain = SweepCurve.of(second, "place").rows[:, 1] - SweepCurve.of(first, "place").rows[:, 1]
     np.testing.assert_allclose(gain, 70)
 
 
@@ -126,7 +126,7 @@ def test_values_can_be_typed_by_keyboard_alone_and_bad_ones_are_refused(user):
     user.type("1,9")
     user.click(("many", "start"))
     assert "drift must be a whole number from 0 to 3" in user.messages
-    assert user.app.bench.many.sweep is None
+    assert user.app.controller.many.sweep is None
     user.click(("many", "save"))
     assert "no run has finished" in user.messages
 

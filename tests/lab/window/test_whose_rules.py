@@ -40,7 +40,7 @@ def badge(user):
 def test_the_badge_names_the_file_and_says_how_it_runs(window, rules):
     user = window("hunt --engine agents")
     assert "badge" not in user.app.widgets.targets
-    user.app.bench.start("packhunt watch hunt --load timid.py")
+    user.app.controller.start("packhunt watch hunt --load timid.py")
     assert badge(user) == (True, "timid.py runs compiled.")
     rules.write_text(RULES.replace("0.5", "float(open(__file__).readable())"))
     model = user.model
@@ -77,10 +77,10 @@ def test_the_panel_shows_the_selected_agents_rules_with_the_users_marked(
     user = window("hunt --load timid.py --engine agents")
     rules.write_text("an edit that is not yet whole (")
     user.click("badge")
-    assert [kind.__name__ for kind, _ in user.app.bench.rules.sections] == ["Timid", "Prey"]
+    assert [kind.__name__ for kind, _ in user.app.controller.rules.sections] == ["Timid", "Prey"]
     user.drag(user.pixel(user.model.wolves[0].position))
     user.wait()
-    ((_, shown),) = user.app.bench.rules.sections
+    ((_, shown),) = user.app.controller.rules.sections
     assert [rule.name for rule in shown if rule.own] == ["Timid.approach", "eased"]
     assert [rule.name for rule in shown if rule.replaced] == ["Wolf.approach"]
     assert shown[1].text == "def eased(force):\n    return 0.5 * force"
@@ -98,7 +98,7 @@ def test_every_built_in_rule_has_its_source(name):
 def test_side_by_side_with_the_papers_rules(window, rules, assert_same_state):
     user = window("hunt --load timid.py --engine agents --seed 2")
     user.press("b", "return")
-    user.app.bench.controls.set(("wolves", 0), 3)
+    user.app.controller.controls.set(("wolves", 0), 3)
     user.press("r")
     rules.write_text(RULES.replace("0.5", "0.25"))
     model = user.model

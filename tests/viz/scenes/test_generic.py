@@ -17,11 +17,11 @@ from packhunt.engine.mesa.hosting import host
 from packhunt.layers import Agents, Circle, Field, Line, Spots
 from packhunt.scenarios.catalog import MODELS, built_in
 from packhunt.viz.drawing.canvas import Canvas
-from packhunt.viz.drawing.inspector import inspected
-from packhunt.viz.drawing.mixed_classes import COLOURS
-from packhunt.viz.drawing.own_tools import all_tools
+from packhunt.viz.drawing.class_rings import COLOURS
+from packhunt.viz.drawing.inspector import inspector_lines
+from packhunt.viz.drawing.poke_tools import all_tools
+from packhunt.viz.drawing.run_view import RunView
 from packhunt.viz.drawing.style import DARK
-from packhunt.viz.drawing.view import View
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::FutureWarning")
 RED, GREEN, BLUE = (255, 0, 0), (0, 255, 0), (0, 0, 255)
@@ -29,7 +29,7 @@ RED, GREEN, BLUE = (255, 0, 0), (0, 255, 0), (0, 0, 255)
 
 class Picture:
     def __init__(self, model, steps=0):
-        self.view, canvas = View(model), Canvas(pygame.Surface((500, 500)), DARK)
+        self.view, canvas = RunView(model), Canvas(pygame.Surface((500, 500)), DARK)
         for _ in range(steps):
             self.view.advance(1)
             self.view.update(0.1)
@@ -166,7 +166,7 @@ def test_hexagons_neighbours_lie_in_a_ring(centre, older):
         model.grid = HexGrid((7, 6), random=model.random)
         for cell in (model.grid[centre], *model.grid[centre].neighborhood):
             CellAgent(model).cell = cell
-    scene = View(host(model, None)).scene
+    scene = RunView(host(model, None)).scene
     middle, *ring = (scene.locate(agent.unique_id) for agent in model.agents)
     assert [math.dist(middle, place) for place in ring] == pytest.approx([1] * 6)
 
@@ -223,14 +223,14 @@ def test_picture_and_inspector_tell_a_mixed_population_apart(name):
     picture = Picture(packhunt.build(name, seed=1, agents=[odd], **small.get(name, {})), 1)
     scene = picture.scene
     assert picture.legend["Odd"] == COLOURS[0]
-    marked, places = picture.where(COLOURS[0], 12), scene.whereabouts(odd)
+    marked, places = picture.where(COLOURS[0], 12), scene.places_of_class(odd)
     assert len(places)
     for place in places:
         assert np.hypot(*(marked - place).T).min() * picture.view.camera.scale < 40
     headings = []
     for place in places.tolist():
         scene.selected = scene.pick(*place, 0.01)
-        headings.append(inspected(scene)[0])
+        headings.append(inspector_lines(scene)[0])
     assert any("Odd" in heading for heading in headings)
 
 
@@ -249,7 +249,7 @@ def test_own_pokes_become_tools_that_fill_in_the_place_and_the_agent(own_model):
         "rename": packhunt.poke(lambda model, word: None),
     }
     model = own_model([Ant], grid=lambda m: Grid((4, 4)), **pokes)()
-    scene = View(model).scene
+    scene = RunView(model).scene
     tools = {tool.label: tool for tool in all_tools(scene)}
     gestures = {
         "Hatch": "click",

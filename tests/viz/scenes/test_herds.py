@@ -4,15 +4,15 @@ import pytest
 from PIL import Image
 
 import packhunt
+from packhunt.viz.drawing.run_view import RunView
 from packhunt.viz.drawing.style import DARK, LIGHT
-from packhunt.viz.drawing.view import View
 from packhunt.viz.film.recording import still
 
 DOOMED = {"solitary": True, "side": 8, "dt": 1, "lion_mortality": 0.002, "initial_lions": 0.3}
 
 
 def view_of(scenario="herds", steps=0, **values):
-    view = View(packhunt.build(scenario, seed=1, **values))
+    view = RunView(packhunt.build(scenario, seed=1, **values))
     view.skip(steps)
     return view
 

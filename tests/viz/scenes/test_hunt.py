@@ -8,8 +8,8 @@ import packhunt
 from packhunt import Event, Hunt
 from packhunt.agents import Wolf
 from packhunt.lab.window.playback.timeline import Timeline
+from packhunt.viz.drawing.run_view import RunView
 from packhunt.viz.drawing.style import DARK, LIGHT, mix
-from packhunt.viz.drawing.view import View
 from packhunt.viz.film.recording import still
 from packhunt.viz.scenes.hunt import scene as hunt_scene
 from packhunt.viz.scenes.hunt.orbits import orbit_colour
@@ -19,7 +19,7 @@ SIZE = (800, 500)
 
 @pytest.mark.parametrize("theme", [DARK, LIGHT])
 def test_eight_wolves_are_drawn_on_two_orbits_and_the_inner_four_attack(theme):
-    view = View(packhunt.build("hunt-eighth-wolf", seed=1))
+    view = RunView(packhunt.build("hunt-eighth-wolf", seed=1))
     view.skip(20_000)
     image, world = pygame.surfarray.array3d(still(view, SIZE, theme)).astype(int), view.model.world
     angles = np.linspace(0, math.tau, 200)
@@ -33,7 +33,7 @@ def test_eight_wolves_are_drawn_on_two_orbits_and_the_inner_four_attack(theme):
 
 
 def test_gauges_show_the_strength_and_the_time_left(written_text):
-    view = View(Hunt(seed=1, safe_distance=1.5, counterattack_rate=0))
+    view = RunView(Hunt(seed=1, safe_distance=1.5, counterattack_rate=0))
     view.skip(1000)
     still(view, SIZE)
     assert {"Elk's strength", "37%", "Time left", "550"} <= written_text.keys()
@@ -43,7 +43,7 @@ def test_gauges_show_the_strength_and_the_time_left(written_text):
 def test_a_killed_prey_lies_down(monkeypatch):
     poses, sprite = {}, hunt_scene.sprite
     monkeypatch.setattr(hunt_scene, "sprite", lambda *a: poses.update({a[0]: a[-1]}) or sprite(*a))
-    view = View(Hunt(seed=1, kill_rate=100, exhaustion_margin=1))
+    view = RunView(Hunt(seed=1, kill_rate=100, exhaustion_margin=1))
     view.skip(10)
     still(view, SIZE)
     assert poses == {"elk": "fallen", "wolf": "standing"}
@@ -53,7 +53,7 @@ def test_counterattacks_stay_marked_through_jumps_until_the_run_is_changed():
     model = Hunt(seed=1, counterattack_rate=0.05, kill_rate=0)
     counts = packhunt.run(Hunt(seed=1, parameters=model.parameters.chosen()), steps=2000).metrics
     expected = counts["step"][counts["counterattack_count"].diff() > 0].tolist()
-    line = Timeline(View(model))
+    line = Timeline(RunView(model))
     assert len(expected) >= 2
     for step in (2000, 0, 1500, expected[0]):
         line.approach(step)
@@ -65,7 +65,7 @@ def test_counterattacks_stay_marked_through_jumps_until_the_run_is_changed():
 
 def test_a_still_ring_passes_quickly_and_a_counterattack_slowly():
     events = [Event(6000, do="counterattack")]
-    view = View(Hunt(seed=1, counterattack_rate=0, kill_rate=0, events=events))
+    view = RunView(Hunt(seed=1, counterattack_rate=0, kill_rate=0, events=events))
     paces = []
     while view.model.running:
         paces.append((view.model.steps_done, view.scene.pace(view.model.steps_done)))
@@ -83,7 +83,7 @@ def test_a_users_rule_of_attack_is_shown_and_leaves_no_trace(assert_same_state):
             return self.unique_id == 3
 
     options = {"agents": [Bold], "engine": "agents", "exhaustion_margin": 1, "kill_rate": 0}
-    view, plain = View(Hunt(seed=1, **options)), Hunt(seed=1, **options)
+    view, plain = RunView(Hunt(seed=1, **options)), Hunt(seed=1, **options)
     view.skip(3)
     plain.advance(3)
     still(view, SIZE)

@@ -4,13 +4,13 @@ import pytest
 
 import packhunt
 from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.run_view import RunView, natural_scale
 from packhunt.viz.drawing.style import DARK, LIGHT, ORANGE
-from packhunt.viz.drawing.view import View, natural_scale
-from packhunt.viz.scenes.lattice.graph import COLOURS
+from packhunt.viz.scenes.lattice.invasion_graph import COLOURS
 
 
 def viewed(steps=0, **options):
-    view = View(packhunt.build("lattice", **{"size": 40, "seed": 1} | options))
+    view = RunView(packhunt.build("lattice", **{"size": 40, "seed": 1} | options))
     view.advance(steps)
     return view
 
@@ -78,7 +78,7 @@ def test_charts_do_without_theory_that_is_not_ready():
 
 
 def test_the_well_mixed_curves_from_before_a_change_stay():
-    view = View(packhunt.build("lattice", size=30, seed=1))
+    view = RunView(packhunt.build("lattice", size=30, seed=1))
 
     def theory_at(step):
         pale = [s for s in view.scene.charts(DARK)[0].series if not s.label]

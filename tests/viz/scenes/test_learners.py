@@ -6,13 +6,13 @@ import packhunt
 from packhunt.engine.events import Event
 from packhunt.scenarios.learners.theory.recursion import State, advanced, trajectory
 from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.run_view import RunView
 from packhunt.viz.drawing.style import DARK, LIGHT
-from packhunt.viz.drawing.view import View
 from packhunt.viz.scenes.learners.scene import CATCHES, KINDS, LAST_HUNT
 
 
 def view_of(name="learners", **values):
-    return View(packhunt.build(name, seed=1, **values))
+    return RunView(packhunt.build(name, seed=1, **values))
 
 
 def drawn(view, size=(1280, 800), theme=LIGHT):
@@ -62,7 +62,7 @@ def test_inspecting_and_painting_build_no_agents():
 
 def test_the_recursion_meets_each_change_when_the_agents_do():
     model = packhunt.Learners(predators=50, seed=1, events=[Event(33, {"horizontal": 0.9})])
-    view, before = View(model), model.parameters
+    view, before = RunView(model), model.parameters
     for steps in (1, 7, 100, 5000, 3):  # long enough for the history to be thinned
         view.advance(steps)
         curve = view.scene.forecast.curves()["cooperators"]

@@ -8,15 +8,15 @@ import packhunt
 from packhunt.viz.animals.sprites import sprite
 from packhunt.viz.drawing.camera import Camera
 from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.run_view import RunView
 from packhunt.viz.drawing.style import LIGHT
-from packhunt.viz.drawing.view import View
-from packhunt.viz.scenes.pursuit import land, story
+from packhunt.viz.scenes.pursuit import captions, terrain
 from packhunt.worlds.pursuit.ground import depth_at
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_camera_keeps_the_quarry_in_view_without_a_jerk_and_captions_last(seed):
-    view, centres, captions = View(packhunt.build("pursuit", seed=seed)), [], []
+    view, centres, headlines = RunView(packhunt.build("pursuit", seed=seed)), [], []
     scene, unseen = view.scene, 0
     while view.advance(3):
         view.update(0.1)
@@ -24,18 +24,18 @@ def test_camera_keeps_the_quarry_in_view_without_a_jerk_and_captions_last(seed):
         x, y = view.model.world.grazer.position[scene.quarry]
         unseen += not (left < x < right and bottom < y < top)
         centres.append([(left + right) / 2, (bottom + top) / 2])
-        captions.append(story.headline(view.model, view.history, scene.quarry, scene.stage))
+        headlines.append(captions.headline(view.model, view.history, scene.quarry, scene.stage))
     assert unseen == 0
     assert np.abs(np.diff(centres, 2, axis=0)).max() < 1.0
-    changes = [n for n in range(1, len(captions)) if captions[n] != captions[n - 1]]
+    changes = [n for n in range(1, len(headlines)) if headlines[n] != headlines[n - 1]]
     assert np.diff(changes[:-1]).min() >= 7
-    assert captions[0] == "Search" and "Watch" in captions
-    assert captions[-1].endswith("falls" if view.model.measure()["killed"] else "gets away")
+    assert headlines[0] == "Search" and "Watch" in headlines
+    assert headlines[-1].endswith("falls" if view.model.measure()["killed"] else "gets away")
     assert len(scene.marks()) >= 4 and scene.status()
 
 
 def seconds_on_screen(seed):
-    view, seconds = View(packhunt.build("pursuit", seed=seed)), 0.0
+    view, seconds = RunView(packhunt.build("pursuit", seed=seed)), 0.0
     while taken := view.advance(5):
         seconds += taken / view.scene.pace(view.model.steps_done)
         view.update(0.1)
@@ -53,7 +53,7 @@ def test_snow_is_drawn_where_it_lies(scale):
     snow = packhunt.build("pursuit", seed=1).world.snow
     canvas = Canvas(pygame.Surface((600, 400)), LIGHT)
     camera = Camera(canvas.surface.get_rect(), (-31.0, 52.0), scale)
-    land.draw_land(canvas, camera, snow)
+    terrain.draw_land(canvas, camera, snow)
     pixels = np.random.default_rng(0).integers((600, 400), size=(300, 2))
     depths = np.array([depth_at(snow, place) for place in camera.to_world(pixels)])
     white = np.array([canvas.surface.get_at(pixel).b > 220 for pixel in pixels.tolist()])
@@ -70,7 +70,7 @@ def test_each_pose_build_and_stride_has_its_own_picture():
 
 
 def test_animals_move_on_between_steps():
-    view = View(packhunt.build("pursuit", seed=1))
+    view = RunView(packhunt.build("pursuit", seed=1))
     view.skip(400)
     view.scene.ahead = 1.0
     foreseen = view.scene._shown()[1].position

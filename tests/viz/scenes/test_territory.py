@@ -8,13 +8,13 @@ import pytest
 import packhunt
 from packhunt.common.messages import RunError
 from packhunt.viz.drawing.canvas import Canvas
+from packhunt.viz.drawing.run_view import RunView
 from packhunt.viz.drawing.style import DARK, LIGHT
-from packhunt.viz.drawing.view import View
 from packhunt.viz.scenes.territory.maps import PACK_COLOURS, mosaic
 
 
 def view_of(preset="territory", steps=0, theory=False, **options):
-    view = View(packhunt.build(preset, seed=1, **options))
+    view = RunView(packhunt.build(preset, seed=1, **options))
     if not theory:
         view.scene.solve = lambda *arguments: None
     view.advance(steps)
@@ -80,7 +80,7 @@ def test_section_between_two_dens_shows_the_buffer_and_the_bowl():
 
 def test_with_no_steady_state_the_scene_says_so_and_draws_no_theory():
     view = view_of("territory-line", 10, theory=True)
-    assert view.scene.doubt() is None
+    assert view.scene.warning() is None
     view.model.set(overmarking=1.5)
     assert view.scene.status() == "No steady state exists."
     assert all(s.mark != "dashed" for chart in view.scene.charts(DARK) for s in chart.series)
@@ -114,7 +114,7 @@ def test_inspected_wolf_tells_what_it_will_do_until_it_is_gone():
         *scene.inspect(picked)
     }
     scene.selected = picked
-    assert scene.cut.packs[0] == 1
+    assert scene.cross_section.packs[0] == 1
     model.set(pack_size=3)
     assert scene.locate(picked) is None
-    assert scene.cut.packs[0] == 0
+    assert scene.cross_section.packs[0] == 0

@@ -13,15 +13,15 @@ from ....common.messages import InputError, nearest, shown, unknown
 from ....engine.definition import Definition
 from ....engine.layers import ANIMALS, POSES, Agents, Circle, Field, Line, Shaded, Spots, words_for
 from ....worlds.agent_sets import is_removed
+from ..agent_colours import AgentColours, colour_from
 from ..camera import Camera
 from ..canvas import Canvas
-from ..legend import Key
-from ..own_colours import Painted, colour_from
+from ..legend import LegendKey
 from ..style import Colour, Theme, mix
-from .colours import GREY, MOST_KEYS, Scale
-from .crowds import Crowd
-from .marks import Marks, Paths, draw_marks
-from .stage import Stage
+from .agent_groups import AgentGroup
+from .colour_scales import GREY, MOST_KEYS, ColourScale
+from .markers import Markers, Trails, draw_markers
+from .space_layouts import SpaceLayout
 
 MOST_LINES = 3000
 
@@ -30,7 +30,7 @@ class Painter:
     """Draws one layer. A `guide` is one that only explains.
 
     Args:
-        crowds: Gives a crowd for each class that is or descends from one.
+        groups: Gives a group for each class that is or descends from one.
         class_colour: Gives the colour that a class has if none is chosen.
     """
 
@@ -39,13 +39,13 @@ class Painter:
     def __init__(
         self,
         model: Any,
-        stage: Stage,
+        layout: SpaceLayout,
         layer: Any,
-        crowds: Callable[[type], Sequence[Crowd]],
+        groups: Callable[[type], Sequence[AgentGroup]],
         class_colour: Callable[[type], Colour],
     ) -> None:
-        self.model, self.stage, self.layer = model, stage, layer
-        self.crowds, self.class_colour = crowds, class_colour
+        self.model, self.layout, self.layer = model, layout, layer
+        self.groups, self.class_colour = groups, class_colour
         self.forget()
 
     def forget(self) -> None:
@@ -57,7 +57,7 @@ class Painter:
     def draw(self, canvas: Canvas, camera: Camera, radius: float, selected: int | None) -> None:
         """Draw. `radius` is that of an agent's mark, in pixels."""
 
-    def keys(self, theme: Theme) -> list[Key]:
+    def keys(self, theme: Theme) -> list[LegendKey]:
         """Its part of the legend."""
         return []
 
@@ -72,7 +72,7 @@ class Painter:
         model, name = self.model, self.layer.name
         if callable(name):
             return np.asarray(name(model))
-        layers = property_layers(self.stage.space)
+        layers = property_layers(self.layout.space)
         found = getattr(model.world, name, None)
         found = layers.get(name, getattr(model, name, None)) if found is None else found
         found = found.data if found is not None and hasattr(found, "set_cells") else found
@@ -104,14 +104,14 @@ class FieldPainter(Painter):
 
     def update(self) -> None:
         layer = self.layer
-        self.scale = self.scale or Scale(layer, words_for(layer.name), is_ground=True)
-        self._painted: tuple[Theme, np.ndarray] | None = None
+        self.scale = self.scale or ColourScale(layer, words_for(layer.name), is_ground=True)
+        self._cached_colours: tuple[Theme, np.ndarray] | None = None
         if layer.of:
-            crowds = [crowd for crowd in self.crowds(layer.of) if len(crowd)]
-            self.places = np.concatenate([np.empty((0, 2)), *(crowd.places for crowd in crowds)])
-            parts = [crowd.values(layer.name) for crowd in crowds]
+            groups = [group for group in self.groups(layer.of) if len(group)]
+            self.places = np.concatenate([np.empty((0, 2)), *(group.places for group in groups)])
+            parts = [group.values(layer.name) for group in groups]
             self.values = np.concatenate(parts) if parts else np.empty(0)
-            if self.values.ndim != 1 or not self.stage.has_cells:
+            if self.values.ndim != 1 or not self.layout.has_cells:
                 raise InputError(
                     f"layers: {words_for(layer.name)} must be one value for each agent on a grid."
                 )
@@ -120,25 +120,25 @@ class FieldPainter(Painter):
         self.scale.see(self.values, self._limits(layer))
 
     def _array(self) -> np.ndarray:
-        found, name, stage = self._named_array(), words_for(self.layer.name), self.stage
+        found, name, layout = self._named_array(), words_for(self.layer.name), self.layout
         field = found[:, np.newaxis] if found.ndim == 1 else found
-        if stage.endless or not stage.takes_fields:
+        if layout.endless or not layout.takes_fields:
             raise InputError(f"layers: the field {name} needs a grid, or a plane with bounds.")
-        if field.ndim != 2 or not field.size or (stage.has_cells and field.shape != stage.shape):
-            due = f"the grid's shape, {stage.shape}" if stage.has_cells else "two axes"
+        if field.ndim != 2 or not field.size or (layout.has_cells and field.shape != layout.shape):
+            due = f"the grid's shape, {layout.shape}" if layout.has_cells else "two axes"
             raise InputError(f"layers: the field {name} must have {due}; found {found.shape}.")
         return field.copy()
 
     def draw(self, canvas: Canvas, camera: Camera, radius: float, selected: int | None) -> None:
-        if not self._painted or self._painted[0] != canvas.theme:
-            self._painted = canvas.theme, self.scale.colours(self.values, canvas.theme)
-        colours = self._painted[1]
+        if not self._cached_colours or self._cached_colours[0] != canvas.theme:
+            self._cached_colours = canvas.theme, self.scale.colours(self.values, canvas.theme)
+        colours = self._cached_colours[1]
         if self.layer.of:
-            self.stage.fill_cells(canvas, camera, self.places, colours, np.ones(len(colours)))
+            self.layout.fill_cells(canvas, camera, self.places, colours, np.ones(len(colours)))
         else:
-            self.stage.draw_field(canvas, camera, colours, self.layer.smooth)
+            self.layout.draw_field(canvas, camera, colours, self.layer.smooth)
 
-    def keys(self, theme: Theme) -> list[Key]:
+    def keys(self, theme: Theme) -> list[LegendKey]:
         return self.scale.keys(theme, "patch")
 
     def named(self, theme: Theme) -> list[tuple[str, Colour]]:
@@ -157,104 +157,108 @@ class AgentsPainter(Painter):
     exact = False
 
     def forget(self) -> None:
-        self.paths: dict[type, Paths] = {}
+        self.trails: dict[type, Trails] = {}
 
     def update(self) -> None:
         layer = self.layer
         if layer.color_by:
-            self.scale = self.scale or Scale(layer, words_for(layer.color_by), is_ground=False)
-        self.marks: dict[type, Marks] = {}
+            self.scale = self.scale or ColourScale(
+                layer, words_for(layer.color_by), is_ground=False
+            )
+        self.markers: dict[type, Markers] = {}
         self.values: dict[type, np.ndarray] = {}
-        self.looks: Counter[tuple[str, Colour, type]] = Counter()
+        self.style_counts: Counter[tuple[str, Colour, type]] = Counter()
         """How many agents have each label and colour."""
-        self.own: dict[type, Painted] = {}
-        for crowd in self.crowds(layer.kind):
-            if crowd.kind is layer.kind or not self.exact:
-                self.marks[crowd.kind] = self._marks(crowd)
+        self.own: dict[type, AgentColours] = {}
+        for group in self.groups(layer.kind):
+            if group.kind is layer.kind or not self.exact:
+                self.markers[group.kind] = self._markers(group)
 
-    def _marks(self, crowd: Crowd) -> Marks:
-        layer, kind = self.layer, crowd.kind
+    def _markers(self, group: AgentGroup) -> Markers:
+        layer, kind = self.layer, group.kind
         shape = ANIMALS[0] if callable(layer.shape) else layer.shape
-        angles = np.full(len(crowd), np.nan)
+        angles = np.full(len(group), np.nan)
         if layer.trail or shape not in ("disc", "square"):
-            left, bottom, right, top = self.stage.area
+            left, bottom, right, top = self.layout.area
             leap = 0.45 * min(right - left, top - bottom or np.inf)
-            paths = self.paths.setdefault(kind, Paths(layer.trail, leap))
-            angles = paths.follow(self.model.steps_done, crowd.ids, crowd.places)
+            trails = self.trails.setdefault(kind, Trails(layer.trail, leap))
+            angles = trails.follow(self.model.steps_done, group.ids, group.places)
         if layer.heading is not None:
-            angles = crowd.angles(layer.heading)
-        elif len(crowd) and crowd.has("velocity") and np.ndim(crowd.values("velocity")[0]) == 1:
-            angles, shape = crowd.angles("velocity"), "arrow" if self.exact else shape
-        fixed = self.stage.has_cells and issubclass(kind, FixedAgent) and self.exact
-        marks = Marks(crowd.ids, crowd.places, crowd.amounts(layer.size), angles, shape, fixed)
-        self._add_looks(marks, crowd)
-        if crowd.painted:
-            self.own[kind] = Painted(crowd.painted.rgb, crowd.painted.given.copy())
+            angles = group.angles(layer.heading)
+        elif len(group) and group.has("velocity") and np.ndim(group.values("velocity")[0]) == 1:
+            angles, shape = group.angles("velocity"), "arrow" if self.exact else shape
+        fixed = self.layout.has_cells and issubclass(kind, FixedAgent) and self.exact
+        markers = Markers(group.ids, group.places, group.amounts(layer.size), angles, shape, fixed)
+        self._add_appearance(markers, group)
+        if group.own_colours:
+            self.own[kind] = AgentColours(group.own_colours.rgb, group.own_colours.given.copy())
         if layer.color_by:
-            values = self.values[kind] = crowd.values(layer.color_by)
+            values = self.values[kind] = group.values(layer.color_by)
             if values.ndim != 1:
                 raise InputError(
                     f"layers: {words_for(layer.color_by)} must be one value for each agent."
                 )
             self.scale.see(values, self._limits(layer))
-            return marks
+            return markers
         usual = self.class_colour(kind) if layer.color is None else colour_from(layer.color)
         usual = mix(usual, GREY, 0.75) if fixed else usual
         label = layer.label or (kind if layer.color is None else layer.kind).__name__
-        if layer.label and layer.color is None and len(self.crowds(layer.kind)) > 1:
+        if layer.label and layer.color is None and len(self.groups(layer.kind)) > 1:
             label = f"{layer.label}: {kind.__name__}"
-        marks.colours = np.tile(np.array(usual, np.uint8), (len(crowd), 1))
+        markers.colours = np.tile(np.array(usual, np.uint8), (len(group), 1))
         if layer.color is None and has_style(self.model):
-            for row, agent in enumerate(crowd.agents):
-                colour, size, words = _styled(self.model.style(agent), usual, label)
-                marks.colours[row], marks.sizes[row] = colour, marks.sizes[row] * size
-                self.looks[words, colour, kind] += 1
+            for row, agent in enumerate(group.agents):
+                colour, size, words = _read_style(self.model.style(agent), usual, label)
+                markers.colours[row], markers.sizes[row] = colour, markers.sizes[row] * size
+                self.style_counts[words, colour, kind] += 1
                 if kind in self.own and colour is not usual:  # a style has the last word
                     self.own[kind].given[row] = False
         else:
-            self.looks[label, usual, kind] += len(crowd)
-        return marks
+            self.style_counts[label, usual, kind] += len(group)
+        return markers
 
-    def _add_looks(self, marks: Marks, crowd: Crowd) -> None:
+    def _add_appearance(self, markers: Markers, group: AgentGroup) -> None:
         layer = self.layer
         if layer.length is not None:
-            marks.sizes, marks.to_scale = crowd.amounts(layer.length), True
-            marks.bare = layer.color is None and not (layer.color_by or has_style(self.model))
+            markers.sizes, markers.to_scale = group.amounts(layer.length), True
+            markers.bare = layer.color is None and not (layer.color_by or has_style(self.model))
         if callable(layer.shape):
-            marks.species = _words(crowd.values(layer.shape), "animal", ANIMALS)
+            markers.species = _checked_words(group.values(layer.shape), "animal", ANIMALS)
         if layer.pose:
-            marks.poses = _words(crowd.values(layer.pose), "pose", POSES)
+            markers.poses = _checked_words(group.values(layer.pose), "pose", POSES)
         if layer.follow:
-            marks.followed = crowd.amounts(layer.follow) > 0
+            markers.followed = group.amounts(layer.follow) > 0
 
     def draw(self, canvas: Canvas, camera: Camera, radius: float, selected: int | None) -> None:
-        for kind, marks in self.marks.items():
+        for kind, markers in self.markers.items():
             if self.scale:
-                marks.colours = self.scale.colours(self.values[kind], canvas.theme)
+                markers.colours = self.scale.colours(self.values[kind], canvas.theme)
             if kind in self.own:
-                marks.colours = self.own[kind].over(marks.colours)
+                markers.colours = self.own[kind].over(markers.colours)
             if self.layer.trail:
-                self.paths[kind].draw(canvas, camera, marks)
-            if marks.fills_cells:
-                self.stage.fill_cells(canvas, camera, marks.places, marks.colours, marks.sizes)
+                self.trails[kind].draw(canvas, camera, markers)
+            if markers.fills_cells:
+                self.layout.fill_cells(
+                    canvas, camera, markers.places, markers.colours, markers.sizes
+                )
             else:
-                large = marks.shape in ANIMALS and not self.stage.has_cells
-                marks.bare &= kind not in self.own
+                large = markers.shape in ANIMALS and not self.layout.has_cells
+                markers.bare &= kind not in self.own
                 usual = radius * (1.7 if large else 1)
-                to_scale = camera.scale / (3 if marks.shape in ANIMALS else 2)
-                draw_marks(canvas, camera, marks, to_scale if marks.to_scale else usual)
+                to_scale = camera.scale / (3 if markers.shape in ANIMALS else 2)
+                draw_markers(canvas, camera, markers, to_scale if markers.to_scale else usual)
 
-    def keys(self, theme: Theme) -> list[Key]:
+    def keys(self, theme: Theme) -> list[LegendKey]:
         """A label that stands for many colours, as in a colour scale, shows its commonest."""
         mark = "patch" if self.layer.shape == "square" else "dot"
         if self.scale:
             return self.scale.keys(theme, mark)
-        keys: dict[str, Key] = {}
-        for (label, colour, kind), _ in self.looks.most_common():
-            if self.marks[kind].bare or (kind in self.own and self.own[kind].given.all()):
+        keys: dict[str, LegendKey] = {}
+        for (label, colour, kind), _ in self.style_counts.most_common():
+            if self.markers[kind].bare or (kind in self.own and self.own[kind].given.all()):
                 continue
             keys.setdefault(
-                label, Key(label, colour, "patch" if self.marks[kind].fills_cells else mark)
+                label, LegendKey(label, colour, "patch" if self.markers[kind].fills_cells else mark)
             )
         return [keys[label] for label in sorted(keys)[:MOST_KEYS]]
 
@@ -262,12 +266,12 @@ class AgentsPainter(Painter):
         if self.scale and self.scale.continuous:
             return []
         classes: dict[str, Colour] = {}
-        for (_, colour, kind), _ in self.looks.most_common():
+        for (_, colour, kind), _ in self.style_counts.most_common():
             classes.setdefault(kind.__name__, colour)
         return [*classes.items(), *((key.label, key.colour) for key in self.keys(theme))]
 
 
-def _words(values: np.ndarray, what: str, known: tuple[str, ...]) -> np.ndarray:
+def _checked_words(values: np.ndarray, what: str, known: tuple[str, ...]) -> np.ndarray:
     for stray in (value for value in values.tolist() if value not in known):
         raise unknown(f"{what} in a layer:", stray, known)
     return values
@@ -278,7 +282,7 @@ def has_style(model: Any) -> bool:
     return getattr(model.style, "__func__", None) is not Definition.style
 
 
-def _styled(style: Any, colour: Colour, label: str) -> tuple[Colour, float, str]:
+def _read_style(style: Any, colour: Colour, label: str) -> tuple[Colour, float, str]:
     """What a user's `style` gave for an agent, with the rest filled in."""
     if not isinstance(style, Mapping):
         style = {} if style is None else {"color": style}
@@ -301,8 +305,8 @@ class CirclePainter(Painter):
     guide = True
 
     def update(self) -> None:
-        crowds = self.crowds(self.layer.kind)
-        self.circles = [(c.ids, c.places, c.amounts(self.layer.radius)) for c in crowds]
+        groups = self.groups(self.layer.kind)
+        self.circles = [(c.ids, c.places, c.amounts(self.layer.radius)) for c in groups]
 
     def draw(self, canvas: Canvas, camera: Camera, radius: float, selected: int | None) -> None:
         left = MOST_LINES if self.layer.at_most is None else min(self.layer.at_most, MOST_LINES)
@@ -314,10 +318,10 @@ class CirclePainter(Painter):
                 canvas.circle(at, size * camera.scale, self._colour(canvas.theme))
             left -= len(ids)
 
-    def keys(self, theme: Theme) -> list[Key]:
+    def keys(self, theme: Theme) -> list[LegendKey]:
         radius = self.layer.radius
         words = f"within {radius:g}" if isinstance(radius, Real) else words_for(radius)
-        return [Key(self.layer.label or words.replace("_", " "), self._colour(theme), "ring")]
+        return [LegendKey(self.layer.label or words.replace("_", " "), self._colour(theme), "ring")]
 
 
 class LinePainter(Painter):
@@ -327,9 +331,9 @@ class LinePainter(Painter):
     guide = True
 
     def update(self) -> None:
-        starts, ends, stage = [], [], self.stage
-        for crowd in self.crowds(self.layer.kind):
-            for start, held in zip(crowd.places, crowd.values(self.layer.to, True), strict=True):
+        starts, ends, layout = [], [], self.layout
+        for group in self.groups(self.layer.kind):
+            for start, held in zip(group.places, group.values(self.layer.to, True), strict=True):
                 for other in (
                     held if isinstance(held, Iterable) and not isinstance(held, str) else [held]
                 ):
@@ -345,21 +349,21 @@ class LinePainter(Painter):
                     ):
                         starts.append(start)
                         ends.append(at)
-        first, last = np.reshape(starts, (-1, 2))[:MOST_LINES], stage.place(ends[:MOST_LINES])
-        way = stage.shortest(last - first)
+        first, last = np.reshape(starts, (-1, 2))[:MOST_LINES], layout.place(ends[:MOST_LINES])
+        way = layout.shortest(last - first)
         wraps = ~np.isclose(first + way, last).all(axis=1)
         self.lines = np.stack(
             [np.r_[first, (last - way)[wraps]], np.r_[first + way, last[wraps]]], 1
         )
 
     def draw(self, canvas: Canvas, camera: Camera, radius: float, selected: int | None) -> None:
-        with canvas.clipped(self.stage.rect(camera)):
+        with canvas.clipped(self.layout.rect(camera)):
             for line in camera.to_screen(self.lines):
                 canvas.line(line, self._colour(canvas.theme))
 
-    def keys(self, theme: Theme) -> list[Key]:
+    def keys(self, theme: Theme) -> list[LegendKey]:
         return [
-            Key(
+            LegendKey(
                 self.layer.label or words_for(self.layer.to).replace("_", " "),
                 self._colour(theme),
                 "line",
@@ -384,15 +388,15 @@ class SpotsPainter(Painter):
 
     def draw(self, canvas: Canvas, camera: Camera, radius: float, selected: int | None) -> None:
         count = len(self.rows)
-        marks = Marks(
+        markers = Markers(
             np.arange(count), self.rows[:, :2], self.rows[:, 2], np.zeros(count), "disc", False
         )
-        marks.colours = np.tile(np.array(self._colour(canvas.theme), np.uint8), (count, 1))
-        draw_marks(canvas, camera, marks, camera.scale)
+        markers.colours = np.tile(np.array(self._colour(canvas.theme), np.uint8), (count, 1))
+        draw_markers(canvas, camera, markers, camera.scale)
 
-    def keys(self, theme: Theme) -> list[Key]:
+    def keys(self, theme: Theme) -> list[LegendKey]:
         words = self.layer.label or words_for(self.layer.name).replace("_", " ")
-        return [Key(words, self._colour(theme), "dot")]
+        return [LegendKey(words, self._colour(theme), "dot")]
 
 
 PAINTERS: dict[type, type[Painter]] = {

@@ -16,17 +16,17 @@ from ....engine.chance import DRAWING, apart
 from ....engine.layers import Agents, Field, layers_of
 from ...charts.chart import Chart, Series
 from ...charts.history import History
+from ..agent_colours import COLOUR_ATTRIBUTES
 from ..camera import Camera, Extent
 from ..canvas import Canvas
-from ..legend import Key
-from ..own_colours import NAMES
+from ..legend import LegendKey
 from ..scene import Scene
 from ..style import PALETTE, Colour, Theme
-from .colours import MOST_KEYS, namesake
-from .crowds import Crowd, TableCrowd
-from .marks import Marks, spread_cellmates
+from .agent_groups import AgentGroup, TableAgentGroup
+from .colour_scales import MOST_KEYS, colour_matching_name
+from .markers import Markers, spread_cellmates
 from .painters import PAINTERS, AgentsPainter, Painter, has_style
-from .stage import stage_for
+from .space_layouts import layout_for
 
 
 class GenericScene(Scene):
@@ -36,13 +36,13 @@ class GenericScene(Scene):
 
     def __init__(self, model: Any, history: History) -> None:
         super().__init__(model, history)
-        self.stage = stage_for(model.roster.ensure_space())
-        self.area = self.stage.area
+        self.layout = layout_for(model.roster.ensure_space())
+        self.area = self.layout.area
         self.class_colours: dict[type, Colour] = {}
-        self.crowds: dict[type, Crowd] = {}
+        self.groups: dict[type, AgentGroup] = {}
         self.given = layers_of(model)
         self.painters = [self._painter(layer) for layer in self.given]
-        self.drawn: list[Marks] = []
+        self.drawn: list[Markers] = []
         self.crowded: list[tuple[np.ndarray, int]] = []
         self.counted: dict[str, set[str]] = {}
         """For each metric, the labels of which it has been the count at every step so far."""
@@ -50,15 +50,15 @@ class GenericScene(Scene):
 
     def _painter(self, layer: Any) -> Painter:
         kind = next(PAINTERS[base] for base in type(layer).__mro__ if base in PAINTERS)
-        return kind(self.model, self.stage, layer, self._crowds_of, self._class_colour)
+        return kind(self.model, self.layout, layer, self._groups_of, self._class_colour)
 
-    def _crowds_of(self, kind: type) -> list[Crowd]:
-        found = [crowd for own, crowd in self.crowds.items() if issubclass(own, kind)]
+    def _groups_of(self, kind: type) -> list[AgentGroup]:
+        found = [group for own, group in self.groups.items() if issubclass(own, kind)]
         if not found or kind in self.model.agent_classes:
             with located("layers"):
                 homes = self.model.roster.homes_of(kind) if self.model.agent_classes else []
             own = [c for home in homes for c in home.role.classes]
-            found = [crowd for crowd in found if crowd.kind in own or not own]
+            found = [group for group in found if group.kind in own or not own]
         return found
 
     def _class_colour(self, kind: type) -> Colour:
@@ -73,53 +73,59 @@ class GenericScene(Scene):
             return
         self.seen = now
         with apart(model, DRAWING):
-            self.crowds = self._read_crowds()
+            self.groups = self._read_groups()
             self._read_colours()
             if not self.given:
                 self._add_default_layers()
             for painter in self.painters:
                 painter.update()
         self.drawn = [
-            marks for painter in self._agent_painters() for marks in painter.marks.values()
+            markers for painter in self._agent_painters() for markers in painter.markers.values()
         ]
-        if self.stage.has_cells:
+        if self.layout.has_cells:
             self.crowded = spread_cellmates(self._sharing_cells())
         self._match_counts()
 
-    def _read_crowds(self) -> dict[type, Crowd]:
+    def _read_groups(self) -> dict[type, AgentGroup]:
         model, roster = self.model, self.model.roster
-        crowds: dict[type, Crowd] = {
-            kind: TableCrowd(model, self.stage, population, number)
+        groups: dict[type, AgentGroup] = {
+            kind: TableAgentGroup(model, self.layout, population, number)
             for population in roster.populations.values()
             for number, kind in enumerate(population.role.classes)
         }
         ours = sum(len(population.storage) for population in roster.populations.values())
-        if not crowds or len(roster.everyone) > ours:  # there are plain Mesa agents
-            plain: dict[type, list[Any]] = {kind: [] for kind in self.crowds if kind not in crowds}
-            for agent in (agent for agent in model.agents if type(agent) not in crowds):
+        if not groups or len(roster.everyone) > ours:  # there are plain Mesa agents
+            plain: dict[type, list[Any]] = {kind: [] for kind in self.groups if kind not in groups}
+            for agent in (agent for agent in model.agents if type(agent) not in groups):
                 plain.setdefault(type(agent), []).append(agent)
-            crowds |= {kind: Crowd(model, self.stage, kind, plain[kind]) for kind in plain}
-        return crowds
+            groups |= {kind: AgentGroup(model, self.layout, kind, plain[kind]) for kind in plain}
+        return groups
 
     def _read_colours(self) -> None:
         """A layer that is coloured by `color` has its own way of reading it."""
-        taken = [x.kind for x in self.given if isinstance(x, Agents) and x.color_by in NAMES]
-        taken += [x.of for x in self.given if isinstance(x, Field) and x.of and x.name in NAMES]
-        for kind, crowd in self.crowds.items():
+        taken = [
+            x.kind for x in self.given if isinstance(x, Agents) and x.color_by in COLOUR_ATTRIBUTES
+        ]
+        taken += [
+            x.of
+            for x in self.given
+            if isinstance(x, Field) and x.of and x.name in COLOUR_ATTRIBUTES
+        ]
+        for kind, group in self.groups.items():
             if issubclass(kind, tuple(taken)):
                 continue
-            if isinstance(crowd, TableCrowd):
-                painted = self.own_colours.of(crowd.population.name)
-                crowd.painted = painted and painted[crowd.rows]
+            if isinstance(group, TableAgentGroup):
+                own_colours = self.agent_colours.of(group.population.name)
+                group.own_colours = own_colours and own_colours[group.rows]
             else:
-                crowd.painted = self.own_colours.of_agents(crowd.agents)
+                group.own_colours = self.agent_colours.of_agents(group.agents)
 
     def _add_default_layers(self) -> None:
         drawn = [painter.layer.kind for painter in self.painters]
-        for kind, crowd in self.crowds.items():
-            if kind not in drawn and len(crowd):
+        for kind, group in self.groups.items():
+            if kind not in drawn and len(group):
                 painter: Any = self._painter(Agents(kind))
-                painter.exact, painter.crowds = True, lambda kind: [self.crowds[kind]]
+                painter.exact, painter.groups = True, lambda kind: [self.groups[kind]]
                 self.painters.append(painter)
         self.painters.sort(key=lambda painter: not issubclass(painter.layer.kind, FixedAgent))
 
@@ -129,23 +135,23 @@ class GenericScene(Scene):
     def _agent_painters(self) -> list[AgentsPainter]:
         return [painter for painter in self.painters if isinstance(painter, AgentsPainter)]
 
-    def _sharing_cells(self) -> list[Marks]:
-        """The marks that must make room for each other. One that fills its cell is the ground."""
-        floors = [marks for marks in self.drawn if marks.fills_cells and len(marks.ids)]
-        places = np.concatenate([np.empty((0, 2)), *(marks.places for marks in floors)])
+    def _sharing_cells(self) -> list[Markers]:
+        """The markers that must make room for each other. One that fills its cell is the ground."""
+        floors = [markers for markers in self.drawn if markers.fills_cells and len(markers.ids)]
+        places = np.concatenate([np.empty((0, 2)), *(markers.places for markers in floors)])
         if len(np.unique(places[:, 0] + 1j * places[:, 1])) < len(places):
             spread_cellmates(floors)
         walkers, seen = [], np.empty(0, int)
-        for marks in self.drawn:  # a second layer of the same agents goes where the first does
-            if not marks.fills_cells and not np.isin(marks.ids[:1], seen).any():
-                walkers.append(marks)
-                seen = np.r_[seen, marks.ids[:1]]
+        for markers in self.drawn:  # a second layer of the same agents goes where the first does
+            if not markers.fills_cells and not np.isin(markers.ids[:1], seen).any():
+                walkers.append(markers)
+                seen = np.r_[seen, markers.ids[:1]]
         return walkers
 
     def _census(self) -> Counter[str]:
         counts: Counter[str] = Counter()
         for painter in self._agent_painters():
-            for (label, _, _), count in painter.looks.items():
+            for (label, _, _), count in painter.style_counts.items():
                 counts[label] += count
             for kind, values in painter.values.items():
                 counts[kind.__name__] += len(values)
@@ -174,22 +180,22 @@ class GenericScene(Scene):
             sizes = [m.sizes.max(initial=0) for m in self.drawn if m.to_scale]
             room = max(0.1 * np.ptp(places, axis=0).max(), 2 * max(sizes, default=1.0))
             (left, bottom), (right, top) = places.min(axis=0) - room, places.max(axis=0) + room
-        elif self.stage.endless:
-            corners = np.concatenate([np.empty((0, 2)), *(c.places for c in self.crowds.values())])
+        elif self.layout.endless:
+            corners = np.concatenate([np.empty((0, 2)), *(c.places for c in self.groups.values())])
             corners = corners if len(corners) else np.zeros((1, 2))
             (left, bottom), (right, top) = corners.min(axis=0), corners.max(axis=0)
         margin = 0.02 * max(right - left, top - bottom) or 1.0
         return left - margin, bottom - margin, right + margin, top + margin
 
     def mark_radius(self, canvas: Canvas, camera: Camera) -> float:
-        if self.stage.has_cells:
+        if self.layout.has_cells:
             return 0.4 * camera.scale
-        count = sum(len(marks.ids) for marks in self.drawn)
+        count = sum(len(markers.ids) for markers in self.drawn)
         return min(canvas.px(6), max(1.5, min(camera.rect.size) / math.sqrt(count + 1) / 6))
 
     def draw(self, canvas: Canvas, camera: Camera) -> None:
         theme, radius = canvas.theme, self.mark_radius(canvas, camera)
-        self.stage.draw(canvas, camera)
+        self.layout.draw(canvas, camera)
         for painter in self._shown():
             painter.draw(canvas, camera, radius, self.selected)
         for place, count in self.crowded if camera.scale >= canvas.px(16) else ():
@@ -210,13 +216,13 @@ class GenericScene(Scene):
         census = ", ".join(f"{label}: {count:,}" for label, count in sorted(counts))
         return self.model.question or census or ("" if self.given else "No agents")
 
-    def legend(self, theme: Theme) -> Sequence[Key]:
+    def legend(self, theme: Theme) -> Sequence[LegendKey]:
         keys = dict.fromkeys(key for painter in self._shown() for key in painter.keys(theme))
         return list(keys)[: 2 * MOST_KEYS]
 
-    def colour_keys(self) -> Sequence[Key]:
+    def colour_keys(self) -> Sequence[LegendKey]:
         own = {kind: p for painter in self._agent_painters() for kind, p in painter.own.items()}
-        return [key for kind, p in own.items() for key in self.own_colours.keys_of(kind, p)]
+        return [key for kind, p in own.items() for key in self.agent_colours.keys_of(kind, p)]
 
     def charts(self, theme: Theme) -> Sequence[Any]:
         """Up to three metrics get a chart each. Any more share the last."""
@@ -241,7 +247,9 @@ class GenericScene(Scene):
         names = [metric.name for metric in self.model.run_metrics if not metric.labels]
         for index, name in enumerate(names):
             counted = {colour for label, colour in named if label in self.counted.get(name, ())}
-            colour = namesake(name, named) or (counted.pop() if len(counted) == 1 else None)
+            colour = colour_matching_name(name, named) or (
+                counted.pop() if len(counted) == 1 else None
+            )
             shared = [colours[other] for other in names[2:index]]  # these are on one chart
             if colour is None or colour in shared:
                 colour, free = free[0], [*free[1:], free[0]]
@@ -260,28 +268,28 @@ class GenericScene(Scene):
             and not any(isinstance(x, Field) and x.of for x in self.given)
         )
 
-    def whereabouts(self, kind: type) -> np.ndarray:
-        drawn = (painter.marks.get(kind) for painter in self._agent_painters())
-        return next((marks.places for marks in drawn if marks), self.crowds[kind].places)
+    def places_of_class(self, kind: type) -> np.ndarray:
+        drawn = (painter.markers.get(kind) for painter in self._agent_painters())
+        return next((markers.places for markers in drawn if markers), self.groups[kind].places)
 
     def coordinate_at(self, x: float, y: float) -> tuple[Any, Any] | None:
-        return self.stage.coordinate_at(x, y)
+        return self.layout.coordinate_at(x, y)
 
     def _pickable(self) -> list[Any]:
-        """The marks from the top down, and then the agents that have none."""
-        return [*(m for m in reversed(self.drawn) if not m.fills_cells), *self.crowds.values()]
+        """The markers from the top down, and then the agents that have none."""
+        return [*(m for m in reversed(self.drawn) if not m.fills_cells), *self.groups.values()]
 
     def pick(self, x: float, y: float, reach: float) -> int | None:
         found = []
         for rank, group in enumerate(self._pickable()):
             if len(group.ids):
                 distances = np.linalg.norm(group.places - (x, y), axis=1)
-                behind = 0.3 * self.stage.has_cells * isinstance(group, Crowd)
+                behind = 0.3 * self.layout.has_cells * isinstance(group, AgentGroup)
                 found.append(
                     (distances.min() + behind, rank, distances.min(), group.ids[distances.argmin()])
                 )
         *_, distance, unique_id = min(found, default=(math.inf, None))
-        return int(unique_id or 0) if distance <= max(reach, 0.71 * self.stage.has_cells) else None
+        return int(unique_id or 0) if distance <= max(reach, 0.71 * self.layout.has_cells) else None
 
     def locate(self, picked: int) -> tuple[float, float] | None:
         for group in self._pickable():
@@ -290,15 +298,15 @@ class GenericScene(Scene):
         return None
 
     def agent_at(self, picked: Any) -> Any:
-        for crowd in self.crowds.values():
-            for row in np.flatnonzero(crowd.ids == picked).tolist():
-                return crowd.agents[row]
+        for group in self.groups.values():
+            for row in np.flatnonzero(group.ids == picked).tolist():
+                return group.agents[row]
         return None
 
     def class_of(self, picked: Any) -> type | None:
-        return next((kind for kind, crowd in self.crowds.items() if picked in crowd.ids), None)
+        return next((kind for kind, group in self.groups.items() if picked in group.ids), None)
 
     def inspect(self, picked: int) -> Sequence[str]:
         agent = self.agent_at(picked)
-        place = [f"cell: {place_of(agent)}"] * self.stage.has_cells
+        place = [f"cell: {place_of(agent)}"] * self.layout.has_cells
         return [f"{type(agent).__name__} {picked}", *place]

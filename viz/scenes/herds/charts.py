@@ -12,10 +12,10 @@ from ....scenarios.herds.theory.time_course import starting_state, trajectory
 from ....worlds.herds.parameters import HerdsParameters
 from ....worlds.herds.species import YEAR
 from ...charts.chart import Chart, Series
-from ...drawing.legend import Key
+from ...drawing.legend import LegendKey
 from ...drawing.scene import Scene
 from ...drawing.style import GREEN, ORANGE, PINK, Colour, Theme, mix
-from .plain import prey_colours
+from .animals import prey_colours
 
 Leg = tuple[HerdsParameters, float, tuple[float, ...]]
 """From this day and these densities on, these parameters hold."""
@@ -25,14 +25,14 @@ MOST_LEGS = 8
 """The theory is drawn afresh from each of so many latest events."""
 
 
-def course(legs: tuple[Leg, ...], until: float) -> np.ndarray:
+def theory_course(legs: tuple[Leg, ...], until: float) -> np.ndarray:
     """Rows of the day, each species and the lions, with a row of NaN between legs."""
     ends = [*(day for _, day, _ in legs[1:]), until]
-    return np.concatenate([_leg(*leg, end) for leg, end in zip(legs, ends, strict=True)])
+    return np.concatenate([_solve_leg(*leg, end) for leg, end in zip(legs, ends, strict=True)])
 
 
 @lru_cache(maxsize=32)
-def _leg(p: HerdsParameters, day: float, state: tuple[float, ...], end: float) -> np.ndarray:
+def _solve_leg(p: HerdsParameters, day: float, state: tuple[float, ...], end: float) -> np.ndarray:
     if p.populations == "fixed":
         return np.array([[day, *state], [end, *state], [np.nan] * (len(state) + 1)])
     path = trajectory(p, max(end - day, p.dt), state, points=400)
@@ -72,7 +72,7 @@ class HerdsCharts:
         days, prey, lions = self.history.times, *self._densities()
         ratio = max(prey.max(), 1e-9) / max(lions.max(), np.nanmax(theory[:, -1], initial=1e-3))
         factor = max((f for f in FACTORS if f <= 0.85 * ratio), default=1)
-        past = _until(theory, days[-1])
+        past = _rows_until(theory, days[-1])
         series = [
             Series(self._prey_word, days, prey, theme.accent),
             Series(f"lions × {factor:,}", days, factor * lions, ORANGE),
@@ -100,7 +100,7 @@ class HerdsCharts:
     def species(self, theme: Theme, theory: np.ndarray) -> Chart:
         """Each of the eight, in the colours of the plain."""
         p, days, series = self.model.parameters, self.history.times, []
-        past = _until(theory, days[-1])[::3]
+        past = _rows_until(theory, days[-1])[::3]
         shown = np.r_[np.arange(0, len(days), 1 + len(days) // 120), -1]
         for kind, (prey, colour) in enumerate(zip(p.species, prey_colours(p, theme), strict=True)):
             faint, percent = mix(theme.panel, colour, 0.5), 100 / prey.capacity
@@ -109,7 +109,7 @@ class HerdsCharts:
                 Series("", days[shown], percent * self.history[prey.metric][shown], colour)
             )
         chart = self._over_time("Each species, as % of its capacity", series)
-        return replace(chart, keys=[Key("theory, in each one's colour", theme.faint, "line")])
+        return replace(chart, keys=[LegendKey("theory, in each one's colour", theme.faint, "line")])
 
     def kill_rate(self, theme: Theme) -> Chart:
         """The tally since the start, which comes ever closer to eq. 2."""
@@ -146,7 +146,7 @@ class HerdsCharts:
             (0, right),
             (0, 1000 * top),
             backdrop=np.array(colours, np.uint8).take(regimes, axis=0),
-            keys=[Key(name, colour) for name, colour in zip(REGIMES, colours, strict=True)],
+            keys=[LegendKey(name, colour) for name, colour in zip(REGIMES, colours, strict=True)],
         )
 
     @property
@@ -195,11 +195,11 @@ class HerdsCharts:
         until = max(model.planned_steps * model.step_length, 30.0)
         while until < model.elapsed:
             until *= 2
-        solved = self.scene.solve(course, tuple(legs.values()), until)
+        solved = self.scene.solve(theory_course, tuple(legs.values()), until)
         return np.empty((0, len(model.parameters.species) + 2)) if solved is None else solved
 
 
-def _until(theory: np.ndarray, day: float) -> np.ndarray:
+def _rows_until(theory: np.ndarray, day: float) -> np.ndarray:
     """The rows up to a day, ending exactly on it."""
     later = np.flatnonzero(theory[:, 0] > day)
     if not len(later) or later[0] == 0:

@@ -14,11 +14,11 @@ from ...charts.chart import Chart
 from ...charts.history import History
 from ...drawing.camera import Camera, Extent, draw_scale_bar
 from ...drawing.canvas import Canvas
-from ...drawing.legend import Key
+from ...drawing.legend import LegendKey
 from ...drawing.scene import Scene, Tool
 from ...drawing.style import ORANGE, RED, SKY, Theme, mix
+from .animals import MOST_LIONS, draw_herds, draw_paths, draw_prides, prey_colours
 from .charts import HerdsCharts
-from .plain import MOST_LIONS, draw_herds, draw_paths, draw_prides, prey_colours
 
 OUTLOOKS = {
     "unsustainable": "too little food for lions",
@@ -63,8 +63,8 @@ class HerdsScene(Scene):
             canvas.surface.fill(theme.ground)
             if len(world.prides) <= MOST_LIONS and self.guides:
                 draw_paths(canvas, camera, world.prides, p)
-            draw_herds(canvas, camera, world.herds, p, self.own_colours.of("herds"))
-            draw_prides(canvas, camera, world.prides, self.own_colours.of("prides"))
+            draw_herds(canvas, camera, world.herds, p, self.agent_colours.of("herds"))
+            draw_prides(canvas, camera, world.prides, self.agent_colours.of("prides"))
             if self.guides:
                 draw_scale_bar(canvas, camera, "km", plain.clip(camera.rect))
         if self.selected is not None and (place := self.locate(self.selected)):
@@ -96,18 +96,18 @@ class HerdsScene(Scene):
             return words
         return f"{words}, {math.floor(days % 1 * 24):02}:{math.floor(days * 1440 % 60):02}"
 
-    def legend(self, theme: Theme) -> Sequence[Key]:
+    def legend(self, theme: Theme) -> Sequence[LegendKey]:
         p, colours = self.model.parameters, prey_colours(self.model.parameters, theme)
         if p.prey == "all":
-            keys = [Key(s.label, c, "dot") for s, c in zip(p.species, colours, strict=True)]
+            keys = [LegendKey(s.label, c, "dot") for s, c in zip(p.species, colours, strict=True)]
         else:
             words = "one animal" if p.solitary else "herd, sized by head count"
-            keys = [Key(words, colours[0], "dot")]
+            keys = [LegendKey(words, colours[0], "dot")]
         return [
             *keys,
-            Key("pride", ORANGE, "dot"),
-            *[Key("ground searched", mix(theme.ground, ORANGE, 0.35))] * self.guides,
-            Key("kill", RED, "dot"),
+            LegendKey("pride", ORANGE, "dot"),
+            *[LegendKey("ground searched", mix(theme.ground, ORANGE, 0.35))] * self.guides,
+            LegendKey("kill", RED, "dot"),
         ]
 
     def charts(self, theme: Theme) -> Sequence[Chart]:

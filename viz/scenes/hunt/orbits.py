@@ -9,12 +9,12 @@ from ....worlds.hunt.metrics import ORBIT_GAP
 from ...drawing.camera import Camera
 from ...drawing.canvas import Canvas
 from ...drawing.style import ORANGE, YELLOW, Colour, Theme, mix
-from .trails import Actor
+from .animals import DrawnAnimal
 
 
-def orbits_of(wolves: Sequence[Actor]) -> list[list[Actor]]:
+def orbits_of(wolves: Sequence[DrawnAnimal]) -> list[list[DrawnAnimal]]:
     """The wolves from the inside out, parted where the metric `orbits` parts them."""
-    orbits: list[list[Actor]] = []
+    orbits: list[list[DrawnAnimal]] = []
     for wolf in sorted(wolves, key=lambda wolf: wolf.radius):
         if not orbits or wolf.radius - orbits[-1][-1].radius > ORBIT_GAP:
             orbits.append([])
@@ -28,7 +28,11 @@ def orbit_colour(theme: Theme, inner: bool) -> Colour:
 
 
 def draw_orbits(
-    canvas: Canvas, camera: Camera, prey: Actor, orbits: Sequence[Sequence[Actor]], shown: float
+    canvas: Canvas,
+    camera: Camera,
+    prey: DrawnAnimal,
+    orbits: Sequence[Sequence[DrawnAnimal]],
+    shown: float,
 ) -> None:
     """Each orbit as a band, with a pad under each of its wolves. `shown` fades them in."""
     ground, at = canvas.theme.ground, camera.to_screen(prey.position)
@@ -43,7 +47,7 @@ def draw_orbits(
             canvas.disc(place, 0.21 * camera.scale, mix(ground, colour, 0.8 * shown))
 
 
-def draw_attack(canvas: Canvas, camera: Camera, wolf: Actor, prey: Actor) -> None:
+def draw_attack(canvas: Canvas, camera: Camera, wolf: DrawnAnimal, prey: DrawnAnimal) -> None:
     """An arrow from a wolf's nose towards the prey."""
     inward = prey.position - wolf.position
     if (distance := math.hypot(*inward)) > 0.7:

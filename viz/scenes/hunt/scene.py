@@ -20,15 +20,15 @@ from ...charts.chart import Chart
 from ...charts.history import History
 from ...drawing.camera import Camera, Extent
 from ...drawing.canvas import Canvas
-from ...drawing.ground import draw_ground
-from ...drawing.legend import Key
+from ...drawing.ground_texture import draw_ground
+from ...drawing.legend import LegendKey
 from ...drawing.scene import Scene, Tool
 from ...drawing.style import GREEN, ORANGE, RED, SKY, Colour, Theme, mix
+from .animals import DrawnAnimal
 from .charts import RingForecast, distance_chart, standoff_chart
 from .gauges import draw_gauges
 from .orbits import draw_attack, draw_orbits, orbit_colour, orbits_of
-from .tempo import Tempo
-from .trails import Actor
+from .pacing import HuntPacing
 
 T = TypeVar("T")
 
@@ -49,7 +49,7 @@ class HuntScene(Scene):
 
     def __init__(self, model: Hunt, history: History) -> None:
         super().__init__(model, history)
-        self.actors: dict[int, Actor] = {}
+        self.animals: dict[int, DrawnAnimal] = {}
         self.centre = np.zeros(2)
         self.frame = np.zeros((2, 2))
         """The corners of the view, from `centre`."""
@@ -57,37 +57,39 @@ class HuntScene(Scene):
         self.counterattacks = model.world.prey.counterattacks.item(0)
         self.since_counterattack = math.inf
         self.forecast = RingForecast(model, history)
-        self.tempo = Tempo(model, history)
+        self.pacing = HuntPacing(model, history)
         self.ringed = 0.0
         """How far the orbits have faded in: 1 once the pack stands around the prey."""
         self.attackers: list[int] = []
         """The wolves that can get at the prey, unless it has the strength to fend them off."""
         self.exhausted = False
-        self._judged: object = None
+        self._attackers_found_at: object = None
 
     def pace(self, step: int) -> float:
-        return self.tempo.pace(step) / self.model.parameters.dt
+        return self.pacing.pace(step) / self.model.parameters.dt
 
     def marks(self) -> Sequence[int]:
-        return self.tempo.marks()
+        return self.pacing.marks()
 
     def update(self, seconds: float) -> None:
         model, ease = self.model, 1 - math.exp(-seconds / 0.12)
         prey, wolves = model.world.prey, model.world.wolves
-        at, actors = prey.position[0], {}
+        at, animals = prey.position[0], {}
         for unique_id, position in zip(
             [PREY_ID, *wolves.unique_ids().tolist()], [at, *wolves.position], strict=True
         ):
-            actor = self.actors.get(unique_id)
+            animal = self.animals.get(unique_id)
             if unique_id == PREY_ID:  # at rest, it keeps its heading
-                heading = actor.heading if actor else 0.0
+                heading = animal.heading if animal else 0.0
                 gaze = 0.03 * np.array([math.cos(heading), math.sin(heading)])
             else:  # at rest, a wolf watches the prey
                 gaze = 0.05 * (at - position) / max(math.dist(at, position), 1e-9)
-            actors[unique_id] = actor or Actor(position.copy(), math.atan2(gaze[1], gaze[0]))
-            actors[unique_id].follow(position, model.elapsed, gaze, ease)
-            actors[unique_id].measure_from(at, ease)
-        self.actors = actors
+            animals[unique_id] = animal or DrawnAnimal(
+                position.copy(), math.atan2(gaze[1], gaze[0])
+            )
+            animals[unique_id].follow(position, model.elapsed, gaze, ease)
+            animals[unique_id].measure_from(at, ease)
+        self.animals = animals
         self.ringed += ease * (self._surrounds() - self.ringed)
 
         self._aim_camera(1 - math.exp(-seconds / 0.6))
@@ -106,12 +108,12 @@ class HuntScene(Scene):
         shape = self._formation()
         return shape != "chase" and not (shape == "multi-orbit" and self._closing_in())
 
-    def _judge(self) -> None:
+    def _find_attackers(self) -> None:
         """Find who attacks and whether the prey is exhausted, by the user's rules if need be."""
         model, p = self.model, self.model.parameters
-        if self._judged == (now := (model.steps_done, len(model.applied))):
+        if self._attackers_found_at == (now := (model.steps_done, len(model.applied))):
             return
-        self._judged, radii = now, model.world.radii()
+        self._attackers_found_at, radii = now, model.world.radii()
 
         def by_their_rules() -> tuple[Any, bool]:
             spent, nearest = bool(model.prey.exhausted), min(wolf.radius for wolf in model.wolves)
@@ -122,7 +124,9 @@ class HuntScene(Scene):
         rules = [getattr(kind, name, None) for kind in model.roster.classes for name in asked]
         own = not all(is_ours(getattr(rule, "fget", rule)) for rule in rules if rule is not None)
         stepped = p.tiring and model.steps_done  # or the run itself would not have asked
-        attacking, self.exhausted = (own and stepped and self._undone(by_their_rules)) or papers
+        attacking, self.exhausted = (
+            own and stepped and self._call_and_undo(by_their_rules)
+        ) or papers
         exposed = self.exhausted or not p.tiring
         self.attackers = model.world.wolves.unique_ids()[attacking].tolist() if exposed else []
 
@@ -130,7 +134,7 @@ class HuntScene(Scene):
         prey = self.model.world.prey
         return strength_at(prey.standoff.item(0), prey.kept_strength.item(0), self.model.parameters)
 
-    def _undone(self, ask: Callable[[], T]) -> T | None:
+    def _call_and_undo(self, ask: Callable[[], T]) -> T | None:
         """Call the agents' own methods. A changed one may draw on chance, or count: undo it."""
         try:
             before = self.model.snapshot() if self.model.changed_rule else None
@@ -154,8 +158,8 @@ class HuntScene(Scene):
         self.centre = at - lag * min(1.0, slack / max(math.hypot(*lag), 1e-9))
 
     def forget(self) -> None:
-        self.actors.clear()
-        self._judged = None
+        self.animals.clear()
+        self._attackers_found_at = None
         self.forecast.known.clear()
         self.counterattacks = self.model.world.prey.counterattacks.item(0)
 
@@ -165,10 +169,10 @@ class HuntScene(Scene):
 
     def draw(self, canvas: Canvas, camera: Camera) -> None:
         theme, model = canvas.theme, self.model
-        prey, standoff = self.actors[PREY_ID], model.standoff * camera.scale
+        prey, standoff = self.animals[PREY_ID], model.standoff * camera.scale
         at = camera.to_screen(prey.position)
         canvas.surface.fill(theme.ground)
-        self._judge()
+        self._find_attackers()
         guided, coats = self.guides and not self.since_end, self._coats()
         if guided:
             flash = max(0.0, 1 - self.since_counterattack / 0.8)
@@ -180,56 +184,64 @@ class HuntScene(Scene):
             canvas.circle(at, self.forecast.now * camera.scale, theme.muted, 1.2, dashed=True)
         if guided and self.ringed > 0.05:
             draw_orbits(canvas, camera, prey, self._orbits(), self.ringed)
-        for unique_id, actor in self.actors.items():
+        for unique_id, animal in self.animals.items():
             colour = coats.get(unique_id) or (ORANGE if unique_id == PREY_ID else theme.accent)
-            actor.draw_trail(canvas, camera, colour, 1.8 if len(self.actors) < 16 else 1)
-        for unique_id, actor in self.actors.items():
+            animal.draw_trail(canvas, camera, colour, 1.8 if len(self.animals) < 16 else 1)
+        for unique_id, animal in self.animals.items():
             species = model.parameters.prey if unique_id == PREY_ID else "wolf"
-            position, heading, gait = self._pose(unique_id, actor)
+            position, heading, gait = self._pose(unique_id, animal)
             length = max(LENGTHS[species] * camera.scale, canvas.px(36 * LENGTHS[species]))
             pose = "fallen" if unique_id == PREY_ID and model.ending() == "killed" else "standing"
             image = sprite(species, length, heading, gait, coats.get(unique_id), pose)
             canvas.blit(image, camera.to_screen(position))
         if guided and (self.ringed > 0.5 or self.exhausted):
-            for unique_id in self.actors.keys() & self.attackers:
-                draw_attack(canvas, camera, self.actors[unique_id], prey)
+            for unique_id in self.animals.keys() & self.attackers:
+                draw_attack(canvas, camera, self.animals[unique_id], prey)
         if self.guides and model.parameters.tiring:
             draw_gauges(canvas, camera.rect, model, self._strength(), self.exhausted)
-        if self.selected in self.actors:
+        if self.selected in self.animals:
             self._draw_forces(canvas, camera)
         if model.ending():
             self._draw_banner(canvas, camera.rect)
 
-    def _orbits(self) -> list[list[Actor]]:
-        wolves = [actor for unique_id, actor in self.actors.items() if unique_id != PREY_ID]
+    def _orbits(self) -> list[list[DrawnAnimal]]:
+        wolves = [animal for unique_id, animal in self.animals.items() if unique_id != PREY_ID]
         return orbits_of(wolves) if self._formation() == "multi-orbit" else [wolves]
 
     def _coats(self) -> dict[int, Colour | None]:
         return {
             unique_id: painted.at(row)
             for name, population in self.model.roster.populations.items()
-            if (painted := self.own_colours.of(name))
+            if (painted := self.agent_colours.of(name))
             for row, unique_id in enumerate(population.storage.unique_ids().tolist())
         }
 
-    def _pose(self, unique_id: int, actor: Actor) -> tuple[np.ndarray, float, float]:
+    def _pose(self, unique_id: int, animal: DrawnAnimal) -> tuple[np.ndarray, float, float]:
         """Once the hunt is over, the picture alone plays out its ending."""
         time, killed = min(self.since_end, 2.5), self.model.world.prey.outcome[0] == KILLED
-        prey = self.actors[PREY_ID].position
+        prey = self.animals[PREY_ID].position
         if time and killed and unique_id != PREY_ID:
-            inward, share = prey - actor.position, min(time / 1.5, 1.0)
+            inward, share = prey - animal.position, min(time / 1.5, 1.0)
             clear = (LENGTHS[self.model.parameters.prey] + LENGTHS["wolf"]) / 2 + 0.1
             way = inward * max(0.0, 1 - clear / max(math.hypot(*inward), 1e-9))
             moved = way * share * share * (3 - 2 * share)
-            return actor.position + moved, math.atan2(inward[1], inward[0]), actor.gait + 3 * share
+            return (
+                animal.position + moved,
+                math.atan2(inward[1], inward[0]),
+                animal.gait + 3 * share,
+            )
         if time and not killed and unique_id == PREY_ID:
             offsets = self.model.world.wolves.position - prey
             angles = np.sort(np.arctan2(offsets[:, 1], offsets[:, 0]))
             gaps = np.diff(angles, append=angles[0] + math.tau)
             out = float(angles[gaps.argmax()] + gaps.max() / 2)
             run = 1.4 * self.forecast.now * (time / 2.5) ** 1.5
-            return prey + run * np.array([math.cos(out), math.sin(out)]), out, actor.gait + 3 * time
-        return actor.position, actor.heading, actor.gait
+            return (
+                prey + run * np.array([math.cos(out), math.sin(out)]),
+                out,
+                animal.gait + 3 * time,
+            )
+        return animal.position, animal.heading, animal.gait
 
     def _draw_banner(self, canvas: Canvas, rect: pygame.Rect) -> None:
         killed, prey = self.model.ending() == "killed", self.model.parameters.prey
@@ -240,7 +252,7 @@ class HuntScene(Scene):
         canvas.text(words, card.center, 20, RED if killed else GREEN, "center", bold=True)
 
     def _draw_forces(self, canvas: Canvas, camera: Camera) -> None:
-        position = self.actors[self.selected].position
+        position = self.animals[self.selected].position
         at = camera.to_screen(position)
         canvas.circle(at, 0.5 * camera.scale, canvas.theme.ink, 1.5)
         for (name, force), colour in zip(
@@ -270,11 +282,11 @@ class HuntScene(Scene):
                 return {"wolves": agent.flee(self.model.wolves)}
             return {"prey": agent.approach(agent.prey), "packmates": agent.avoid(agent.packmates)}
 
-        return self._undone(forces) or {}
+        return self._call_and_undo(forces) or {}
 
     def status(self) -> str:
         now, p = self.model.measure(), self.model.parameters
-        self._judge()
+        self._find_attackers()
         shape = {
             "chase": "Chase: the pack has not closed the way ahead",
             "forming": f"Forming: the wolves spread out around the {p.prey}",
@@ -305,21 +317,21 @@ class HuntScene(Scene):
     def clock(self) -> str:
         return f"time {self.model.elapsed:,.1f}"
 
-    def legend(self, theme: Theme) -> Sequence[Key]:
+    def legend(self, theme: Theme) -> Sequence[LegendKey]:
         guides = [
-            *(Key(circle.label, circle.color, "line") for circle in (STANDOFF, AVOIDANCE)),
-            Key("predicted ring", theme.muted, "dashed"),
-            Key("inner orbit", orbit_colour(theme, True), "dot"),
-            Key("outer orbits", orbit_colour(theme, False), "dot"),
-            Key("attack", orbit_colour(theme, True), "line"),
+            *(LegendKey(circle.label, circle.color, "line") for circle in (STANDOFF, AVOIDANCE)),
+            LegendKey("predicted ring", theme.muted, "dashed"),
+            LegendKey("inner orbit", orbit_colour(theme, True), "dot"),
+            LegendKey("outer orbits", orbit_colour(theme, False), "dot"),
+            LegendKey("attack", orbit_colour(theme, True), "line"),
         ]
-        return [*guides * self.guides, Key("trails", theme.accent, "line")]
+        return [*guides * self.guides, LegendKey("trails", theme.accent, "line")]
 
     def charts(self, theme: Theme) -> Sequence[Chart]:
         return [distance_chart(self, theme, self.forecast), standoff_chart(self, theme)]
 
     def pick(self, x: float, y: float, reach: float) -> int | None:
-        distance, nearest = min((math.dist(a.position, (x, y)), i) for i, a in self.actors.items())
+        distance, nearest = min((math.dist(a.position, (x, y)), i) for i, a in self.animals.items())
         return nearest if distance < max(reach, 0.5) else None
 
     def locate(self, picked: int) -> tuple[float, float] | None:

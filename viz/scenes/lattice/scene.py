@@ -17,11 +17,11 @@ from ...charts.chart import Chart, Diagram, Series
 from ...charts.history import History
 from ...drawing.camera import Camera, Extent, draw_cells
 from ...drawing.canvas import Canvas
-from ...drawing.legend import Key
+from ...drawing.legend import LegendKey
 from ...drawing.scene import Scene, Tool
 from ...drawing.style import GREEN, ORANGE, Colour, Theme, mix
-from .graph import COLOURS, draw_invasions
-from .orbits import Orbit, Orbits
+from .invasion_graph import COLOURS, draw_invasions
+from .mean_field import MeanFieldOrbit, MeanFieldOrbits
 
 SPECIES = {"predators": (PREDATORS, ORANGE), "prey": (PREY, GREEN)}
 SIDES = {"left": (-1, 0), "right": (1, 0), "below": (0, -1), "above": (0, 1)}
@@ -42,7 +42,7 @@ class LatticeScene(Scene):
 
     def __init__(self, model: Lattice, history: History) -> None:
         super().__init__(model, history)
-        self.orbits = Orbits(self)
+        self.orbits = MeanFieldOrbits(self)
 
     def pace(self, step: int) -> float:
         """Slow while the first domains or a disc take shape."""
@@ -63,7 +63,7 @@ class LatticeScene(Scene):
     def draw(self, canvas: Canvas, camera: Camera) -> None:
         palette = self._colours(canvas.theme) * (CODES // 4)
         cells = self.model.world.codes
-        if self.layer not in SPECIES and (painted := self.own_colours.of("sites")):
+        if self.layer not in SPECIES and (painted := self.agent_colours.of("sites")):
             cells = painted.over(np.array(palette)[cells.ravel()]).reshape(*cells.shape, 3)
             palette = None
         draw_cells(canvas, camera, cells, self.extent(), palette)
@@ -91,12 +91,15 @@ class LatticeScene(Scene):
         }.get(expected, f"{expected} would win")
         return f"{now} Well mixed, {theory}."
 
-    def legend(self, theme: Theme) -> Sequence[Key]:
+    def legend(self, theme: Theme) -> Sequence[LegendKey]:
         colours = self._colours(theme)
         if self.layer in SPECIES:
-            return [Key(f"lone {self.layer}", colours[0]), Key(f"grouped {self.layer}", colours[3])]
+            return [
+                LegendKey(f"lone {self.layer}", colours[0]),
+                LegendKey(f"grouped {self.layer}", colours[3]),
+            ]
         entries = zip(STRATEGIES, MEANINGS, colours, strict=True)
-        return [Key(f"{name}  {meaning}", colour) for name, meaning, colour in entries]
+        return [LegendKey(f"{name}  {meaning}", colour) for name, meaning, colour in entries]
 
     def charts(self, theme: Theme) -> Sequence[Chart | Diagram]:
         history, orbits = self.history, self.orbits.so_far()
@@ -107,11 +110,11 @@ class LatticeScene(Scene):
             self._portrait(theme, shares, orbits[-1].path),
         ]
 
-    def _time_chart(self, theme: Theme, shares: np.ndarray, orbits: list[Orbit]) -> Chart:
+    def _time_chart(self, theme: Theme, shares: np.ndarray, orbits: list[MeanFieldOrbit]) -> Chart:
         """Each orbit's first turns, and from there on its mean, lie under the lattice's shares."""
         times, theory, lattice = self.history.times, [], []
         ends = [*(orbit.steps[0] for orbit in orbits[1:]), max(times[-1], times[0] + 10)]
-        keys = [Key("well mixed (pale)", mix(theme.muted, theme.panel, 0.4), "line")]
+        keys = [LegendKey("well mixed (pale)", mix(theme.muted, theme.panel, 0.4), "line")]
         for column, (name, colour) in enumerate((("predators, x", ORANGE), ("prey, y", GREEN))):
             pale = mix(colour, theme.panel, 0.4)
             lattice.append(Series(name, times, shares[:, column], colour))
@@ -120,7 +123,7 @@ class LatticeScene(Scene):
                 if orbit.mean and orbit.steps[-1] < end:
                     span, level = [orbit.steps[-1], end], [orbit.mean[column]] * 2
                     theory.append(Series("", span, level, pale, "dashed", 1.2))
-                    keys[1:] = [Key("its mean", keys[0].colour, "dashed")]
+                    keys[1:] = [LegendKey("its mean", keys[0].colour, "dashed")]
         series = [*theory, *lattice]
         return self.over_time("Share of sites that group", series, y_range=(0, 1), keys=keys)
 
@@ -153,15 +156,15 @@ class LatticeScene(Scene):
         (x, y), size = picked, self.model.parameters.size
         return (x + 0.5, y + 0.5) if 0 <= x < size and 0 <= y < size else None
 
-    def seat_of(self, picked: tuple[int, int]) -> tuple[Population, int]:
+    def table_row_of(self, picked: tuple[int, int]) -> tuple[Population, int]:
         row = picked[0] * self.model.parameters.size + picked[1]
         return self.model.roster.populations["sites"], row
 
     def coordinate_at(self, x: float, y: float) -> tuple[int, int] | None:
         return self.pick(x, y, 0)
 
-    def whereabouts(self, kind: type) -> np.ndarray:
-        return super().whereabouts(kind) + 0.5
+    def places_of_class(self, kind: type) -> np.ndarray:
+        return super().places_of_class(kind) + 0.5
 
     def inspect(self, picked: tuple[int, int]) -> Sequence[str]:
         (x, y), p, codes = picked, self.model.parameters, self.model.world.codes

@@ -12,7 +12,7 @@ from ...charts.history import History
 METRICS = ("cooperators", "big_prey", "small_prey", "mutants")
 
 
-class Forecast:
+class RecursionForecast:
     """Starts where the agents did, and meets each change of parameters when they do.
 
     No equation can follow a poke, so after one it starts again from the agents' metrics.

@@ -17,18 +17,18 @@ from ...charts.chart import Chart, Series
 from ...charts.history import History
 from ...drawing.camera import Camera, Extent, draw_cells
 from ...drawing.canvas import Canvas
-from ...drawing.legend import Key
+from ...drawing.legend import LegendKey
 from ...drawing.scene import Scene, Tool
 from ...drawing.style import BLUE, GREEN, ORANGE, PINK, RED, SKY, YELLOW, Colour, Theme, mix
-from .forecast import Forecast
+from .forecast import RecursionForecast
 
 BEHAVIOUR, LAST_HUNT = "behaviour", "last hunt"
-KINDS = tuple(Key(*pair) for pair in BEHAVIOURS.items())
+KINDS = tuple(LegendKey(*pair) for pair in BEHAVIOURS.items())
 
 CATCHES = {
-    NOTHING: Key("had no partner, and caught nothing", (136, 34, 85)),
-    SMALL_PREY: Key("caught small prey alone", ORANGE),
-    BIG_PREY: Key("shared big prey", BLUE),
+    NOTHING: LegendKey("had no partner, and caught nothing", (136, 34, 85)),
+    SMALL_PREY: LegendKey("caught small prey alone", ORANGE),
+    BIG_PREY: LegendKey("shared big prey", BLUE),
 }
 BIG, SMALL = BLUE, ORANGE
 """Each prey has the colour of those who hunt it."""
@@ -52,7 +52,7 @@ class LearnersScene(Scene):
 
     def __init__(self, model: Learners, history: History) -> None:
         super().__init__(model, history)
-        self.forecast = Forecast(model, history)
+        self.forecast = RecursionForecast(model, history)
 
     def pace(self, step: int) -> float:
         """Slow enough to follow one swing of the prey, unless the run is long."""
@@ -84,7 +84,7 @@ class LearnersScene(Scene):
         )
         palette = [*(key.colour for key in keys), canvas.theme.panel]
         grid = -0.5, -0.5, width - 0.5, height - 0.5
-        if not self._shows_hunt and (painted := self.own_colours.of("learners")):
+        if not self._shows_hunt and (painted := self.agent_colours.of("learners")):
             cells = np.array(palette, np.uint8)[cells]
             cells[: len(table)], palette = painted.over(cells[: len(table)]), None
         draw_cells(canvas, camera, cells.reshape(width, height, *cells.shape[1:]), grid, palette)
@@ -165,13 +165,13 @@ class LearnersScene(Scene):
         local = "local mixing (extension), " * (self.model.parameters.mixing == "local")
         return f"{local}generation {self.model.steps_done:,}"
 
-    def legend(self, theme: Theme) -> Sequence[Key]:
+    def legend(self, theme: Theme) -> Sequence[LegendKey]:
         if self._shows_hunt:
             keys = list(CATCHES.values())
         else:
             keys = list(KINDS if self._has_mutants else KINDS[:2])
         if self.selected is not None:
-            keys.append(Key("arrow from the last teacher", theme.ink, "line"))
+            keys.append(LegendKey("arrow from the last teacher", theme.ink, "line"))
         return keys
 
     @property
@@ -240,7 +240,7 @@ class LearnersScene(Scene):
     def locate(self, picked: int) -> tuple[float, float] | None:
         return self._cell(picked) if 0 <= picked < len(self.model.world.learners) else None
 
-    def seat_of(self, picked: int) -> tuple[Population, int]:
+    def table_row_of(self, picked: int) -> tuple[Population, int]:
         return self.model.roster.populations["learners"], picked
 
     def inspect(self, picked: int) -> Sequence[str]:

@@ -20,11 +20,11 @@ from ...charts.chart import Chart, Series
 from ...charts.history import History
 from ...drawing.camera import Camera, Extent, draw_scale_bar
 from ...drawing.canvas import Canvas
-from ...drawing.legend import Key
+from ...drawing.legend import LegendKey
 from ...drawing.scene import Scene, Tool
 from ...drawing.style import GREEN, RED, SKY, Theme
-from . import beasts, land, story
-from .framing import Framing
+from . import animals, captions, terrain
+from .follow_camera import FollowCamera
 
 BRUSH = 10.0
 
@@ -39,18 +39,18 @@ class PursuitScene(Scene):
     page_choices: ClassVar = {"wolves": (1, 2, 3, 4, 5, 6, 8, 10, 12, 16), "prey": ("elk", "bison")}
     page_plots = (
         {
-            "pack_energy": beasts.WOLF_ENERGY,
-            "quarry_energy": beasts.PREY_ENERGY,
-            "quarry_health": beasts.HEALTH,
+            "pack_energy": animals.WOLF_ENERGY,
+            "quarry_energy": animals.PREY_ENERGY,
+            "quarry_health": animals.HEALTH,
         },
-        {"gap": SKY, "quarry_speed": beasts.PREY_ENERGY},
+        {"gap": SKY, "quarry_speed": animals.PREY_ENERGY},
     )
     speeds = (1 / 16, 32)
     pace_follows_state = True
 
     def __init__(self, model: Pursuit, history: History) -> None:
         super().__init__(model, history)
-        self.framing = Framing()
+        self.follow_camera = FollowCamera()
         self.stage = self.quarry = 0
         self.seen: float | None = None
         """The model's time at the last update."""
@@ -63,20 +63,22 @@ class PursuitScene(Scene):
             share = 0.5 + 0.5 * min(float(lasted) / SLOW_SECONDS, 1.0)
         return share / self.model.parameters.dt
 
-    def _shown(self) -> tuple[beasts.Shown, beasts.Shown]:
+    def _extrapolated(self) -> tuple[animals.ExtrapolatedTable, animals.ExtrapolatedTable]:
         """The herd and the pack."""
         world, seconds = self.model.world, self.ahead * self.model.parameters.dt
-        return beasts.Shown(world.grazer, seconds), beasts.Shown(world.hunter, seconds)
+        return animals.ExtrapolatedTable(world.grazer, seconds), animals.ExtrapolatedTable(
+            world.hunter, seconds
+        )
 
     def update(self, seconds: float) -> None:
         model, world = self.model, self.model.world
-        self.stage = story.steady_stage(self.history)
+        self.stage = captions.steady_stage(self.history)
         self.quarry = _row_of(world.grazer, int(self.history["quarry"][-1])) or 0
         now = model.elapsed + self.ahead * model.parameters.dt
         passed = math.inf if self.seen is None or math.isinf(seconds) else now - self.seen
         if passed > 0:
             eased = passed if passed < 1 else math.inf
-            self.framing.follow(*self._shown(), self.quarry, self.stage, eased)
+            self.follow_camera.follow(*self._extrapolated(), self.quarry, self.stage, eased)
         self.seen = now
 
     def forget(self) -> None:
@@ -88,70 +90,72 @@ class PursuitScene(Scene):
         return self.history.steps[firsts[firsts > 0]].tolist()
 
     def extent(self) -> Extent:
-        return self.framing.extent()
+        return self.follow_camera.extent()
 
     def draw(self, canvas: Canvas, camera: Camera) -> None:
         model, world = self.model, self.model.world
-        herd, pack = self._shown()
-        land.draw_land(canvas, camera, world.snow)
-        land.draw_tracks(canvas, camera, world.tracks, world.tracks_left)
-        beasts.draw_rushes(canvas, camera, pack, LUNGING, SKY)
-        beasts.draw_rushes(canvas, camera, herd, CHARGING, RED)
+        herd, pack = self._extrapolated()
+        terrain.draw_land(canvas, camera, world.snow)
+        terrain.draw_tracks(canvas, camera, world.tracks, world.tracks_left)
+        animals.draw_speed_lines(canvas, camera, pack, LUNGING, SKY)
+        animals.draw_speed_lines(canvas, camera, herd, CHARGING, RED)
         if self.selected is not None:
             self._draw_selection(canvas, camera)
-        coats = self.own_colours.of
-        beasts.draw_animals(canvas, camera, herd, model.parameters.prey, coats("grazer"))
-        beasts.draw_animals(canvas, camera, pack, "wolf", coats("hunter"))
-        land.draw_obstacles(canvas, camera, world.obstacles)
+        coats = self.agent_colours.of
+        animals.draw_animals(canvas, camera, herd, model.parameters.prey, coats("grazer"))
+        animals.draw_animals(canvas, camera, pack, "wolf", coats("hunter"))
+        terrain.draw_obstacles(canvas, camera, world.obstacles)
         outcome, attacking = int(self.history["outcome"][-1]), self.stage >= ATTACK_GROUP
         if self.guides:
-            beasts.mark_wolves(canvas, camera, pack, attacking and not outcome)
-            beasts.mark_prey(canvas, camera, herd, self.quarry if attacking else None)
+            animals.mark_wolves(canvas, camera, pack, attacking and not outcome)
+            animals.mark_prey(canvas, camera, herd, self.quarry if attacking else None)
             draw_scale_bar(canvas, camera, "m", camera.rect)
-        words = story.headline(model, self.history, self.quarry, self.stage)
-        story.draw_caption(canvas, camera.rect, words, self.stage, outcome)
+        words = captions.headline(model, self.history, self.quarry, self.stage)
+        captions.draw_caption(canvas, camera.rect, words, self.stage, outcome)
 
     def _draw_selection(self, canvas: Canvas, camera: Camera) -> None:
         """A ring, the velocity that it wishes for, and a line to a wolf's quarry."""
-        if not (seat := self._seat(self.selected)):
+        if not (found := self._table_row(self.selected)):
             return
-        (table, row), herd = seat, self.model.world.grazer
-        at = beasts.Shown(table, self.ahead * self.model.parameters.dt).position[row]
-        radius = 0.65 * beasts.shown_length(canvas, camera, table.size[row])
-        canvas.circle(camera.to_screen(at), radius, land.SHADE, 2)
+        (table, row), herd = found, self.model.world.grazer
+        at = animals.ExtrapolatedTable(table, self.ahead * self.model.parameters.dt).position[row]
+        radius = 0.65 * animals.shown_length(canvas, camera, table.size[row])
+        canvas.circle(camera.to_screen(at), radius, terrain.SHADE, 2)
         canvas.arrow(camera.to_screen(at), camera.to_screen(at + 0.4 * table.wish[row]), GREEN, 3)
         if table is not herd and (quarry := _row_of(herd, table.target[row])) is not None:
-            canvas.line(camera.to_screen([at, herd.position[quarry]]), land.SHADE, 1.5, dashed=True)
+            canvas.line(
+                camera.to_screen([at, herd.position[quarry]]), terrain.SHADE, 1.5, dashed=True
+            )
 
     def status(self) -> str:
-        return story.sentence(self.model, self.history, self.quarry, self.stage)
+        return captions.status_sentence(self.model, self.history, self.quarry, self.stage)
 
     def clock(self) -> str:
         return f"{self.model.elapsed:,.1f} s"
 
-    def legend(self, theme: Theme) -> Sequence[Key]:
+    def legend(self, theme: Theme) -> Sequence[LegendKey]:
         gauges = [
-            Key("wolf's energy", beasts.WOLF_ENERGY),
-            Key("quarry's energy", beasts.PREY_ENERGY),
-            Key("health", beasts.HEALTH),
+            LegendKey("wolf's energy", animals.WOLF_ENERGY),
+            LegendKey("quarry's energy", animals.PREY_ENERGY),
+            LegendKey("health", animals.HEALTH),
         ]
         return [
-            Key("lunge", SKY, "line"),
-            Key("charge", RED, "line"),
+            LegendKey("lunge", SKY, "line"),
+            LegendKey("charge", RED, "line"),
             *gauges * self.guides,
-            Key("deep snow", land.lit(land.DRIFT, theme)),
+            LegendKey("deep snow", terrain.themed(terrain.DRIFT, theme)),
         ]
 
     def charts(self, theme: Theme) -> Sequence[Chart]:
         history, times = self.history, self.history.times
         reserves = [
-            Series("pack's energy", times, history["pack_energy"], beasts.WOLF_ENERGY),
-            Series("quarry's energy", times, history["quarry_energy"], beasts.PREY_ENERGY),
-            Series("its health", times, history["quarry_health"], beasts.HEALTH),
+            Series("pack's energy", times, history["pack_energy"], animals.WOLF_ENERGY),
+            Series("quarry's energy", times, history["quarry_energy"], animals.PREY_ENERGY),
+            Series("its health", times, history["quarry_health"], animals.HEALTH),
         ]
         chase = [
             Series("gap to nearest wolf (m)", times, history["gap"], theme.accent),
-            Series("quarry's speed (m/s)", times, history["quarry_speed"], beasts.PREY_ENERGY),
+            Series("quarry's speed (m/s)", times, history["quarry_speed"], animals.PREY_ENERGY),
         ]
         return [
             self.over_time("Who gives out first?", reserves, y_range=(0, 1.03)),
@@ -160,7 +164,7 @@ class PursuitScene(Scene):
 
     # Inspecting and poking
 
-    def _seat(self, unique_id: int) -> tuple[Table, int] | None:
+    def _table_row(self, unique_id: int) -> tuple[Table, int] | None:
         for table in (self.model.world.hunter, self.model.world.grazer):
             if (row := _row_of(table, unique_id)) is not None:
                 return table, row
@@ -173,18 +177,18 @@ class PursuitScene(Scene):
         return int(ids[gaps.argmin()]) if gaps.min() < reach else None
 
     def locate(self, picked: int) -> tuple[float, float] | None:
-        if not (seat := self._seat(picked)):
+        if not (found := self._table_row(picked)):
             return None
-        x, y = seat[0].position[seat[1]].tolist()
+        x, y = found[0].position[found[1]].tolist()
         return x, y
 
     def mark_radius(self, canvas: Canvas, camera: Camera) -> float:
-        return 0.4 * beasts.shown_length(canvas, camera, 2.0)
+        return 0.4 * animals.shown_length(canvas, camera, 2.0)
 
     def inspect(self, picked: int) -> Sequence[str]:
-        if not (seat := self._seat(picked)):
+        if not (found := self._table_row(picked)):
             return ()
-        (table, row), world = seat, self.model.world
+        (table, row), world = found, self.model.world
         agent = self.agent_at(picked)
         lines = [
             f"speed: {agent.speed:.1f} of {agent.top_speed:.1f} m/s",
@@ -196,11 +200,11 @@ class PursuitScene(Scene):
             after = (
                 "nothing"
                 if quarry is None
-                else f"{story.name_of(self.model, quarry)} {agent.target}"
+                else f"{captions.name_of(self.model, quarry)} {agent.target}"
             )
             heading = f"Wolf {picked}: {HUNTER_DOINGS[agent.doing]}"
             return [heading, f"after: {after}", *lines, f"bites: {agent.bites}"]
-        name = story.name_of(self.model, row).capitalize()
+        name = captions.name_of(self.model, row).capitalize()
         heading = f"{name} {picked}: {GRAZER_DOINGS[agent.doing]}"
         return [heading, *lines, f"health: {agent.health:.0%}", f"alarm: {agent.alarm:.2f}"]
 

@@ -11,22 +11,22 @@ from ....scenarios.territory.layers import PACK_COLOURS, letter
 from ....worlds.territory.parameters import TerritoryParameters
 from ....worlds.territory.state import Land
 from ...animals.sprites import sprite
+from ...drawing.agent_colours import AgentColours
 from ...drawing.camera import Camera
 from ...drawing.canvas import Canvas
-from ...drawing.own_colours import Painted
 from ...drawing.style import Colour, Theme, mix
 from .maps import ink_on
 
 STRIP = 0.16
 """A line is drawn as a strip below y = 0, this share of its length deep."""
 
-MOST_SHOWN, MOST_PORTRAYED = 2000, 200
+MOST_SHOWN, MOST_SPRITES = 2000, 200
 """Of more wolves than the first, an even sample is drawn; more than the second are dots."""
 
 DEER: Colour = (184, 128, 72)
 
 
-def on_stage(p: TerritoryParameters, position: np.ndarray, ids: np.ndarray) -> np.ndarray:
+def drawn_places(p: TerritoryParameters, position: np.ndarray, ids: np.ndarray) -> np.ndarray:
     """Places in the picture. On a line each wolf keeps to a lane, so that they can all be seen."""
     if p.domain == "plane":
         return position.copy()
@@ -34,14 +34,14 @@ def on_stage(p: TerritoryParameters, position: np.ndarray, ids: np.ndarray) -> n
     return np.c_[position[:, 0], -STRIP * p.size * lanes]
 
 
-def dens_on_stage(p: TerritoryParameters) -> np.ndarray:
+def drawn_den_places(p: TerritoryParameters) -> np.ndarray:
     """The dens' places in the picture."""
     if p.domain == "plane":
         return p.den_places
     return np.c_[p.den_places, np.full(p.packs, -STRIP * p.size / 2)]
 
 
-class Wolves:
+class DrawnWolves:
     """The wolves on show. They glide after their true places, since a random walk only flickers."""
 
     def __init__(self) -> None:
@@ -55,7 +55,7 @@ class Wolves:
         rangers = land.rangers
         sample = self.sample = slice(None, None, max(1, math.ceil(len(rangers) / MOST_SHOWN)))
         ids, self.pack = rangers.unique_ids()[sample], rangers.pack[sample].copy()
-        goal = on_stage(p, rangers.position[sample], ids)
+        goal = drawn_places(p, rangers.position[sample], ids)
         if not np.array_equal(ids, self.ids):
             self.ids, self.at = ids.copy(), goal
             self.heading, self.gait = 2.4 * ids, 0.37 * ids
@@ -64,7 +64,7 @@ class Wolves:
         turn = (np.arctan2(way[:, 1], way[:, 0]) - self.heading + math.pi) % math.tau - math.pi
         self.heading += turn * (distance > 1e-3) * (1 - math.exp(-seconds / 0.1))
         # Dots need no smoothing, which would also draw a crowd away from its borders.
-        glide = 1 - math.exp(-seconds / 0.1) if len(ids) <= MOST_PORTRAYED else 1.0
+        glide = 1 - math.exp(-seconds / 0.1) if len(ids) <= MOST_SPRITES else 1.0
         self.at = self.at + glide * way
         self.gait += np.minimum(0.12, 12 * glide * distance)
 
@@ -73,17 +73,17 @@ class Wolves:
         canvas: Canvas,
         camera: Camera,
         p: TerritoryParameters,
-        portrayed: bool,
-        own: Painted | None,
+        as_sprites: bool,
+        own: AgentColours | None,
     ) -> None:
         """Each wolf on a disc of its pack's colour or its own, or as the disc alone."""
-        portrayed &= len(self.ids) <= MOST_PORTRAYED
+        as_sprites &= len(self.ids) <= MOST_SPRITES
         length = min(
             max(0.05 * p.size * min(1, 7 / p.packs) ** 0.3 * camera.scale, canvas.px(18)),
             canvas.px(110),
         )
-        crowd = len(self.ids) > MOST_PORTRAYED
-        radius = round(0.27 * length) if portrayed else canvas.px(2 if crowd else 4)
+        crowd = len(self.ids) > MOST_SPRITES
+        radius = round(0.27 * length) if as_sprites else canvas.px(2 if crowd else 4)
         discs = [_disc(colour, radius, canvas.theme) for colour in PACK_COLOURS]
         pixels = camera.to_screen(self.at)
         seen = np.flatnonzero(_within(pixels, camera.rect, length))
@@ -93,12 +93,12 @@ class Wolves:
             for index in np.flatnonzero(own.given[seen]).tolist():
                 images[index] = _disc(own.at(seen[index]), radius, canvas.theme)
         canvas.surface.blits(zip(images, corners, strict=True), False)
-        if portrayed:
+        if as_sprites:
             turns = self.heading[seen] / math.tau
-            _draw_all(canvas, "wolf", length, pixels[seen], turns, self.gait[seen])
+            _draw_sprites(canvas, "wolf", length, pixels[seen], turns, self.gait[seen])
 
 
-def _draw_all(
+def _draw_sprites(
     canvas: Canvas,
     species: str,
     length: float,
@@ -134,7 +134,7 @@ def _disc(colour: Colour, radius: int, theme: Theme) -> pygame.Surface:
 
 
 @cache
-def _scatter(side: int = 22) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _deer_places(side: int = 22) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A deer to each plot of the unit square: its place, heading, and the density that shows it."""
     chance = np.random.default_rng(0).random((4, side * side))
     plots = np.indices((side, side)).reshape(2, -1)
@@ -143,17 +143,17 @@ def _scatter(side: int = 22) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def draw_deer(canvas: Canvas, camera: Camera, land: Land, p: TerritoryParameters) -> None:
     """Scatter deer over the plane, as thickly as their density says. In the model it is a field."""
-    places, facing, needed = _scatter()
+    places, facing, needed = _deer_places()
     density = land.deer[tuple((places * p.cells).astype(int).T)]
     length = min(max(0.03 * p.size * camera.scale, canvas.px(11)), canvas.px(70))
     pixels = camera.to_screen(places * p.size)
     seen = (density > needed * p.deer_capacity) & _within(pixels, camera.rect, length)
-    _draw_all(canvas, "elk", length, pixels[seen], facing[seen], 0 * facing[seen])
+    _draw_sprites(canvas, "elk", length, pixels[seen], facing[seen], 0 * facing[seen])
 
 
 def draw_dens(canvas: Canvas, camera: Camera, p: TerritoryParameters) -> None:
     """Each den as a square of its pack's colour, with its letter."""
-    pixels = camera.to_screen(dens_on_stage(p))
+    pixels = camera.to_screen(drawn_den_places(p))
     for pack in np.flatnonzero(_within(pixels, camera.rect, canvas.px(20))).tolist():
         plate = pygame.Rect(0, 0, canvas.px(22), canvas.px(22))
         plate.center = pixels[pack].round().tolist()

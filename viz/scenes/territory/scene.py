@@ -23,12 +23,12 @@ from ...charts.chart import Chart, Series, ticks
 from ...charts.history import History
 from ...drawing.camera import Camera, Extent, draw_cells
 from ...drawing.canvas import Canvas
-from ...drawing.legend import Key
+from ...drawing.legend import LegendKey
 from ...drawing.scene import Scene, Tool
 from ...drawing.style import GREEN, ORANGE, RED, SKY, Theme
-from .animals import DEER, STRIP, Wolves, dens_on_stage, draw_deer, draw_dens, on_stage
+from .animals import DEER, STRIP, DrawnWolves, draw_deer, draw_dens, drawn_den_places, drawn_places
+from .cross_sections import CrossSection, draw_profiles, profile_series, section_chart, theory_label
 from .maps import layer_field, mosaic, ramp, shaded
-from .sections import Cut, curves, draw_profiles, section_chart, theory_label
 
 HILLS = 0.72
 """How high the profiles over a line may rise, as a share of its length."""
@@ -53,9 +53,9 @@ class TerritoryScene(Scene):
 
     def __init__(self, model: Territory, history: History) -> None:
         super().__init__(model, history)
-        self.wolves = Wolves()
+        self.wolves = DrawnWolves()
         self._seen: TerritoryParameters | None = None
-        self._cuts: dict[int, Cut] = {}
+        self._sections: dict[int, CrossSection] = {}
 
     def pace(self, step: int) -> float:
         """A year a second; two on a line, where there are no single wolves to follow."""
@@ -66,7 +66,7 @@ class TerritoryScene(Scene):
         self.wolves.follow(self.model.world, self.model.parameters, seconds)
 
     def forget(self) -> None:
-        self.wolves = Wolves()
+        self.wolves = DrawnWolves()
 
     def extent(self) -> Extent:
         size = self.model.parameters.size
@@ -78,7 +78,7 @@ class TerritoryScene(Scene):
 
     def _follow_parameters(self) -> TerritoryParameters:
         if (p := self.model.parameters) is not self._seen:
-            self._seen, self._essentials, self._cuts = p, essentials(p), {}
+            self._seen, self._essentials, self._sections = p, essentials(p), {}
         return p
 
     def _steady_state(self) -> SteadyState | str | None:
@@ -91,7 +91,7 @@ class TerritoryScene(Scene):
         found = self._steady_state()
         return found if isinstance(found, SteadyState) else None
 
-    def doubt(self) -> str | None:
+    def warning(self) -> str | None:
         """Why the picture is not to be taken at its word, if there is a reason."""
         p, found = self.model.parameters, self._steady_state()
         if self.model.ending():
@@ -103,16 +103,18 @@ class TerritoryScene(Scene):
         return next(iter(p.cautions()), None)
 
     @property
-    def cut(self) -> Cut:
+    def cross_section(self) -> CrossSection:
         """The section that the charts show: from the den of the selected pack, or of the first."""
         p, pack = self._follow_parameters(), self._pack_of(self.selected) or 0
-        if pack not in self._cuts:
-            self._cuts[pack] = Cut.from_den(p, pack)
-        return self._cuts[pack]
+        if pack not in self._sections:
+            self._sections[pack] = CrossSection.from_den(p, pack)
+        return self._sections[pack]
 
     def _curves(self, layer: str, theme: Theme) -> list[Series]:
         theory = self.theory if self.guides else None
-        return curves(layer, self.cut, self.model.parameters, self.model.world, theory, theme)
+        return profile_series(
+            layer, self.cross_section, self.model.parameters, self.model.world, theory, theme
+        )
 
     # The picture
 
@@ -128,7 +130,7 @@ class TerritoryScene(Scene):
             if self.layer == "territories":
                 draw_deer(canvas, camera, land, p)
             if self.guides:
-                ends = camera.to_screen(self.cut.points[2, [0, -1]])
+                ends = camera.to_screen(self.cross_section.points[2, [0, -1]])
                 canvas.line(ends, theme.ink, 1.3, dashed=True)
         else:
             draw_cells(canvas, camera, colours, (0, -STRIP * p.size, p.size, 0))
@@ -138,19 +140,19 @@ class TerritoryScene(Scene):
                 foot = camera.to_screen((x, -STRIP * p.size)) + np.array([0, canvas.px(5)])
                 canvas.text(text, foot.clip(-1e5, 1e5), 12, theme.muted, "midtop")
         self.wolves.draw(
-            canvas, camera, p, self.layer == "territories", self.own_colours.of("rangers")
+            canvas, camera, p, self.layer == "territories", self.agent_colours.of("rangers")
         )
         draw_dens(canvas, camera, p)
         if self.selected is not None and (place := self.locate(self.selected)):
             self._draw_selection(canvas, camera, place)
-        if doubt := self.doubt():
-            _draw_notice(canvas, camera.rect, doubt)
+        if warning := self.warning():
+            _draw_notice(canvas, camera.rect, warning)
 
     def _draw_selection(self, canvas: Canvas, camera: Camera, place: tuple[float, float]) -> None:
         at, ink = camera.to_screen(place), canvas.theme.ink
         canvas.circle(at, canvas.px(21), ink, 2.4)
         if self.selected[0] == "wolf":
-            den = dens_on_stage(self.model.parameters)[self._pack_of(self.selected)]
+            den = drawn_den_places(self.model.parameters)[self._pack_of(self.selected)]
             canvas.line([at, camera.to_screen(den)], ink, 1.2)
 
     def _title(self, layer: str) -> str:
@@ -161,8 +163,8 @@ class TerritoryScene(Scene):
 
     def status(self) -> str:
         p, history = self.model.parameters, self.history
-        if doubt := self.doubt():
-            return doubt.partition(": ")[0].partition(". ")[0].rstrip(".") + "."
+        if warning := self.warning():
+            return warning.partition(": ")[0].partition(". ")[0].rstrip(".") + "."
         if p.packs == 1:
             return "A lone pack meets no foreign scent, and roams over all the land."
         home = f"{np.nan_to_num(history['at_home'][-25:]).mean():.0%} of wolves are at home"
@@ -182,22 +184,24 @@ class TerritoryScene(Scene):
     def clock(self) -> str:
         return f"year {self.model.elapsed:,.1f}"
 
-    def legend(self, theme: Theme) -> Sequence[Key]:
+    def legend(self, theme: Theme) -> Sequence[LegendKey]:
         p, count = self.model.parameters, len(self.model.world.rangers)
         shown = len(self.wolves.ids)
         wolves = "wolves" if shown >= count else f"{shown:,} of {count:,} wolves"
-        keys = [Key(f"{wolves}, in their pack's colour", PACK_COLOURS[0], "dot")]
-        keys.append(Key("dens, lettered", theme.ink))
+        keys = [LegendKey(f"{wolves}, in their pack's colour", PACK_COLOURS[0], "dot")]
+        keys.append(LegendKey("dens, lettered", theme.ink))
         if self.layer == "territories":
-            keys.append(Key("ground: whose scent is strongest", PACK_COLOURS[min(1, p.packs - 1)]))
-            keys += [Key("deer", DEER, "dot")] * (p.domain == "plane")
+            keys.append(
+                LegendKey("ground: whose scent is strongest", PACK_COLOURS[min(1, p.packs - 1)])
+            )
+            keys += [LegendKey("deer", DEER, "dot")] * (p.domain == "plane")
         else:
             top = layer_field(self.layer, self.model.world, p)[1]
             labels = f"{self.layer} 0", f"{top / 2:,g}", f"{top:,g}"
-            keys += map(Key, labels, ramp(self.layer, theme))
+            keys += map(LegendKey, labels, ramp(self.layer, theme))
         if p.domain == "plane":
-            return keys + [Key("section plotted", theme.ink, "dashed")] * self.guides
-        return keys + [Key(theory_label(self.layer), theme.ink, "dashed")] * bool(
+            return keys + [LegendKey("section plotted", theme.ink, "dashed")] * self.guides
+        return keys + [LegendKey(theory_label(self.layer), theme.ink, "dashed")] * bool(
             self.theory and self.guides
         )
 
@@ -213,9 +217,13 @@ class TerritoryScene(Scene):
             titles = {layer: self._title(layer) for layer in others[-2:]}
         series = {layer: self._curves(layer, theme) for layer in titles}
         if p.domain == "plane" and p.packs > 1:
-            total = self.cut.read(p, self.model.world.use.sum(axis=0))
-            series["territories"].insert(0, Series("all", self.cut.along, total, theme.muted))
-        sections = [section_chart(titles[layer], self.cut, series[layer]) for layer in titles]
+            total = self.cross_section.read(p, self.model.world.use.sum(axis=0))
+            series["territories"].insert(
+                0, Series("all", self.cross_section.along, total, theme.muted)
+            )
+        sections = [
+            section_chart(titles[layer], self.cross_section, series[layer]) for layer in titles
+        ]
         lines = (("buffer", "buffer_deer", SKY), ("cores", "core_deer", ORANGE))
         deer = [Series(n, history.times, history[m], colour, width=1.2) for n, m, colour in lines]
         deer = [*deer[p.packs == 1 :], Series("mean", history.times, history["deer"], GREEN)]
@@ -242,7 +250,7 @@ class TerritoryScene(Scene):
     def pick(self, x: float, y: float, reach: float) -> Picked | None:
         p = self.model.parameters
         for kind, places, names in (
-            ("den", dens_on_stage(p), np.arange(p.packs)),
+            ("den", drawn_den_places(p), np.arange(p.packs)),
             ("wolf", self.wolves.at, self.wolves.ids),
         ):
             distances = np.linalg.norm(places - (x, y), axis=1)
@@ -255,16 +263,16 @@ class TerritoryScene(Scene):
         if self._pack_of(picked) is None:
             return None
         if kind == "den":
-            places = dens_on_stage(p)[[number]]
+            places = drawn_den_places(p)[[number]]
         elif not len(places := self.wolves.at[self.wolves.ids == number]):
             position = self.model.world.rangers.position[self.model.world.rangers.ids == number]
-            places = on_stage(p, position, np.array([number]))
+            places = drawn_places(p, position, np.array([number]))
         return places.item(0), places.item(1)
 
-    def seat_of(self, picked: Picked) -> tuple[Population, int] | None:
-        return super().seat_of(picked[1]) if picked[0] == "wolf" else None
+    def table_row_of(self, picked: Picked) -> tuple[Population, int] | None:
+        return super().table_row_of(picked[1]) if picked[0] == "wolf" else None
 
-    def whereabouts(self, kind: type) -> np.ndarray:
+    def places_of_class(self, kind: type) -> np.ndarray:
         ids = [wolf.unique_id for wolf in self.model.rangers if type(wolf) is kind]
         return self.wolves.at[np.isin(self.wolves.ids, ids)]
 

@@ -1,0 +1,35 @@
+"""Ends a user's endless loop on another thread, as Ctrl-C would on the main one.
+
+Native code lets Python look for signals now and then, so this reaches it too.
+"""
+
+import ctypes
+import sys
+import threading
+import traceback
+
+from ....engine.rules.user_errors import is_users_file
+
+_COMPILER = f"{__name__.partition('.')[0]}.engine.compiler"
+_ENDS_BY_ITSELF = ("importlib", "numba", "llvmlite", f"{_COMPILER}.programs")
+"""Modules whose work is left to finish: broken off, it might not be done soundly again."""
+
+_RUNS_RULES = ("Call.run", "Engines._step_in_python")
+
+
+class Abandoned(KeyboardInterrupt):
+    """The window has given up waiting for the model."""
+
+
+def interrupt_rules(thread: threading.Thread) -> bool:
+    """Raise `Abandoned` in a thread if it is running rules. Returns whether it was."""
+    top = sys._current_frames().get(thread.ident or 0)
+    for frame, _ in traceback.walk_stack(top) if top else ():  # from the innermost
+        code, module = frame.f_code, str(frame.f_globals.get("__name__"))
+        if module.startswith(_ENDS_BY_ITSELF):
+            break
+        users = code.co_filename != "<string>" and is_users_file(code.co_filename)
+        if users or code.co_qualname in _RUNS_RULES:
+            raise_in = ctypes.pythonapi.PyThreadState_SetAsyncExc
+            return bool(raise_in(ctypes.c_ulong(thread.ident or 0), ctypes.py_object(Abandoned)))
+    return False
