@@ -54,6 +54,15 @@ def steady(function: F) -> F:
     return function
 
 
+REMEMBERED = "_remembered"
+"""The attribute in which an object keeps the results of its `remembered` methods."""
+
+
+def start_remembering(owner: Any) -> None:
+    """Give an object an empty store for the results of its `remembered` methods."""
+    owner._remembered = {}
+
+
 def remembered(method: F) -> F:
     """Keep a method's result for each argument, in its object's `_remembered`.
 

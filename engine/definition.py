@@ -98,7 +98,7 @@ class Definition:
     def adapt(self, before: Any) -> None:
         """Bring the state in line with `self.parameters`, which have just replaced `before`."""
 
-    def _upgraded(self, world: dict[str, Any]) -> dict[str, Any]:
+    def __packhunt_upgrade_world__(self, world: dict[str, Any]) -> dict[str, Any]:
         """For a built-in model to add what an earlier release's snapshot of its world lacks."""
         return world
 

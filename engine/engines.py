@@ -157,3 +157,7 @@ class Engines:
         if is_ours(model.ending) or model.roster.built or not self._may_compile:
             return None
         return self.runner.ending() if "_ready" in vars(model) else None
+
+
+PYTHON_STEP = Engines._step_in_python.__qualname__
+"""The function by which a stack shows that it is inside a step in Python."""

@@ -1,4 +1,8 @@
-"""The base of every model: a `mesa.Model` with declared parameters, events and two engines."""
+"""The base of every model: a `mesa.Model` with declared parameters, events and two engines.
+
+A model's namespace belongs to the user. So other folders reach its private state through the
+functions at the end of this file, and the hooks for built-in models are named `__packhunt_*__`.
+"""
 
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,6 +17,7 @@ from ..common.mesa_versions import report_steps, start_model
 from ..common.messages import InputError, located, say
 from ..common.metrics import times
 from ..common.parameters import AUTO
+from ..worlds.row_views import is_removed, slot_of
 from ..worlds.state import World
 from .chance import ending_of
 from .data_collector import MetricCollector, number_as_mesa
@@ -21,6 +26,7 @@ from .engines import Engines
 from .events import Event, changed_live, checked_arguments, checked_events
 from .options import checked_engine, checked_seed, fresh_seed, merged, whole_number
 from .populations import births
+from .populations.population import population_of
 from .populations.roles import cast_roles
 from .populations.roster import Roster
 from .rules.changed_rules import changed_rule, is_built_in, model_rules
@@ -51,7 +57,7 @@ class Model(Definition, mesa.Model):
         rng: Mesa's name for `seed`, which its `batch_run` uses.
     """
 
-    _caches: tuple[str, ...] = ()
+    __packhunt_caches__: tuple[str, ...] = ()
     """Attributes of a built-in model that are no part of its state."""
 
     _owns_space = True
@@ -101,7 +107,7 @@ class Model(Definition, mesa.Model):
             say(notice)
         self.world = World()
         self._plumbing = frozenset(
-            {*vars(self).keys() - users, "_plumbing", "_ready", *self._caches}
+            {*vars(self).keys() - users, "_plumbing", "_ready", *self.__packhunt_caches__}
         )
         self.setup()
         self.roster.open()
@@ -278,22 +284,26 @@ class Model(Definition, mesa.Model):
         added: Any = columns.pop("kind", None) if kind is None else kind
         count = columns.pop("count", None) if count is None else count
         self.roster.homes_of(added)
-        return births.add_agents(self.roster, added, count, self._completed(added, columns))
+        columns = self.__packhunt_complete_columns__(added, columns)
+        return births.add_agents(self.roster, added, count, columns)
 
-    def _completed(self, kind: type[Agent], columns: dict[str, Any]) -> dict[str, Any]:
+    def __packhunt_complete_columns__(
+        self, kind: type[Agent], columns: dict[str, Any]
+    ) -> dict[str, Any]:
         """For a built-in model to check the columns of new agents, and to fill in others."""
         return columns
 
-    def _add_offspring(self, parent: A, changes: dict[str, Any]) -> A:
+    def __packhunt_spawn__(self, parent: A, changes: dict[str, Any]) -> A:
+        """The work of `Agent.spawn`."""
         return births.spawn(self.roster, parent, changes)
 
-    def _admit(self, kind: type[Agent], count: int) -> None:
+    def __packhunt_before_birth__(self, kind: type[Agent], count: int) -> None:
         """Called just before any birth, for a built-in model to refuse it or to keep its books."""
 
     def remove_agent(self, agent: Agent) -> None:
         """Take an agent and its row out of the run."""
-        if not agent._removed:
-            agent._population.storage.remove(agent._slot)
+        if not is_removed(agent):
+            population_of(agent).storage.remove(slot_of(agent))
 
     def members(self, kind: type[A]) -> list[A]:
         """The agents of one kind, with those that stand in for it, in the order of their rows."""
@@ -366,3 +376,23 @@ class Model(Definition, mesa.Model):
         collector = self.datacollector
         if self.advance(1) and isinstance(collector, MetricCollector):
             collector.collect(self)
+
+
+def engines_of(model: Model) -> Engines:
+    """What chooses and runs a model's engine."""
+    return model._engines
+
+
+def origin_of(model: Model) -> Any:
+    """The `Scenario` that built a model, or None if the model was built directly."""
+    return model._origin
+
+
+def set_origin(model: Model, scenario: object) -> None:
+    """Note the `Scenario` that has just built a model."""
+    model._origin = scenario
+
+
+def has_collector(model: Model) -> bool:
+    """Whether a model has a `datacollector` yet. Reading that attribute would make one."""
+    return model._collector is not None

@@ -7,7 +7,7 @@ from typing import Any
 from ..agents.base import Agent
 from ..common.parameters import Parameters
 from ..engine.events import Event, checked_events
-from ..engine.model import Model
+from ..engine.model import Model, origin_of, set_origin
 from ..engine.rules.changed_rules import rules_note
 from .files.loading import Loaded
 
@@ -35,7 +35,7 @@ class Scenario:
     @classmethod
     def of(cls, model: Model, steps: int | None = None) -> "Scenario":
         """The scenario that repeats a model's run, with every `set` and `poke` as an event."""
-        origin = model._origin
+        origin = origin_of(model)
         return cls(
             model=type(model),
             parameters=model.starting_parameters,
@@ -67,5 +67,5 @@ class Scenario:
             events=self.events,
             parameters=self.parameters.chosen(),
         )
-        model._origin = self
+        set_origin(model, self)
         return model

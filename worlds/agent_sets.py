@@ -1,12 +1,14 @@
 """Mesa's agent set, in which an agent that has been removed takes no more turns."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextvars import ContextVar
 from operator import attrgetter
 from random import Random
 from typing import Any, ClassVar
 
 from mesa.agent import AgentSet
+
+from .row_views import is_removed
 
 pass_taker: ContextVar[Callable[..., bool] | None] = ContextVar("pass_taker", default=None)
 """While a `step` runs in Python on the compiled engine: what runs its passes natively."""
@@ -16,11 +18,6 @@ def compiled_pass(agents: list[Any], method: Any, arguments: tuple[Any, ...] = (
     """Have native code give each agent its turn. False means that the caller must."""
     taker = pass_taker.get()
     return bool(taker and agents and isinstance(method, str) and taker(agents, method, arguments))
-
-
-def is_removed(agent: Any) -> bool:
-    """Whether one of our agents has left its run. Any other object has not."""
-    return getattr(agent, "_removed", False)
 
 
 class LiveSet(AgentSet):
@@ -114,6 +111,11 @@ class LiveSet(AgentSet):
 
     def map(self, method: str | Callable[..., Any], *args: Any, **kwargs: Any) -> list[Any]:
         return _turns(self, method, args, kwargs)
+
+
+def held_by(group: LiveSet) -> Collection[Any]:
+    """The agents of a set in its order, uncopied, with any removed one that it has not dropped."""
+    return group._held
 
 
 def living(agents: list[Any]) -> Iterator[Any]:

@@ -6,7 +6,7 @@ from operator import attrgetter, iadd
 from typing import Any, TypeVar
 
 import numpy as np
-from mesa.discrete_space import Cell, CellCollection
+from mesa.discrete_space import Cell, CellCollection, DiscreteSpace
 
 from ..common.messages import InputError, shown
 
@@ -186,3 +186,13 @@ def full(cell: Any, who: object) -> InputError:
         f"{who} cannot enter the cell {cell.coordinate}: it is full, with its capacity of "
         f"{cell.capacity}. Ask `cell.is_full` first."
     )
+
+
+def cell_number(cell: GridCell) -> int:
+    """A cell's number on its grid. A user may keep an attribute of any plain name on a cell."""
+    return cell._number
+
+
+def grid_of(cell: GridCell) -> DiscreteSpace:
+    """The `Grid` that a cell belongs to."""
+    return cell._grid

@@ -10,6 +10,7 @@ from scipy.spatial.distance import cdist
 
 from ..common.messages import InputError, RunError, shown
 from .agent_sets import LiveSet
+from .column_access import fitted
 from .neighbours import gather, index_of
 from .storage import Storage
 
@@ -201,3 +202,19 @@ class Space(ContinuousSpace):
         if index:
             index.wasted += len(slots) - len(near)
         return near, distances[close]
+
+
+def set_position(mover: Any, value: Any) -> None:
+    """The setter of a `Mover`'s position. It also keeps the neighbour index up to date."""
+    space, positions = mover.space, mover._arrays["position"]
+    if not (isinstance(value, np.ndarray) and value.shape == positions.shape[1:]):
+        row = fitted(f"{mover!r}.position", value, float, positions.shape[1:])
+        value = np.broadcast_to(row, positions.shape[1:])
+    place = value.tolist()
+    for coordinate, (low, high) in zip(place, space.edges, strict=True):
+        if not low <= coordinate <= high:
+            place = space.inside(np.asarray(value, float), mover).tolist()
+            break
+    positions[mover._slot] = place
+    if not mover._removed and (index := mover._population.storage.index):
+        index.move(mover._slot, place)

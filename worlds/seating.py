@@ -7,12 +7,16 @@ import numpy as np
 from mesa.discrete_space import Cell
 from numpy.random import Generator
 
-from ..common.messages import InputError, shown
-from .cells import OFFSETS, UNLIMITED, full
+from ..common.messages import InputError, RunError, shown
+from .cells import OFFSETS, UNLIMITED, check_room, full
 from .grid import Grid
+from .tables import ARRIVED, CELL
 
 NOWHERE = -1
 """The number of no cell."""
+
+SEAT_ATTRIBUTES = ("_mesa_cell", "_seating")
+"""What a walker has beside its row: its cell, under Mesa's name, and the `Seating` of its space."""
 
 
 class Seating:
@@ -146,6 +150,36 @@ class Seating:
             numbers = np.concatenate([numbers, tries if pool is None else pool[tries]])
             numbers, rounds = numbers[_earlier_alike(numbers) < self.room(numbers)], rounds + 1
         return numbers
+
+
+def admit_walker(walker: Any, seating: Seating) -> None:
+    """Give a new walker its space. It is on no cell yet."""
+    walker._seating = seating
+    walker._mesa_cell = None
+
+
+def move_to_cell(walker: Any, cell: Any) -> None:
+    """The setter of a `Walker`'s cell, which takes a cell, a coordinate or None."""
+    seating, old = walker._seating, walker._mesa_cell
+    if type(cell) is seating.own_cells:
+        number = cell._number
+    else:
+        number = seating.number_of(cell)
+        cell = None if number == NOWHERE else seating.cells[number]
+    if cell is old:
+        return
+    if walker._removed:
+        raise RunError(f"{walker!r} has been removed, and cannot move. Return after remove().")
+    if cell is not None:
+        if not seating.own:  # our own cells check this themselves
+            check_room(cell, walker)
+        cell.add_agent(walker)
+    if old is not None:
+        old.remove_agent(walker)
+    walker._mesa_cell = cell
+    scalars, slot = walker._scalars, walker._slot
+    scalars[CELL][slot] = number
+    scalars[ARRIVED][slot] = seating.clock = seating.clock + 1
 
 
 def _earlier_alike(numbers: np.ndarray) -> np.ndarray:

@@ -6,16 +6,15 @@ from typing import Any, ClassVar, NoReturn, Self
 import mesa
 
 from ...common.messages import InputError, RunError, shown
+from ...worlds.row_views import ROW_ATTRIBUTES, RowView, arrays_of, is_removed, owner_of, slot_of
+from ...worlds.seating import SEAT_ATTRIBUTES
 from ...worlds.tables import Table
 
-PLUMBING = frozenset({
-    "model", "unique_id", "pos", "space", "_mesa_cell", "_population", "_arrays", "_scalars",
-    "_slot", "_removed", "_seating",
-})  # fmt: skip
+PLUMBING = frozenset({"model", "unique_id", "pos", "space", *ROW_ATTRIBUTES, *SEAT_ATTRIBUTES})
 """What the framework and Mesa keep on an agent. All else there is the user's."""
 
 
-class Agent(mesa.Agent):
+class Agent(mesa.Agent, RowView):
     """A Mesa agent whose state is row `row` of `table`. The model makes them; see `add_agents`.
 
     A subclass declared with a share, as in `class Bold(Wolf, share=0.25)`, takes the place of that
@@ -31,11 +30,6 @@ class Agent(mesa.Agent):
     _mixed_share: ClassVar[float | None] = None
 
     model: Any
-    _population: Any
-    _arrays: dict[str, Any]
-    _scalars: dict[str, Any]
-    _slot: int
-    _removed = False
 
     def __init_subclass__(
         cls, abstract: bool = False, share: float | None = None, **kwargs: Any
@@ -78,15 +72,15 @@ class Agent(mesa.Agent):
     @property
     def table(self) -> Table:
         """The columns of its kind."""
-        return self._population.table
+        return owner_of(self).table
 
     @property
     def row(self) -> int:
         """Its place in each of the table's columns, and in `members`."""
-        if self._removed:
+        if is_removed(self):
             raise AttributeError(f"{self!r} has been removed, and so has no row")
-        self._population.storage.compact()
-        return self._slot
+        owner_of(self).storage.compact()
+        return slot_of(self)
 
     @property
     def parameters(self) -> Any:
@@ -98,11 +92,11 @@ class Agent(mesa.Agent):
 
         Each keyword sets one of those otherwise. `__init__` is not run again.
         """
-        return self.model._add_offspring(self, changes)
+        return self.model.__packhunt_spawn__(self, changes)
 
     def remove(self) -> None:
         """Leave the run, at once."""
-        if not self._removed:
+        if not is_removed(self):
             self.model.remove_agent(self)
 
     def enter(self, space: Any) -> None:
@@ -116,12 +110,22 @@ def own_attributes(agent: Agent) -> dict[str, Any]:
     """What the user's code has put on an agent."""
     held = vars(agent)
     own = {} if held.keys() <= PLUMBING else {n: v for n, v in held.items() if n not in PLUMBING}
-    return own if agent._population.moves or agent.pos is None else own | {"pos": agent.pos}
+    return own if owner_of(agent).moves or agent.pos is None else own | {"pos": agent.pos}
 
 
 def put_attribute(agent: Agent, name: str, value: Any) -> None:
     """The inverse of `own_attributes`, for one of them. Release 0.1.0 kept some columns so."""
-    if name == "pos" or name in agent._arrays:
+    if name == "pos" or name in arrays_of(agent):
         setattr(agent, name, value)
     else:
         vars(agent)[name] = value
+
+
+def share_of(kind: type) -> float | None:
+    """The share that a class was declared with, or has inherited."""
+    return getattr(kind, "_mixed_share", None)
+
+
+def has_own_share(kind: type) -> bool:
+    """Whether a class was itself declared with a share."""
+    return "_mixed_share" in vars(kind)

@@ -7,16 +7,16 @@ import numpy as np
 from mesa.discrete_space import CellAgent, FixedAgent
 from mesa.experimental.continuous_space import ContinuousSpaceAgent
 
-from ...common.messages import InputError, RunError
-from ...worlds.cells import check_room
-from ...worlds.seating import NOWHERE, Seating
-from ...worlds.tables import ARRIVED, CELL
+from ...common.messages import InputError
+from ...worlds.column_access import reader
+from ...worlds.plane import set_position
+from ...worlds.row_views import ROW_ATTRIBUTES, arrays_of, slot_of
+from ...worlds.seating import SEAT_ATTRIBUTES, move_to_cell
 from .agent import Agent
-from .columns import fitted, reader
 
 _read_position = reader("position")
 
-_QUICK = ("model", "unique_id", "_population", "_arrays", "_scalars", "_slot", "_removed")
+_QUICK = ("model", "unique_id", *ROW_ATTRIBUTES)
 """Slots keep an agent small and its columns quick. Mesa's own slots bar them from `Agent`."""
 
 
@@ -33,18 +33,7 @@ class Mover(Agent, ContinuousSpaceAgent, abstract=True):
 
     @position.setter
     def position(self, value: Any) -> None:
-        space, positions = self.space, self._arrays["position"]
-        if not (isinstance(value, np.ndarray) and value.shape == positions.shape[1:]):
-            row = fitted(f"{self!r}.position", value, float, positions.shape[1:])
-            value = np.broadcast_to(row, positions.shape[1:])
-        place = value.tolist()
-        for coordinate, (low, high) in zip(place, space.edges, strict=True):
-            if not low <= coordinate <= high:
-                place = space.inside(np.asarray(value, float), self).tolist()
-                break
-        positions[self._slot] = place
-        if not self._removed and (index := self._population.storage.index):
-            index.move(self._slot, place)
+        set_position(self, value)
 
     @property
     def pos(self) -> np.ndarray:
@@ -58,11 +47,13 @@ class Mover(Agent, ContinuousSpaceAgent, abstract=True):
 
     def get_neighbors_in_radius(self, radius: float = 1) -> tuple[list[Any], np.ndarray]:
         """The other agents within `radius`, kind by kind and oldest first, and their distances."""
-        return self.space.get_agents_in_radius(self._arrays["position"][self._slot], radius, self)
+        here = arrays_of(self)["position"][slot_of(self)]
+        return self.space.get_agents_in_radius(here, radius, self)
 
     def get_nearest_neighbors(self, k: int = 1) -> tuple[list[Any], np.ndarray]:
         """The `k` nearest other agents, nearest first, and their distances."""
-        return self.space.get_k_nearest_agents(self._arrays["position"][self._slot], k, self)
+        here = arrays_of(self)["position"][slot_of(self)]
+        return self.space.get_k_nearest_agents(here, k, self)
 
 
 class Walker(Agent, CellAgent, abstract=True):
@@ -71,33 +62,10 @@ class Walker(Agent, CellAgent, abstract=True):
     A full cell refuses it, and it leaves its cell when it is removed.
     """
 
-    __slots__ = (*_QUICK, "pos", "_mesa_cell", "_seating")
-    _seating: Seating
-
-    def _move(self, cell: Any) -> None:
-        seating, old = self._seating, self._mesa_cell
-        if type(cell) is seating.own_cells:
-            number = cell._number
-        else:
-            number = seating.number_of(cell)
-            cell = None if number == NOWHERE else seating.cells[number]
-        if cell is old:
-            return
-        if self._removed:
-            raise RunError(f"{self!r} has been removed, and cannot move. Return after remove().")
-        if cell is not None:
-            if not seating.own:  # our own cells check this themselves
-                check_room(cell, self)
-            cell.add_agent(self)
-        if old is not None:
-            old.remove_agent(self)
-        self._mesa_cell = cell
-        scalars, slot = self._scalars, self._slot
-        scalars[CELL][slot] = number
-        scalars[ARRIVED][slot] = seating.clock = seating.clock + 1
+    __slots__ = (*_QUICK, "pos", *SEAT_ATTRIBUTES)
 
     cell: Any = property(
-        attrgetter("_mesa_cell"), _move, doc="Its cell. A coordinate may be given."
+        attrgetter("_mesa_cell"), move_to_cell, doc="Its cell. A coordinate may be given."
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from ...common.kernels import law
 from ...worlds.herds.species import YEAR, Species
 from ...worlds.herds.state import any_direction
+from ...worlds.row_views import scalar_of
 from ..base import Column, Mover
 
 
@@ -53,8 +54,9 @@ class Herd(Mover):
 
     @property
     def species(self) -> Species:
-        return self.parameters.species[self._kind]
+        return self.parameters.species[species_index(self)]
 
-    @property
-    def _kind(self) -> int:
-        return self._scalars["kind"][self._slot]
+
+def species_index(herd: Herd) -> int:
+    """The place of a herd's species in `parameters.species`."""
+    return scalar_of(herd, "kind")

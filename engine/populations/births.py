@@ -15,16 +15,17 @@ import numpy as np
 from mesa.agent import AgentSet
 
 from ...agents.base import Agent
-from ...agents.base.agent import PLUMBING, own_attributes, put_attribute
-from ...agents.base.columns import UNSHAPED, described, fitted, numbers, write
+from ...agents.base.agent import PLUMBING, own_attributes, put_attribute, share_of
 from ...common.messages import InputError, RunError, nearest, say, shown
+from ...worlds.agent_sets import held_by
 from ...worlds.cells import check_room, full
+from ...worlds.column_access import UNSHAPED, described, fitted, numbers, write
+from ...worlds.row_views import arrays_of, is_removed, scalar_of, slot_of
 from ...worlds.seating import NOWHERE
 from ...worlds.storage import HIDDEN, IDS
 from ...worlds.tables import ARRIVED, CELL
 from ..options import whole_number
-from .population import CLASS, Members, Population
-from .roles import share_of
+from .population import CLASS, Members, Population, population_of
 from .roster import Roster
 
 _UNCHANGEABLE = PLUMBING - {"pos"} | {IDS, "row", "table"}
@@ -87,7 +88,7 @@ def add_agents(roster: Roster, kind: type[Agent], count: Any, given: Mapping[str
         values[CLASS] = next(
             n for n, c in enumerate(population.role.classes) if issubclass(c, kind)
         )
-    model._admit(kind, count)
+    model.__packhunt_before_birth__(kind, count)
     if population.resides:
         _take_residences(roster, kind, len(storage), count)
 
@@ -168,29 +169,29 @@ def _take_residences(roster: Roster, kind: type, first: int, count: int) -> None
 
 def spawn(roster: Roster, parent: Any, changes: dict[str, Any]) -> Any:
     """See `Agent.spawn`."""
-    population, model, kind = parent._population, roster.model, type(parent)
+    population, model, kind = population_of(parent), roster.model, type(parent)
     storage = population.storage
-    if parent._removed:
+    if is_removed(parent):
         raise RunError(f"{parent!r} has been removed, and cannot spawn. Return after remove().")
-    if len(roster.everyone._held) >= model.max_agents:
+    if len(held_by(roster.everyone)) >= model.max_agents:
         roster.check_room(1)
     cell, number = None, NOWHERE
     if population.walks:
-        cell, number = parent._mesa_cell, parent._scalars[CELL][parent._slot]
+        cell, number = parent._mesa_cell, scalar_of(parent, CELL)
         if CELL in changes:
             number = roster.seating.number_of(changes.pop(CELL))
             cell = None if number == NOWHERE else roster.seating.cells[number]
         if cell is not None:
             check_room(cell, "a newborn")
     columns = _changed_columns(roster, parent, changes) if changes else {}
-    model._admit(kind, 1)
+    model.__packhunt_before_birth__(kind, 1)
 
     if len(storage.agents) < storage.used:
         roster.update()
     if storage.used == storage.capacity:
         storage.reserve(1)
     unique_id = model.world.ids_used = model.world.ids_used + 1
-    slot, child = storage.duplicate(parent._slot, unique_id), object.__new__(kind)
+    slot, child = storage.duplicate(slot_of(parent), unique_id), object.__new__(kind)
     population.attach(child, unique_id)
     if population.walks:
         storage.scalars[CELL][slot] = number
@@ -214,15 +215,15 @@ def _changed_columns(roster: Roster, parent: Any, changes: dict[str, Any]) -> di
     for name, value in changes.items():
         if name in _UNCHANGEABLE:
             raise InputError(f"spawn cannot change {name}.")
-        if (array := parent._arrays.get(name)) is not None:
+        if (array := arrays_of(parent).get(name)) is not None:
             columns[name] = fitted(f"the {name} of {who}", value, array.dtype, array.shape[1:])
-    if "position" in columns and parent._population.moves:
+    if "position" in columns and population_of(parent).moves:
         place = np.broadcast_to(columns["position"], roster.space.ndims)
         columns["position"] = roster.space.inside(place, who)
     for name in changes.keys() - columns.keys():
         if not hasattr(parent, name) and (type(parent), name) not in roster.noted:
             roster.noted.add((type(parent), name))
-            if hint := nearest(name, [*parent._arrays, *own_attributes(parent)], 0.75):
+            if hint := nearest(name, [*arrays_of(parent), *own_attributes(parent)], 0.75):
                 say(f"{type(parent).__name__} has no {name}, which spawn gives its young.{hint}")
     return columns
 

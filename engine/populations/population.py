@@ -3,18 +3,28 @@
 import sys
 import weakref
 from bisect import bisect_left
-from collections.abc import Collection
-from operator import attrgetter
-from typing import Any
+from collections.abc import Callable, Collection
+from typing import Any, cast
 
 import numpy as np
 
 from ...agents.base import Agent, Mover, Resident, Walker
-from ...agents.base.columns import UNSHAPED, columns_of
+from ...agents.base.columns import columns_of
 from ...common.mesa_versions import end_agent, start_agent
 from ...common.messages import InputError
 from ...worlds.agent_sets import LiveSet
-from ...worlds.seating import NOWHERE
+from ...worlds.column_access import UNSHAPED
+from ...worlds.row_views import (
+    arrays_of,
+    attach_row,
+    detach_row,
+    is_removed,
+    keep_arrays,
+    mark_removed,
+    owner_of,
+    slot_of,
+)
+from ...worlds.seating import NOWHERE, admit_walker
 from ...worlds.storage import HIDDEN, IDS, Storage
 from ...worlds.tables import ARRIVED, CELL, Table, storage_of
 from .roles import Role
@@ -111,10 +121,10 @@ class Population:
     def give_shape(self, agent: Agent | None, name: str, shape: tuple[int, ...]) -> np.ndarray:
         """Fix the shape of a vector column. Returns its array, as that agent sees it."""
         storage = self.storage
-        if agent is not None and agent._removed:
+        if agent is not None and is_removed(agent):
             self.rescue()
-            agent._arrays[name] = np.zeros((1, *shape))
-            return agent._arrays[name]
+            array = arrays_of(agent)[name] = np.zeros((1, *shape))
+            return array
         storage.put_column(name, np.zeros((len(storage), *shape), storage.arrays[name].dtype))
         return storage.arrays[name]
 
@@ -170,14 +180,12 @@ class Population:
 
     def attach(self, agent: Any, unique_id: int) -> None:
         """Make a blank or a retired object the agent of the first slot that has none."""
-        storage, model = self.storage, self.model
-        agent._population, agent._slot, agent._removed = self, len(storage.agents), False
-        agent._arrays, agent._scalars = storage.arrays, storage.scalars
-        storage.agents.append(agent)
+        model = self.model
+        attach_row(agent, self)
         if self.moves:
             agent.space = model.roster.space
         elif self.walks:
-            agent._seating, agent._mesa_cell = model.roster.seating, None
+            admit_walker(agent, model.roster.seating)
         elif self.resides:
             agent._mesa_cell = None
         start_agent(agent, model, unique_id)
@@ -187,11 +195,11 @@ class Population:
     def retire(self, agent: Any) -> None:
         """Take an agent out of every list and off its cell."""
         if self._members is not None and (members := self._editable_members()) is not None:
-            list.__delitem__(members, bisect_left(members, agent._slot, key=attrgetter("_slot")))
+            list.__delitem__(members, bisect_left(members, slot_of(agent), key=slot_of))
         if (self.walks or self.resides) and (cell := agent._mesa_cell) is not None:
             cell.remove_agent(agent)
             agent._mesa_cell = None
-        agent._removed = True
+        mark_removed(agent)
         self._fallen.append(weakref.ref(agent))
         end_agent(agent)
         LiveSet.removals[0] += 1
@@ -201,10 +209,10 @@ class Population:
         """The arrays are about to be replaced. Few of the dead outlast two sets of them."""
         self._copy_rows(self._left_behind)
         self._left_behind, self._fallen = self._fallen, []
-        old = dict(self.storage.arrays), dict(self.storage.scalars)
+        arrays, scalars = dict(self.storage.arrays), dict(self.storage.scalars)
         for reference in self._left_behind:
             if (agent := reference()) is not None:
-                agent._arrays, agent._scalars = old
+                keep_arrays(agent, arrays, scalars)
 
     def rescue(self) -> None:
         """Give each removed agent that is still referred to a copy of its row."""
@@ -213,8 +221,10 @@ class Population:
 
     def _copy_rows(self, references: list[Any]) -> None:
         for agent in [agent for reference in references if (agent := reference()) is not None]:
-            row = slice(agent._slot, agent._slot + 1)
-            self.keep_row(agent, {name: array[row].copy() for name, array in agent._arrays.items()})
+            row = slice(slot_of(agent), slot_of(agent) + 1)
+            self.keep_row(
+                agent, {name: array[row].copy() for name, array in arrays_of(agent).items()}
+            )
             self.model.roster._departed[agent.unique_id] = agent
         references.clear()
 
@@ -224,12 +234,7 @@ class Population:
 
     def keep_row(self, agent: Any, arrays: dict[str, np.ndarray]) -> None:
         """Make an object a removed agent, whose columns are these arrays of one row."""
-        agent._arrays, agent._slot, agent._removed = arrays, 0, True
-        agent._scalars = {
-            name: a.data if a.dtype.kind in "biuf" else a
-            for name, a in arrays.items()
-            if a.ndim == 1
-        }
+        detach_row(agent, self, arrays)
 
     def members(self) -> Members:
         """The living, in the order of their rows."""
@@ -250,3 +255,7 @@ class Population:
             self._members = None
         self._read_lately = False
         return self._members
+
+
+population_of = cast(Callable[[Agent], Population], owner_of)
+"""The population that an agent belongs to, or belonged to before it was removed."""

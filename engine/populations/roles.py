@@ -10,6 +10,7 @@ from mesa.discrete_space import CellAgent, FixedAgent
 from mesa.experimental.continuous_space import ContinuousSpaceAgent
 
 from ...agents.base import Agent
+from ...agents.base.agent import has_own_share, share_of
 from ...common.messages import InputError, shown
 
 _OURS_FOR = {FixedAgent: "Resident", CellAgent: "Walker", ContinuousSpaceAgent: "Mover"}
@@ -52,16 +53,6 @@ class Role:
         for _ in range(arrivals - given.sum()):
             given[(short - given).argmax()] += 1
         return given.tolist()
-
-
-def share_of(kind: type) -> float | None:
-    """The share that a class was declared with, or has inherited."""
-    return getattr(kind, "_mixed_share", None)
-
-
-def has_own_share(kind: type) -> bool:
-    """Whether a class was itself declared with a share."""
-    return "_mixed_share" in vars(kind)
 
 
 def role_for(kind: Any, listed: Sequence[type[Agent]]) -> type[Agent] | None:

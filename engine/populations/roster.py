@@ -18,11 +18,12 @@ from ...worlds.agent_sets import LiveSet
 from ...worlds.cells import check_room
 from ...worlds.grid import models_random
 from ...worlds.plane import OPEN_PLAIN, Space
-from ...worlds.seating import NOWHERE, Seating
+from ...worlds.row_views import arrays_of, is_removed, scalar_of, slot_of
+from ...worlds.seating import NOWHERE, Seating, admit_walker
 from ...worlds.storage import IDS
 from ...worlds.tables import ARRIVED, CELL
 from ..rules.user_errors import blamed_on_own_rules
-from .population import CLASS, Members, Population
+from .population import CLASS, Members, Population, population_of
 from .roles import Role, playing, role_for
 
 
@@ -279,23 +280,25 @@ class Roster:
         """A cell lists its residents first, and then its walkers in the order of arrival."""
         seating, walkers = self.seating, []
         for agent in agents:
-            if agent._population.walks and agent._scalars[CELL][agent._slot] != NOWHERE:
+            if population_of(agent).walks and scalar_of(agent, CELL) != NOWHERE:
                 walkers.append(agent)
-            elif agent._population.resides:
-                cell = seating.cells[agent._slot]
+            elif population_of(agent).resides:
+                cell = seating.cells[slot_of(agent)]
                 later = [a for a in cell.agents if not isinstance(a, Resident)]
                 for other in later:
                     cell.remove_agent(other)
                 for other in (agent, *later):
                     _enter(other, cell)
-        for agent in sorted(walkers, key=lambda agent: agent._scalars[ARRIVED][agent._slot]):
-            _enter(agent, seating.cells[agent._scalars[CELL][agent._slot]])
+        for agent in sorted(walkers, key=lambda agent: scalar_of(agent, ARRIVED)):
+            _enter(agent, seating.cells[scalar_of(agent, CELL)])
 
     def _welcome(self, agents: list[Any], initialise: bool) -> None:
         for agent in agents:
-            if initialise and type(agent).__init__ is not Agent.__init__ and not agent._removed:
+            if initialise and type(agent).__init__ is not Agent.__init__ and not is_removed(agent):
                 # Every gap lies before a new row, unless an __init__ has removed somebody.
-                agent.__init__(self.model, max(0, agent._slot - agent._population.storage.dead))
+                agent.__init__(
+                    self.model, max(0, slot_of(agent) - population_of(agent).storage.dead)
+                )
             agent.enter(self.space)
 
     def _sort(self) -> None:
@@ -314,7 +317,7 @@ class Roster:
         changed = [p for p in self.populations.values() if self.built and not _same_rows(p, state)]
         held = [agent for population in changed for agent in population.members()]
         for agent in held:
-            agent._population.storage.release(agent._slot)
+            population_of(agent).storage.release(slot_of(agent))
         for population in changed:
             population.storage.agents.clear()
         yield
@@ -335,12 +338,13 @@ class Roster:
         population = self.homes_of(kind)[0]
         if type(agent) is not kind:
             agent = self.departed[unique_id] = object.__new__(kind)
-            agent.model, agent.unique_id, agent._population = self.model, unique_id, population
+            agent.model = self.model
+            agent.unique_id = unique_id
             agent.pos = None
             if population.moves:
                 agent.space = self.space
             elif population.walks:
-                agent._seating, agent._mesa_cell = self.seating, None
+                admit_walker(agent, self.seating)
         population.keep_row(agent, row)
         return agent
 
@@ -350,8 +354,8 @@ class Roster:
 
 
 def _remains(agent: Agent) -> tuple[Any, ...]:
-    agent._population.rescue()
-    return (agent._arrays, own_attributes(agent)) if agent._removed else ()
+    population_of(agent).rescue()
+    return (arrays_of(agent), own_attributes(agent)) if is_removed(agent) else ()
 
 
 def _agent_of(model: Any, unique_id: int, kind: type, *remains: Any) -> Agent:

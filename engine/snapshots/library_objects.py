@@ -9,6 +9,7 @@ import mesa
 from mesa.discrete_space import Cell
 
 from ...agents.base import Agent
+from ...worlds.row_views import is_removed
 from ..data_collector import number_as_mesa
 from . import copying
 from .packing import landmarks
@@ -30,7 +31,7 @@ def frozen(model: Any, value: Any) -> Any:
     marks = {id(mark): name for name, mark in landmarks(model).items()}
 
     def shared(thing: Any) -> Any:
-        if isinstance(thing, Agent) and not thing._removed:
+        if isinstance(thing, Agent) and not is_removed(thing):
             return ["agent", str(thing.unique_id)]
         if isinstance(thing, Cell) and model.roster.seating is not None:
             return ["cell", model.roster.seating.number_of(thing)]

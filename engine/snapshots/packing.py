@@ -21,6 +21,7 @@ from ...common.mesa_versions import property_layers
 from ...common.messages import RunError
 from ...common.parameters import Parameters
 from ...worlds.agent_sets import LiveSet
+from ...worlds.row_views import is_removed
 from ...worlds.tables import Table, storage_of
 from ..populations.population import Members
 from ..rules.user_errors import is_users_class
@@ -118,7 +119,7 @@ class Packer:
         """What cannot change, or is kept by the run itself."""
         kind, roster = type(value), self.model.roster
         if isinstance(value, Agent) and value.model is self.model:
-            if value._removed:
+            if is_removed(value):
                 self.removed[value.unique_id] = value
             return ["agent", str(value.unique_id)]
         if isinstance(value, Cell) and roster.seating is not None:

@@ -9,9 +9,11 @@ import numpy as np
 from ...agents.base import Agent
 from ...agents.base.agent import own_attributes, put_attribute
 from ...common.messages import RunError, say
+from ...worlds.row_views import arrays_of
 from ...worlds.state import is_plain
 from ...worlds.tables import Table
 from ..events import Event
+from ..populations.population import population_of
 from . import space_state
 from .library_objects import frozen, thaw
 from .packing import Packer, Unpackable
@@ -102,8 +104,8 @@ def save_attributes(model: Any) -> dict[str, Any]:
     while len(removed) < len(packer.removed):
         for number in [number for number in packer.removed if str(number) not in removed]:
             agent = packer.removed[number]
-            agent._population.rescue()
-            row = packer.attribute(dict(agent._arrays), repr(agent))
+            population_of(agent).rescue()
+            row = packer.attribute(dict(arrays_of(agent)), repr(agent))
             removed[str(number)] = [roster.classes.index(type(agent)), row]
             saved[str(number)] = packed(agent)
     saved["initialise"] = packer.functions > functions
@@ -115,7 +117,7 @@ def save_attributes(model: Any) -> dict[str, Any]:
 
 def restore_state(model: Any, snapshot: Snapshot) -> None:
     """Put back the world, the space and every attribute, and take away what has come since."""
-    snapshot = replace(snapshot, world=model._upgraded(snapshot.world))
+    snapshot = replace(snapshot, world=model.__packhunt_upgrade_world__(snapshot.world))
     roster, saved = model.roster, snapshot.attributes
     # A function on an agent cannot always be found by its name, but its __init__ makes it again.
     again = not snapshot.kept and saved.get("initialise", True)

@@ -17,7 +17,7 @@ import pandas as pd
 from ...common.disk import partial_name
 from ...common.messages import InputError, RunError, say
 from ...common.write_errors import is_held, patiently, writing_to
-from ...engine.model import Model
+from ...engine.model import Model, has_collector
 from ...engine.snapshots.snapshot import Snapshot
 from ...scenarios.files.writing import scenario_text
 from ...scenarios.scenario import Scenario
@@ -138,7 +138,7 @@ class RunFolder:
         return found.last_recorded if found.snapshot else None
 
     def _restore(self, model: Model, snapshot: Snapshot) -> None:
-        had_collector = model._collector is not None
+        had_collector = has_collector(model)
         try:
             model.restore(snapshot)
         except (AttributeError, LookupError, TypeError, ValueError) as error:

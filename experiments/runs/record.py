@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ...common.messages import InputError, say
-from ...engine.model import Model
+from ...engine.model import Model, origin_of
 from ..folders import read_record
 from ..ownership import SCENARIO, OwnFiles, listed_files, unlisted
 from ..tables.edited import Expected
@@ -43,7 +43,7 @@ def own_files(folder: Path, model: Model | None) -> OwnFiles:
     def implied(folder: Path, info: dict[str, Any]) -> dict[str, Any]:
         return unlisted(folder, file_names(bool(info.get("track"))))
 
-    origin = model._origin if model else None
+    origin = origin_of(model) if model else None
     return OwnFiles(folder, "run", FORMAT, implied, origin.inputs if origin else ())
 
 

@@ -15,7 +15,7 @@ from ...common.interrupts import interrupt_waiting
 from ...common.messages import InputError, RunError, silence
 from ...common.metrics import Rows
 from ...engine.chance import ending_of
-from ...engine.model import Model
+from ...engine.model import Model, engines_of
 from ...engine.rules.user_errors import users_frames
 from ...engine.stepping import present, stretches
 from ...scenarios.scenario import Scenario
@@ -55,7 +55,7 @@ def why_not_compiled(scenario: Scenario | bytes) -> str | None:
     try:
         with silence():
             model = replace(scenario, seed=0, engine="auto").build()
-            return model._engines.why_not if model.engine == "agents" else None
+            return engines_of(model).why_not if model.engine == "agents" else None
     except (Exception, SystemExit):
         return None
 

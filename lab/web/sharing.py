@@ -7,7 +7,7 @@ from typing import Any
 
 from ...common.disk import PathLike, claim_file, write_text
 from ...common.messages import InputError, say
-from ...engine.model import Model
+from ...engine.model import Model, origin_of
 from ...scenarios.catalog import MODELS
 from ...scenarios.files.finding import Source, model_and_steps, note_late_events
 from ...scenarios.scenario import Scenario
@@ -68,8 +68,9 @@ def _scenario(source: Source | Model, steps: int | None, options: Mapping[str, A
     if model.asked_engine == "agents":
         raise InputError("a page has only the compiled engine; leave out engine=agents.")
     note_late_events(model, steps)
-    if model._origin and not (model.steps_done or model.applied):
-        return replace(model._origin, seed=model.seed, steps=steps)
+    origin = origin_of(model)
+    if origin and not (model.steps_done or model.applied):
+        return replace(origin, seed=model.seed, steps=steps)
     return replace(Scenario.of(model, model.steps_done + steps), engine="auto")
 
 

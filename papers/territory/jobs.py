@@ -133,7 +133,7 @@ def unsaturated_truce() -> float:
 
 
 class _Central(Continuum):
-    def _upstream_share(self, peclet: np.ndarray) -> np.ndarray:
+    def upstream_share(self, peclet: np.ndarray) -> np.ndarray:
         return 1 - peclet / 2
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from ...common.messages import silence
 from ...engine.compiler.refusals import Declined
+from ...engine.model import Model, engines_of
 from .finding import Source, resolve
 
 _SUMMARIES = {
@@ -39,15 +40,17 @@ def explain(scenario: Source, /, **options: Any) -> dict[str, Any]:
     Returns:
         `model`, `engine`, `level` (1 to 3), `summary`, and the lists `compiled` and `python`.
     """
-    given: Any = scenario
+    given: object = scenario
     with silence():
-        is_model = hasattr(given, "_engines") and not options
-        model = given if is_model else replace(resolve(scenario, **options), engine="auto").build()
+        if isinstance(given, Model) and not options:
+            model = given
+        else:
+            model = replace(resolve(scenario, **options), engine="auto").build()
     found = {"model": model.name, "engine": "compiled", "level": 1}
     if model.fingerprint and not model.changed_rule:
         summary = "Its rules are unchanged, so its own tuned kernel runs them."
         return Explanation(found, summary=summary, compiled=[], python=[])
-    runner = model._engines.runner
+    runner = engines_of(model).runner
     level, programs = runner.level(), list(runner.programs.values())
     reasons = {"the model's step": runner.step_declined, "the agents' rules": runner.declined}
     if runner.declined is runner.step_declined:

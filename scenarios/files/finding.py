@@ -9,6 +9,7 @@ from typing import Any
 import mesa
 
 from ...agents.base import Agent
+from ...agents.base.agent import share_of
 from ...common.disk import PathLike
 from ...common.messages import InputError, located, nearest, say, shown, solving_theory, unknown
 from ...common.parameters import RESERVED, plain_name
@@ -16,7 +17,7 @@ from ...engine.events import Event, checked_events, late_events
 from ...engine.mesa.hosting import host
 from ...engine.model import Model
 from ...engine.options import checked_engine, checked_seed, merged, whole_number
-from ...engine.populations.roles import cast_roles, playing, role_for, share_of
+from ...engine.populations.roles import cast_roles, playing, role_for
 from ...engine.rules.changed_rules import changed_rule, rules_note
 from ..catalog import MODELS, built_in, presets
 from ..scenario import Scenario

@@ -9,11 +9,11 @@ from pathlib import Path
 from types import ModuleType
 
 from ...agents.base import Agent
+from ...agents.base.agent import has_own_share
 from ...common.disk import PathLike, read_bytes
 from ...common.messages import InputError
 from ...engine.compiler.reading.source import remember
 from ...engine.model import Model
-from ...engine.populations.roles import has_own_share
 from ...engine.rules.user_errors import is_users_file
 from ...engine.snapshots.copying import LOADED
 from .own_imports import fresh_imports, imports_changed

@@ -8,7 +8,7 @@ from pydantic import Field
 from ...agents.base import Agent
 from ...agents.herds import herd as prey_laws
 from ...agents.herds import pride as lion_laws
-from ...agents.herds.herd import Herd
+from ...agents.herds.herd import Herd, species_index
 from ...agents.herds.pride import Pride
 from ...common.messages import InputError, RunError
 from ...common.metrics import Metric
@@ -21,6 +21,7 @@ from ...worlds.herds.search import first_met, wrapped
 from ...worlds.herds.species import Species
 from ...worlds.herds.state import Savanna, any_direction
 from ...worlds.neighbours import NOBODY
+from ...worlds.row_views import is_removed
 from ...worlds.tables import Table, storage_of
 from .layers import LAYERS
 
@@ -119,7 +120,7 @@ class Herds(Model):
         """A random herd of one species, with at least so many animals."""
         while True:
             herd = self.herds[int(len(self.herds) * self.rng.random())]
-            if herd._kind == kind and herd.size >= least:
+            if species_index(herd) == kind and herd.size >= least:
                 return herd
 
     def count_lions(self) -> None:
@@ -211,7 +212,9 @@ class Herds(Model):
         if before.pride_size != p.pride_size:
             self._form_prides()
 
-    def _completed(self, kind: type[Agent], columns: dict[str, Any]) -> dict[str, Any]:
+    def __packhunt_complete_columns__(
+        self, kind: type[Agent], columns: dict[str, Any]
+    ) -> dict[str, Any]:
         if issubclass(kind, Pride):
             return columns
         kinds = columns.get("kind", 0)
@@ -221,12 +224,12 @@ class Herds(Model):
             raise InputError("a herd's kind must be an index into parameters.species.")
         return {"size": 1, **columns}
 
-    def _admit(self, kind: type[Agent], count: int) -> None:
+    def __packhunt_before_birth__(self, kind: type[Agent], count: int) -> None:
         if issubclass(kind, Pride):
             self.world.lions += count * self.parameters.pride_size
 
     def remove_agent(self, agent: Agent) -> None:
-        if isinstance(agent, Pride) and not agent._removed:
+        if isinstance(agent, Pride) and not is_removed(agent):
             self.world.lions = max(0.0, self.world.lions - self.parameters.pride_size)
         super().remove_agent(agent)
 

@@ -117,14 +117,14 @@ class Hunt(Model):
         widest = p.avoid_distance if p.tiring else p.safe_distance
         world.prey.standoff[0] = min(max(self.standoff, p.safe_distance), widest)
 
-    def _upgraded(self, world: dict[str, Any]) -> dict[str, Any]:
+    def __packhunt_upgrade_world__(self, world: dict[str, Any]) -> dict[str, Any]:
         """Release 0.1.0 kept no strength. Where the standoff shows none, go by the time hunted."""
         p = self.parameters
         rested = math.exp(-world["prey.steps_hunted"][0] * p.dt / p.tiring_time)
         strength = strength_at(world["prey.standoff"][0], rested, p)
         return world | {"prey.kept_strength": world.get("prey.kept_strength", np.array([strength]))}
 
-    def _admit(self, kind: type[Agent], count: int) -> None:
+    def __packhunt_before_birth__(self, kind: type[Agent], count: int) -> None:
         if not issubclass(kind, Wolf):
             raise InputError("a hunt has one prey; only wolves can be added.")
         self.parameters = self.parameters.changed({"wolves": len(self.world.wolves) + count})

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 from ...agents.base import Agent
 from ...agents.lattice import site as laws
 from ...agents.lattice.site import Site
-from ...common.kernels import for_parameters, remembered, steady
+from ...common.kernels import REMEMBERED, for_parameters, remembered, start_remembering, steady
 from ...common.messages import InputError
 from ...engine.events import poke
 from ...engine.model import Model
@@ -35,7 +35,7 @@ class Lattice(Model):
     default_steps = 2000
     absorbing = True
     fingerprint = "4f10a6d98d27"
-    _caches = ("_remembered",)
+    __packhunt_caches__ = (REMEMBERED,)
 
     parameters: LatticeParameters
     world: Board
@@ -47,7 +47,7 @@ class Lattice(Model):
         else:
             self.world = Board(np.full(shape, STRATEGIES.index(p.outside), np.uint8))
             self.paint(p.size // 2, p.size // 2, p.inside, p.disc_radius)
-        self._remembered: dict[Any, Any] = {}
+        start_remembering(self)
 
     def step(self) -> None:
         sites = self.members(Site)
@@ -138,7 +138,7 @@ class Lattice(Model):
         grouped = {"predators_grouped": codes & PREDATORS != 0, "prey_grouped": codes & PREY != 0}
         return {"x": x, "y": y, **grouped}
 
-    def _admit(self, kind: type[Agent], count: int) -> None:
+    def __packhunt_before_birth__(self, kind: type[Agent], count: int) -> None:
         raise InputError("a lattice has one site on every cell; set size to have more.")
 
     @poke

@@ -36,7 +36,7 @@ class Learners(Model):
     default_steps = 300
     time_unit = "generations"
     likely_cause = "a changed rule for fitness or for the prey"
-    _caches = ("_around",)
+    __packhunt_caches__ = ("_around",)
 
     parameters: LearnersParameters
     world: Habitat
@@ -120,7 +120,7 @@ class Learners(Model):
     def agent_count(cls, parameters: LearnersParameters) -> int:
         return parameters.predators
 
-    def _admit(self, kind: type[Agent], count: int) -> None:
+    def __packhunt_before_birth__(self, kind: type[Agent], count: int) -> None:
         raise InputError("the number of predators is fixed for a run; set predators at the start.")
 
     def observe(self) -> list[float]:

@@ -120,7 +120,9 @@ class Territory(Model):
             if not was_known and (why := obstacle(p)):
                 say(why)
 
-    def _completed(self, kind: type[Agent], columns: dict[str, Any]) -> dict[str, Any]:
+    def __packhunt_complete_columns__(
+        self, kind: type[Agent], columns: dict[str, Any]
+    ) -> dict[str, Any]:
         """A new wolf is of pack 0 unless `pack` is given, and at its den unless `position` is."""
         p, pack = self.parameters, np.asarray(columns.get("pack", 0))
         if pack.dtype.kind not in "iu" or ((pack < 0) | (pack >= p.packs)).any():

@@ -10,7 +10,7 @@ import pygame
 
 from ...common.interrupts import interrupt_waiting
 from ...common.metrics import Rows
-from ...engine.model import Model
+from ...engine.model import Model, origin_of
 from ...engine.stepping import STRETCH_SECONDS, stretches
 from ..charts.chart import Axes, Chart, Diagram
 from ..charts.chosen_plots import ChosenPlots
@@ -32,7 +32,8 @@ def natural_scale(size: Sequence[int]) -> float:
 
 def rules_name(model: Model) -> str:
     """The file that the user's rules were loaded from, or nothing."""
-    return model._origin.loaded.file if model._origin and model._origin.loaded else ""
+    origin = origin_of(model)
+    return origin.loaded.file if origin and origin.loaded else ""
 
 
 class RunView:

@@ -9,7 +9,7 @@ import pygame
 
 from ...common.messages import InputError, RunError, located, shown
 from ...engine.events import pokes_of
-from ...engine.model import Model
+from ...engine.model import Model, origin_of
 from ...engine.rules.changed_rules import changed_rule, original_of
 from ...scenarios.scenario import Scenario
 from ..charts.chart import Chart, Diagram
@@ -26,8 +26,8 @@ RULES = "the rules"
 
 def scenario_to_repeat(model: Model) -> Scenario | None:
     """The scenario that builds a model's run again, or None for a plain Mesa model."""
-    if model._origin is not None:
-        return replace(Scenario.of(model), engine=model._origin.engine)
+    if (origin := origin_of(model)) is not None:
+        return replace(Scenario.of(model), engine=origin.engine)
     try:
         model.snapshot()
     except RunError:
@@ -86,7 +86,8 @@ def comparison_runs(
 
 def run_name(model: Model) -> str:
     """What to call a run, and the files that are kept of it."""
-    return file_name((model._origin.name if model._origin else model.name) or type(model).__name__)
+    origin = origin_of(model)
+    return file_name((origin.name if origin else model.name) or type(model).__name__)
 
 
 def file_name(name: str) -> str:

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ....agents.base.columns import Vector
 from ....worlds.cells import GridCell
+from ....worlds.column_access import Vector
 from ...populations.population import Members
 from ..refusals import Misfit
 from ..types.facts import Site, Use

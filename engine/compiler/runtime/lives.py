@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 
 from ....agents.base import Agent
-from ....agents.base.agent import PLUMBING
+from ....agents.base.agent import PLUMBING, share_of
 from ....common.messages import nearest
 from ....worlds.storage import BLOCK, IDS
 from ....worlds.tables import CELL
 from ...definition import Definition
 from ...populations.population import CLASS
-from ...populations.roles import share_of
 from ..refusals import Declined
 from ..translating import columns, lists
 from ..translating.context import Context
@@ -197,7 +196,7 @@ def spawn(parent: Any, changes: dict[str, Any], number_of: Any) -> Any:
     """See `Agent.spawn`. `number_of` takes what may be given for a cell."""
     if is_removed(parent):
         leave_to_python()
-    the_model()._admit(type(parent), 1)
+    the_model().__packhunt_before_birth__(type(parent), 1)
     child = twin(parent, _new_slot(parent, slot_of_agent(parent)))
     copy_row(parent, child)
     _number(child)
@@ -284,7 +283,7 @@ def add(sample: Any, kind: type, count: int, given: dict[str, Any], cell_for: An
     model, added, named = the_model(), [], _class_named(sample, kind)
     if count < 0 or (named is None and count > 1):
         leave_to_python()
-    model._admit(kind, count)
+    model.__packhunt_before_birth__(kind, count)
     for n in range(count):
         number = _class_for_one(sample) if named is None else named
         agent = peer(sample, _new_slot(sample, -1))

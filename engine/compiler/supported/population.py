@@ -87,7 +87,7 @@ class Numbers(StandIn):
         return tables.get_column(tables.peer(self.sample, slot), self.name)
 
 
-@stands_in("Model._add_offspring", public=False)
+@stands_in("Model.__packhunt_spawn__", public=False)
 def add_offspring(model: Any, parent: Any, changes: dict[str, Any]) -> Any:
     return lives.spawn(parent, changes, number_of_place)
 
@@ -118,7 +118,7 @@ def running(model: Any) -> bool:
 @supports("Model.__setattr__", whole=True, public=False)
 def set_on_model(t: Context, model: Live, name: Const, value: Any, unchanged: Const) -> None:
     own, word = t.state.objects[0], name.value
-    ours = word in own._plumbing and word not in (*own._caches, "_stopped")
+    ours = word in own._plumbing and word not in (*own.__packhunt_caches__, "_stopped")
     is_parameter = word in own.parameter_class.model_fields and word not in vars(own)
     if not t.frame.unchecked and (ours or is_parameter):
         if word == "parameters" or is_parameter:
@@ -208,7 +208,11 @@ class ByType(StandIn):
 
 @stands_in("Model.add_agents", whole=True)
 def add_agents(model: Any, kind: type, count: int, /, **columns: Any) -> Any:
-    homes, given, count = _homes(kind), model._completed(kind, columns), count.__index__()
+    homes, given, count = (
+        _homes(kind),
+        model.__packhunt_complete_columns__(kind, columns),
+        count.__index__(),
+    )
     if len(homes) > 1:
         leave_to_python()
     if not about(homes[0], "walks"):

@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 
 from ....agents.base import Agent
-from ....agents.base.columns import Vector
 from ....worlds.cells import GridCell
+from ....worlds.column_access import Vector
 from ..refusals import Declined
 from .facts import Facts, Site, Use
 from .pythons import (
@@ -280,7 +280,7 @@ class State:
             return Num(BLANK, dtype, isinstance(value, np.generic))
         if isinstance(value, Agent) and value._population in self.populations:
             number = self.populations.index(value._population)
-            return Member(BLANK, number, frozenset(value._population.role.classes))
+            return Member(BLANK, number, frozenset(self.populations[number].role.classes))
         if isinstance(value, GridCell):
             return Square(BLANK)
         if isinstance(value, MethodType):

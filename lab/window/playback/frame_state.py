@@ -7,7 +7,7 @@ from typing import Any
 import pygame
 
 from ....common.metrics import Metric
-from ....engine.model import Model
+from ....engine.model import Model, engines_of, origin_of
 from ....engine.rules.user_errors import is_users_class
 from ....scenarios.files.loading import Loaded
 from ....viz.charts.chart import Axes
@@ -51,13 +51,15 @@ class RulesStatus:
     def of(cls, player: Player) -> "RulesStatus":
         """Those of the run on the left, unless an agent is selected on the right."""
         model = player.views[0].model
-        loaded, classes = model._origin and model._origin.loaded, tuple(model.roster.classes)
+        origin = origin_of(model)
+        loaded = origin.loaded if origin else None
+        classes = tuple(model.roster.classes)
         own = [type(model)] if is_users_class(type(model)) else filter(is_users_class, classes)
         name = loaded.file if loaded else ", ".join(kind.__name__ for kind in own)
         scenes = (view.scene for view in player.views if view.scene.selected is not None)
         return cls(
             name or ("A changed rule" if model.changed_rule else ""),
-            *model._engines.standing(),
+            *engines_of(model).standing(),
             loaded,
             classes or tuple(dict.fromkeys(map(type, model.agents))),
             next((scene.class_of(scene.selected) for scene in scenes), None),

@@ -8,13 +8,14 @@ import sys
 import threading
 import traceback
 
+from ....engine.engines import PYTHON_STEP
 from ....engine.rules.user_errors import is_users_file
 
 _COMPILER = f"{__name__.partition('.')[0]}.engine.compiler"
 _ENDS_BY_ITSELF = ("importlib", "numba", "llvmlite", f"{_COMPILER}.programs")
 """Modules whose work is left to finish: broken off, it might not be done soundly again."""
 
-_RUNS_RULES = ("Call.run", "Engines._step_in_python")
+_RUNS_RULES = ("Call.run", PYTHON_STEP)
 
 
 class Abandoned(KeyboardInterrupt):

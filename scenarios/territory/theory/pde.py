@@ -138,7 +138,7 @@ class Continuum:
         greatest = gains.max(axis=0)
         return math.sqrt((greatest * (gains.sum(axis=0) - greatest)).max())
 
-    def _upstream_share(self, peclet: np.ndarray) -> np.ndarray:
+    def upstream_share(self, peclet: np.ndarray) -> np.ndarray:
         """The share of diffusion that gets through against a drift: x/(eˣ − 1), never below 0."""
         return 1 / exprel(peclet)
 
@@ -147,7 +147,7 @@ class Continuum:
         rates, hop = self._rates, self.parameters.diffusion / self.pitch**2
         for axis, (low, high) in enumerate(_SIDES[: self.parameters.axes]):
             peclet = self._pull[axis] * (foreign[low] + foreign[high])
-            against = hop * self._upstream_share(np.abs(peclet))
+            against = hop * self.upstream_share(np.abs(peclet))
             rates[:, 2 * axis][low] = against + hop * peclet.clip(0)
             rates[:, 2 * axis + 1][high] = against - hop * peclet.clip(None, 0)
         return float(rates.sum(axis=1).max())

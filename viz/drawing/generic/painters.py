@@ -12,7 +12,7 @@ from ....common.mesa_versions import place_of, property_layers
 from ....common.messages import InputError, nearest, shown, unknown
 from ....engine.definition import Definition
 from ....engine.layers import ANIMALS, POSES, Agents, Circle, Field, Line, Shaded, Spots, words_for
-from ....worlds.agent_sets import is_removed
+from ....worlds.row_views import is_removed
 from ..agent_colours import AgentColours, colour_from
 from ..camera import Camera
 from ..canvas import Canvas
