@@ -29,7 +29,8 @@ from .populations import births
 from .populations.population import population_of
 from .populations.roles import cast_roles
 from .populations.roster import Roster
-from .rules.changed_rules import changed_rule, is_built_in, model_rules
+from .rules.built_in import is_built_in, model_rules
+from .rules.changed_rules import changed_rule
 from .rules.user_errors import is_users_file, slips
 from .snapshots import copying
 from .snapshots.snapshot import Snapshot, restore_state, save_attributes

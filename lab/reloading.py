@@ -8,7 +8,7 @@ from typing import Any
 from ..common.messages import InputError, located, say
 from ..common.parameters import Parameters
 from ..engine.model import Model
-from ..experiments.sweeps.own_rules import Patch, apply_patches, patches, undoing
+from ..engine.rules.patches import Patch, apply_patches
 from ..scenarios.catalog import MODELS, built_in
 from ..scenarios.files.finding import resolve
 from ..scenarios.files.loading import Loaded, load_file
@@ -22,7 +22,7 @@ def reloaded(scenario: Scenario) -> Iterator[Scenario]:
     old = scenario.loaded
     assert old
     earlier = _patches_by_file(scenario, old)
-    apply_patches(map(undoing, earlier))
+    apply_patches(map(Patch.inverse, earlier))
     try:
         loaded = load_file(old.path)
         model = _replacement_model(scenario.model, old, loaded)
@@ -41,7 +41,7 @@ def reloaded(scenario: Scenario) -> Iterator[Scenario]:
         given = [kind for kind in scenario.agents if kind not in old.agents]
         yield resolve(bare, load=loaded, agents=given)
     except BaseException:
-        apply_patches(map(undoing, _patches_by_file(scenario, old)))
+        apply_patches(map(Patch.inverse, _patches_by_file(scenario, old)))
         apply_patches(earlier)
         raise
 
@@ -85,4 +85,4 @@ def _patches_by_file(scenario: Scenario, loaded: Loaded) -> list[Patch]:
         code = getattr(getattr(value, "fget", value), "__code__", None)
         return code is None or code.co_filename in files
 
-    return [patch for patch in patches(scenario) if is_theirs(patch[2])]
+    return [patch for patch in scenario.patches() if is_theirs(patch.value)]

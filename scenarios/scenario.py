@@ -8,7 +8,9 @@ from ..agents.base import Agent
 from ..common.parameters import Parameters
 from ..engine.events import Event, checked_events
 from ..engine.model import Model, origin_of, set_origin
-from ..engine.rules.changed_rules import rules_note
+from ..engine.populations.roles import cast_roles, playing
+from ..engine.rules.changed_rules import changed_rule, rules_note
+from ..engine.rules.patches import Patch, library_patches
 from .files.loading import Loaded
 
 
@@ -56,6 +58,19 @@ class Scenario:
         parameters = self.parameters.changed(values)
         checked_events(self.model, parameters, self.events)
         return replace(self, parameters=parameters)
+
+    def changed_rule(self) -> str | None:
+        """How its rules differ from those of the built-in model under it, if they do."""
+        return changed_rule(self.model, playing(cast_roles(self.model.agent_classes, self.agents)))
+
+    def rule_classes(self) -> list[type]:
+        """The model's class and the agents', with all their bases."""
+        leaves = (self.model, *self.model.agent_classes, *self.agents)
+        return list(dict.fromkeys(ancestor for leaf in leaves for ancestor in leaf.__mro__))
+
+    def patches(self) -> list[Patch]:
+        """What this process has changed in the classes and laws that a worker imports afresh."""
+        return library_patches(self.rule_classes())
 
     def build(self) -> Model:
         """The model at step 0."""

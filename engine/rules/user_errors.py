@@ -62,10 +62,22 @@ def is_ours(thing: Any) -> bool:
 
 def is_users_class(kind: type) -> bool:
     """Whether the user wrote a class: in a script, a cell, or a file that was loaded or run."""
-    file = getattr(sys.modules.get(kind.__module__), "__file__", None)
+    return is_users_module(kind.__module__)
+
+
+def is_users_module(name: str) -> bool:
+    """Whether a module is the user's. A script that `runpy` has run is no longer imported."""
+    if name == "__main__" or name not in sys.modules:
+        return True
+    file = getattr(sys.modules[name], "__file__", None)
     if file is None:
-        return kind.__module__.partition(".")[0] not in sys.stdlib_module_names
+        return name.partition(".")[0] not in sys.stdlib_module_names
     return is_users_file(file)
+
+
+def is_users_function(value: Any) -> bool:
+    """Whether a value is a Python function that the user wrote."""
+    return inspect.isfunction(value) and is_users_file(value.__code__.co_filename)
 
 
 def users_frames(error: BaseException) -> list[traceback.FrameSummary]:

@@ -1,17 +1,13 @@
 """The plan of a run: what `run.json` and a checkpoint say was asked for."""
 
-import hashlib
-import inspect
 import json
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import suppress
 from typing import Any
 
 from ...common.parameters import AUTO
 from ...engine.events import Event, checked_arguments
 from ...engine.model import Model
-from ...engine.rules.changed_rules import built_in_rules
-from ...engine.rules.user_errors import is_ours
+from ...engine.rules.hashes import built_in_hash, source_hashes
 from ...scenarios.scenario import Scenario
 from ..folders import json_text
 from ..identity import Identity, head
@@ -44,20 +40,14 @@ def _as_applied(model: Model, event: Event) -> Iterator[Event]:
         )
 
 
-def own_rules(model: Model) -> dict[str, str]:
+def rule_hashes(model: Model) -> dict[str, str]:
     """A hash of the built-in rules, and of each class of the user's whose source can be found."""
-    hashes = {model.name: rules} if (rules := built_in_rules(type(model))) else {}
-    for used in (type(model), *model.roster.classes):
-        for kind in used.__mro__:
-            if is_ours(kind):
-                break
-            with suppress(OSError, TypeError):
-                hashes[kind.__name__] = hashlib.sha256(inspect.getsource(kind).encode()).hexdigest()
-    return hashes
+    hashes = {model.name: rules} if (rules := built_in_hash(type(model))) else {}
+    return hashes | source_hashes((type(model), *model.roster.classes))
 
 
 def identity_of(plan: Mapping[str, Any], rules: Collection[str]) -> Identity:
-    """A plan's identity, with only these of its `own_rules`: a source is not always to be found."""
+    """A plan's identity, with only these of its `rule_hashes`, since a source may be missing."""
     hashes = {name: plan["rules"][name] for name in rules}
     built_in = hashes.pop(plan.get("model", ""), None)
     return Identity(

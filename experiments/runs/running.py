@@ -21,7 +21,7 @@ from ...engine.stepping import present, stretches
 from ...scenarios.files.finding import Source, model_and_steps, note_late_events, resolve
 from ..folders import claim_folder, locked
 from .folder import RunFolder
-from .plan import own_rules, plan_of
+from .plan import plan_of, rule_hashes
 from .record import UNFINISHED
 from .recorders import MetricRecorder, TrackRecorder, check_size
 from .result import Result, describe_run, load_run
@@ -127,7 +127,7 @@ class Run:
         if folder.earlier and model.asked_engine == "auto" and folder.earlier["engine"] == "agents":
             model.asked_engine = "agents"
         plan = plan_of(model, self.goal, self.every, self.tracks is not None)
-        folder.adopt(plan | {"first_step": self.first_step, "rules": own_rules(model)}, model)
+        folder.adopt(plan | {"first_step": self.first_step, "rules": rule_hashes(model)}, model)
         self.done_before = bool(folder.earlier and not folder.found)
         self.last_recorded = folder.resume(self.model)
         self.folder, self.first_step = folder, folder.plan["first_step"]

@@ -18,7 +18,7 @@ from ..workers.pools import LOST, Processes
 from .folder import opened
 from .ledger import Ledger
 from .one_run import Outcome, run_point
-from .own_rules import packed
+from .pickling import pickle_scenario
 from .plan import Plan, plan_sweep, run_seed
 from .record import describe_sweep
 from .tables import Layout, runs_table, summary_table
@@ -57,7 +57,7 @@ class LiveSweep:
         self._stopping = threading.Event()
         self._thread = threading.Thread(
             target=self._work,
-            args=(packed(plan.scenario), report),
+            args=(pickle_scenario(plan.scenario), report),
             name="packhunt sweep",
             daemon=True,
         )

@@ -19,7 +19,7 @@ from ...engine.model import Model, engines_of
 from ...engine.rules.user_errors import users_frames
 from ...engine.stepping import present, stretches
 from ...scenarios.scenario import Scenario
-from .own_rules import unpacked
+from .pickling import unpickle_scenario
 
 Outcome = dict[str, Any]
 """What is stored of a run: `steps`, `ending`, `last`, `mean` and `every`, or else `error`."""
@@ -35,7 +35,7 @@ def run_point(
     scenario: Scenario | bytes, point: dict[str, Any], seed: int, every: int | None, engine: str
 ) -> tuple[Outcome, pd.DataFrame | None]:
     """A run's outcome, and its metrics at every so many steps unless `every` is None."""
-    scenario = unpacked(scenario) if isinstance(scenario, bytes) else scenario
+    scenario = unpickle_scenario(scenario) if isinstance(scenario, bytes) else scenario
     began = time.monotonic()
     try:
         with silence():
@@ -51,7 +51,7 @@ def run_point(
 
 def why_not_compiled(scenario: Scenario | bytes) -> str | None:
     """Why a scenario's rules do not compile. If it cannot be built at all, its runs will say so."""
-    scenario = unpacked(scenario) if isinstance(scenario, bytes) else scenario
+    scenario = unpickle_scenario(scenario) if isinstance(scenario, bytes) else scenario
     try:
         with silence():
             model = replace(scenario, seed=0, engine="auto").build()

@@ -9,13 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from ...common.messages import InputError
-from ...engine.rules.changed_rules import built_in_rules
+from ...engine.rules.hashes import built_in_hash, bytecode_hashes
 from ...scenarios.files.writing import scenario_text
 from ..folders import read_record
 from ..identity import head
 from ..ownership import SCENARIO, OwnFiles, unlisted
 from ..workers.store import canonical
-from .own_rules import code_hashes
 from .plan import Plan, run_seed
 from .values import MAX_RUNS
 
@@ -35,14 +34,15 @@ def describe_sweep(plan: Plan) -> dict[str, Any]:
     """The contents of `sweep.json`, as they read back."""
     scenario, varied = plan.scenario, plan.varied()
     declared, chosen = scenario.parameters.declarations(), scenario.parameters.chosen()
+    loaded = scenario.loaded.path if scenario.loaded else None
     info = {
         "format": FORMAT,
         **head(scenario, plan.engine),
         "steps": scenario.steps,
         "parameters": {name: value for name, value in chosen.items() if name not in varied},
         "events": [event.record() for event in scenario.events],
-        "code": code_hashes(scenario),
-        "source": built_in_rules(scenario.model),
+        "code": bytecode_hashes((scenario.model, *scenario.agents), scenario.patches(), loaded),
+        "source": built_in_hash(scenario.model),
         "varied": list(varied),
         "values": varied,
         "units": {name: declared[name].unit for name in varied},

@@ -12,8 +12,6 @@ from ...common.messages import InputError, say
 from ...common.progress import progress_bar
 from ...engine.engines import SWITCH_NOTICE, refusal
 from ...engine.options import whole_number
-from ...engine.populations.roles import cast_roles, playing
-from ...engine.rules.changed_rules import changed_rule
 from ...engine.rules.user_errors import is_ours
 from ...scenarios.files.finding import Source
 from ...scenarios.scenario import Scenario
@@ -21,7 +19,7 @@ from ..workers.pools import ATTEMPTS, LOST, MAX_WORKERS, Pool, Processes
 from .folder import holds_sweep, opened
 from .ledger import Ledger
 from .one_run import run_point, why_not_compiled
-from .own_rules import packed, patch_name, patches
+from .pickling import pickle_scenario
 from .plan import Plan, plan_sweep, point_text, value_text
 from .record import describe_sweep
 from .result import Sweep
@@ -116,8 +114,7 @@ def sweep(
 def _choose_engine(plan: Plan, pool: Pool, payload: Scenario | bytes) -> None:
     """Ask a worker whether a user's rules compile, since that takes a model, and runs its setup."""
     model, asked = plan.scenario.model, plan.scenario.engine
-    classes = playing(cast_roles(model.agent_classes, plan.scenario.agents))
-    if asked == "agents" or (is_ours(model) and not changed_rule(model, classes)):
+    if asked == "agents" or (is_ours(model) and not plan.scenario.changed_rule()):
         return
     for _, why in pool.results(why_not_compiled, [(0, (payload,))]):
         if isinstance(why, str) and asked == "compiled":
@@ -138,17 +135,17 @@ def _pool(
             raise InputError(
                 "give --workers or --cluster, not both: a cluster has its own workers."
             )
-        if patched := patches(scenario):
+        if patched := scenario.patches():
             raise InputError(
-                f"{patch_name(patched[0])} has been patched, and on a cluster the patch would "
+                f"{patched[0].label} has been patched, and on a cluster the patch would "
                 "outlast this sweep. Write the change as a subclass."
             )
-        payload = packed(scenario)
+        payload = pickle_scenario(scenario)
         return Cluster(cluster), payload
     if workers == 1 and not unattended:
         return Pool(), scenario
     try:
-        return Processes(workers), packed(scenario)
+        return Processes(workers), pickle_scenario(scenario)
     except InputError:
         if workers == 1:
             return Pool(), scenario

@@ -9,7 +9,7 @@ import pygame
 from ...common.messages import InputError
 from ...engine.model import Model
 from ...engine.options import fresh_seed
-from ...engine.rules.changed_rules import is_built_in
+from ...engine.rules.built_in import is_built_in
 from ...viz.charts.chosen_plots import Quantity
 from ...viz.drawing.poke_tools import all_tools
 from ...viz.drawing.scene import Tool

@@ -246,9 +246,7 @@ def _check_needs(file: ScenarioFile, scenario: Scenario) -> None:
                     f"{file.place(key)}: this run was made with the class {name}. "
                     "Give the file that defines it with --load."
                 )
-    model = scenario.model
-    classes = playing(cast_roles(model.agent_classes, scenario.agents))
-    if file.rules and file.rules != (now := rules_note(model, changed_rule(model, classes))):
+    if file.rules and file.rules != (now := rules_note(scenario.model, scenario.changed_rule())):
         say(
             f"{file.path} was saved under other rules, so its numbers may differ "
             f"(then: {file.rules}; now: {now})."

@@ -14,7 +14,7 @@ from ...common.disk import PathLike, read_bytes
 from ...common.messages import InputError
 from ...engine.compiler.reading.source import remember
 from ...engine.model import Model
-from ...engine.rules.user_errors import is_users_file
+from ...engine.rules.user_errors import is_users_class
 from ...engine.snapshots.copying import LOADED
 from .own_imports import fresh_imports, imports_changed
 
@@ -69,7 +69,7 @@ def load_file(path: PathLike) -> Loaded:
         exec(code, vars(module))
 
     classes = [c for c in vars(module).values() if isinstance(c, type)]
-    own = list(dict.fromkeys(c for c in classes if _is_users(c, module)))
+    own = list(dict.fromkeys(c for c in classes if is_users_class(c)))
     leaves = [c for c in own if not any(_supersedes(other, c) for other in own)]
     agents = tuple(c for c in leaves if issubclass(c, Agent))
     models = tuple(c for c in leaves if issubclass(c, Model))
@@ -81,9 +81,3 @@ def _supersedes(new: type, old: type) -> bool:
         return False  # both can be asked for
     between = [kind for kind in new.__mro__ if kind is not old and issubclass(kind, old)]
     return bool(between) and not any(map(has_own_share, between))
-
-
-def _is_users(kind: type, module: ModuleType) -> bool:
-    """Whether a class is the file's own, or imported from another file of the user's."""
-    file = getattr(sys.modules.get(kind.__module__), "__file__", None)
-    return kind.__module__ == module.__name__ or bool(file and is_users_file(file))

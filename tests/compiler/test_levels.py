@@ -14,7 +14,7 @@ import pytest
 import packhunt
 from packhunt.engine.compiler import backend, programs
 from packhunt.engine.compiler.running.workspace import WORKSPACE
-from packhunt.experiments.sweeps.own_rules import packed
+from packhunt.experiments.sweeps.pickling import pickle_scenario
 from packhunt.scenarios.files.finding import resolve
 
 COUNTER = """
@@ -315,7 +315,7 @@ def test_worker_compiles_a_rule_whose_file_it_cannot_read(folder):
     Path("mine.py").write_text(
         "import packhunt\nclass Mine(packhunt.agents.Wolf):\n    def move(self): ...\n"
     )
-    Path("sent").write_bytes(packed(resolve("hunt", load="mine.py")))
+    Path("sent").write_bytes(pickle_scenario(resolve("hunt", load="mine.py")))
     Path("mine.py").unlink()
     script = "from packhunt.experiments.sweeps.one_run import why_not_compiled as why; print(why(open('sent', 'rb').read()))"
     assert (

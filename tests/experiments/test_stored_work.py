@@ -190,7 +190,7 @@ def test_edit_to_the_users_own_file_refuses_across_versions(carry_on, name):
 @pytest.mark.slow
 def test_other_built_in_rules_refuse_only_within_one_version(carry_on, monkeypatch, release, name):
     for module in (run_plan, sweep_record):
-        monkeypatch.setattr(module, "built_in_rules", lambda model: "edited")
+        monkeypatch.setattr(module, "built_in_hash", lambda model: "edited")
     with monkeypatch.context() as patch:
         patch.setitem(reproducing.versions(), "packhunt", release)
         code, messages = carry_on(name)

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import packhunt
-from packhunt.engine.rules import changed_rules
+from packhunt.engine.rules import hashes
 from packhunt.scenarios.catalog import MODELS, built_in, presets
 from packhunt.scenarios.scenario import Scenario
 
@@ -57,7 +57,7 @@ def rule_of(model_class):
 
 def test_lattices_fingerprint_is_that_of_the_rules_as_written():
     """If this fails, make the kernel mirror the changed rules, then copy in the new fingerprint."""
-    assert built_in("lattice").fingerprint == changed_rules.fingerprint(built_in("lattice"))
+    assert built_in("lattice").fingerprint == hashes.fingerprint(built_in("lattice"))
 
 
 @pytest.mark.parametrize("preset", presets())

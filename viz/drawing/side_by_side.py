@@ -10,7 +10,8 @@ import pygame
 from ...common.messages import InputError, RunError, located, shown
 from ...engine.events import pokes_of
 from ...engine.model import Model, origin_of
-from ...engine.rules.changed_rules import changed_rule, original_of
+from ...engine.rules.built_in import original_of
+from ...engine.rules.changed_rules import changed_rule
 from ...scenarios.scenario import Scenario
 from ..charts.chart import Chart, Diagram
 from .canvas import Canvas

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...common.interrupts import interrupt_waiting
 from ...engine.definition import Definition
-from ...engine.rules.changed_rules import is_built_in
+from ...engine.rules.built_in import is_built_in
 from ..drawing.run_view import RunView
 
 LONGEST_SECONDS = 40.0

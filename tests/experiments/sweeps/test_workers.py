@@ -20,7 +20,6 @@ import packhunt
 from packhunt import InputError
 from packhunt.agents import Wolf
 from packhunt.agents.hunt import wolf
-from packhunt.experiments.sweeps.own_rules import patches
 from packhunt.experiments.workers.clusters import Cluster
 from packhunt.scenarios.catalog import MODELS
 from packhunt.scenarios.files.finding import resolve
@@ -145,7 +144,7 @@ def test_workers_give_the_numbers_of_this_process_with_a_users_class_and_patches
 @pytest.mark.parametrize("model", MODELS)
 def test_running_a_model_is_not_mistaken_for_patching_it(model):
     packhunt.build(model).step()
-    assert patches(resolve(model)) == []
+    assert resolve(model).patches() == []
 
 
 def test_a_rule_that_cannot_be_sent_is_refused_unless_there_is_one_worker(folder):
