@@ -18,7 +18,7 @@ from ..engine.options import whole_number
 from ..experiments.folders import claim_folder, locked, read_record, versions
 from ..experiments.identity import changes_of_means
 from ..experiments.ownership import OwnFiles, record_file, unlisted
-from ..experiments.tables.reading import write_csv
+from ..experiments.tables.csv_files import write_csv
 from ..experiments.workers.jobs import rename_jobs
 from ..scenarios.catalog import MODELS, PAPERS
 from ..viz.figures.plots import save_figure

@@ -20,8 +20,8 @@ from ...scenarios.scenario import Scenario
 from ..figures import drawn
 from ..folders import claim_folder, locked
 from ..ownership import SCENARIO, OwnFiles
+from ..tables.csv_files import csv_blocks
 from ..tables.stored import StoredTable
-from ..tables.streams import csv_blocks
 from . import checkpoints
 from .pictures import final_png, outline
 from .plan import plan_of

@@ -19,7 +19,7 @@ from ...engine.options import fresh_seed
 from ..folders import claim_folder, held_files, locked, write_record
 from ..identity import Identity, changes_of_means, differences
 from ..ownership import SCENARIO, record_file
-from ..tables.reading import write_csv
+from ..tables.csv_files import write_csv
 from ..workers.store import Store, canonical
 from .plan import Plan
 from .record import (

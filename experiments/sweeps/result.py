@@ -15,8 +15,8 @@ from ...common.write_errors import writing_to
 from ..figures import drawn
 from ..folders import claim_folder, locked
 from ..ownership import SCENARIO, Fingerprint, OwnFiles, listed_files
+from ..tables.csv_files import write_csv
 from ..tables.edited import Expected
-from ..tables.reading import write_csv
 from ..tables.stored import StoredTable
 from .plan import point_text, run_seed
 from .record import FILES, RECORD, SERIES, own_files, read_sweep_record, series_name

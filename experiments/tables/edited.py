@@ -11,8 +11,8 @@ import pandas as pd
 from ...common.declarations import as_number_among
 from ...common.messages import InputError, say, shown
 from . import sheets
+from .csv_files import csv_blocks, read_chunks, read_csv
 from .reading import read_table
-from .spreadsheets import as_text, read_chunks, read_csv
 
 _GAPS = ("NA", "#N/A", "NaN", "nan")
 
@@ -77,9 +77,10 @@ def _as_resaved(path: Path, expected: Expected) -> tuple[pd.DataFrame, Callable[
     for name, cells in table.cells.items():
         gaps = [gap for gap in _GAPS if gap not in expected.words.get(name, ())]
         heading = name if name in known else table.headings[name].text
-        heading = name if as_text(heading) in columns else heading
-        columns[as_text(heading)] = ["" if cell in gaps else as_text(cell) for cell in cells]
-    content = pd.DataFrame(columns).to_csv(index=False).encode()
+        if heading in columns:
+            heading = name
+        columns[heading] = ["" if cell in gaps else cell for cell in cells]
+    content = b"".join(csv_blocks(pd.DataFrame(columns), (), True))
     return next(read_chunks(path, expected.words, None, content)), table.place
 
 

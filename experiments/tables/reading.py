@@ -12,10 +12,7 @@ from ...common.progress import progress_bar
 from .headings import Heading, Names
 from .numerals import Numerals, is_number
 from .sheets import DELIMITERS, Row, Sheet, check_size, has_row_names, text_sheets
-from .spreadsheets import read_csv, write_csv
 from .workbooks import file_and_sheet, workbook_sheets
-
-__all__ = ["UserTable", "read_csv", "read_table", "write_csv"]
 
 HEADER_WITHIN = 100
 """The header is sought among this many rows."""

@@ -13,8 +13,8 @@ from pathlib import Path
 
 from ...common.disk import read_text
 from ...common.messages import InputError
+from .csv_files import unescape_formula
 from .numerals import is_number
-from .spreadsheets import as_given
 
 MAX_MEGABYTES = 50
 MAX_ROWS = 2_000_000
@@ -118,7 +118,7 @@ def _unwrapped(cell: str) -> str:
     """The content of ="007", which some programs write to keep a cell from being converted."""
     cell = cell.strip()
     wrapped = len(cell) > 2 and cell.startswith('="') and cell.endswith('"')
-    return as_given(cell[2:-1] if wrapped else cell)
+    return unescape_formula(cell[2:-1] if wrapped else cell)
 
 
 def has_row_names(sheet: Sheet, header: Row, rows: list[Row]) -> bool:

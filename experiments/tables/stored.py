@@ -10,8 +10,8 @@ import pandas as pd
 from ...common.messages import InputError, say
 from ..ownership import Fingerprint, fingerprint
 from . import sheets
+from .csv_files import read_chunks
 from .edited import Expected, reread
-from .spreadsheets import read_chunks
 
 KEPT_BYTES = 8_000_000
 """A file up to this size is read at once, so that its result outlives the folder."""

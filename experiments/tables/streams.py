@@ -1,60 +1,17 @@
-"""A run's tables: gathered in memory, or written as they grow. Either way gives the same bytes."""
+"""A run's table that is written as it grows, and can be cut back to a checkpoint."""
 
 import os
 import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ...common.disk import partial_name
 from ...common.messages import InputError
 from ...common.write_errors import patiently
-from .spreadsheets import as_text, encoding_for, read_chunks
-
-_ROWS_AT_ONCE = 5000
-
-
-def csv_blocks(
-    frame: pd.DataFrame, whole: Collection[str], header: bool, words: Collection[str] = ()
-) -> Iterator[bytes]:
-    """A table as CSV, with counts in the `whole` columns even where a gap has made them floats.
-
-    A cell's text depends on its value alone, never on which rows are written with it. So the
-    `words` that any row may come to hold decide the encoding.
-    """
-    if header:
-        names = ",".join(map(_word, frame.columns)) + "\n"
-        yield names.encode(encoding_for([names, *words]))
-    columns = [(frame[name].to_numpy(), name in whole) for name in frame.columns]
-    for start in range(0, len(frame), _ROWS_AT_ONCE):
-        cells = [_cells(array[start : start + _ROWS_AT_ONCE], count) for array, count in columns]
-        yield ("\n".join(map(",".join, zip(*cells, strict=True))) + "\n").encode()
-
-
-def _cells(array: np.ndarray, whole: bool) -> list[str]:
-    # Most columns repeat a few values, and turning a float into text is what takes the time.
-    if array.dtype.kind == "f":
-        codes, bits = pd.factorize(array.astype(np.float64).view(np.int64))  # 0.0 is not −0.0
-        values = np.asarray(bits).view(np.float64)
-        texts = np.array(list(map(_count if whole else repr, values.tolist())), object)
-        texts[np.isnan(values)] = ""
-        return texts[codes].tolist()
-    codes, values = pd.factorize(array)
-    texts = map(str if array.dtype.kind in "biu" else _word, values.tolist())
-    return np.array([*texts, ""], object)[codes].tolist()  # a gap has the code −1
-
-
-def _count(number: float) -> str:
-    return str(int(number)) if number.is_integer() else repr(number)
-
-
-def _word(value: Any) -> str:
-    text = as_text(str(value))
-    return '"{}"'.format(text.replace('"', '""')) if any(c in text for c in ',"\r\n') else text
+from .csv_files import csv_blocks, read_chunks
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from ...engine.events import checked_events
 from ...engine.model import Model
 from ...engine.stepping import present, stretches
 from ...experiments.sweeps.live import LiveSweep
-from ...experiments.tables.spreadsheets import write_csv
+from ...experiments.tables.csv_files import write_csv
 from ...scenarios.files.loading import Loaded
 from ...scenarios.files.writing import scenario_text
 from ...scenarios.scenario import Scenario

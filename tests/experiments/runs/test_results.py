@@ -16,7 +16,7 @@ import packhunt
 from packhunt import InputError
 from packhunt.experiments.runs import pictures, running
 from packhunt.experiments.tables import stored
-from packhunt.experiments.tables.streams import csv_blocks
+from packhunt.experiments.tables.csv_files import csv_blocks
 from packhunt.scenarios.files.loading import load_file
 
 STORED = Path(__file__).parents[1] / "stored"

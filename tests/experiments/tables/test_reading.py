@@ -7,14 +7,19 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from packhunt import InputError
 from packhunt.common import progress
 from packhunt.experiments.tables import sheets
-from packhunt.experiments.tables.reading import read_csv, read_table, write_csv
-from packhunt.experiments.tables.spreadsheets import as_given, as_text
+from packhunt.experiments.tables.csv_files import (
+    escape_formula,
+    read_csv,
+    unescape_formula,
+    write_csv,
+)
+from packhunt.experiments.tables.reading import read_table
 
 PLAIN = "species,density,herd_density\ngnou à queue,1234.5,0.25\nzebra,26,1.125\n"
 GERMAN = PLAIN.replace(",", ";").replace(".", ",")
@@ -201,7 +206,7 @@ def test_any_content_is_read_or_refused_without_a_crash(content):
 
 @given(st.text("'=+-@ \ta1", max_size=5))
 def test_guard_against_formulas_is_undone_exactly(text):
-    assert as_given(as_text(text)) == text
+    assert unescape_formula(escape_formula(text)) == text
 
 
 def test_written_text_is_never_a_formula_and_reads_back():
@@ -216,13 +221,26 @@ def test_written_text_is_never_a_formula_and_reads_back():
     assert [row["=name"] for row in read_table("out.csv").rows][:6] == words[:6]
 
 
+PLAIN_TEXT = st.text('aβ1 ,"\n', max_size=3)
+ANY_CELL = st.none() | st.booleans() | st.integers(-1, 1) | st.floats() | PLAIN_TEXT
+
+
+@given(st.lists(st.tuples(st.floats(), st.integers(), st.booleans(), PLAIN_TEXT, ANY_CELL)))
+@example([(0.0, 0, True, "", cell) for cell in (1, 1.0, True, "off", None, [1, 2])])
+def test_cells_are_written_as_pandas_writes_them(rows):
+    frame = pd.DataFrame(rows, columns=["float", "int", "bool", "text", "mixed"])
+    write_csv(frame, "out.csv")
+    expected = frame.to_csv(index=False, lineterminator="\n")
+    assert Path("out.csv").read_bytes().decode("utf-8-sig") == expected
+
+
 def test_failed_write_leaves_the_earlier_file(monkeypatch):
-    def fill_the_disk(self, path, **_):
-        Path(path).write_text("half")
+    def fill_the_disk(*_):
+        yield b"half"
         raise OSError
 
     Path("out.csv").write_text("earlier")
-    monkeypatch.setattr(pd.DataFrame, "to_csv", fill_the_disk)
+    monkeypatch.setattr("packhunt.experiments.tables.csv_files.csv_blocks", fill_the_disk)
     with pytest.raises(OSError):
         write_csv(pd.DataFrame({"a": [1]}), "out.csv")
     assert [path.read_text() for path in Path().iterdir()] == ["earlier"]
