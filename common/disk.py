@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .messages import InputError, say
-from .write_errors import WriteError, is_about, is_held, patiently
+from .write_errors import WriteError, is_about, is_held, with_retries
 
 PathLike = str | os.PathLike[str]
 
@@ -114,7 +114,7 @@ def whole_file(path: Path, *, precious: bool = False) -> Iterator[Path]:
     try:
         yield partial
         whole = True
-        patiently(partial.replace, path)
+        with_retries(partial.replace, path)
     except OSError as error:
         if not (whole or is_about(error, partial)):
             raise

@@ -12,7 +12,7 @@ import numpy as np
 
 from .messages import InputError
 
-CLASS_BOOKS = ("observables",)
+MESA_CLASS_ATTRIBUTES = ("observables",)
 """What Mesa itself writes into every subclass of a model."""
 
 
@@ -82,7 +82,7 @@ def report_steps(model: Any, steps: int) -> None:
         model.time = float(steps)
 
 
-def step_guest(model: Any) -> None:
+def step_mesa_model(model: Any) -> None:
     """Take one step of somebody's Mesa model. In Mesa 3.3, a simulator runs scheduled events."""
     simulator = getattr(model, "simulator", None)
     if getattr(simulator, "model", None) is model:
@@ -131,13 +131,13 @@ def hexagon_layout(space: Any) -> tuple[int, float] | None:
     )
 
 
-def release_with(space: Any) -> None:
+def release_cell_class(space: Any) -> None:
     """Mesa makes a class of cells for each grid, and `copyreg` would keep it for ever."""
     if (cell_class := getattr(space, "cell_klass", None)) in copyreg.dispatch_table:
         weakref.finalize(space, copyreg.dispatch_table.pop, cell_class, None)
 
 
-def draw_from(random: Any, space: Any) -> None:
+def share_generator(random: Any, space: Any) -> None:
     """Give the model's generator to a discrete space that was made without it."""
     if space.random is not random:
         space.random = random
@@ -164,7 +164,7 @@ def own_cell_class(base: Any) -> type:
     return type("GridCell", (base,), {"_mesa_properties": set()})
 
 
-def made_cell_class(kind: type) -> bool:
+def is_own_cell_class(kind: type) -> bool:
     """Whether a class is the cells' of one grid."""
     return "_mesa_properties" in vars(kind)
 
@@ -178,7 +178,7 @@ def property_layers(space: Any) -> dict[str, Any]:
 def reconnect_layers(space: Any) -> None:
     """Put a copied space's property layers on its new class of cells."""
     layers = vars(space).get("_mesa_property_layers", {})
-    for name in [name for name in layers if type(layers[name]).__name__ != "Vacancies"]:
+    for name in [name for name in layers if type(layers[name]).__name__ != "EmptyCellsLayer"]:
         space.add_property_layer(layers.pop(name))
 
 

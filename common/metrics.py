@@ -84,7 +84,7 @@ def _number(metric: Metric, given: Any) -> Any:
 
 
 @dataclass(frozen=True)
-class Rows:
+class MetricRows:
     """Metrics over a stretch of a run: `values[i, j]` is metric j at `steps[i]`."""
 
     metrics: tuple[Metric, ...]
@@ -96,14 +96,16 @@ class Rows:
         return len(self.steps)
 
     @classmethod
-    def joined(cls, parts: Sequence["Rows"]) -> "Rows":
+    def joined(cls, parts: Sequence["MetricRows"]) -> "MetricRows":
         """One or more stretches, end to end."""
         steps = np.concatenate([part.steps for part in parts])
         values = np.concatenate([part.values for part in parts])
         return cls(parts[0].metrics, parts[0].step_length, steps, values)
 
     @classmethod
-    def of(cls, frame: pd.DataFrame, metrics: tuple[Metric, ...], step_length: float) -> "Rows":
+    def of(
+        cls, frame: pd.DataFrame, metrics: tuple[Metric, ...], step_length: float
+    ) -> "MetricRows":
         """The inverse of `frame`."""
         values = np.empty((len(frame), len(metrics)))
         for index, metric in enumerate(metrics):
@@ -116,7 +118,10 @@ class Rows:
 
     def frame(self) -> pd.DataFrame:
         """The table that users get: `step`, `time`, then the metrics."""
-        columns: dict[str, Any] = {"step": self.steps, "time": times(self.steps, self.step_length)}
+        columns: dict[str, Any] = {
+            "step": self.steps,
+            "time": time_after(self.steps, self.step_length),
+        }
         for metric, numbers in zip(self.metrics, self.values.T, strict=True):
             if metric.labels:
                 columns[metric.name] = np.array([*metric.labels, None], object)[
@@ -128,6 +133,6 @@ class Rows:
         return pd.DataFrame(columns)
 
 
-def times(steps: Any, step_length: float) -> Any:
+def time_after(steps: Any, step_length: float) -> Any:
     """The time after so many steps, rounded so that three steps of 0.05 read 0.15."""
     return np.round(np.multiply(steps, float(step_length)), 9)

@@ -50,7 +50,7 @@ def is_about(error: OSError, path: Path) -> bool:
     return str(error.filename) == str(path) or (not error.filename and error.errno in _OF_THE_DISK)
 
 
-def patiently(action: Callable[..., T], *arguments: object) -> T:
+def with_retries(action: Callable[..., T], *arguments: object) -> T:
     """Open, rename or remove a file, with a few more tries if another program has it open."""
     for wait in WAITS:
         try:

@@ -15,33 +15,35 @@ from ..agents.base import Agent
 from ..common.interrupts import held_interrupts
 from ..common.mesa_versions import report_steps, start_model
 from ..common.messages import InputError, located, say
-from ..common.metrics import times
+from ..common.metrics import time_after
 from ..common.parameters import AUTO
 from ..worlds.row_views import is_removed, slot_of
 from ..worlds.state import World
-from .chance import ending_of
 from .data_collector import MetricCollector, number_as_mesa
 from .definition import Definition
 from .engines import Engines
 from .events import Event, changed_live, checked_arguments, checked_events
-from .options import checked_engine, checked_seed, fresh_seed, merged, whole_number
+from .isolated_random import ending_of
+from .options import checked_engine, checked_seed, fresh_seed, merge_parameters, whole_number
 from .populations import births
 from .populations.population import population_of
 from .populations.roles import cast_roles
 from .populations.roster import Roster
 from .rules.built_in import is_built_in, model_rules
 from .rules.changed_rules import changed_rule
-from .rules.user_errors import is_users_file, slips
+from .rules.user_errors import is_users_file, likely_mistakes
 from .snapshots import copying
 from .snapshots.snapshot import Snapshot, restore_state, save_attributes
-from .stepping import observed, stretches
+from .stepping import metric_values, stretches
 
 A = TypeVar("A", bound=Agent)
 
-_BOOKS = frozenset({"steps", "steps_done", "steps_per_second", "time", "_stepping"})
+_CLOCK_ATTRIBUTES = frozenset({"steps", "steps_done", "steps_per_second", "time", "_stepping"})
 """Attributes that are set at every stretch, and need no check."""
 
-_TAKEN = frozenset({"applied", "pending", "roster", "run_metrics", "starting_parameters"})
+_RESERVED_ATTRIBUTES = frozenset(
+    {"applied", "pending", "roster", "run_metrics", "starting_parameters"}
+)
 """Attributes of ours that a user might want for something else."""
 
 
@@ -76,7 +78,7 @@ class Model(Definition, mesa.Model):
         **values: Any,
     ) -> None:
         users = set(vars(self))  # what a subclass has set before calling this
-        self.parameters = self.parameter_class.of(merged(parameters, values))
+        self.parameters = self.parameter_class.of(merge_parameters(parameters, values))
         self.starting_parameters: Any = self.parameters
         self.pending = checked_events(type(self), self.parameters, events)
         self.applied: list[Event] = []
@@ -104,7 +106,7 @@ class Model(Definition, mesa.Model):
             self.check_agent_count(self.parameters)
         for caution in self.parameters.cautions():
             say(caution)
-        for notice in slips(type(self), roles):
+        for notice in likely_mistakes(type(self), roles):
             say(notice)
         self.world = World()
         self._plumbing = frozenset(
@@ -123,16 +125,16 @@ class Model(Definition, mesa.Model):
         self.apply_due_events()
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in _TAKEN and is_users_file(sys._getframe(1).f_code.co_filename):
+        if name in _RESERVED_ATTRIBUTES and is_users_file(sys._getframe(1).f_code.co_filename):
             raise InputError(f"a model's `{name}` is packhunt's own; give yours another name.")
-        if "_ready" in vars(self) and name not in _BOOKS:
+        if "_ready" in vars(self) and name not in _CLOCK_ATTRIBUTES:
             if name in model_rules(type(self)) and name != "step":
                 self.rule_changed(f"this model's {name} has been patched")
             elif name == "step":
                 raise InputError("to change a model's step, override it in a subclass.")
             elif name not in vars(self) and name in self.parameter_class.model_fields:
                 raise InputError(f"to change a parameter, write model.set({name}=...).")
-        if name not in _BOOKS and isinstance(value, mesa.DataCollector):
+        if name not in _CLOCK_ATTRIBUTES and isinstance(value, mesa.DataCollector):
             number_as_mesa(value)
         super().__setattr__(name, value)
 
@@ -171,7 +173,7 @@ class Model(Definition, mesa.Model):
     @property
     def elapsed(self) -> float:
         """The model's time, in `time_unit`."""
-        return float(times(self.steps_done, self.step_length))
+        return float(time_after(self.steps_done, self.step_length))
 
     def advance(self, steps: int) -> int:
         """Take `steps` steps, or fewer if the run ends. Returns how many were taken."""
@@ -188,14 +190,14 @@ class Model(Definition, mesa.Model):
 
     def measure(self) -> dict[str, Any]:
         """Every metric now, by name."""
-        pairs = zip(self.run_metrics, observed(self), strict=True)
+        pairs = zip(self.run_metrics, metric_values(self), strict=True)
         return {metric.name: metric.decode(number) for metric, number in pairs}
 
     # Changing a run
 
     def set(self, parameters: Mapping[str, Any] | None = None, **values: Any) -> None:
         """Change live parameters from this step on. A refused change leaves the run as it was."""
-        changes = self.parameters.spelled(merged(parameters, values))
+        changes = self.parameters.spelled(merge_parameters(parameters, values))
         self.adopt(changed_live(self.parameters, changes))
         if changes:
             chosen = self.parameters.chosen()

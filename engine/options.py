@@ -53,7 +53,9 @@ def checked_engine(engine: Any) -> str:
     return declared.read(engine)
 
 
-def merged(parameters: Mapping[str, Any] | None, keywords: Mapping[str, Any]) -> dict[str, Any]:
+def merge_parameters(
+    parameters: Mapping[str, Any] | None, keywords: Mapping[str, Any]
+) -> dict[str, Any]:
     """Parameters given as a mapping and as keywords, together."""
     if parameters is not None and not isinstance(parameters, Mapping):
         raise InputError(f"parameters must be a dict; found a {type(parameters).__name__}.")

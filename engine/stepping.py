@@ -8,9 +8,9 @@ import numpy as np
 
 from ..common.interrupts import interrupt_waiting
 from ..common.messages import RunError
-from ..common.metrics import Rows, encode
+from ..common.metrics import MetricRows, encode
 from ..worlds.plane import NotFinite
-from .chance import MEASURING, looking
+from .isolated_random import MEASURING, call_isolated
 
 STRETCH_SECONDS = 0.1
 MAX_ROWS = 50_000
@@ -19,23 +19,27 @@ Model = Any
 """`engine.model.Model`, which imports this file."""
 
 
-def observed(model: Model) -> np.ndarray:
+def metric_values(model: Model) -> np.ndarray:
     """The model's metrics now, as one row of numbers."""
     row = model._engines.measured()
     return (
-        encode(model.run_metrics, looking(model, MEASURING, model.observe)) if row is None else row
+        encode(model.run_metrics, call_isolated(model, MEASURING, model.observe))
+        if row is None
+        else row
     )
 
 
-def present(model: Model) -> Rows:
+def current_metrics(model: Model) -> MetricRows:
     """The model's metrics now."""
     steps = np.array([model.steps_done])
-    return Rows(model.run_metrics, model.step_length, steps, observed(model)[np.newaxis].copy())
+    return MetricRows(
+        model.run_metrics, model.step_length, steps, metric_values(model)[np.newaxis].copy()
+    )
 
 
 def stretches(
     model: Model, steps: int, every: int = 0, seconds: float = STRETCH_SECONDS
-) -> Iterator[Rows]:
+) -> Iterator[MetricRows]:
     """Take up to `steps` steps, pausing about every `seconds` to hand over what was recorded.
 
     A row is recorded at each step that is a multiple of `every` (never, for 0), after that step's
@@ -62,7 +66,7 @@ def stretches(
             # What was recorded before the failure travels with it, so that `run` can keep it.
             kept = np.flatnonzero(~np.isnan(values).all(axis=1))
             steps_kept = start + every * (kept + 1)
-            vars(error)["rows"] = Rows(
+            vars(error)["rows"] = MetricRows(
                 model.run_metrics, model.step_length, steps_kept, values[kept]
             )
             raise
@@ -70,10 +74,10 @@ def stretches(
         done = model.steps_done
         recorded = np.arange(start // every + 1, done // every + 1) * every if every else _NO_STEPS
         if len(recorded) and recorded[-1] == done and (had_events or not inside):
-            values[len(recorded) - 1] = observed(model)
+            values[len(recorded) - 1] = metric_values(model)
         rate = (done - start) / max(time.perf_counter() - began, 1e-6)
         model.steps_per_second = rate
-        yield Rows(model.run_metrics, model.step_length, recorded, values[: len(recorded)])
+        yield MetricRows(model.run_metrics, model.step_length, recorded, values[: len(recorded)])
 
 
 _NO_STEPS = np.empty(0, np.int64)
@@ -92,7 +96,7 @@ def _take(model: Model, steps: int, every: int, rows: np.ndarray) -> None:
         taken += more
         model.roster.update()
         if every and taken % every == 0 and not measured:
-            rows[taken // every - 1] = observed(model)
+            rows[taken // every - 1] = metric_values(model)
 
 
 def _check(model: Model) -> None:

@@ -16,7 +16,7 @@ from typing import Any
 
 from ..common.disk import free_name, read_text, same_file
 from ..common.messages import InputError, say
-from ..common.write_errors import patiently
+from ..common.write_errors import with_retries
 from .folders import INCOMING, MARKERS, OUTGOING, NewerFormat, read_record, write_record
 
 SCENARIO = "scenario.toml"
@@ -191,11 +191,11 @@ class OwnFiles:
         try:
             for source, target in moves:
                 target.parent.mkdir(parents=True, exist_ok=True)
-                patiently(source.replace, target)
+                with_retries(source.replace, target)
                 done.append((source, target))
         except BaseException:
             for source, target in reversed(done):
-                patiently(target.replace, source)
+                with_retries(target.replace, source)
             for empty in (self.folder / OUTGOING / "series", self.folder / OUTGOING):
                 with suppress(OSError):
                     empty.rmdir()

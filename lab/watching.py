@@ -8,7 +8,7 @@ import pygame
 from ..common.disk import free_name
 from ..common.messages import RunError, say
 from ..engine.model import Model
-from ..engine.rules.user_errors import slips
+from ..engine.rules.user_errors import likely_mistakes
 from ..scenarios.files.finding import Source, model_and_steps, note_late_events
 from ..viz.drawing.side_by_side import comparison_runs, run_name
 from ..viz.drawing.style import Theme, theme_named
@@ -74,7 +74,7 @@ def first_runs(
     """The runs that a laboratory opens with, for `Session.open`."""
     note_late_events(model, steps)
     differing, others = comparison_runs(model, versus)
-    for notice in (*model.parameters.cautions(), *slips(type(model), model.roster.roles)):
+    for notice in (*model.parameters.cautions(), *likely_mistakes(type(model), model.roster.roles)):
         said.post(notice)  # the model may have been built long before
     return [model, *others], differing, model.steps_done + steps
 

@@ -8,7 +8,7 @@ from ..agents.base import Agent
 from ..common.parameters import Parameters
 from ..engine.events import Event, checked_events
 from ..engine.model import Model, origin_of, set_origin
-from ..engine.populations.roles import cast_roles, playing
+from ..engine.populations.roles import cast_roles, classes_in
 from ..engine.rules.changed_rules import changed_rule, rules_note
 from ..engine.rules.patches import Patch, library_patches
 from .files.loading import Loaded
@@ -61,7 +61,9 @@ class Scenario:
 
     def changed_rule(self) -> str | None:
         """How its rules differ from those of the built-in model under it, if they do."""
-        return changed_rule(self.model, playing(cast_roles(self.model.agent_classes, self.agents)))
+        return changed_rule(
+            self.model, classes_in(cast_roles(self.model.agent_classes, self.agents))
+        )
 
     def rule_classes(self) -> list[type]:
         """The model's class and the agents', with all their bases."""

@@ -29,15 +29,17 @@ class LiveSet(AgentSet):
     removals: ClassVar[list[int]] = [0]
     """Counts removals in every model, so that a set knows when to look for them."""
 
-    def __init__(self, agents: Iterable[Any], random: Random, tended: bool = False) -> None:
+    def __init__(
+        self, agents: Iterable[Any], random: Random, pruned_by_model: bool = False
+    ) -> None:
         self.random = random
         self._held = dict.fromkeys(agents)
-        self._tended = tended  # the model takes its agents out itself
+        self._pruned_by_model = pruned_by_model  # the model takes its agents out itself
         self._checked_at = -1
 
     @property
     def _agents(self) -> dict[Any, None]:  # pyright: ignore[reportIncompatibleVariableOverride]
-        if not self._tended and self._checked_at != self.removals[0]:
+        if not self._pruned_by_model and self._checked_at != self.removals[0]:
             self._held = {agent: None for agent in self._held if not is_removed(agent)}
             self._checked_at = self.removals[0]
         return self._held

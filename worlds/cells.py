@@ -39,7 +39,7 @@ def offsets_within(neighbours: int, radius: int) -> list[tuple[int, int]]:
     return _outwards((0, 0), lambda at: [(at[0] + x, at[1] + y) for x, y in steps], radius)
 
 
-class _Crowd(dict[Any, None]):
+class _CrowdedAgents(dict[Any, None]):
     """The agents of a crowded cell, in the order of arrival. Any can leave in constant time."""
 
     def append(self, agent: Any) -> None:
@@ -146,9 +146,9 @@ class GridCell(Cell):
         agents = self._agents
         count = len(agents)
         if self._capacity is not None and count >= self._capacity:
-            raise full(self, agent)
+            raise full_cell_error(self, agent)
         if count == CROWD and type(agents) is list:
-            agents = self._agents = _Crowd(dict.fromkeys(agents))
+            agents = self._agents = _CrowdedAgents(dict.fromkeys(agents))
             self._grid.crowds.append(self._number)
         agents.append(agent)
         self._tally[self._number] = count + 1
@@ -177,10 +177,10 @@ class GridCell(Cell):
 def check_room(cell: Any, who: object) -> None:
     """Refuse to put one more agent on a full cell."""
     if cell.capacity is not None and len(cell._agents) >= cell.capacity:
-        raise full(cell, who)
+        raise full_cell_error(cell, who)
 
 
-def full(cell: Any, who: object) -> InputError:
+def full_cell_error(cell: Any, who: object) -> InputError:
     """The error for a cell that has no room."""
     return InputError(
         f"{who} cannot enter the cell {cell.coordinate}: it is full, with its capacity of "

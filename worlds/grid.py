@@ -26,7 +26,7 @@ models_random: ContextVar[Random | None] = ContextVar("models_random", default=N
 """The generator of the model whose `make_space` is running."""
 
 
-class _Built(dict[int, GridCell]):
+class _LazyCells(dict[int, GridCell]):
     """Cells by number. Asking for one builds it."""
 
     grid: "Grid"
@@ -37,7 +37,7 @@ class _Built(dict[int, GridCell]):
         return cell
 
 
-class Vacancies(PropertyLayer):
+class EmptyCellsLayer(PropertyLayer):
     """Mesa's layer `empty`, read off the counts."""
 
     def __init__(self, grid: "Grid") -> None:
@@ -69,7 +69,9 @@ class Grid(mesa_space.Grid):
         cls, shape: Any = None, torus: Any = 0, capacity: Any = 0, neighbours: Any = 8
     ) -> Any:
         """Mesa's drawing tells the two neighbourhoods apart by class."""
-        return object.__new__((_Four if neighbours == 4 else _Eight) if cls is Grid else cls)
+        return object.__new__(
+            (_VonNeumannGrid if neighbours == 4 else _MooreGrid) if cls is Grid else cls
+        )
 
     def __init__(
         self,
@@ -78,14 +80,17 @@ class Grid(mesa_space.Grid):
         capacity: int | None = None,
         neighbours: int = 8,
     ) -> None:
-        sides = _whole(shape)
+        sides = _whole_numbers(shape)
         if len(sides) != 2 or min(sides) < 1:
             raise InputError(
                 f"a grid's shape must be two whole numbers from 1; found {shown(shape)}."
             )
         if (size := sides[0] * sides[1]) > MAX_CELLS:
             raise InputError(f"a grid can have {MAX_CELLS:,} cells; this one would have {size:,}.")
-        if capacity is not None and not 1 <= max(_whole([capacity]), default=0) <= UNLIMITED:
+        if (
+            capacity is not None
+            and not 1 <= max(_whole_numbers([capacity]), default=0) <= UNLIMITED
+        ):
             raise InputError(
                 f"capacity must be None or a whole number from 1; found {shown(capacity)}."
             )
@@ -101,18 +106,18 @@ class Grid(mesa_space.Grid):
         self.tally = self.counts.data
         self.capacities = np.broadcast_to(np.int32(capacity or UNLIMITED), size)
         self.cell_klass: Any = own_cell_class(GridCell)
-        self.built = _Built()
+        self.built = _LazyCells()
         self.built.grid = self
         self.crowds: list[int] = []
-        """The cells that have swapped their list of agents for a `_Crowd`."""
+        """The cells that have swapped their list of agents for a `_CrowdedAgents`."""
         self.numbers: dict[Any, int] = {}
         self.rewired = self.remembers = False
         """Whether connections have been changed, and whether a cell has kept a neighbourhood."""
-        self._mesa_property_layers = {"empty": Vacancies(self)}
+        self._mesa_property_layers = {"empty": EmptyCellsLayer(self)}
 
     def number_at(self, coordinate: Any) -> int:
         """The number of a cell."""
-        at, (width, height) = _whole(coordinate), self.dimensions
+        at, (width, height) = _whole_numbers(coordinate), self.dimensions
         if len(at) != 2 or not (0 <= at[0] < width and 0 <= at[1] < height):
             raise KeyError(coordinate)
         return at[0] * height + at[1]
@@ -181,13 +186,13 @@ class Grid(mesa_space.Grid):
     remove_cell = add_cell
 
 
-class _Four(Grid, mesa_space.OrthogonalVonNeumannGrid): ...
+class _VonNeumannGrid(Grid, mesa_space.OrthogonalVonNeumannGrid): ...
 
 
-class _Eight(Grid, mesa_space.OrthogonalMooreGrid): ...
+class _MooreGrid(Grid, mesa_space.OrthogonalMooreGrid): ...
 
 
-def _whole(numbers: Any) -> list[int]:
+def _whole_numbers(numbers: Any) -> list[int]:
     """A sequence of whole numbers as ints, or nothing if it is not one."""
     try:
         return [

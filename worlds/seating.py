@@ -8,7 +8,7 @@ from mesa.discrete_space import Cell
 from numpy.random import Generator
 
 from ..common.messages import InputError, RunError, shown
-from .cells import OFFSETS, UNLIMITED, check_room, full
+from .cells import OFFSETS, UNLIMITED, check_room, full_cell_error
 from .grid import Grid
 from .tables import ARRIVED, CELL
 
@@ -112,7 +112,7 @@ class Seating:
             numbers = self._each(given, count, who)
         placed = numbers[numbers != NOWHERE]
         for number in placed[_earlier_alike(placed) >= self.room(placed)][:1].tolist():
-            raise full(self.cells[number], who)
+            raise full_cell_error(self.cells[number], who)
         return numbers
 
     def _each(self, given: Any, count: int, who: str) -> np.ndarray:

@@ -71,14 +71,18 @@ class World:
                 storage = storage_of(value)
                 for key, array in storage.arrays.items():
                     rows, strict = array[: storage.used], key == "position"
-                    if _spoilt(rows, strict) and _spoilt(array[storage.living_slots()], strict):
+                    if _has_bad_number(rows, strict) and _has_bad_number(
+                        array[storage.living_slots()], strict
+                    ):
                         return f"{name}.{key}"
-            elif name[0] != "_" and isinstance(value, float | np.ndarray) and _spoilt(value):
+            elif (
+                name[0] != "_" and isinstance(value, float | np.ndarray) and _has_bad_number(value)
+            ):
                 return name
         return None
 
 
-def _spoilt(values: Any, must_be_finite: bool = False) -> bool:
+def _has_bad_number(values: Any, must_be_finite: bool = False) -> bool:
     values = np.asarray(values)
     if values.dtype.kind != "f":
         return False

@@ -189,14 +189,14 @@ class Storage:
             self._hold(IDS, self.unique_ids())
             self._forget_gaps()
         if self.used + count > self.capacity:
-            self._move_house(2 * len(self) + count + 16)
+            self._reallocate(2 * len(self) + count + 16)
 
     def compact(self) -> None:
         """Close the gaps, so that slots are rows."""
         if self.dead:
-            self._move_house(min(self.capacity, 2 * len(self) + 16))
+            self._reallocate(min(self.capacity, 2 * len(self) + 16))
 
-    def _move_house(self, capacity: int) -> None:
+    def _reallocate(self, capacity: int) -> None:
         """Copy the living into new arrays. A column that was handed out earlier stays as it was."""
         if self.on_loss:
             self.on_loss()

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...worlds.pursuit.doings import AT_BAY, CHARGING, FALLEN, GRAZING, RUNNING, SPENT, WATCHING
+from ...worlds.pursuit.activities import AT_BAY, CHARGING, FALLEN, GRAZING, RUNNING, SPENT, WATCHING
 from ...worlds.pursuit.geometry import at_most, dot, leftward, length, unit
 from ...worlds.pursuit.parameters import ADULT, CALF, LENGTHS
 from ..base import Column

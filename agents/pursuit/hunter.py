@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...worlds.pursuit.doings import (
+from ...worlds.pursuit.activities import (
     APPROACHING,
     BITING,
     CHARGING,

@@ -18,7 +18,7 @@ from ...agents.base import Agent
 from ...agents.base.agent import PLUMBING, own_attributes, put_attribute, share_of
 from ...common.messages import InputError, RunError, nearest, say, shown
 from ...worlds.agent_sets import held_by
-from ...worlds.cells import check_room, full
+from ...worlds.cells import check_room, full_cell_error
 from ...worlds.column_access import UNSHAPED, described, fitted, numbers, write
 from ...worlds.row_views import arrays_of, is_removed, scalar_of, slot_of
 from ...worlds.seating import NOWHERE
@@ -106,7 +106,7 @@ def add_agents(roster: Roster, kind: type[Agent], count: Any, given: Mapping[str
         return Members(roster.update())
     if "_ready" in vars(model):
         roster.update()
-    roster.promised.append(weakref.ref(added := NewAgents(roster, population, ids)))
+    roster.unbuilt_additions.append(weakref.ref(added := NewAgents(roster, population, ids)))
     return added
 
 
@@ -163,7 +163,7 @@ def _take_residences(roster: Roster, kind: type, first: int, count: int) -> None
         raise InputError(f"{first + count:,} agents do not fit on {len(seating):,} cells.")
     numbers = first + np.arange(count)
     for number in numbers[seating.room(numbers) < 1][:1].tolist():
-        raise full(seating.cells[number], f"a new {kind.__name__}")
+        raise full_cell_error(seating.cells[number], f"a new {kind.__name__}")
     seating.book(numbers)
 
 
@@ -221,8 +221,8 @@ def _changed_columns(roster: Roster, parent: Any, changes: dict[str, Any]) -> di
         place = np.broadcast_to(columns["position"], roster.space.ndims)
         columns["position"] = roster.space.inside(place, who)
     for name in changes.keys() - columns.keys():
-        if not hasattr(parent, name) and (type(parent), name) not in roster.noted:
-            roster.noted.add((type(parent), name))
+        if not hasattr(parent, name) and (type(parent), name) not in roster.notices_given:
+            roster.notices_given.add((type(parent), name))
             if hint := nearest(name, [*arrays_of(parent), *own_attributes(parent)], 0.75):
                 say(f"{type(parent).__name__} has no {name}, which spawn gives its young.{hint}")
     return columns

@@ -66,8 +66,8 @@ class Population:
         """For each class, what a new agent has in each of its columns."""
         self.given: list[tuple[np.ndarray, Collection[str]]] = []
         """The ids of rows that have no class yet, with the columns that were set for them."""
-        self._fallen: list[Any] = []
-        self._left_behind: list[Any] = []
+        self._removed_now: list[Any] = []
+        self._removed_earlier: list[Any] = []
         """Weak references to removed agents, whose rows are in the arrays or in the last ones."""
         self._members: Members | None = None
         self._unshared: list[Any] = []
@@ -88,7 +88,11 @@ class Population:
         if not isinstance(table, Table):
             raise InputError(f"world.{self.name} is the table of {self.role.listed.__name__}.")
         self.table, storage = table, storage_of(table)
-        self.storage, storage.on_removal, storage.on_loss = storage, self.retire, self._age
+        self.storage, storage.on_removal, storage.on_loss = (
+            storage,
+            self.retire,
+            self._before_reallocation,
+        )
         for name, start in self._layout().items():
             held = storage.arrays.get(name)
             # Release 0.1.0 kept a vector that had never been given as the number 0.
@@ -200,24 +204,24 @@ class Population:
             cell.remove_agent(agent)
             agent._mesa_cell = None
         mark_removed(agent)
-        self._fallen.append(weakref.ref(agent))
+        self._removed_now.append(weakref.ref(agent))
         end_agent(agent)
         LiveSet.removals[0] += 1
         agent.retire()
 
-    def _age(self) -> None:
+    def _before_reallocation(self) -> None:
         """The arrays are about to be replaced. Few of the dead outlast two sets of them."""
-        self._copy_rows(self._left_behind)
-        self._left_behind, self._fallen = self._fallen, []
+        self._copy_rows(self._removed_earlier)
+        self._removed_earlier, self._removed_now = self._removed_now, []
         arrays, scalars = dict(self.storage.arrays), dict(self.storage.scalars)
-        for reference in self._left_behind:
+        for reference in self._removed_earlier:
             if (agent := reference()) is not None:
                 keep_arrays(agent, arrays, scalars)
 
     def rescue(self) -> None:
         """Give each removed agent that is still referred to a copy of its row."""
-        self._copy_rows(self._left_behind)
-        self._copy_rows(self._fallen)
+        self._copy_rows(self._removed_earlier)
+        self._copy_rows(self._removed_now)
 
     def _copy_rows(self, references: list[Any]) -> None:
         for agent in [agent for reference in references if (agent := reference()) is not None]:

@@ -90,7 +90,7 @@ def cast_roles(listed: Sequence[type[Agent]], replacements: Any = ()) -> list[Ro
     return [Role(names[kind], kind, tuple(shared[kind])) for kind in kinds]
 
 
-def playing(roles: Iterable[Role]) -> list[type[Agent]]:
+def classes_in(roles: Iterable[Role]) -> list[type[Agent]]:
     """Every class of which agents may be made."""
     return [kind for role in roles for kind in role.classes]
 

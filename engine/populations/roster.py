@@ -12,7 +12,12 @@ from mesa.experimental.continuous_space import ContinuousSpace
 
 from ...agents.base import Agent, Resident
 from ...agents.base.agent import own_attributes
-from ...common.mesa_versions import draw_from, mend_network, release_with, use_agent_sets
+from ...common.mesa_versions import (
+    mend_network,
+    release_cell_class,
+    share_generator,
+    use_agent_sets,
+)
 from ...common.messages import InputError, shown
 from ...worlds.agent_sets import LiveSet
 from ...worlds.cells import check_room
@@ -24,7 +29,7 @@ from ...worlds.storage import IDS
 from ...worlds.tables import ARRIVED, CELL
 from ..rules.user_errors import blamed_on_own_rules
 from .population import CLASS, Members, Population, population_of
-from .roles import Role, playing, role_for
+from .roles import Role, classes_in, role_for
 
 
 class ByType(dict[type, Any]):
@@ -44,21 +49,23 @@ class Roster:
     """
 
     def __init__(self, model: Any, roles: list[Role]) -> None:
-        self.model, self.roles, self.classes = model, roles, playing(roles)
+        self.model, self.roles, self.classes = model, roles, classes_in(roles)
         self.populations = {role.name: Population(model, role) for role in roles}
         self.built = self.has_space = self.opened = False
         self.space: Any = None
         self.seating: Any = None
         self._departed: Any = weakref.WeakValueDictionary()
-        self.promised: list[Callable[[], Any]] = []
+        self.unbuilt_additions: list[Callable[[], Any]] = []
         """Weak references to what `add_agents` has returned while there were no agents."""
-        self.everyone = LiveSet((), model.random, tended=True)
-        self.by_type = ByType({k: LiveSet((), model.random, tended=True) for k in self.classes})
+        self.everyone = LiveSet((), model.random, pruned_by_model=True)
+        self.by_type = ByType(
+            {k: LiveSet((), model.random, pruned_by_model=True) for k in self.classes}
+        )
         self.by_type.stand_ins = {
             r.listed: r.classes[0] for r in roles if r.listed not in r.classes
         }
         use_agent_sets(model, self.everyone, self.by_type)
-        self.noted: set[Any] = set()
+        self.notices_given: set[Any] = set()
         """What has had its one notice."""
         self._homes: dict[Any, list[Population]] = {}
 
@@ -139,9 +146,9 @@ class Roster:
             finally:
                 models_random.reset(token)
             self.space, self.has_space = self._checked(space), True
-            release_with(space)
+            release_cell_class(space)
             if isinstance(space, DiscreteSpace) and self.model._owns_space:
-                draw_from(self.model.random, space)
+                share_generator(self.model.random, space)
                 if isinstance(space, Network):
                     mend_network(space)
                 self.seating = Seating(space)
@@ -211,11 +218,11 @@ class Roster:
         with blamed_on_own_rules(self.model):
             new = self._attach(self.populations.values())
             self._sort()
-            for promise in self.promised:
+            for promise in self.unbuilt_additions:
                 if (sequence := promise()) is not None:
                     sequence.fill()
-            self.promised.clear()
-            self._welcome(new, initialise=True)
+            self.unbuilt_additions.clear()
+            self._start_agents(new, initialise=True)
 
     def check_room(self, more: int) -> None:
         """Refuse to build more agents than memory is likely to hold."""
@@ -238,7 +245,7 @@ class Roster:
         new = self._attach(behind)
         if len(behind) > 1:
             self._sort()
-        self._welcome(new, initialise=True)
+        self._start_agents(new, initialise=True)
         return new
 
     def follow_native_code(self, moved: list[Any]) -> list[Any]:
@@ -288,11 +295,11 @@ class Roster:
                 for other in later:
                     cell.remove_agent(other)
                 for other in (agent, *later):
-                    _enter(other, cell)
+                    _put_on_cell(other, cell)
         for agent in sorted(walkers, key=lambda agent: scalar_of(agent, ARRIVED)):
-            _enter(agent, seating.cells[scalar_of(agent, CELL)])
+            _put_on_cell(agent, seating.cells[scalar_of(agent, CELL)])
 
-    def _welcome(self, agents: list[Any], initialise: bool) -> None:
+    def _start_agents(self, agents: list[Any], initialise: bool) -> None:
         for agent in agents:
             if initialise and type(agent).__init__ is not Agent.__init__ and not is_removed(agent):
                 # Every gap lies before a new row, unless an __init__ has removed somebody.
@@ -329,8 +336,8 @@ class Roster:
             known = set(self.departed.values())
             new = self._attach(changed, reuse=True)
             self._sort()
-            self._welcome([agent for agent in new if agent in known], initialise=False)
-            self._welcome([agent for agent in new if agent not in known], initialise)
+            self._start_agents([agent for agent in new if agent in known], initialise=False)
+            self._start_agents([agent for agent in new if agent not in known], initialise)
 
     def removed_agent(self, unique_id: int, kind: Any, row: dict[str, np.ndarray]) -> Any:
         """An agent that is no longer in the run, with the values that it last had."""
@@ -350,10 +357,10 @@ class Roster:
 
     def reduced(self, agent: Agent) -> Any:
         """How to pickle one agent: as its model, and its id there."""
-        return _agent_of, (self.model, agent.unique_id, type(agent), *_remains(agent))
+        return _agent_of, (self.model, agent.unique_id, type(agent), *_last_state(agent))
 
 
-def _remains(agent: Agent) -> tuple[Any, ...]:
+def _last_state(agent: Agent) -> tuple[Any, ...]:
     population_of(agent).rescue()
     return (arrays_of(agent), own_attributes(agent)) if is_removed(agent) else ()
 
@@ -380,7 +387,7 @@ def _same_rows(population: Population, state: dict[str, Any]) -> bool:
     )
 
 
-def _enter(agent: Any, cell: Any) -> None:
+def _put_on_cell(agent: Any, cell: Any) -> None:
     check_room(cell, agent)
     cell.add_agent(agent)
     agent._mesa_cell = cell

@@ -11,7 +11,7 @@ from typing import Any
 
 from ...agents import base
 from ...agents.short_names import short_name
-from ...common.mesa_versions import CLASS_BOOKS
+from ...common.mesa_versions import MESA_CLASS_ATTRIBUTES
 from .patches import ABSENT
 
 _MODELS = f"{__name__.partition('.')[0]}.scenarios."
@@ -20,7 +20,7 @@ _NOT_RULES = (
     "name", "title", "question", "paper", "default_steps", "time_unit", "likely_cause",
     "max_agents", "parameter_class", "agent_classes", "setup", "adapt", "predict", "agent_columns",
     "layers",
-    *CLASS_BOOKS,
+    *MESA_CLASS_ATTRIBUTES,
 )  # fmt: skip
 """What a subclass of a model may change and still have the same rules."""
 

@@ -142,12 +142,12 @@ def blamed_on_own_rules(model: Any) -> Iterator[None]:
         raise RunError(f"{type(error).__name__}: {error}. Check {places}. {advice}") from error
 
 
-def slips(model_class: Any, roles: Sequence[Role]) -> Iterator[str]:
+def likely_mistakes(model_class: Any, roles: Sequence[Role]) -> Iterator[str]:
     """Notices about what a user's classes seem meant to do, and will not."""
     for role in roles:
         for kind in role.classes:
             if kind is not role.listed or not is_ours(kind):
-                yield from idle_methods(kind, role.listed, model_class)
+                yield from _uncalled_methods(kind, role.listed, model_class)
                 yield from _hidden_columns(kind)
                 yield from _misspelt_keys(kind, model_class)
         codes = (
@@ -196,7 +196,7 @@ def _returns_dict(function: Any) -> bool:
     return get_origin(function.__annotations__.get("return")) is dict
 
 
-def idle_methods(kind: type, role: type, model_class: Any) -> Iterator[str]:
+def _uncalled_methods(kind: type, role: type, model_class: Any) -> Iterator[str]:
     """Notices about methods of a user's agent that seem meant to be called, and will not be."""
     own = own_methods(kind)
     callers = [*own.values(), *own_methods(model_class).values()]

@@ -19,7 +19,7 @@ import mesa
 import numpy as np
 from mesa.discrete_space import Cell, DiscreteSpace
 
-from ...common.mesa_versions import made_cell_class, own_cell_class, reconnect_layers
+from ...common.mesa_versions import is_own_cell_class, own_cell_class, reconnect_layers
 
 _CODE: Any = weakref.WeakValueDictionary()
 _TOKENS: Any = weakref.WeakKeyDictionary()
@@ -37,7 +37,7 @@ def dumps(thing: Any, model: Any, portable: bool, shared: Any = None) -> bytes:
         shared: Gives a plain value for any object that is not to be copied, or else None.
     """
     file = io.BytesIO()
-    pickler = _Pickler(file, model, portable)
+    pickler = _ModelPickler(file, model, portable)
     if shared:
         pickler.persistent_id = shared
     pickler.dump(thing)
@@ -50,7 +50,7 @@ def dumps(thing: Any, model: Any, portable: bool, shared: Any = None) -> bytes:
 
 def loads(content: bytes, shared: Callable[[Any], Any] | None = None) -> Any:
     """The inverse of `dumps`."""
-    unpickler = _Unpickler(io.BytesIO(content))
+    unpickler = _ModelUnpickler(io.BytesIO(content))
     if shared:
         unpickler.persistent_load = shared
     thing, spaces = unpickler.load(), []
@@ -81,11 +81,11 @@ def _state(thing: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     return slots, dict(getattr(thing, "__dict__", {}))
 
 
-class _Unpickler(pickle.Unpickler):
+class _ModelUnpickler(pickle.Unpickler):
     """Unlike its base, it takes attributes."""
 
 
-class _Pickler(cloudpickle.Pickler):
+class _ModelPickler(cloudpickle.Pickler):
     def __init__(self, file: Any, model: Any, portable: bool) -> None:
         super().__init__(file, protocol=4)
         self.model, self.portable = model, portable
@@ -103,7 +103,7 @@ class _Pickler(cloudpickle.Pickler):
             return weakref.ref, (set() if obj() is None else obj(),)
         if isinstance(obj, weakref.WeakValueDictionary):
             return weakref.WeakValueDictionary, (dict(obj),)
-        if inspect.isclass(obj) and made_cell_class(obj):
+        if inspect.isclass(obj) and is_own_cell_class(obj):
             return own_cell_class, obj.__bases__
         if inspect.isclass(obj) or inspect.isfunction(obj):
             return self._reduced_code(obj)

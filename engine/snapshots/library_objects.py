@@ -12,7 +12,7 @@ from ...agents.base import Agent
 from ...worlds.row_views import is_removed
 from ..data_collector import number_as_mesa
 from . import copying
-from .packing import landmarks
+from .packing import named_parts
 from .unpacking import Unpacker
 
 
@@ -23,12 +23,12 @@ class _Uncopied:
     value: Any
 
 
-def frozen(model: Any, value: Any) -> Any:
-    """A copy from which `thaw` can make any number of others."""
+def stored_copy(model: Any, value: Any) -> Any:
+    """A copy from which `restore_copy` can make any number of others."""
     if isinstance(value, mesa.DataCollector):  # its rows never change, so they need no copies
         books = {n: v for n, v in vars(value).items() if isinstance(v, dict | list)}
-        return value, _two_deep(books)
-    marks = {id(mark): name for name, mark in landmarks(model).items()}
+        return value, _copy_containers(books)
+    marks = {id(mark): name for name, mark in named_parts(model).items()}
 
     def shared(thing: Any) -> Any:
         if isinstance(thing, Agent) and not is_removed(thing):
@@ -44,7 +44,7 @@ def frozen(model: Any, value: Any) -> Any:
     return _Uncopied(value)
 
 
-def thaw(owner: Any, name: str, frozen: Any, unpacker: Unpacker) -> None:
+def restore_copy(owner: Any, name: str, frozen: Any, unpacker: Unpacker) -> None:
     """Put a fixture back. A collector stays the object that the user may be holding."""
     if isinstance(frozen, bytes):
         vars(owner)[name] = copying.loads(frozen, unpacker.value)
@@ -52,15 +52,15 @@ def thaw(owner: Any, name: str, frozen: Any, unpacker: Unpacker) -> None:
         vars(owner).setdefault(name, frozen.value)
     elif isinstance(collector := vars(owner).get(name), type(frozen[0])):
         rows = {n: v for n, v in frozen[1].items() if not n.endswith("reporters")}
-        vars(collector).update(_two_deep(rows))
+        vars(collector).update(_copy_containers(rows))
     else:
         vars(owner)[name] = collector = copy.copy(frozen[0])
-        vars(collector).update(_two_deep(frozen[1]))
+        vars(collector).update(_copy_containers(frozen[1]))
         number_as_mesa(collector)
 
 
-def _two_deep(value: Any) -> Any:
+def _copy_containers(value: Any) -> Any:
     """Copies of nested dicts, and of the lists in them."""
     if isinstance(value, dict):
-        return {key: _two_deep(part) for key, part in value.items()}
+        return {key: _copy_containers(part) for key, part in value.items()}
     return list(value) if isinstance(value, list) else value

@@ -29,15 +29,15 @@ from ..rules.user_errors import is_users_class
 INLINE = 16
 """An array with more numbers than this is kept beside the JSON."""
 
-FROZEN = {"tuple": tuple, "frozenset": frozenset, "members": Members}
+IMMUTABLES = {"tuple": tuple, "frozenset": frozenset, "members": Members}
 MAPPINGS = {"dict": dict, "Counter": Counter, "OrderedDict": OrderedDict}
 
 
-class Unpackable(RunError):
+class PackingError(RunError):
     """A value has no packed form."""
 
 
-def landmarks(model: Any) -> dict[str, Any]:
+def named_parts(model: Any) -> dict[str, Any]:
     """The parts of a run that a value may refer to. They are named, not copied."""
     marks = {"model": model, "world": model.world, "rng": model.rng, "random": model.random}
     for name, value in vars(model.world).items():
@@ -68,8 +68,8 @@ class Packer:
         self.kept: list[Any] = [type(model)]
         self.removed: dict[int, Agent] = {}
         self.functions = 0
-        self._marks = {id(value): name for name, value in landmarks(model).items()}
-        held = [*landmarks(model).values(), *vars(model).values()]
+        self._part_names = {id(value): name for name, value in named_parts(model).items()}
+        held = [*named_parts(model).values(), *vars(model).values()]
         self._fields = [a for a in held if type(a) is np.ndarray and a.flags.c_contiguous]
         self._seen: dict[int, tuple[Any, list[Any]]] = {}
         self._shared: dict[int, int] = {}
@@ -80,12 +80,12 @@ class Packer:
         before = len(self._seen)
         try:
             return self._pack(value)
-        except (Unpackable, RecursionError) as error:
+        except (PackingError, RecursionError) as error:
             while len(self._seen) > before:
                 self._shared.pop(self._seen.popitem()[0], None)
-            raise Unpackable(
+            raise PackingError(
                 f"cannot take a snapshot: {place} holds "
-                f"{error if isinstance(error, Unpackable) else 'something nested too deeply'}. "
+                f"{error if isinstance(error, PackingError) else 'something nested too deeply'}. "
                 "Keep numbers, text, arrays, agents, cells, Enum members, objects of your own "
                 "classes, or lists, tuples, sets, deques and dicts of those."
             ) from None
@@ -94,9 +94,9 @@ class Packer:
         kind = type(value)
         if value is None or kind in (bool, int, float, str):
             return value
-        if (mark := self._marks.get(id(value))) is not None:
+        if (mark := self._part_names.get(id(value))) is not None:
             return ["mark", mark]
-        if (fixed := self._fixed(value)) is not None:
+        if (fixed := self._pack_immutable(value)) is not None:
             return fixed
         key = id(value)
         if key in self._seen:
@@ -108,14 +108,14 @@ class Packer:
             return ["again", self._shared[key]]
         node = []
         self._seen[key] = value, node
-        content = self._changeable(value)
+        content = self._pack_mutable(value)
         node[:] = ["shared", self._shared[key], content] if key in self._shared else content
         return node
 
     def _all(self, values: Any) -> list[Any]:
         return [self._pack(value) for value in values]
 
-    def _fixed(self, value: Any) -> list[Any] | None:
+    def _pack_immutable(self, value: Any) -> list[Any] | None:
         """What cannot change, or is kept by the run itself."""
         kind, roster = type(value), self.model.roster
         if isinstance(value, Agent) and value.model is self.model:
@@ -129,7 +129,7 @@ class Packer:
             return ["member", self._named(kind), value.name, flags]
         if isinstance(value, np.generic) and value.dtype.kind in "biufU":
             return ["scalar", value.item(), value.dtype.str]
-        for tag, frozen in FROZEN.items():
+        for tag, frozen in IMMUTABLES.items():
             if kind is frozen:
                 return [tag, self._all(value)]
         if isinstance(value, tuple) and hasattr(kind, "_fields"):
@@ -180,7 +180,7 @@ class Packer:
         self.kept.append(thing)
         return ["named", getattr(thing, "__module__", "") or "", name, len(self.kept) - 1]
 
-    def _changeable(self, value: Any) -> list[Any]:
+    def _pack_mutable(self, value: Any) -> list[Any]:
         kind = type(value)
         if isinstance(value, np.ndarray) and not np.ma.isMaskedArray(value):
             if value.dtype.kind in "biuf" and value.size <= INLINE:
@@ -208,16 +208,16 @@ class Packer:
             return ["Generator", self._pack(value.bit_generator.state)]
         if type(value) is Random:
             return ["Random", self._pack(value.getstate())]
-        if kind is SimpleNamespace or is_simple(kind):
+        if kind is SimpleNamespace or is_wholly_users(kind):
             slots = {n: getattr(value, n) for n in slots_of(kind) if hasattr(value, n)}
             state = self._all((slots | getattr(value, "__dict__", {})).items())
             return ["object", state, None if kind is SimpleNamespace else self._named(kind)]
         if callable(value):
             return self._named(value)
-        raise Unpackable(f"a {kind.__name__}")
+        raise PackingError(f"a {kind.__name__}")
 
 
-def is_simple(kind: type) -> bool:
+def is_wholly_users(kind: type) -> bool:
     """Whether a class is wholly the user's, so that its attributes are all of its state."""
     bases = [base for base in kind.__mro__ if base.__module__ not in ("abc", "typing")]
     return len(bases) > 1 and all(map(is_users_class, bases[:-1]))

@@ -15,9 +15,9 @@ from ...worlds.tables import Table
 from ..events import Event
 from ..populations.population import population_of
 from . import space_state
-from .library_objects import frozen, thaw
-from .packing import Packer, Unpackable
-from .unpacking import Missing, Unpacker
+from .library_objects import restore_copy, stored_copy
+from .packing import Packer, PackingError
+from .unpacking import Unpacker, UnresolvedName
 
 
 @dataclass(frozen=True)
@@ -74,13 +74,13 @@ def save_attributes(model: Any) -> dict[str, Any]:
         for name, value in values.items():
             try:
                 saved[owner][name] = packer.attribute(value, name)
-            except Unpackable:
-                fixtures[owner, name] = frozen(model, value)
+            except PackingError:
+                fixtures[owner, name] = stored_copy(model, value)
     for name, value in vars(model.world).items():
         if name[0] != "_" and type(value) is np.ndarray and (view := packer.view(value)):
             saved["world"][name] = view
     if model._collector is not None:
-        fixtures["model", "_collector"] = frozen(model, model._collector)
+        fixtures["model", "_collector"] = stored_copy(model, model._collector)
     saved["names"] = {
         "model": model.own_attributes(),
         "world": [name for name in vars(model.world) if name[0] != "_"],
@@ -121,7 +121,7 @@ def restore_state(model: Any, snapshot: Snapshot) -> None:
     roster, saved = model.roster, snapshot.attributes
     # A function on an agent cannot always be found by its name, but its __init__ makes it again.
     again = not snapshot.kept and saved.get("initialise", True)
-    for name in _later(vars(model.world), saved, "world"):
+    for name in _added_since(vars(model.world), saved, "world"):
         if name[0] != "_" and name not in roster.populations:
             del vars(model.world)[name]
     with roster.reloading(snapshot.world, again):
@@ -138,7 +138,7 @@ def restore_state(model: Any, snapshot: Snapshot) -> None:
         for name, value in values.items():
             try:
                 put(owner, name, unpacker.value(value))
-            except Missing:
+            except UnresolvedName:
                 lost.add(name)
 
     def put(owner: Any, name: str, value: Any) -> None:
@@ -148,7 +148,7 @@ def restore_state(model: Any, snapshot: Snapshot) -> None:
         roster.removed_agent(int(number), roster.classes[kind], unpacker.value(row))
         for number, (kind, row) in saved.get("removed", {}).items()
     ]
-    for name in _later(model.own_attributes(), saved, "model"):
+    for name in _added_since(model.own_attributes(), saved, "model"):
         del vars(model)[name]
     restore(model, saved.get("model", {}), put)
     restore(model.world, saved.get("world", {}), put)
@@ -165,7 +165,7 @@ def restore_state(model: Any, snapshot: Snapshot) -> None:
     if snapshot.kept and ("model", "_collector") not in snapshot.fixtures:
         model._collector = None
     for (owner, name), fixture in snapshot.fixtures.items():
-        thaw(model if owner == "model" else model.world, name, fixture, unpacker)
+        restore_copy(model if owner == "model" else model.world, name, fixture, unpacker)
     for number, group in enumerate(roster.groups):
         ranks = {n: rank for rank, n in enumerate(saved.get("order", {}).get(str(number), ()))}
         key = (
@@ -179,6 +179,6 @@ def restore_state(model: Any, snapshot: Snapshot) -> None:
         )
 
 
-def _later(names: Any, saved: dict[str, Any], owner: str) -> list[str]:
+def _added_since(names: Any, saved: dict[str, Any], owner: str) -> list[str]:
     """The names that a snapshot's run did not have. One from release 0.1.0 does not say."""
     return [name for name in names if name not in saved.get("names", {}).get(owner, names)]

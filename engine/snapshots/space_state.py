@@ -11,8 +11,8 @@ from ...common.mesa_versions import forget_neighbourhoods, property_layers
 from ..populations.roster import Roster
 from .packing import Packer
 
-_CELL_PLUMBING = frozenset({"connections", "neighborhood", "empty", "_clear_cache"})
-_SPACE_PLUMBING = frozenset({
+_INTERNAL_CELL_ATTRIBUTES = frozenset({"connections", "neighborhood", "empty", "_clear_cache"})
+_INTERNAL_SPACE_ATTRIBUTES = frozenset({
     "G", "all_cells", "built", "capacities", "capacity", "cell_klass", "center", "counts", "crowds",
     "dimensions", "edges", "ndims", "neighbours", "numbers", "random", "remembers", "rewired",
     "size", "storages", "tally", "torus",
@@ -23,8 +23,8 @@ def _own(cell: Any, usual_capacity: Any) -> dict[str, Any]:
     held = getattr(cell, "__dict__", {})
     own = (
         {}
-        if held.keys() <= _CELL_PLUMBING
-        else {n: held[n] for n in held if n not in _CELL_PLUMBING}
+        if held.keys() <= _INTERNAL_CELL_ATTRIBUTES
+        else {n: held[n] for n in held if n not in _INTERNAL_CELL_ATTRIBUTES}
     )
     if cell.properties:
         own["properties"] = cell.properties
@@ -35,7 +35,7 @@ def _own(cell: Any, usual_capacity: Any) -> dict[str, Any]:
 
 def _own_names(space: Any) -> list[str]:
     names = vars(space) if isinstance(space, DiscreteSpace | ContinuousSpace) else ()
-    return [name for name in names if name[0] != "_" and name not in _SPACE_PLUMBING]
+    return [name for name in names if name[0] != "_" and name not in _INTERNAL_SPACE_ATTRIBUTES]
 
 
 def saved(roster: Roster, packer: Packer) -> dict[str, Any]:

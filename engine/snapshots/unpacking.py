@@ -16,13 +16,13 @@ from mesa.discrete_space import CellCollection
 from ...worlds.agent_sets import LiveSet
 from ...worlds.cells import Cells
 from ..rules.user_errors import is_users_class, is_users_file, own_methods
-from .packing import FROZEN, MAPPINGS, is_simple, landmarks, slots_of
+from .packing import IMMUTABLES, MAPPINGS, is_wholly_users, named_parts, slots_of
 
 _BUILT_IN = {kind.__name__: kind for kind in (int, float, bool, str, list, set, dict, tuple)}
 _GENERATORS = ("PCG64", "PCG64DXSM", "MT19937", "Philox", "SFC64")
 
 
-class Missing(Exception):
+class UnresolvedName(Exception):
     """A packed value names something that this process does not have."""
 
 
@@ -31,7 +31,7 @@ class Unpacker:
 
     def __init__(self, model: Any, arrays: Any, kept: Any) -> None:
         self.model, self.arrays, self.kept = model, arrays, kept
-        self._marks = landmarks(model)
+        self._parts = named_parts(model)
         self._shared: dict[int, Any] = {}
 
     @cached_property
@@ -47,7 +47,7 @@ class Unpacker:
         tag, content, *details = packed
         if tag == "shared":
             return self.value(details[0], content)
-        if (made := self._whole(tag, content, details)) is not NotImplemented:
+        if (made := self._unpack_at_once(tag, content, details)) is not NotImplemented:
             return made if number is None else self._shared.setdefault(number, made)
         made = self._empty(tag, details)
         if number is not None:
@@ -75,8 +75,8 @@ class Unpacker:
         if tag == "object":
             if details[0] is None:
                 return SimpleNamespace()
-            if not is_simple(kind := self.value(details[0])):
-                raise Missing(kind)
+            if not is_wholly_users(kind := self.value(details[0])):
+                raise UnresolvedName(kind)
             return object.__new__(kind)
         if tag == "objects":
             return np.empty(details[0], object)
@@ -86,13 +86,13 @@ class Unpacker:
             return defaultdict(self.value(details[0]))
         return {"list": list, "set": set, **MAPPINGS}[tag]()
 
-    def _whole(self, tag: str, content: Any, details: list[Any]) -> Any:
+    def _unpack_at_once(self, tag: str, content: Any, details: list[Any]) -> Any:
         model, value = self.model, self.value
         match tag:
             case "again" | "mark":
-                known: Any = self._shared if tag == "again" else self._marks
+                known: Any = self._shared if tag == "again" else self._parts
                 if content not in known:
-                    raise Missing(content)
+                    raise UnresolvedName(content)
                 return known[content]
             case "agent":
                 return self.agents.get(content)  # release 0.1.0 stored nothing of a removed one
@@ -129,7 +129,7 @@ class Unpacker:
                 return MethodType(value(content), value(details[0]))
             case "member":
                 if not issubclass(kind := value(content), Enum):
-                    raise Missing(kind)
+                    raise UnresolvedName(kind)
                 return (
                     kind[details[0]] if details[0] in kind.__members__ else kind(value(details[1]))
                 )
@@ -143,7 +143,7 @@ class Unpacker:
             case "Random":
                 (random := Random()).setstate(value(content))
                 return random
-        return FROZEN[tag](map(value, content)) if tag in FROZEN else NotImplemented
+        return IMMUTABLES[tag](map(value, content)) if tag in IMMUTABLES else NotImplemented
 
     def _named(self, module: str, name: str, number: int) -> Any:
         """A model of another class, as after its file is loaded again, has its own of that name."""
@@ -158,7 +158,7 @@ class Unpacker:
             return found
         if self.kept:
             return self.kept[number]
-        raise Missing(name)
+        raise UnresolvedName(name)
 
     @cached_property
     def _known(self) -> dict[str, Any]:

@@ -16,7 +16,7 @@ import pandas as pd
 
 from ...common.disk import partial_name
 from ...common.messages import InputError, RunError, say
-from ...common.write_errors import is_held, patiently, writing_to
+from ...common.write_errors import is_held, with_retries, writing_to
 from ...engine.model import Model, has_collector
 from ...engine.snapshots.snapshot import Snapshot
 from ...scenarios.files.writing import scenario_text
@@ -159,7 +159,7 @@ class RunFolder:
         if not self.begun:
             write_checkpoint(self.file, Checkpoint(self.plan, None, {}, -1))
             for table in (METRICS, AGENTS):
-                patiently(partial_name(self.path / table).unlink, True)
+                with_retries(partial_name(self.path / table).unlink, True)
             self.begun = True
         self.streams[name].add(frame, whole)
 
@@ -207,4 +207,4 @@ class RunFolder:
         """Drop the checkpoint of a run that has nothing left to do."""
         for file in () if ending in UNFINISHED else (self.file, partial_name(self.file)):
             with suppress(OSError):  # the result is whole without that
-                patiently(file.unlink, True)
+                with_retries(file.unlink, True)

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...common.messages import InputError, say
-from ...common.metrics import Rows, times
-from ...engine.chance import TRACKING, looking
+from ...common.metrics import MetricRows, time_after
+from ...engine.isolated_random import TRACKING, call_isolated
 from ...engine.model import Model
 
 MAX_ROWS_IN_MEMORY = 20_000_000
@@ -39,10 +39,10 @@ class MetricRecorder:
 
     def __init__(self, model: Model) -> None:
         self.whole = {metric.name for metric in model.run_metrics if metric.whole}
-        self.parts: list[Rows] = []
+        self.parts: list[MetricRows] = []
         self.waiting = 0
 
-    def add(self, rows: Rows) -> None:
+    def add(self, rows: MetricRows) -> None:
         """Take in some rows."""
         self.parts.append(rows)
         self.waiting += len(rows)
@@ -50,7 +50,7 @@ class MetricRecorder:
     def take(self) -> pd.DataFrame:
         """The rows since the last call."""
         parts, self.parts, self.waiting = self.parts, [], 0
-        return Rows.joined(parts).frame()
+        return MetricRows.joined(parts).frame()
 
 
 class TrackRecorder:
@@ -85,7 +85,7 @@ class TrackRecorder:
             "kind": np.array(names, object)[home.class_numbers()],
             "agent": home.storage.unique_ids(),
         }
-        for name, column in looking(model, TRACKING, model.agent_columns, population).items():
+        for name, column in call_isolated(model, TRACKING, model.agent_columns, population).items():
             columns[f"{population}_{name}" if name in _WHO else name] = np.asarray(column)
         return columns
 
@@ -112,7 +112,7 @@ class TrackRecorder:
         for population, copies in self.copies.items():
             self.copies[population] = {name: [] for name in copies}
             step = np.repeat(steps, [len(ids) for ids in copies["agent"][: len(steps)]])
-            who: dict[str, Any] = {"step": step, "time": times(step, self.model.step_length)}
+            who: dict[str, Any] = {"step": step, "time": time_after(step, self.model.step_length)}
             columns = {name: np.concatenate(parts[: len(steps)]) for name, parts in copies.items()}
             tables.append(pd.DataFrame(who | columns))
         if not tables:

@@ -12,7 +12,7 @@ import pandas as pd
 from ...common.disk import PathLike, read_bytes, read_text, write_text
 from ...common.messages import InputError, RunError, say, unknown
 from ...common.metrics import Metric
-from ...common.write_errors import patiently, writing_to
+from ...common.write_errors import with_retries, writing_to
 from ...engine.model import Model
 from ...engine.snapshots.snapshot import Snapshot
 from ...scenarios.files.writing import scenario_text
@@ -140,7 +140,7 @@ class Result:
                 for name, (table, whole) in tables.items():
                     _write(table, whole, words_of(self.info, name), incoming / name)
                 self._replace(own, incoming, {name: incoming / name for name in tables})
-            patiently((folder / checkpoints.NAME).unlink, True)
+            with_retries((folder / checkpoints.NAME).unlink, True)
         return folder
 
     def publish(self, own: OwnFiles, tables: Mapping[str, Path]) -> None:

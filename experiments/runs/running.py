@@ -11,13 +11,13 @@ import pandas as pd
 from ...common.disk import PathLike
 from ...common.interrupts import Interrupted, held_interrupts, interrupt_waiting
 from ...common.messages import InputError, say
-from ...common.metrics import Rows
+from ...common.metrics import MetricRows
 from ...common.progress import progress_bar
 from ...common.write_errors import WriteError, writing_to
-from ...engine.chance import ending_of
+from ...engine.isolated_random import ending_of
 from ...engine.model import Model
 from ...engine.options import whole_number
-from ...engine.stepping import present, stretches
+from ...engine.stepping import current_metrics, stretches
 from ...scenarios.files.finding import Source, model_and_steps, note_late_events, resolve
 from ..folders import claim_folder, locked
 from .folder import RunFolder
@@ -172,7 +172,7 @@ class Run:
     def _advance(self, report: Callable[[], None]) -> None:
         model, every, folder = self.model, self.every, self.folder
         if self.last_recorded is None:
-            self._record(present(model))
+            self._record(current_metrics(model))
         while model.running and model.steps_done < self.goal and not interrupt_waiting():
             left = self.goal - model.steps_done
             if self.tracks and every:  # stop at each recorded step, to read the agents
@@ -186,7 +186,7 @@ class Run:
                     self._flush()
                 report()
 
-    def _record(self, rows: Rows) -> None:
+    def _record(self, rows: MetricRows) -> None:
         if len(rows):
             self.metrics.add(rows)
             self.last_recorded = int(rows.steps[-1])
@@ -216,7 +216,7 @@ class Run:
         if self.last_recorded is None or (failed and not folder):
             return
         try:
-            if isinstance(rows := getattr(error, "rows", None), Rows) and len(rows):
+            if isinstance(rows := getattr(error, "rows", None), MetricRows) and len(rows):
                 self.metrics.add(rows)
                 self.last_recorded = int(rows.steps[-1])
             if failed and folder and folder.holds_other_work:
@@ -232,7 +232,7 @@ class Run:
     def _finish(self, ending: str, error: str | None = None) -> Result:
         model, folder = self.model, self.folder
         if self.last_recorded != model.steps_done and ending != "failed":
-            self._record(present(model))
+            self._record(current_metrics(model))
         self._flush()
         info, text = describe_run(model, self.goal, ending, self.every, self.tracks is not None)
         info |= {"first_step": self.first_step, "error": error}

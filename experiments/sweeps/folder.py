@@ -14,7 +14,7 @@ import pandas as pd
 
 from ...common.disk import PathLike, partial_name, write_text
 from ...common.messages import InputError, say
-from ...common.write_errors import patiently, writing_to
+from ...common.write_errors import with_retries, writing_to
 from ...engine.options import fresh_seed
 from ..folders import claim_folder, held_files, locked, write_record
 from ..identity import Identity, changes_of_means, differences
@@ -129,7 +129,7 @@ class SweepFolder:
             result._series = SeriesFiles(self.path.resolve(), files)
             if self.replacing:
                 store.forget(self.prefix, others=True)
-                patiently(self.pending.unlink)
+                with_retries(self.pending.unlink)
         shutil.rmtree(self.waiting.parent if self.replacing else self.waiting, ignore_errors=True)
         for empty in (self.waiting.parent, *[self.path / SERIES] * self.replacing):
             with suppress(OSError):

@@ -13,11 +13,11 @@ import pandas as pd
 
 from ...common.interrupts import interrupt_waiting
 from ...common.messages import InputError, RunError, silence
-from ...common.metrics import Rows
-from ...engine.chance import ending_of
+from ...common.metrics import MetricRows
+from ...engine.isolated_random import ending_of
 from ...engine.model import Model, engines_of
 from ...engine.rules.user_errors import users_frames
-from ...engine.stepping import present, stretches
+from ...engine.stepping import current_metrics, stretches
 from ...scenarios.scenario import Scenario
 from .pickling import unpickle_scenario
 
@@ -63,7 +63,7 @@ def why_not_compiled(scenario: Scenario | bytes) -> str | None:
 def _outcome(scenario: Scenario, every: int | None) -> tuple[Outcome, pd.DataFrame | None]:
     model = scenario.build()
     means, series = _follow(model, scenario.steps, every)
-    taken, ending, last = model.steps_done, ending_of(model), present(model)
+    taken, ending, last = model.steps_done, ending_of(model), current_metrics(model)
     if not taken or (model.absorbing and ending and taken < scenario.steps):
         means = last.values[0]
     elif means is None and not interrupt_waiting():
@@ -80,14 +80,19 @@ def _outcome(scenario: Scenario, every: int | None) -> tuple[Outcome, pd.DataFra
     }
     if every is None:
         return outcome, None
-    return outcome, Rows.joined([*series, last] if taken % every else series).frame()
+    return outcome, MetricRows.joined([*series, last] if taken % every else series).frame()
 
 
-def _follow(model: Model, steps: int, every: int | None) -> tuple[np.ndarray | None, list[Rows]]:
+def _follow(
+    model: Model, steps: int, every: int | None
+) -> tuple[np.ndarray | None, list[MetricRows]]:
     """Take the steps. Gives the means over their second half, if known, and the rows to keep."""
     # Measuring can cost more than stepping, so the first half is measured only if it may count.
     may_end = type(model).ending is not Model.ending and not model.absorbing
-    half, series = _SecondHalf(steps, len(model.run_metrics)), [present(model)] if every else []
+    half, series = (
+        _SecondHalf(steps, len(model.run_metrics)),
+        [current_metrics(model)] if every else [],
+    )
     for count, wanted in ((steps // 2, may_end), (steps - steps // 2, True)):
         for rows in stretches(model, count, 1 if wanted else every or 0):
             if wanted:
@@ -104,7 +109,7 @@ class _Mean:
     def __init__(self, start: int, width: int) -> None:
         self.start, self.sums, self.counts = start, np.zeros(width), np.zeros(width)
 
-    def add(self, rows: Rows) -> None:
+    def add(self, rows: MetricRows) -> None:
         values = rows.values[rows.steps > self.start]
         missing = np.isnan(values)
         values[missing] = 0
@@ -123,10 +128,10 @@ class _SecondHalf:
     def __init__(self, planned: int, width: int) -> None:
         self.width = width
         self.if_completed = _Mean(planned // 2, width)
-        self.recent: deque[Rows] = deque()
+        self.recent: deque[MetricRows] = deque()
         self.held = 0
 
-    def add(self, rows: Rows) -> None:
+    def add(self, rows: MetricRows) -> None:
         if not len(rows):
             return
         self.if_completed.add(rows)

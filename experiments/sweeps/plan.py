@@ -15,7 +15,7 @@ from ...common.parameters import AUTO, RESERVED, Parameters, plain_name
 from ...common.progress import progress_bar
 from ...engine.events import late_events
 from ...engine.model import Model
-from ...engine.options import MAX_SEED, merged
+from ...engine.options import MAX_SEED, merge_parameters
 from ...scenarios.files.finding import Source, resolve
 from ...scenarios.scenario import Scenario
 from ..workers.store import canonical
@@ -94,7 +94,7 @@ def plan_sweep(
         raise InputError("there is nothing to sweep: give --vary, --design or --replicates.")
     settings = {n: options.pop(n, None) for n in ("seed", "steps", "engine", "load")}
     settings |= {name: options.pop(name, ()) for name in ("agents", "events")}
-    fixed = merged(options.pop("parameters", None), options)
+    fixed = merge_parameters(options.pop("parameters", None), options)
     scenario = _base(source, settings, fixed, {name: values[0] for name, values in axes.items()})
     kind = scenario.model.parameter_class
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...common.disk import partial_name
 from ...common.messages import InputError
-from ...common.write_errors import patiently
+from ...common.write_errors import with_retries
 from .csv_files import csv_blocks, read_chunks
 
 
@@ -38,7 +38,7 @@ class Stream:
             self.columns = list(frame.columns)
         elif list(frame.columns) != self.columns:
             frame = frame.reindex(columns=self.columns)
-        with patiently(lambda: self.partial.open("r+b" if self.mark.size else "wb")) as file:
+        with with_retries(lambda: self.partial.open("r+b" if self.mark.size else "wb")) as file:
             file.seek(size)
             for block in csv_blocks(frame, whole, not size, self.words):
                 file.write(block)
@@ -47,7 +47,7 @@ class Stream:
 
     def sync(self) -> Mark:
         """Make sure that the rows so far would survive a power cut."""
-        with patiently(self.partial.open, "r+b") as file:
+        with with_retries(self.partial.open, "r+b") as file:
             os.fsync(file.fileno())
         return self.mark
 
@@ -70,7 +70,7 @@ class Stream:
 
     def finish(self) -> Path:
         """Cut off what a broken write left. The file keeps its `.partial` name."""
-        patiently(os.truncate, self.partial, self.sync().size)
+        with_retries(os.truncate, self.partial, self.sync().size)
         return self.partial
 
 

@@ -12,10 +12,10 @@ import pygame
 
 from ...common.disk import claim_file, free_name, whole_file, write_text
 from ...common.messages import InputError, say
-from ...common.metrics import Rows
+from ...common.metrics import MetricRows
 from ...engine.events import checked_events
 from ...engine.model import Model
-from ...engine.stepping import present, stretches
+from ...engine.stepping import current_metrics, stretches
 from ...experiments.sweeps.live import LiveSweep
 from ...experiments.tables.csv_files import write_csv
 from ...scenarios.files.loading import Loaded
@@ -157,12 +157,12 @@ class FileSaver:
         """Save each run's metrics. The plots keep only some rows; the rest are computed again."""
         for name, view in _named_views(player):
             model, history = view.model, view.history
-            kept = Rows(model.run_metrics, model.step_length, history.steps, history.values)
+            kept = MetricRows(model.run_metrics, model.step_length, history.steps, history.values)
             complete = len(kept) == model.steps_done + 1
             scenario = None if complete or player.opening is None else _scenario_so_far(model)
             self._in_background(lambda parts=(name, kept, scenario): self._write_metrics(*parts))
 
-    def _write_metrics(self, name: str, kept: Rows, scenario: Scenario | None) -> None:
+    def _write_metrics(self, name: str, kept: MetricRows, scenario: Scenario | None) -> None:
         rows = (scenario and _replayed(scenario, kept)) or kept
         gap = int(np.median(np.diff(rows.steps))) if len(rows) > 1 else 1
         with self._naming:
@@ -172,15 +172,18 @@ class FileSaver:
         say(f"Saved {path.resolve()}: {often} from {rows.steps[0]:,} to {rows.steps[-1]:,}.")
 
 
-def _replayed(scenario: Scenario, kept: Rows) -> Rows | None:
+def _replayed(scenario: Scenario, kept: MetricRows) -> MetricRows | None:
     """The rows of a run done again, or None if a rule of the user's made it end otherwise."""
     model = scenario.build()
-    parts = [present(model), *stretches(model, scenario.steps, -(-scenario.steps // MOST_ROWS))]
-    last = present(model)
+    parts = [
+        current_metrics(model),
+        *stretches(model, scenario.steps, -(-scenario.steps // MOST_ROWS)),
+    ]
+    last = current_metrics(model)
     if not np.allclose(last.values[0], kept.values[-1], rtol=1e-9, atol=0, equal_nan=True):
         return None
-    rows = Rows.joined(parts)
-    return rows if rows.steps[-1] == last.steps[0] else Rows.joined([rows, last])
+    rows = MetricRows.joined(parts)
+    return rows if rows.steps[-1] == last.steps[0] else MetricRows.joined([rows, last])
 
 
 class WindowRecording:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.kernels import kernel
-from ...engine.stepping import present, stretches
+from ...engine.stepping import current_metrics, stretches
 from ...scenarios.lattice.chances import flip_chances
 from ...scenarios.lattice.model import Lattice
 from ...scenarios.lattice.turns import neighbours
@@ -39,7 +39,7 @@ def runs(
 
 def _history(model: Lattice, steps: int) -> np.ndarray:
     """The six shares at every step. An absorbed run keeps its last ones."""
-    parts = [present(model), *stretches(model, steps, every=1)]
+    parts = [current_metrics(model), *stretches(model, steps, every=1)]
     rows = np.concatenate([part.values[:, :6] for part in parts])
     return np.pad(rows, ((0, steps + 1 - len(rows)), (0, 0)), mode="edge")
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...common.metrics import Rows
-from ...engine.stepping import present, stretches
+from ...common.metrics import MetricRows
+from ...engine.stepping import current_metrics, stretches
 from ...scenarios.learners.model import Learners
 from ...scenarios.learners.theory.equilibria import css, equilibria, mean_fitness, mutant_growth
 from ...scenarios.learners.theory.recursion import State, generation, trajectory
@@ -32,7 +32,7 @@ UNKNOWN_RUNS = "Two standard deviations of one run, since the reference may be a
 def run(values: dict[str, Any], steps: int, seed: int) -> list[list[float]]:
     """The agents' metrics at every step."""
     model = Learners(seed=seed, parameters=values)
-    return Rows.joined([present(model), *stretches(model, steps, 1)]).values.tolist()
+    return MetricRows.joined([current_metrics(model), *stretches(model, steps, 1)]).values.tolist()
 
 
 def map_row(small_depletion: float, horizontal: float, ratio: float, size: int) -> list[Any]:

@@ -16,8 +16,8 @@ from ...common.parameters import RESERVED, plain_name
 from ...engine.events import Event, checked_events, late_events
 from ...engine.mesa.hosting import host
 from ...engine.model import Model
-from ...engine.options import checked_engine, checked_seed, merged, whole_number
-from ...engine.populations.roles import cast_roles, playing, role_for
+from ...engine.options import checked_engine, checked_seed, merge_parameters, whole_number
+from ...engine.populations.roles import cast_roles, classes_in, role_for
 from ...engine.rules.changed_rules import changed_rule, rules_note
 from ..catalog import MODELS, built_in, presets
 from ..scenario import Scenario
@@ -42,7 +42,7 @@ def resolve(
     **values: Any,
 ) -> Scenario:
     """The scenario that `source` names, with every given option and parameter laid over it."""
-    values = merged(parameters, values)
+    values = merge_parameters(parameters, values)
     loaded = load if load is None or isinstance(load, Loaded) else load_file(load)
     found = _find(source, loaded)
     file = found if isinstance(found, ScenarioFile) else None
@@ -133,7 +133,7 @@ def predict(scenario: Source | Model, /, **options: Any) -> dict[str, Any]:
     """What theory says for a scenario's starting parameters, or for a model's present ones."""
     if isinstance(scenario, Model):
         parameters = options.pop("parameters", None)
-        return scenario.predict(scenario.parameters.changed(merged(parameters, options)))
+        return scenario.predict(scenario.parameters.changed(merge_parameters(parameters, options)))
     resolved = resolve(scenario, **options)
     for caution in resolved.parameters.cautions():
         say(caution)
@@ -142,7 +142,7 @@ def predict(scenario: Source | Model, /, **options: Any) -> dict[str, Any]:
 
 
 def _replacing(model: type[Model], agents: Any) -> tuple[type[Agent], ...]:
-    classes = playing(cast_roles(model.agent_classes, agents))
+    classes = classes_in(cast_roles(model.agent_classes, agents))
     return tuple(agent for agent in classes if agent not in model.agent_classes)
 
 

@@ -9,15 +9,7 @@ from ...agents.pursuit.grazer import Grazer
 from ...agents.pursuit.hunter import NOBODY, Hunter
 from ...common.palette import mix
 from ...engine.layers import Agents, Field, Spots
-from ...worlds.pursuit.doings import (
-    CHARGING,
-    FALLEN,
-    FEEDING,
-    GRAZING,
-    LUNGING,
-    RUNNING,
-    SPENT,
-)
+from ...worlds.pursuit.activities import CHARGING, FALLEN, FEEDING, GRAZING, LUNGING, RUNNING, SPENT
 from ...worlds.pursuit.ground import BOULDER
 
 GRASS, STRAW, SNOW, DRIFT = (158, 168, 116), (190, 192, 150), (240, 244, 249), (205, 220, 240)

@@ -12,7 +12,7 @@ from ...common.messages import InputError
 from ...engine.events import poke
 from ...engine.model import Model
 from ...engine.schedules import in_stages
-from ...worlds.pursuit.doings import FALLEN, SPENT
+from ...worlds.pursuit.activities import FALLEN, SPENT
 from ...worlds.pursuit.geometry import pointing
 from ...worlds.pursuit.ground import CELL, CELLS, EDGE, cell_of, valley
 from ...worlds.pursuit.metrics import METRICS, measure_pursuit

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...common.metrics import Rows, times
+from ...common.metrics import MetricRows, time_after
 from ...engine.model import Model
-from ...engine.stepping import present
+from ...engine.stepping import current_metrics
 
 CAPACITY = 2048
 
@@ -15,7 +15,7 @@ class History:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.every = 1
-        first = present(model)
+        first = current_metrics(model)
         self.steps, self.values = first.steps, first.values
         self._columns = {metric.name: index for index, metric in enumerate(model.run_metrics)}
         self._marked: object = None
@@ -27,7 +27,7 @@ class History:
     @property
     def times(self) -> np.ndarray:
         """The model's time at each row."""
-        return times(self.steps, self.model.step_length)
+        return time_after(self.steps, self.model.step_length)
 
     @property
     def events(self) -> list[tuple[float, str]]:
@@ -52,7 +52,7 @@ class History:
     def _interval(self, span: int) -> int:
         return max(self.every, 1 << int(span // CAPACITY).bit_length())
 
-    def add(self, rows: Rows) -> None:
+    def add(self, rows: MetricRows) -> None:
         """Take in rows, in place of any that are as late or later."""
         if not len(rows):
             return
@@ -68,4 +68,4 @@ class History:
         """End on the model's present state, also after it was poked or taken back."""
         if self.model.steps_done < self.steps[-1]:
             self.every = 1
-        self.add(present(self.model))
+        self.add(current_metrics(self.model))

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...agents.base.agent import PLUMBING
 from ...agents.base.columns import column_behind, columns_of
-from ...engine.chance import DRAWING, apart
+from ...engine.isolated_random import DRAWING, isolated_random
 from ...engine.rules.user_errors import is_users_class
 from .agent_colours import COLOUR_ATTRIBUTES
 
@@ -44,7 +44,7 @@ def attribute_lines(model: Any, agent: Any, every_column: bool) -> list[str]:
     kind = type(agent)
     names = [*columns_of(kind)] * every_column + own_members(kind) + _instance_attributes(agent)
     lines = []
-    with apart(model, DRAWING):
+    with isolated_random(model, DRAWING):
         for name in (name for name in dict.fromkeys(names) if name[0] != "_"):
             try:
                 words = _value_text(getattr(agent, name))
@@ -129,7 +129,7 @@ def means_by_class(model: Any, owner: str, name: str) -> dict[str, float]:
     model.roster.build()
     kinds, agents = _agents_by_owner(model).get(owner, ((), []))
     found: dict[type, list[Any]] = {kind: [] for kind in kinds}
-    with apart(model, DRAWING):
+    with isolated_random(model, DRAWING):
         for agent in agents:
             if isinstance(value := getattr(agent, name, None), Real | np.bool_):
                 found[type(agent)].append(value)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...agents.base.columns import column_behind
 from ...common.messages import InputError, say, shown
-from ...engine.chance import DRAWING, apart
+from ...engine.isolated_random import DRAWING, isolated_random
 from ...engine.populations.population import Population
 from .legend import LegendKey
 from .style import Colour
@@ -87,7 +87,7 @@ class AgentColourReader:
         """The colours of any agents. An error in a property is the user's to see."""
         for name in COLOUR_ATTRIBUTES:
             if any(hasattr(kind, name) for kind in set(map(type, agents))):
-                with apart(self.model, DRAWING):
+                with isolated_random(self.model, DRAWING):
                     values = [
                         getattr(a, name) if hasattr(type(a), name) else vars(a).get(name)
                         for a in agents

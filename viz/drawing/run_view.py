@@ -9,7 +9,7 @@ import numpy as np
 import pygame
 
 from ...common.interrupts import interrupt_waiting
-from ...common.metrics import Rows
+from ...common.metrics import MetricRows
 from ...engine.model import Model, origin_of
 from ...engine.stepping import STRETCH_SECONDS, stretches
 from ..charts.chart import Axes, Chart, Diagram
@@ -87,7 +87,7 @@ class RunView:
                 self.history.catch_up()
         return model.steps_done - start
 
-    def _stretches(self, goal: int, seconds: float) -> Iterator[Rows]:
+    def _stretches(self, goal: int, seconds: float) -> Iterator[MetricRows]:
         model = self.model
         while model.running and model.steps_done < goal and not interrupt_waiting():
             due = model.steps_done + self.plots.until_due()

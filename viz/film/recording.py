@@ -12,7 +12,7 @@ from ...common.declarations import Declaration
 from ...common.disk import PathLike, claim_file
 from ...common.interrupts import held_interrupts, interrupt_waiting
 from ...common.messages import InputError, say, shown
-from ...common.metrics import Rows
+from ...common.metrics import MetricRows
 from ...common.progress import progress_bar
 from ...engine.model import Model
 from ...engine.options import whole_number
@@ -124,7 +124,7 @@ def final_picture(model: Model, metrics: pd.DataFrame) -> pygame.Surface:
     view = RunView(model)
     # A run that an earlier release began lacks the newer metrics.
     metrics = metrics.reindex(columns=["step", *(metric.name for metric in model.run_metrics)])
-    view.history.add(Rows.of(metrics, model.run_metrics, model.step_length))
+    view.history.add(MetricRows.of(metrics, model.run_metrics, model.step_length))
     return still(view)
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...common.metrics import Metric
-from .doings import APPROACHING, AT_BAY, CHASING, FALLEN, HURT, SPENT, STALKING
+from .activities import APPROACHING, AT_BAY, CHASING, FALLEN, HURT, SPENT, STALKING
 from .parameters import AGES
 
 STAGES = ("search", "approach", "watch", "attack-group", "attack-individual", "capture", "given-up")

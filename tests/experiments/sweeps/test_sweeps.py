@@ -16,7 +16,7 @@ from scipy import stats
 
 import packhunt
 from packhunt import InputError, Metric, parameter
-from packhunt.common.metrics import Rows
+from packhunt.common.metrics import MetricRows
 from packhunt.experiments.folders import locked
 from packhunt.experiments.sweeps import one_run, sweeping
 from packhunt.experiments.workers.pools import Pool
@@ -133,7 +133,7 @@ def test_no_digit_of_a_mean_depends_on_the_lengths_of_the_stretches(cuts, planne
     values = np.random.default_rng(1).normal(size=(200, 1))
     half = one_run._SecondHalf(planned, 1)
     for steps in np.split(np.arange(1, 201), sorted(cuts)):
-        half.add(Rows((), 1.0, steps, values[steps - 1]))
+        half.add(MetricRows((), 1.0, steps, values[steps - 1]))
     assert half.means(200) == sum(values[100:]) / 100
 
 
@@ -142,7 +142,7 @@ def test_the_means_of_a_long_run_take_bounded_memory(monkeypatch):
     half = one_run._SecondHalf(2_000_000, 4)
     tracemalloc.start()
     for start in range(1, 2_000_000, 10_000):
-        half.add(Rows((), 1.0, np.arange(start, start + 10_000), np.ones((10_000, 4))))
+        half.add(MetricRows((), 1.0, np.arange(start, start + 10_000), np.ones((10_000, 4))))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 4e6  # the second half alone is 32 MB

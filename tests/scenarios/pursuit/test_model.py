@@ -11,7 +11,7 @@ import pytest
 import packhunt
 from packhunt.agents import Grazer, Hunter
 from packhunt.scenarios.catalog import presets
-from packhunt.worlds.pursuit import doings
+from packhunt.worlds.pursuit import activities as doings
 from packhunt.worlds.pursuit.ground import CELL, EDGE, cell_of, depth_at, valley
 from packhunt.worlds.pursuit.metrics import STAGES
 

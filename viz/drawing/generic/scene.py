@@ -12,7 +12,7 @@ from mesa.discrete_space import FixedAgent
 
 from ....common.mesa_versions import place_of
 from ....common.messages import located
-from ....engine.chance import DRAWING, apart
+from ....engine.isolated_random import DRAWING, isolated_random
 from ....engine.layers import Agents, Field, layers_of
 from ...charts.chart import Chart, Series
 from ...charts.history import History
@@ -72,7 +72,7 @@ class GenericScene(Scene):
         if (now := (model.steps_done, len(model.applied))) == self.seen:
             return
         self.seen = now
-        with apart(model, DRAWING):
+        with isolated_random(model, DRAWING):
             self.groups = self._read_groups()
             self._read_colours()
             if not self.given:

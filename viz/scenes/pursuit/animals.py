@@ -7,7 +7,7 @@ import numpy as np
 import pygame
 
 from ....scenarios.pursuit.layers import WOUND, pose_of
-from ....worlds.pursuit.doings import FALLEN, FEEDING, HURT, REELING, RUNNING, SPENT
+from ....worlds.pursuit.activities import FALLEN, FEEDING, HURT, REELING, RUNNING, SPENT
 from ....worlds.pursuit.parameters import ADULT, CALF, OLD
 from ....worlds.tables import Table
 from ...animals.sketch import BodyType

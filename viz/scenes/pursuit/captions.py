@@ -4,7 +4,7 @@ import numpy as np
 import pygame
 
 from ....scenarios.pursuit.model import Pursuit
-from ....worlds.pursuit.doings import AT_BAY, CHARGING, RUNNING
+from ....worlds.pursuit.activities import AT_BAY, CHARGING, RUNNING
 from ....worlds.pursuit.metrics import ATTACK_GROUP, CAPTURE, GIVEN_UP, KILLED
 from ....worlds.pursuit.parameters import CALF, OLD
 from ...charts.history import History

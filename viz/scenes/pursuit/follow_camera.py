@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ....worlds.pursuit.doings import SPENT
+from ....worlds.pursuit.activities import SPENT
 from ....worlds.pursuit.metrics import ATTACK_GROUP, GIVEN_UP
 from ...drawing.camera import Extent
 from .animals import ExtrapolatedTable

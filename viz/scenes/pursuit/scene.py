@@ -7,12 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from ....scenarios.pursuit.model import Pursuit
-from ....worlds.pursuit.doings import (
-    CHARGING,
-    GRAZER_DOINGS,
-    HUNTER_DOINGS,
-    LUNGING,
-)
+from ....worlds.pursuit.activities import CHARGING, GRAZER_ACTIVITIES, HUNTER_ACTIVITIES, LUNGING
 from ....worlds.pursuit.ground import depth_at
 from ....worlds.pursuit.metrics import ATTACK_GROUP, CAPTURE
 from ....worlds.tables import Table
@@ -202,10 +197,10 @@ class PursuitScene(Scene):
                 if quarry is None
                 else f"{captions.name_of(self.model, quarry)} {agent.target}"
             )
-            heading = f"Wolf {picked}: {HUNTER_DOINGS[agent.doing]}"
+            heading = f"Wolf {picked}: {HUNTER_ACTIVITIES[agent.doing]}"
             return [heading, f"after: {after}", *lines, f"bites: {agent.bites}"]
         name = captions.name_of(self.model, row).capitalize()
-        heading = f"{name} {picked}: {GRAZER_DOINGS[agent.doing]}"
+        heading = f"{name} {picked}: {GRAZER_ACTIVITIES[agent.doing]}"
         return [heading, *lines, f"health: {agent.health:.0%}", f"alarm: {agent.alarm:.2f}"]
 
     def tools(self) -> Sequence[Tool]:

@@ -1,9 +1,9 @@
 """What an animal can be doing: the values of its column `doing`."""
 
-GRAZER_DOINGS = ("grazing", "watching", "running", "at bay", "charging", "fallen")
+GRAZER_ACTIVITIES = ("grazing", "watching", "running", "at bay", "charging", "fallen")
 GRAZING, WATCHING, RUNNING, AT_BAY, CHARGING, FALLEN = range(6)
 
-HUNTER_DOINGS = (
+HUNTER_ACTIVITIES = (
     "searching", "approaching", "stalking", "chasing", "circling", "lunging", "biting", "reeling",
     "feeding", "spent", "hurt",
 )  # fmt: skip

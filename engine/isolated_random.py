@@ -10,7 +10,7 @@ T = TypeVar("T")
 
 
 @contextmanager
-def apart(model: Any, purpose: int) -> Iterator[None]:
+def isolated_random(model: Any, purpose: int) -> Iterator[None]:
     """Inside, the model's generators give numbers that the seed, the step and `purpose` fix.
 
     The generators stay the same objects, since cells and agent sets hold them too.
@@ -30,14 +30,14 @@ def apart(model: Any, purpose: int) -> Iterator[None]:
 MEASURING, ENDING, DRAWING, TRACKING = range(4)
 
 
-def looking(model: Any, purpose: int, method: Callable[..., T], *arguments: Any) -> T:
+def call_isolated(model: Any, purpose: int, method: Callable[..., T], *arguments: Any) -> T:
     """Call a method that must leave the run as it is. Ours draw no chance, so need no guard."""
     if is_ours(method):
         return method(*arguments)
-    with apart(model, purpose):
+    with isolated_random(model, purpose):
         return method(*arguments)
 
 
 def ending_of(model: Any) -> str | None:
     """How a run has ended, if it has."""
-    return (model._engines.ending() or [looking(model, ENDING, model.ending)])[0]
+    return (model._engines.ending() or [call_isolated(model, ENDING, model.ending)])[0]
