@@ -3,11 +3,15 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
 from ..common.messages import InputError, shown
+
+if TYPE_CHECKING:
+    from ..engine.model import Model
+    from ..scenarios.scenario import Scenario
 
 ScenarioName = Annotated[str, Parameter(help="A name from `packhunt list`, or a TOML file.")]
 Settings = Annotated[str, Parameter(help="Parameters, each as name=value.")]
@@ -56,14 +60,14 @@ def parameters_from(settings: tuple[str, ...]) -> dict[str, str]:
     return values
 
 
-def scenario_from(name: str, settings: tuple[str, ...], options: RunOptions | None) -> Any:
+def scenario_from(name: str, settings: tuple[str, ...], options: RunOptions | None) -> "Scenario":
     """The Scenario that a command line asks for."""
     from ..scenarios.files.finding import resolve
 
     return resolve(name, parameters=parameters_from(settings), **vars(options or RunOptions()))
 
 
-def model_from(name: str, settings: tuple[str, ...], options: RunOptions | None) -> Any:
+def model_from(name: str, settings: tuple[str, ...], options: RunOptions | None) -> "Model":
     """The model that a command line asks for. A seed that had to be drawn is reported."""
     from ..common.messages import say
 

@@ -46,7 +46,8 @@ def new(
     from ..scenarios.files import describing, starting
 
     given = {"parameters": parameters_from(settings), "load": load}
-    print(path := describing.new(scenario, file, force=force, **given))
+    path = describing.new(scenario, file, force=force, **given)
+    print(path)
     if path.suffix.lower() == ".py":
         name = starting.model_name(path) if scenario == starting.MODEL else scenario
         say(f"Watch it, and edit it as it plays: {starting.watch_command(name, path)}")

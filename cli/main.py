@@ -49,7 +49,8 @@ app.default(viewing.gallery)
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line. The exit code is 0 done, 1 a run failed, 2 bad input, 130 interrupted."""
     for stream in (sys.stdout, sys.stderr):  # a legacy code page lacks the papers' Greek letters
-        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="replace")
     try:
         code = _dispatch(sys.argv[1:] if arguments is None else arguments)
         sys.stdout.flush()
@@ -66,7 +67,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if lines := "".join(traceback.format_list(users_frames(error)[-5:])):
             return _fail(f"an error in your code:\n{lines}{type(error).__name__}: {error}", 1)
         if isinstance(error, OSError) and error.strerror:
-            return _fail(f"{error.filename}: " * bool(error.filename) + f"{error.strerror}.", 1)
+            place = f"{error.filename}: " if error.filename else ""
+            return _fail(f"{place}{error.strerror}.", 1)
         if isinstance(error, RunError | OSError | MemoryError):
             return _fail(str(error) or "out of memory.", 1)
         raise

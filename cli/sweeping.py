@@ -65,4 +65,4 @@ def sweep(
     for name in ("runs.csv", "summary.csv", "summary.png"):
         if name in result.info["files"]:
             print(out / name)
-    return int("failed" in set(result.runs["status"]))
+    return 1 if "failed" in set(result.runs["status"]) else 0

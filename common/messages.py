@@ -66,6 +66,11 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
+def counted(count: int, noun: str) -> str:
+    """A count with its noun, as in "1 run" and "1,000 runs"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def nearest(name: object, known: Iterable[str], likeness: float = 0.6) -> str:
     """A sentence that offers the known name closest to a typo, or nothing."""
     close = difflib.get_close_matches(str(name).lower(), list(known), 1, likeness)

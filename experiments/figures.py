@@ -1,4 +1,4 @@
-"""A result's plot as a PNG. One that cannot be drawn must not cost the data."""
+"""A result's plot as a PNG. If it cannot be drawn, the result's data are still saved."""
 
 import io
 from collections.abc import Callable
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def drawn(plot: "Callable[[], Figure]", name: str) -> bytes | None:
-    """The bytes of the file `name`, or None and a notice."""
+    """The bytes of the picture `name`. If drawing fails, it gives a notice and None."""
     from ..viz.figures.fonts import write_figure
 
     file = io.BytesIO()

@@ -15,6 +15,7 @@ from typing import Any
 
 from ..common.disk import PathLike, read_text, write_text
 from ..common.messages import InputError, shown
+from ..common.metrics import Metric
 from ..common.write_errors import WriteError
 
 MARKERS = {
@@ -53,9 +54,9 @@ def claim_folder(path: PathLike, kind: str, force: bool) -> Path:
                 f"{path} holds other work, a {held[0]}, and a {kind} replaces only a {kind}. "
                 "Choose another folder."
             )
-        if not force and (held := held_files(path)):
+        if not force and (names := held_files(path)):
             raise InputError(
-                f"{path} holds other work ({held[0]}). Choose another folder, or give --force."
+                f"{path} holds other work ({names[0]}). Choose another folder, or give --force."
             )
     except OSError as error:
         raise InputError(f"cannot write to {path}: {error.strerror}.") from None
@@ -66,7 +67,7 @@ def claim_folder(path: PathLike, kind: str, force: bool) -> Path:
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Keep other runs and sweeps out of a folder. The lock ends with its process, come what may."""
+    """Keep other runs and sweeps out of a folder. The system frees the lock if we are killed."""
     from filelock import FileLock, Timeout
 
     path = folder / LOCK_NAME
@@ -113,6 +114,14 @@ def json_text(value: Any, indent: int | None = None) -> str:
         return None if isinstance(item, float) and not math.isfinite(item) else item
 
     return json.dumps(finite(value), indent=indent)
+
+
+def recorded_metrics(record: Mapping[str, Any]) -> list[Metric]:
+    """The metrics that a run's or a sweep's record declares."""
+    return [
+        Metric(**{key: tuple(v) if isinstance(v, list) else v for key, v in fields.items()})
+        for fields in record["metrics"]
+    ]
 
 
 def write_record(path: Path, record: Mapping[str, Any]) -> None:

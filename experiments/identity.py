@@ -30,11 +30,11 @@ def head(scenario: Scenario, engine: str) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Identity:
-    """Work, as far as its numbers depend on it.
+    """Everything that the numbers of a run or a sweep depend on.
 
     Attributes:
         record: The entries of `head`, with `parameters` and `events`.
-        options: What else must agree, under the words that a message has for it.
+        options: The other settings that must agree, each under its name in messages.
         built_in_rules: A hash of the built-in rules under the model, if there are any.
         own_rules: A hash of each of the user's classes and patches.
     """
@@ -46,7 +46,7 @@ class Identity:
 
 
 def differences(stored: Identity, asked: Identity, parameters: Parameters) -> Iterator[str]:
-    """Why the stored work is not the start of what is asked for, whose `parameters` these are."""
+    """Each way in which stored work differs from what is asked for, which has `parameters`."""
     there, here = stored.record, asked.record
     yield from _contrast("the model", there.get("model"), here["model"])
     for words, value in asked.options.items():
@@ -79,7 +79,7 @@ def differences(stored: Identity, asked: Identity, parameters: Parameters) -> It
 
 
 def changes_of_means(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """The versions and the engine that work carries on without, each as it was and as it is."""
+    """The versions and the engine that differ from the stored work's, as they were and as now."""
     then, now = stored.get("versions", {}), asked["versions"]
     changes = [(f"{n} {then[n]}", now[n]) for n in now if then.get(n, now[n]) != now[n]]
     if stored.get("engine") != asked.get("engine"):

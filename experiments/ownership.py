@@ -35,17 +35,21 @@ def fingerprint(path: Path) -> Fingerprint:
             digest.update(block)
             parts = block.split(b'"')  # a line break inside quotes does not end a row
             lines += sum(part.count(b"\n") for part in parts[quoted::2])
-            quoted ^= ~len(parts) & 1
+            quoted = (quoted + len(parts) - 1) % 2
     is_table = path.name.removesuffix(".partial").endswith(".csv")
-    return {"sha256": digest.hexdigest()} | ({"rows": lines - 1} if is_table else {})
+    if is_table:
+        return {"sha256": digest.hexdigest(), "rows": lines - 1}
+    return {"sha256": digest.hexdigest()}
 
 
 def listed_files(record: Mapping[str, Any]) -> dict[str, Fingerprint | None]:
     """The files that a record lists. None stands for one whose hash was never noted."""
     files = record.get("files")
+    if not isinstance(files, dict):
+        return {}
     return {
         name: entry if isinstance(entry, dict) else None
-        for name, entry in (files.items() if isinstance(files, dict) else ())
+        for name, entry in files.items()
         if _INSIDE.fullmatch(name)
     }
 
@@ -61,7 +65,7 @@ class OwnFiles:
 
     Args:
         kind: `run`, `sweep` or `reproduction`.
-        newest_format: Of that kind's record.
+        newest_format: The newest format of that kind's record that can be read.
         implied: The files of a record that lists none, as those of release 0.1.0 do. For a
             damaged record it is given an empty one.
         inputs: The files that the command has read.
@@ -90,7 +94,8 @@ class OwnFiles:
                 raise
             except (ValueError, LookupError, TypeError):
                 files = dict.fromkeys(implied(folder, {}))
-                self._damaged |= file.parent == folder
+                if file.parent == folder:
+                    self._damaged = True
             for name, entry in files.items():
                 self.known.setdefault(name, []).append(entry)
 
@@ -121,7 +126,7 @@ class OwnFiles:
 
     @contextmanager
     def gathering(self) -> Iterator[Path]:
-        """Gives the folder in which new files wait for `replace`."""
+        """Make the folder in which new files wait for `replace`, and remove it afterwards."""
         incoming = self.folder / INCOMING
         incoming.mkdir(exist_ok=True)
         try:
@@ -148,7 +153,8 @@ class OwnFiles:
         Returns:
             The files that the new record lists.
         """
-        folder, waiting = self.folder, self.folder / INCOMING / self.record
+        folder = self.folder
+        waiting = folder / INCOMING / self.record
         files = {name: self.known[name][0] for name in staying if name in self.known}
         files |= {name: fingerprint(path) for name, path in new.items()}
         write_record(waiting, {**record, "files": dict(sorted(files.items()))})
@@ -176,7 +182,8 @@ class OwnFiles:
             if name in new:
                 coming.append((new[name], path))
         self.move([*leaving, *coming, (waiting, folder / self.record)])
-        self.known, self._damaged = {name: [entry] for name, entry in files.items()}, False
+        self.known = {name: [entry] for name, entry in files.items()}
+        self._damaged = False
         shutil.rmtree(folder / OUTGOING, ignore_errors=True)
         for path in new.values():  # those that were not needed
             with suppress(OSError):
@@ -207,7 +214,7 @@ class OwnFiles:
 
 
 def unlisted(folder: Path, names: Iterable[str]) -> dict[str, Fingerprint | None]:
-    """Files whose hashes were never noted. Pictures and series pass as unedited; others may not."""
+    """Fingerprints for files that no record lists. Only pictures and series count as unedited."""
     return {
         name: fingerprint(folder / name) if name.endswith(".png") or "/" in name else None
         for name in names

@@ -1,7 +1,7 @@
-"""What a paper's module yields: claims with their verdicts, and figures with their data."""
+"""What a paper's `findings` yields: claims with their verdicts, and figures with their data."""
 
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -45,6 +45,11 @@ class Claim:
         return "agrees" if agrees else "differs"
 
 
+INDEPENDENT: dict[str, Any] = {"source": "an independent calculation", "reference": True}
+SEPARATE: dict[str, Any] = {"source": "a separate implementation", "reference": True}
+"""Keywords for a claim whose expected value is this project's own."""
+
+
 def statement(
     claim: str, holds: bool, *, source: str, basis: str, reason: str = "", reference: bool = False
 ) -> Claim:
@@ -63,7 +68,7 @@ class Exhibit:
         name: Its files are MODEL-NAME.png and MODEL-NAME.csv, as in "fig2".
         title: A few words, starting with the paper's number for it if it has one.
         caption: What it shows, with the ranges and sizes chosen.
-        figure: The picture, from `viz.plots.panels`.
+        figure: The picture, from `viz.figures.plots.panels`.
         data: Everything that the picture plots.
         scaled_down: What is smaller than with `--full`, if anything is.
     """

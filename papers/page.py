@@ -67,7 +67,7 @@ def _section(model: str, items: Sequence[Finding], folder: Path) -> Iterator[str
         yield "<h3>The paper's claims</h3>"
         yield from _table(theirs, "Published")
     if ours := _claims(items, True):
-        shown = " open" * (not theirs or any(claim.verdict == "differs" for claim in ours))
+        shown = " open" if not theirs or any(claim.verdict == "differs" for claim in ours) else ""
         yield f"<details{shown}><summary>Our own checks: {_score(ours)}</summary>"
         yield "<p>These values are not the paper's. They come from our own calculations.</p>"
         yield from _table(ours, "Expected")
@@ -76,7 +76,7 @@ def _section(model: str, items: Sequence[Finding], folder: Path) -> Iterator[str
 
 def _figure(exhibit: Exhibit, path: Path) -> str:
     title, encoded = escape(exhibit.title), base64.b64encode(path.read_bytes()).decode()
-    smaller = exhibit.scaled_down and f" <i>Scaled down: {escape(exhibit.scaled_down)}</i>"
+    smaller = f" <i>Scaled down: {escape(exhibit.scaled_down)}</i>" if exhibit.scaled_down else ""
     return (
         f'<figure><h3>{title}</h3><img alt="{title}" src="data:image/png;base64,{encoded}">'
         f"<figcaption>{escape(exhibit.caption)}{smaller} "

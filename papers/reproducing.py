@@ -14,12 +14,11 @@ import pandas as pd
 from ..common.disk import PathLike, write_text
 from ..common.messages import InputError, say, unknown
 from ..common.write_errors import writing_to
-from ..engine.options import whole_number
 from ..experiments.folders import claim_folder, locked, read_record, versions
 from ..experiments.identity import changes_of_means
 from ..experiments.ownership import OwnFiles, record_file, unlisted
 from ..experiments.tables.csv_files import write_csv
-from ..experiments.workers.jobs import rename_jobs
+from ..experiments.workers.jobs import checked_workers, rename_jobs
 from ..scenarios.catalog import MODELS, PAPERS
 from ..viz.figures.plots import save_figure
 from .evidence import Claim, Exhibit, Finding
@@ -56,14 +55,16 @@ def reproduce(
         if name not in MODELS:
             raise unknown("model", name, MODELS)
     chosen = [name for name in MODELS if name in (models or PAPERS)]
-    workers = None if workers is None else whole_number("workers", workers, 1, 1024)
+    workers = checked_workers(workers)
     plan = {"models": chosen, "full": full, "versions": versions(), "code": _code_hash()}
     folder = Path(out).expanduser()
     resuming = not force and _unfinished(folder, plan)
     claim_folder(folder, "reproduction", force or resuming)
 
-    with locked(folder), writing_to(folder, f"give the same command{' without --force' * force}"):
-        own, jobs = OwnFiles(folder, "reproduction", FORMAT, _implied), folder / JOBS
+    jobs = folder / JOBS
+    advice = "give the same command without --force" if force else "give the same command"
+    with locked(folder), writing_to(folder, advice):
+        own = OwnFiles(folder, "reproduction", FORMAT, _implied)
         own.check(FILES, begun=resuming)
         if not resuming:
             shutil.rmtree(jobs, ignore_errors=True)
@@ -72,7 +73,8 @@ def reproduce(
             record = {"format": FORMAT, "finished": False} | plan
             own.replace({}, record, afresh=True, staying=own.known)
         with own.gathering() as incoming:
-            lab, found = Lab(full, jobs, workers, progress), {}
+            lab = Lab(full, jobs, workers, progress)
+            found = {}
             for name in chosen:
                 if progress:
                     say(f"Reproducing {name} ({chosen.index(name) + 1} of {len(chosen)}).")
@@ -87,7 +89,7 @@ def reproduce(
 
 
 def _implied(folder: Path, record: dict[str, Any]) -> dict[str, Any]:
-    """Each figure was written along with a table of its data."""
+    """The files of a record that lists none. Each figure was written with a table of its data."""
     pictures = (
         file for model in record.get("models", ()) for file in folder.glob(f"{model}-*.png")
     )
@@ -129,7 +131,10 @@ def _unfinished(folder: Path, plan: dict[str, Any]) -> bool:
     if record.get("finished"):
         raise InputError(f"{folder} holds a finished reproduction. {advice}")
     began = record.get("versions", {}).get("packhunt")
-    for key in ("models", "full", *(["code"] if began == plan["versions"]["packhunt"] else [])):
+    keys = ["models", "full"]
+    if began == plan["versions"]["packhunt"]:  # every release changes the code
+        keys.append("code")
+    for key in keys:
         if record.get(key) != plan[key]:
             detail = "" if key == "code" else f" ({record.get(key)}, not {plan[key]})"
             raise InputError(f"the reproduction in {folder} differs in its {key}{detail}. {advice}")

@@ -40,6 +40,11 @@ def built_in(name: str) -> Any:
     return getattr(importlib.import_module(f".{name}.model", __package__), name.capitalize())
 
 
+def is_catalogued(model: Any) -> bool:
+    """Whether a model's class is itself one of MODELS, and not a subclass or a namesake."""
+    return model.name in MODELS and model is built_in(model.name)
+
+
 def thumbnail(model: str) -> Path:
     """The gallery's picture of one of MODELS. docs/make_thumbnails.py draws it."""
     return Path(__file__).parent / model / "thumbnail.png"

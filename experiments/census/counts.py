@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...common.declarations import Declaration, thousands_hint
-from ...common.messages import InputError, if_slow, located, nearest, say, shown
+from ...common.messages import InputError, counted, if_slow, located, nearest, say, shown
 from ...common.parameters import plain_name
 from ..tables.headings import Names
 from ..tables.numerals import is_number
@@ -106,13 +106,14 @@ def _check_columns(table: UserTable, needed: Sequence[str]) -> None:
     for name in (name for name in (*needed, SPECIES) if name not in table.cells):
         close = nearest(name, others).replace(" Did you mean", " Is it")
         if name != SPECIES:
-            needs = (
-                " A census needs density and herd_density, and may have species. For a row for "
-                "each herd seen, give --herd-size, --by and --area."
-            )
+            if name in DENSITIES:
+                close += (
+                    " A census needs density and herd_density, and may have species. For a row for "
+                    "each herd seen, give --herd-size, --by and --area."
+                )
             raise InputError(
                 f"there is no column '{name}'; found {', '.join(map(shown, [*table.cells][:12]))}."
-                f"{close}{needs * (name in DENSITIES)}"
+                f"{close}"
             )
         if others:
             say(f"There is no column 'species', so all rows are fitted together.{close}")
@@ -175,11 +176,13 @@ class _Rows:
         above = np.maximum.accumulate(np.where(real, np.arange(len(real)), real.argmax()))
         self.species = self.species[above]
         for row, of in summaries.items():
-            self.species[row] = self.species[row] if real[row] else named.get(of, self.species[row])
+            if not real[row] and of in named:
+                self.species[row] = named[of]
 
     def refuse(self, wrong: np.ndarray, column: str, problem: str) -> None:
         """Raise an error for the first of these rows that is still in the fit."""
-        for row in np.flatnonzero(wrong & self.kept)[:1].tolist():
+        if len(rows := np.flatnonzero(wrong & self.kept)):
+            row = int(rows[0])
             words = problem.format(shown(self.table.cells[column][row]))
             raise InputError(f"{self.table.source}, {self.table.place(row)}: {column} {words}")
 
@@ -192,8 +195,10 @@ class _Rows:
         """Give the notices, and sort these counts by the species that own them."""
         for reason, notice in _NOTICES.items():
             if len(found := np.flatnonzero(self.noted.get(reason, ()))):
-                places = ", ".join(map(self.table.place, found[:4])) + ", …" * (len(found) > 4)
-                say(notice.format(f"{len(found):,} row{'s' * (len(found) > 1)}", places))
+                places = ", ".join(map(self.table.place, found[:4]))
+                if len(found) > 4:
+                    places += ", …"
+                say(notice.format(counted(len(found), "row"), places))
         left_out = np.bincount(self.species[~self.kept], minlength=len(self.names))
         ends = np.cumsum(np.bincount(owners, minlength=len(self.names)))
         groups = np.split(counts[np.argsort(owners, kind="stable")], ends)
@@ -214,7 +219,8 @@ def _densities(rows: _Rows) -> tuple[np.ndarray, np.ndarray]:
 
 def _gathered(rows: _Rows, sightings: Sightings) -> tuple[np.ndarray, np.ndarray]:
     """Each count's animals and herds, over its area."""
-    table, sizes, area = rows.table, rows.numbers[sightings.size], sightings.area
+    table, area = rows.table, sightings.area
+    sizes = rows.numbers[sightings.size]
     grouped = {cell for cell in set(table.cells[sightings.size]) if thousands_hint(cell)}
     wrong = np.array([cell in grouped for cell in table.cells[sightings.size]])
     wrong |= (sizes > 0) & (sizes < 1)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...common.disk import PathLike, claim_file
-from ...common.messages import InputError, say, shown
+from ...common.messages import InputError, counted, say, shown
 from .counts import Sample, Sightings, read_census
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ def _problem(sample: Sample, noun: str) -> str:
     """Why a sample cannot be fitted, or nothing."""
     who = "the census" if sample.species is None else shown(sample.species)
     if (count := len(sample.counts)) < 3:
-        return f"{who} has {count} {noun}{'s' * (count != 1)} above zero, and a fit needs 3"
+        return f"{who} has {counted(count, noun)} above zero, and a fit needs 3"
     if np.ptp(np.log(sample.counts)[:, 0]) < 1e-9:
         return f"{who} has the same density in every {noun}, so there is no slope to fit"
     return ""

@@ -122,7 +122,7 @@ def _label(column: str, cell: str) -> _Label | None:
 
 
 class Summaries:
-    """The search through one table.
+    """Finds the rows of totals, means and spreads in one table.
 
     Args:
         numbers: The columns that are fitted, with NaN where a cell is no number.
@@ -142,7 +142,9 @@ class Summaries:
         self.labelled: dict[_Label, list[int]] = {}
         for column, cells in table.cells.items():
             labels = {cell: label for cell in set(cells) if (label := _label(column, cell))}
-            for row, cell in enumerate(cells) if labels else ():
+            if not labels:
+                continue
+            for row, cell in enumerate(cells):
                 if cell in labels:
                     self.labelled.setdefault(labels[cell], []).append(row)
         self._set_aside(self.labelled)
@@ -196,7 +198,8 @@ class Summaries:
         if label.column in self.numbers:
             return _Verdict.SUMMARIES if label.clear or not label.of else _Verdict.COUNTS
         column, bare = self._column(label.column), self._is_bare(label)
-        plain, species = label.clear and bare, label.column == "species"
+        plain = label.clear and bare
+        species = label.column == "species"
         if (plain and species) or (label.clear and column.numeric):
             return _Verdict.SUMMARIES  # no species or year is called Total
         rows = self._sample(label)
@@ -259,7 +262,8 @@ class Summaries:
             return
         yield np.arange(row)
         yield np.arange(len(self.counts))
-        yield np.flatnonzero(same := self.species == self.species[row])
+        same = self.species == self.species[row]
+        yield np.flatnonzero(same)
         for name in self.table.cells.keys() - self.numbers.keys():
             codes, values, _, _ = self._column(name)
             alike = codes == (values.get(label.of, -1) if name == label.column else codes[row])
@@ -277,7 +281,8 @@ class Summaries:
 
         def agrees(name: str, rows: np.ndarray) -> bool:
             x = self.numbers[name][rows]
-            if not len(x := x[np.isfinite(x)]):
+            x = x[np.isfinite(x)]
+            if not len(x):
                 return False
             with np.errstate(all="ignore"):
                 errors = np.abs(np.array(statistic(x)) - self.numbers[name][row])
@@ -314,7 +319,10 @@ class Summaries:
                 continue
             statistics = (_sum,) if self._are_herds([row]) else (_total, _spread)
             start = self.breaks[np.searchsorted(self.breaks, row - 1, "right") - 1]
-            for first in {int(start), *[0] * (row >= len(self.counts) - 3)}:
+            firsts = {int(start)}
+            if row >= len(self.counts) - 3:  # the foot of the table may sum up all of it
+                firsts.add(0)
+            for first in firsts:
                 for last in range(max(first + 3, row - 2), row + 1):
                     rows = np.arange(first, last)
                     if any(self._matches(row, rows, s) for s in statistics) and any(

@@ -69,7 +69,7 @@ def read_checkpoint(path: Path) -> Checkpoint:
             record = checked_format(json.loads(archive.read(_RECORD)), path, FORMAT)
             return Checkpoint(
                 dict(record["plan"]),
-                record["state"] and _snapshot(record["state"], archive),
+                _snapshot(record["state"], archive) if record["state"] else None,
                 {name: Mark(**mark) for name, mark in record["marks"].items()},
                 int(record["last_recorded"]),
             )
@@ -93,10 +93,10 @@ def _flattened(snapshot: Snapshot) -> tuple[dict[str, Any], dict[str, np.ndarray
             raise RunError(f"cannot take a snapshot: world.{name} is a column of objects.")
         else:
             world[name] = {"value": value}
-    for name in (name for owner, name in snapshot.fixtures if owner == "world"):
+    if unfit := [name for owner, name in snapshot.fixtures if owner == "world"]:
         raise RunError(
-            f"cannot take a snapshot: world.{name} holds an object of a library's. Keep numbers, "
-            "text, arrays, or collections of those there."
+            f"cannot take a snapshot: world.{unfit[0]} holds an object of a library's. Keep "
+            "numbers, text, arrays, or collections of those there."
         )
     arrays |= {f"#{number}": array for number, array in enumerate(snapshot.arrays)}
     events = {

@@ -78,8 +78,9 @@ class RunFolder:
                     f"{path} holds an unfinished run. Carry it on with --resume, choose another "
                     "folder, or replace it with --force."
                 )
+            no_run = ", and no run to resume" if resume else ""
             raise InputError(
-                f"{path} holds other work ({held[0]}){', and no run to resume' * resume}. "
+                f"{path} holds other work ({held[0]}){no_run}. "
                 "Choose another folder, or give --force."
             )
 
@@ -134,7 +135,8 @@ class RunFolder:
         for name, stream in self.streams.items():
             stream.reopen(marks[name])
         self.plan["first_step"] = found.plan["first_step"]
-        self.begun, self.found = True, None
+        self.begun = True
+        self.found = None
         return found.last_recorded if found.snapshot else None
 
     def _restore(self, model: Model, snapshot: Snapshot) -> None:
@@ -148,14 +150,16 @@ class RunFolder:
             ) from error
         stored = snapshot.attributes.get("model", {})
         lost = [name for name in model.own_attributes() if name not in stored]
-        if lost := lost + ["datacollector"] * had_collector:
+        if had_collector:
+            lost.append("datacollector")
+        if lost:
             say(
                 f"A checkpoint cannot hold the model's {', '.join(lost)}. If the rules read what "
                 "has changed there, this run will differ from an unbroken one."
             )
 
     def add(self, name: str, frame: pd.DataFrame, whole: Collection[str]) -> None:
-        """Write rows to a table. The first are what makes the folder this run's own."""
+        """Write rows to a table. The first rows claim the folder for this run."""
         if not self.begun:
             write_checkpoint(self.file, Checkpoint(self.plan, None, {}, -1))
             for table in (METRICS, AGENTS):
@@ -199,12 +203,16 @@ class RunFolder:
     @property
     def way_on(self) -> str:
         """What to do about a run that could not be written."""
-        if self.force and not self.begun:
-            return "give the same command again"
-        return "give the same command with --resume" + " in place of --force" * self.force
+        if not self.force:
+            return "give the same command with --resume"
+        if self.begun:
+            return "give the same command with --resume in place of --force"
+        return "give the same command again"
 
     def close(self, ending: str) -> None:
         """Drop the checkpoint of a run that has nothing left to do."""
-        for file in () if ending in UNFINISHED else (self.file, partial_name(self.file)):
+        if ending in UNFINISHED:
+            return
+        for file in (self.file, partial_name(self.file)):
             with suppress(OSError):  # the result is whole without that
                 with_retries(file.unlink, True)

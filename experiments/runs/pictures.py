@@ -32,7 +32,9 @@ def _extremes(frame: pd.DataFrame, width: int) -> pd.DataFrame:
     first = np.diff(span, prepend=-1) > 0
     starts, group = np.flatnonzero(first), np.cumsum(first) - 1
     keep = first | np.roll(first, -1)
-    for name in frame.columns[2:] if not keep.all() else ():
+    if keep.all():
+        return frame.reset_index(drop=True)
+    for name in frame.columns[2:]:
         values: Any = frame[name].to_numpy()
         if values.dtype.kind == "O":
             values = pd.factorize(values, sort=True)[0]
@@ -57,7 +59,7 @@ def final_png(model: Model, end: Snapshot | None, metrics: pd.DataFrame) -> byte
 
 
 def _as_at(model: Model, end: Snapshot) -> Model:
-    """The model if it has not changed since `end`, and else a twin, so that it is left alone."""
+    """The model if it has not changed since `end`, or else a copy that is restored to `end`."""
     now = {name: value for name, value in model.world.entries() if name in end.world}
     if (
         (model.steps_done, tuple(model.applied)) == (end.steps, end.applied)

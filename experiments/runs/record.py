@@ -34,11 +34,12 @@ def read_info(folder: Path) -> dict[str, Any]:
 
 def file_names(track: bool) -> list[str]:
     """What a run writes beside its record."""
-    return [SCENARIO, METRICS, *[AGENTS] * track, "metrics.png", "final.png"]
+    tables = [METRICS, AGENTS] if track else [METRICS]
+    return [SCENARIO, *tables, "metrics.png", "final.png"]
 
 
 def own_files(folder: Path, model: Model | None) -> OwnFiles:
-    """What earlier runs wrote in a folder that this model's run is to go to."""
+    """What earlier runs wrote in the folder that this model's run will write to."""
 
     def implied(folder: Path, info: dict[str, Any]) -> dict[str, Any]:
         return unlisted(folder, file_names(bool(info.get("track"))))
@@ -70,8 +71,10 @@ def expected_of(info: Mapping[str, Any], table: str) -> Expected:
 
 def _recorded_steps(info: Mapping[str, Any]) -> int:
     first, last, every = info.get("first_step", 0), info["steps"], info.get("every")
-    between = (last - 1) // every - first // every if every and last > first else 0
-    return 1 + between + (last > first)
+    if last <= first:
+        return 1
+    between = (last - 1) // every - first // every if every else 0
+    return between + 2
 
 
 def verify(table: StoredTable, info: Mapping[str, Any]) -> None:

@@ -49,7 +49,8 @@ class MetricRecorder:
 
     def take(self) -> pd.DataFrame:
         """The rows since the last call."""
-        parts, self.parts, self.waiting = self.parts, [], 0
+        parts = self.parts
+        self.parts, self.waiting = [], 0
         return MetricRows.joined(parts).frame()
 
 
@@ -76,11 +77,8 @@ class TrackRecorder:
 
     def _columns(self, population: str) -> dict[str, np.ndarray]:
         model, home = self.model, self.populations[population]
-        names = (
-            [kind.__name__ for kind in home.role.classes]
-            if home.role.mixed
-            else [home.role.listed.__name__]
-        )
+        classes = home.role.classes if home.role.mixed else [home.role.listed]
+        names = [kind.__name__ for kind in classes]
         columns = {
             "kind": np.array(names, object)[home.class_numbers()],
             "agent": home.storage.unique_ids(),
@@ -102,12 +100,13 @@ class TrackRecorder:
                     f"--track leaves out {', '.join(late)}, which step 0 did not have. Give a "
                     "vector a default, as in Column[np.ndarray]((0.0, 0.0))."
                 )
-        self.waiting += not self.waiting  # a table with no agents still gets its header
+        self.waiting = max(self.waiting, 1)  # a table with no agents still gets its header
         self.steps.append(self.model.steps_done)
 
     def take(self) -> pd.DataFrame:
         """The rows since the last call, by step, then kind, then the agents' order."""
-        steps, self.steps, self.waiting = np.array(self.steps), [], 0
+        steps = np.array(self.steps)
+        self.steps, self.waiting = [], 0
         tables = []
         for population, copies in self.copies.items():
             self.copies[population] = {name: [] for name in copies}

@@ -11,14 +11,13 @@ import pandas as pd
 
 from ...common.disk import PathLike, read_bytes, read_text, write_text
 from ...common.messages import InputError, RunError, say, unknown
-from ...common.metrics import Metric
 from ...common.write_errors import with_retries, writing_to
 from ...engine.model import Model
 from ...engine.snapshots.snapshot import Snapshot
 from ...scenarios.files.writing import scenario_text
 from ...scenarios.scenario import Scenario
 from ..figures import drawn
-from ..folders import claim_folder, locked
+from ..folders import claim_folder, locked, recorded_metrics
 from ..ownership import SCENARIO, OwnFiles
 from ..tables.csv_files import csv_blocks
 from ..tables.stored import StoredTable
@@ -42,7 +41,7 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """What a run left: its metrics, and all that is needed to repeat it.
+    """The result of a run: its metrics, and all that is needed to repeat it.
 
     Attributes:
         info: What `run.json` holds.
@@ -63,14 +62,13 @@ class Result:
         self._drawn = model is None or picture is not None or info["ending"] == "failed"
         self._end: Snapshot | None = None
         self._outline: pd.DataFrame | None = None
-        self._metrics, self._tracks = self._table(METRICS, metrics), None
-        if tracks is not None:
-            self._tracks = self._table(AGENTS, tracks)
+        self._metrics = self._table(METRICS, metrics)
+        self._tracks = None if tracks is None else self._table(AGENTS, tracks)
 
     def _table(self, name: str, table: pd.DataFrame | Path) -> pd.DataFrame | StoredTable:
-        return (
-            StoredTable(table, expected_of(self.info, name)) if isinstance(table, Path) else table
-        )
+        if isinstance(table, Path):
+            return StoredTable(table, expected_of(self.info, name))
+        return table
 
     def __repr__(self) -> str:
         info = self.info
@@ -113,7 +111,8 @@ class Result:
         """A matplotlib figure of the named metrics over time, or of all."""
         from ...viz.figures.plots import plot_metrics
 
-        declared, info = {metric.name: metric for metric in self._declared()}, self.info
+        info = self.info
+        declared = {metric.name: metric for metric in recorded_metrics(info)}
         for name in metrics:
             if name not in declared:
                 raise unknown("metric", name, declared)
@@ -129,7 +128,7 @@ class Result:
     def save(self, out: PathLike, *, force: bool = False) -> Path:
         """Write the result folder, which `load` opens. `force` lets it replace another run."""
         folder = claim_folder(out, "run", force)
-        counts = [metric.name for metric in self._declared() if metric.whole]
+        counts = [metric.name for metric in recorded_metrics(self.info) if metric.whole]
         tables = {METRICS: (self._metrics, counts)}
         if self._tracks is not None:
             tables[AGENTS] = self._tracks, self.info.get("track_counts", [])
@@ -144,7 +143,7 @@ class Result:
         return folder
 
     def publish(self, own: OwnFiles, tables: Mapping[str, Path]) -> None:
-        """Make a result of the folder in which these, its tables, have grown."""
+        """Finish the folder in which a run has written these tables, and read them from there."""
         with own.gathering() as incoming:
             self._replace(own, incoming, tables)
         self._metrics = self._table(METRICS, own.folder / METRICS)
@@ -166,12 +165,6 @@ class Result:
                 self._end = self._model.snapshot()
             except RunError:
                 self._final_picture()
-
-    def _declared(self) -> list[Metric]:
-        def frozen(value: Any) -> Any:
-            return tuple(value) if isinstance(value, list) else value
-
-        return [Metric(**{k: frozen(v) for k, v in m.items()}) for m in self.info["metrics"]]
 
     def _outlined(self) -> pd.DataFrame:
         if self._outline is None:
@@ -244,15 +237,17 @@ def describe_run(
         "time_unit": model.time_unit,
         "final_parameters": model.parameters.as_dict(),
         "metrics": [asdict(metric) for metric in model.run_metrics],
-        "last": {"step": model.steps_done, "time": model.elapsed}
-        | (model.measure() if ending != "failed" else {}),
+        "last": {"step": model.steps_done, "time": model.elapsed},
     }
+    if ending != "failed":
+        info["last"] |= model.measure()
     return info, scenario_text(Scenario.of(model, steps))
 
 
 def load_run(folder: Path) -> Result:
     """Open the folder of a run."""
-    info, tracks, final = read_info(folder), folder / AGENTS, folder / "final.png"
+    info = read_info(folder)
+    tracks, final = folder / AGENTS, folder / "final.png"
     try:
         result = Result(
             info,
@@ -261,7 +256,7 @@ def load_run(folder: Path) -> Result:
             tracks if info.get("track") and tracks.exists() else None,
             read_bytes(final, megabytes=200) if final.exists() else None,
         )
-        result._declared()
+        recorded_metrics(info)
     except (KeyError, TypeError):
         raise InputError(f"{folder / 'run.json'} is damaged in its list of metrics.") from None
     if info.get("track") and not tracks.exists():

@@ -22,7 +22,7 @@ from ...scenarios.files.finding import Source, model_and_steps, note_late_events
 from ..folders import claim_folder, locked
 from .folder import RunFolder
 from .plan import plan_of, rule_hashes
-from .record import UNFINISHED
+from .record import AGENTS, METRICS, UNFINISHED
 from .recorders import MetricRecorder, TrackRecorder, check_size
 from .result import Result, describe_run, load_run
 
@@ -80,9 +80,11 @@ def prepared(
         raise InputError("--resume carries on the run in a folder, so it needs --out FOLDER.")
     if resume and force:
         raise InputError("--resume carries a run on and --force replaces it; give one of them.")
-    shared, unseeded = isinstance(source, mesa.Model), False
+    shared = isinstance(source, mesa.Model)
+    unseeded = False
     if not isinstance(source, mesa.Model):
-        source, steps, options = resolve(source, steps=steps, **options), None, {}
+        source = resolve(source, steps=steps, **options)
+        steps, options = None, {}
         unseeded = source.seed is None
 
     def built(**seed: Any) -> Run:
@@ -116,7 +118,7 @@ class Run:
         self.last_recorded: int | None = None
         self.metrics = MetricRecorder(model)
         self.tracks = TrackRecorder(model) if track else None
-        self.frames: dict[str, list[pd.DataFrame]] = {"metrics.csv": [], "agents.csv": []}
+        self.frames: dict[str, list[pd.DataFrame]] = {METRICS: [], AGENTS: []}
         self.folder: RunFolder | None = None
         self.done_before = False
         self.result: Result | None = None
@@ -130,7 +132,8 @@ class Run:
         folder.adopt(plan | {"first_step": self.first_step, "rules": rule_hashes(model)}, model)
         self.done_before = bool(folder.earlier and not folder.found)
         self.last_recorded = folder.resume(self.model)
-        self.folder, self.first_step = folder, folder.plan["first_step"]
+        self.folder = folder
+        self.first_step = folder.plan["first_step"]
 
     def go(self, progress: bool) -> Result:
         """Run to the end."""
@@ -194,11 +197,13 @@ class Run:
                 self.tracks.add()
 
     def _flush(self) -> None:
-        for name, recorder in (("metrics.csv", self.metrics), ("agents.csv", self.tracks)):
-            if recorder and recorder.waiting and self.folder:
+        for name, recorder in ((METRICS, self.metrics), (AGENTS, self.tracks)):
+            if recorder is None or not recorder.waiting:
+                continue
+            if self.folder:
                 with self._writing():
                     self.folder.add(name, recorder.take(), recorder.whole)
-            elif recorder and recorder.waiting:
+            else:
                 self.frames[name].append(recorder.take())
 
     def _checkpoint(self) -> None:
@@ -212,7 +217,8 @@ class Run:
 
     def _salvage(self, error: BaseException, ending: str) -> None:
         """Keep the rows of a run that broke off, without hiding why it did."""
-        folder, failed = self.folder, ending == "failed"
+        folder = self.folder
+        failed = ending == "failed"
         if self.last_recorded is None or (failed and not folder):
             return
         try:
@@ -222,7 +228,7 @@ class Run:
             if failed and folder and folder.holds_other_work:
                 if folder.begun:
                     self._flush()
-                    say(f"The failed run's rows are in {folder.streams['metrics.csv'].partial}.")
+                    say(f"The failed run's rows are in {folder.streams[METRICS].partial}.")
                 say(f"What {folder.path} held before has been kept.")
             else:
                 self._finish(ending, f"{type(error).__name__}: {error}" if failed else None)
@@ -237,19 +243,17 @@ class Run:
         info, text = describe_run(model, self.goal, ending, self.every, self.tracks is not None)
         info |= {"first_step": self.first_step, "error": error}
         if folder:
-            written = folder.streams["metrics.csv"].columns
+            written = folder.streams[METRICS].columns
             info["metrics"] = [metric for metric in info["metrics"] if metric["name"] in written]
         if self.tracks:
             info["track_counts"] = sorted(self.tracks.whole)
             info["track_numbers"] = sorted(self.tracks.numbers)
-        tables: Mapping[str, Any] = (
-            {name: stream.finish() for name, stream in folder.streams.items()}
-            if folder
-            else {
-                n: pd.concat(parts, ignore_index=True) for n, parts in self.frames.items() if parts
-            }
-        )
-        result = Result(info, text, tables["metrics.csv"], tables.get("agents.csv"), model=model)
+        tables: Mapping[str, Any]
+        if folder:
+            tables = {name: stream.finish() for name, stream in folder.streams.items()}
+        else:
+            tables = {n: pd.concat(f, ignore_index=True) for n, f in self.frames.items() if f}
+        result = Result(info, text, tables[METRICS], tables.get(AGENTS), model=model)
         self.result = result
         if folder:
             try:

@@ -25,7 +25,8 @@ def read_design(
     """A design's rows, each with its place for messages, for a model with these parameters."""
     if isinstance(design, str | os.PathLike):
         table = read_table(design, expected=declared)
-        rows, places = table.rows, [f"{table.source}, {table.place(i)}" for i in range(len(table))]
+        rows = table.rows
+        places = [f"{table.source}, {table.place(i)}" for i in range(len(table))]
         _note_units(table.headings.values(), declared)
     else:
         rows = design.to_dict("records") if isinstance(design, pd.DataFrame) else design
@@ -70,6 +71,7 @@ def _is_remarks(heading: Any, cells: Iterable[Any], declared: Mapping[str, Decla
 
 def _note_units(headings: Iterable[Heading], declared: Mapping[str, Declaration]) -> None:
     for name, text, unit in headings:
-        if unit and letters(unit) != letters(own := declared[name].unit):
+        if unit and letters(unit) != letters(declared[name].unit):
+            own = declared[name].unit
             units = f"in {own}" if own else "as it stands"
             say(f"The column {shown(text)} is read as {name}, {units}; nothing is converted.")

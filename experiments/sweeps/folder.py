@@ -49,7 +49,7 @@ def opened(
 ) -> Iterator[tuple["SweepFolder | None", Store]]:
     """Hold a folder for a sweep. With no seed, `info` gets the folder's or a fresh one."""
     if out is None:
-        info["seed"] = fresh_seed() if info["seed"] is None else info["seed"]
+        _ensure_seed(info)
         with closing(Store(None)) as store:
             yield None, store
         return
@@ -69,8 +69,10 @@ class SweepFolder:
     def __init__(self, path: Path, plan: Plan, info: dict[str, Any], force: bool) -> None:
         self.path, self.info, self.force = path, info, force
         self.own = own_files(path, plan.inputs)
-        self.pending, current = partial_name(path / RECORD), record_file(path, RECORD)
-        self.begun, self.replacing = False, current.exists()
+        current = record_file(path, RECORD)
+        self.pending = partial_name(path / RECORD)
+        self.begun = False
+        self.replacing = current.exists()
         for file in filter(Path.exists, (self.pending, current)):
             finished = file == current and (path / "runs.csv").exists()
             try:
@@ -79,9 +81,10 @@ class SweepFolder:
                 if file == current and not force:
                     raise
             else:
-                self.begun, self.replacing = True, file == self.pending
+                self.begun = True
+                self.replacing = file == self.pending
                 break
-        info["seed"] = fresh_seed() if info["seed"] is None else info["seed"]
+        _ensure_seed(info)
         self.scenario = sweep_scenario_text(plan, info["seed"])
         self.own.check(FILES, self.scenario, begun=self.begun)
 
@@ -131,12 +134,19 @@ class SweepFolder:
                 store.forget(self.prefix, others=True)
                 with_retries(self.pending.unlink)
         shutil.rmtree(self.waiting.parent if self.replacing else self.waiting, ignore_errors=True)
-        for empty in (self.waiting.parent, *[self.path / SERIES] * self.replacing):
+        with suppress(OSError):  # only an empty folder is removed
+            self.waiting.parent.rmdir()
+        if self.replacing:
             with suppress(OSError):
-                empty.rmdir()
+                (self.path / SERIES).rmdir()
 
     def _writing(self) -> AbstractContextManager[None]:
         return writing_to(self.path, "give the same command again: the finished runs are kept")
+
+
+def _ensure_seed(info: dict[str, Any]) -> None:
+    if info["seed"] is None:
+        info["seed"] = fresh_seed()
 
 
 def _carry_on(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..workers.store import Store, canonical, encoded
 from .folder import SweepFolder
-from .plan import Plan, run_seed
+from .plan import Plan
 from .record import store_key, sweep_scenario_text
 from .result import Sweep
 from .tables import Layout, runs_table
@@ -47,7 +47,7 @@ class Ledger:
 
     def seed(self, number: int) -> int:
         """The seed of the run with this number in the plan."""
-        return run_seed(self.info["seed"], *self.plan.run(number))
+        return self.plan.seed(self.info["seed"], number)
 
     def done(self, number: int) -> bool:
         """Whether a run is stored, with its series if those are kept, and did not fail."""

@@ -19,7 +19,7 @@ from .folder import opened
 from .ledger import Ledger
 from .one_run import Outcome, run_point
 from .pickling import pickle_scenario
-from .plan import Plan, plan_sweep, run_seed
+from .plan import Plan, plan_sweep
 from .record import describe_sweep
 from .tables import Layout, runs_table, summary_table
 
@@ -30,8 +30,8 @@ class LiveSweep:
     Its runs are those of `sweep` with the same seed.
 
     Args:
-        scenario: With the sweep's seed.
-        compiles: Whether its rules do, which a sweep's record says.
+        scenario: Its seed is the sweep's.
+        compiles: Whether the scenario's rules compile. The sweep's record notes the engine.
         report: Gets an error that ends the sweep. It is called on another thread.
 
     Attributes:
@@ -50,7 +50,8 @@ class LiveSweep:
     ) -> None:
         replicates = whole_number("replicates", replicates, 2)
         self.plan = plan = plan_sweep(scenario, {name: values}, None, replicates, {}, False)
-        plan.engine = plan.engine if compiles else "agents"
+        if not compiles:
+            plan.engine = "agents"
         self.name, self.info = name, describe_sweep(plan)
         self.outcomes: dict[int, Outcome] = {}
         self.summary: pd.DataFrame | None = None
@@ -85,13 +86,13 @@ class LiveSweep:
         return replace(scenario, seed=self._seed(number))
 
     def _seed(self, number: int) -> int:
-        return run_seed(self.info["seed"], *self.plan.run(number))
+        return self.plan.seed(self.info["seed"], number)
 
     def _work(self, payload: bytes, report: Callable[[BaseException], None]) -> None:
         from loky import cpu_count
 
-        plan, due = self.plan, 0.0
-        engine = plan.engine if plan.engine == "agents" else plan.scenario.engine
+        plan, engine = self.plan, self.plan.run_engine
+        due = 0.0
         numbers = sorted(range(len(plan)), key=lambda number: number % plan.replicates)
         jobs = ((n, (payload, plan.run(n)[0], self._seed(n), None, engine)) for n in numbers)
         try:
@@ -115,8 +116,8 @@ class LiveSweep:
     def save(self, out: PathLike, plotted: str) -> tuple[Path, int]:
         """Write a sweep's folder. Gives it, and how many runs its tables have.
 
-        The tables have as many runs at every value. The store has all that are finished, so the
-        command that asks for more carries on there.
+        The tables have the same number of runs at every value. The store has every finished run,
+        so a command that asks for more carries on there.
         """
         outcomes = dict(self.outcomes)
         whole = self._whole_part(outcomes)

@@ -28,7 +28,7 @@ MAX_KEPT = 4_000_000
 """Numbers held in case a run ends early (32 MB). Past that, such a run is taken twice."""
 
 FULL_COLLECTION_AFTER = 2.0
-"""Seconds of a run beside which a full garbage collection costs little."""
+"""After a run of so many seconds, a full garbage collection adds little to its time."""
 
 
 def run_point(
@@ -80,7 +80,9 @@ def _outcome(scenario: Scenario, every: int | None) -> tuple[Outcome, pd.DataFra
     }
     if every is None:
         return outcome, None
-    return outcome, MetricRows.joined([*series, last] if taken % every else series).frame()
+    if taken % every:
+        series.append(last)
+    return outcome, MetricRows.joined(series).frame()
 
 
 def _follow(
@@ -89,10 +91,8 @@ def _follow(
     """Take the steps. Gives the means over their second half, if known, and the rows to keep."""
     # Measuring can cost more than stepping, so the first half is measured only if it may count.
     may_end = type(model).ending is not Model.ending and not model.absorbing
-    half, series = (
-        _SecondHalf(steps, len(model.run_metrics)),
-        [current_metrics(model)] if every else [],
-    )
+    half = _SecondHalf(steps, len(model.run_metrics))
+    series = [current_metrics(model)] if every else []
     for count, wanted in ((steps // 2, may_end), (steps - steps // 2, True)):
         for rows in stretches(model, count, 1 if wanted else every or 0):
             if wanted:

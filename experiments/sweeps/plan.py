@@ -75,6 +75,15 @@ class Plan:
         index, replicate = divmod(number, self.replicates)
         return self.points[index], replicate
 
+    def seed(self, sweep_seed: int, number: int) -> int:
+        """The seed of a row of the results."""
+        return run_seed(sweep_seed, *self.run(number))
+
+    @property
+    def run_engine(self) -> str:
+        """The engine that each run asks for: `auto` stays so, unless it has come to `agents`."""
+        return "agents" if self.engine == "agents" else self.scenario.engine
+
     def varied(self) -> dict[str, list[Any]]:
         """The distinct values of each varied parameter, in the order in which they come."""
         return {
@@ -101,12 +110,13 @@ def plan_sweep(
     for name, text in (vary or {}).items():
         _note_netlogo(kind, name, text)
     rows = None if design is None else read_design(design, kind.declarations())
-    count = replicates * math.prod(map(len, axes.values())) * len(rows or [None])
+    count = replicates * math.prod(map(len, axes.values())) * (len(rows) if rows else 1)
     if count > MAX_RUNS:
         raise too_many(count, "runs")
     parts = [_design(kind, rows)] if rows else []
     parts += [_axis(kind, name, values) for name, values in axes.items()]
-    names, fixed = [name for part in parts for name in part[0][1]], kind.spelled(fixed)
+    names = [name for part in parts for name in part[0][1]]
+    fixed = kind.spelled(fixed)
     for name in names:
         if name in fixed or names.count(name) > 1:
             problem = "both set and varied" if name in fixed else "varied twice"
@@ -138,7 +148,7 @@ def _note_netlogo(kind: type[Parameters], name: str, text: Any) -> None:
 
 
 def _base(source: Source, settings: dict[str, Any], fixed: Point, first: Point) -> Scenario:
-    """The scenario under the points. Its fixed values may be valid only along with a point's."""
+    """The scenario that every point changes. `fixed` may be valid only along with a point."""
     try:
         return resolve(source, parameters=fixed | first, **settings)
     except InputError as error:
@@ -167,7 +177,9 @@ def _crossed(parts: list[_Part]) -> Iterator[tuple[str, Point]]:
     for choice in itertools.product(*parts):
         point = {name: value for _, part in choice for name, value in part.items()}
         place = choice[0][0] if choice else ""
-        yield (f"{place}, at {point_text(point)}" if place and len(parts) > 1 else place), point
+        if place and len(parts) > 1:
+            place += f", at {point_text(point)}"
+        yield place, point
 
 
 def _axis(kind: type[Parameters], name: str, given: list[Any]) -> _Part:
@@ -201,10 +213,11 @@ def _design(kind: type[Parameters], rows: list[tuple[str, Point]]) -> _Part:
             if missing := empty or sorted(names ^ given.keys()):
                 raise InputError(f"{missing[0]} needs a value in every row.")
             point = {name: _canonical_value(kind, name, given[name]) for name in names}
-            if (earlier := seen.setdefault(repr(point), place)) is not place:
+            if earlier := seen.get(repr(point)):
                 raise InputError(
                     f"this point is also at {earlier}. To repeat points, give --replicates."
                 )
+        seen[repr(point)] = place
         part.append((place, point))
     return part
 

@@ -69,7 +69,7 @@ def store_key(info: dict[str, Any]) -> str:
     fixing = {key: info[key] for key in _FIXING} | {
         "varied": sorted(info["varied"]),
         "agents": sorted(info["agents"]),
-        "loaded": info["loaded"] and info["loaded"]["sha256"],
+        "loaded": info["loaded"]["sha256"] if info["loaded"] else None,
     }
     return info.get("store_key") or hashlib.sha256(canonical(fixing).encode()).hexdigest()[:16]
 

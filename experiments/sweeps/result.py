@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ...common.disk import PathLike, partial_name, read_text, write_text
-from ...common.messages import InputError, say, shown
+from ...common.messages import InputError, counted, say, shown
 from ...common.write_errors import writing_to
 from ..figures import drawn
 from ..folders import claim_folder, locked
@@ -30,7 +30,7 @@ _ADVICE = "Undo the edit, or give the sweep's command again with --force, which 
 
 
 class Sweep:
-    """What a sweep left.
+    """The result of a sweep.
 
     Attributes:
         runs: A row for each run: its point, `replicate`, `seed`, `status` and metrics.
@@ -51,9 +51,9 @@ class Sweep:
 
     def __repr__(self) -> str:
         failed = list(self.runs["status"]).count("failed")
-        count = f"{len(self.runs):,} of {self.info['runs']:,} runs" + f", {failed:,} failed" * bool(
-            failed
-        )
+        count = f"{len(self.runs):,} of {self.info['runs']:,} runs"
+        if failed:
+            count += f", {failed:,} failed"
         return f"<Sweep of {self.info['model']}, seed {self.seed}: {count}>"
 
     @property
@@ -86,18 +86,19 @@ class Sweep:
         layout, info = self._layout, self.info
         measures = layout.chosen(metrics or info.get("plotted", ()))
         statistics: Any = self.summary[["metric", *map(layout.name, STATISTICS)]]
-        replicates = f"{info['replicates']:,} run{'s' * (info['replicates'] > 1)}"
+        title = f"{info['name']}, seed {self.seed}: {counted(info['replicates'], 'run')}"
         return plot_sweep(
             pd.DataFrame(self.summary[layout.varied]),
             statistics.set_axis(["metric", *STATISTICS], axis=1),
             measures,
             info["units"],
-            f"{info['name']}, seed {self.seed}: {replicates}" + " a point" * bool(layout.varied),
+            f"{title} a point" if layout.varied else title,
         )
 
     def save(self, out: PathLike, *, force: bool = False) -> Path:
         """Write the sweep's folder, which `load` opens. `force` lets it replace another sweep."""
-        folder, series = claim_folder(out, "sweep", force), {}
+        folder = claim_folder(out, "sweep", force)
+        series: dict[str, Path] = {}
         at_home = isinstance(self._series, SeriesFiles) and self._series.folder == folder.resolve()
         with locked(folder), writing_to(folder):
             own = own_files(folder, self._inputs)
@@ -170,12 +171,14 @@ def _read_runs(path: Path, info: dict[str, Any], written: Fingerprint | None) ->
     # Release 0.1.0 noted no count of rows, and a sweep that was interrupted could be saved.
     expected = Expected([*words, *numbers], numbers, words, key, _ADVICE, info["runs"], False)
     table = StoredTable(path, expected)
-    parsed, runs = table.verify(written), table.frame()
+    parsed = table.verify(written)
+    runs = table.frame()
     if parsed:
         _restore_seeds(runs, info, path)
-    for name in () if parsed else layout.varied:  # as text, since numbers may stand beside `off`
-        typed = {str(value): value for value in values[name]}
-        runs[name] = [typed.get(text, text) for text in runs[name].fillna("")]
+    else:
+        for name in layout.varied:  # they were read as text, since numbers may stand beside `off`
+            typed = {str(value): value for value in values[name]}
+            runs[name] = [typed.get(text, text) for text in runs[name].fillna("")]
     runs[notes] = runs[notes].fillna("")
     return runs
 
@@ -188,7 +191,8 @@ def _restore_seeds(runs: pd.DataFrame, info: dict[str, Any], path: Path) -> None
     for found, replicate, *cells in zip(*columns, strict=True):
         point = {name: meant[name][value] for name, value in zip(meant, cells, strict=True)}
         seeds.append(run_seed(info["seed"], point, int(replicate)))
-        rounded += found != seeds[-1]
+        if found != seeds[-1]:
+            rounded += 1
         if not math.isclose(found, seeds[-1], rel_tol=0.01):
             row = point_text(point | {"replicate": replicate})
             raise InputError(f"{path}: the row with {row} has another run's seed. {_ADVICE}")

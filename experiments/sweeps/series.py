@@ -10,10 +10,10 @@ from .record import series_name
 
 @dataclass(frozen=True)
 class SeriesFiles:
-    """Where to find them.
+    """Finds the file of a run's metrics over time.
 
     Attributes:
-        folder: The sweep's.
+        folder: The sweep's folder.
         listed: The files there that belong to this sweep, or None if its record does not say.
         waiting: The folder of those that a sweep under way has written.
     """

@@ -8,14 +8,15 @@ import pandas as pd
 
 from ...common.disk import PathLike
 from ...common.interrupts import Interrupted, held_interrupts
-from ...common.messages import InputError, say
+from ...common.messages import InputError, counted, say
 from ...common.progress import progress_bar
 from ...engine.engines import SWITCH_NOTICE, refusal
 from ...engine.options import whole_number
 from ...engine.rules.user_errors import is_ours
 from ...scenarios.files.finding import Source
 from ...scenarios.scenario import Scenario
-from ..workers.pools import ATTEMPTS, LOST, MAX_WORKERS, Pool, Processes
+from ..workers.jobs import checked_workers
+from ..workers.pools import ATTEMPTS, LOST, Pool, Processes
 from .folder import holds_sweep, opened
 from .ledger import Ledger
 from .one_run import run_point, why_not_compiled
@@ -72,7 +73,7 @@ def sweep(
         KeyboardInterrupt: After Ctrl-C, with the finished runs as its `result`.
     """
     replicates, every = whole_number("replicates", replicates, 1), whole_number("every", every, 1)
-    workers = None if workers is None else whole_number("workers", workers, 1, MAX_WORKERS)
+    workers = checked_workers(workers)
     plan = plan_sweep(scenario, vary, design, replicates, options, progress)
     if keep_series and (rows := plan.scenario.steps // every) > MAX_SERIES_ROWS:
         raise InputError(
@@ -89,7 +90,8 @@ def sweep(
 
     pool, payload = _pool(plan.scenario, workers, cluster, unattended=out is not None)
     with closing(pool), ExitStack() as stack:
-        if force or plan.scenario.engine != "auto" or not holds_sweep(out):  # else it has chosen
+        # A sweep that carries on keeps the engine that `auto` chose for it.
+        if force or plan.scenario.engine != "auto" or not holds_sweep(out):
             _choose_engine(plan, pool, payload)
         info["engine"] = plan.engine
         folder, store = stack.enter_context(opened(out, plan, info, force))
@@ -117,9 +119,9 @@ def _choose_engine(plan: Plan, pool: Pool, payload: Scenario | bytes) -> None:
     if asked == "agents" or (is_ours(model) and not plan.scenario.changed_rule()):
         return
     for _, why in pool.results(why_not_compiled, [(0, (payload,))]):
-        if isinstance(why, str) and asked == "compiled":
-            raise refusal(why)
         if isinstance(why, str):
+            if asked == "compiled":
+                raise refusal(why)
             say(SWITCH_NOTICE.format(why))
             plan.engine = "agents"
 
@@ -158,7 +160,7 @@ def _fill(ledger: Ledger, pool: Pool, payload: Scenario | bytes, progress: bool)
     waiting = [number for number in range(len(plan)) if not ledger.done(number)]
     if progress and len(waiting) < len(plan):
         say(f"Carrying on: {len(plan) - len(waiting):,} of {len(plan):,} runs are done already.")
-    how = ledger.every, plan.engine if plan.engine == "agents" else plan.scenario.engine
+    how = ledger.every, plan.run_engine
     jobs = ((n, (payload, plan.run(n)[0], ledger.seed(n), *how)) for n in waiting)
     with held_interrupts(), progress_bar("Sweeping", len(waiting), progress) as report:
         for done, (number, result) in enumerate(pool.results(run_point, jobs), 1):
@@ -177,20 +179,17 @@ def _announce(plan: Plan, info: dict[str, Any]) -> None:
             texts = [*texts[:5], "...", texts[-2], f"{texts[-1]} ({len(texts):,} values)"]
         say(f"{name}: {', '.join(texts)}")
     say(
-        f"{_counted(len(plan.points), 'point')} x {_counted(plan.replicates, 'replicate')} = "
-        f"{_counted(len(plan), 'run')} of {_counted(plan.scenario.steps, 'step')}."
+        f"{counted(len(plan.points), 'point')} x {counted(plan.replicates, 'replicate')} = "
+        f"{counted(len(plan), 'run')} of {counted(plan.scenario.steps, 'step')}."
     )
 
 
 def _report_failures(result: Sweep) -> None:
-    layout, failed = Layout.of(result.info), result.runs[result.runs["status"] != "ok"]
+    layout = Layout.of(result.info)
+    failed = result.runs[result.runs["status"] != "ok"]
     if len(failed):
-        say(f"{len(failed):,} of {_counted(len(result.runs), 'run')} failed:")
+        say(f"{len(failed):,} of {counted(len(result.runs), 'run')} failed:")
     error = layout.name("error")
     for _, row in failed.groupby(error, sort=False).head(1).head(SHOWN_FAILURES).iterrows():
         words = point_text({name: row[name] for name in layout.varied})
         say(f"  {f'{words} --seed'.strip()} {row['seed']}: {row[error]}")
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -10,6 +10,7 @@ import pandas as pd
 from ...common.messages import unknown
 from ...common.metrics import Metric
 from ...common.parameters import plain_name
+from ..folders import recorded_metrics
 from ..workers.store import canonical
 
 STATISTICS = ("n", "mean", "sd", "ci_low", "ci_high")
@@ -24,12 +25,11 @@ class Layout:
 
     @classmethod
     def of(cls, info: dict[str, Any]) -> "Layout":
-        """The layout for a `sweep.json`."""
-        metrics = [Metric(**m | {"labels": tuple(m["labels"])}) for m in info["metrics"]]
-        return cls(info["varied"], metrics)
+        """The columns for a `sweep.json`."""
+        return cls(info["varied"], recorded_metrics(info))
 
     def name(self, wanted: str) -> str:
-        """A column of ours. It gives way to a parameter or a metric, by taking an underscore."""
+        """The name of one of our columns. It gains `_` if a parameter or a metric has it."""
         taken = wanted in self.varied or any(metric.name == wanted for metric in self.metrics)
         return self.name(f"{wanted}_") if taken else wanted
 

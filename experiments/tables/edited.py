@@ -53,7 +53,7 @@ class Expected:
 
 
 def reread(path: Path, expected: Expected) -> tuple[pd.DataFrame, bool]:
-    """The table, and whether it is still in the form in which we write it."""
+    """Parse and check a table. Returns it, and whether it is still in the form that we write."""
     try:
         frame = read_csv(path, expected.words)
         stray = frame.filter(regex=r"^Unnamed: \d+$")  # from a comma at the end of each line
@@ -97,7 +97,9 @@ def _restore(frame: Any, expected: Expected, path: Path, place: Callable[[int], 
             raise InputError(f"{path} has no column '{name}'. {expected.advice}")
     for name in (name for name in expected.numbers if name in frame):
         wrong = pd.to_numeric(frame[name], errors="coerce").isna()  # pyright: ignore
-        if (wrong := wrong if name in expected.key else wrong & frame[name].notna()).any():
+        if name not in expected.key:  # it may have gaps
+            wrong &= frame[name].notna()
+        if wrong.any():
             found = frame[name][wrong].fillna("").iloc[0]
             raise refusal(wrong, f"{name} must be a number; found {shown(found)}")
     unchanged = True
@@ -107,10 +109,13 @@ def _restore(frame: Any, expected: Expected, path: Path, place: Callable[[int], 
         column, written = frame[name].fillna(""), {str(value): value for value in values}
         meant: dict[str, Any] = {} if name in expected.key else {"": math.nan}
         for text in set(column) - meant.keys():
-            if (word := text if text in written else _respelled(text, list(written))) is None:
+            word = text if text in written else _respelled(text, list(written))
+            if word is None:
                 problem = f"{name} must be one of {shown(list(values))[1:-1]}; found {shown(text)}"
                 raise refusal(column == text, problem)
-            meant[text], unchanged = written[word], unchanged and word == text
+            meant[text] = written[word]
+            if word != text:
+                unchanged = False
         frame[name] = [meant[text] for text in column]
     if (twice := frame.duplicated(list(expected.key))).any():
         raise refusal(twice, f"an earlier row has the same {' and '.join(expected.key)}")

@@ -68,7 +68,7 @@ class Names:
                 continue
             if name in self.plain or name in self.plain.values():
                 texts = dict.fromkeys(shown(h.text) for h in headings if h.name == name)
-                spellings = f", as {' and '.join(texts)}" * (len(texts) > 1)
+                spellings = f", as {' and '.join(texts)}" if len(texts) > 1 else ""
                 raise InputError(f"the column {shown(name)} appears twice{spellings}.")
             # A plain name has no spaces, so this is no other column's.
             headings[index] = heading._replace(name=f"{name} {taken[name]}")
@@ -76,4 +76,7 @@ class Names:
 
 
 def _rank(heading: Heading) -> int:
-    return 2 if not heading.unit else int(bool(re.search("per|/|km", heading.unit, re.I)))
+    """A bare name is the likeliest to be meant, then one with a unit, then one with a note."""
+    if not heading.unit:
+        return 2
+    return 1 if re.search("per|/|km", heading.unit, re.I) else 0

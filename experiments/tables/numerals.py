@@ -13,7 +13,7 @@ _OTHER = {".": ",", ",": "."}
 
 
 class Numerals:
-    """Rewrites one table's numbers. Those that can be read one way only settle those like 1,234."""
+    """How one table writes numbers. Its unambiguous numbers decide what one like 1,234 means."""
 
     def __init__(self, cells: Iterable[str], delimiter: str) -> None:
         self.decimal: set[str] = set()

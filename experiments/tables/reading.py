@@ -64,7 +64,8 @@ def read_table(
         expected: Names that its columns may have. They tell the header from a title above it.
         numeric: Says in which columns to rewrite numbers, if not in the expected ones.
     """
-    (path, chosen), names = file_and_sheet(Path(path).expanduser()), Names(expected)
+    path, chosen = file_and_sheet(Path(path).expanduser())
+    names = Names(expected)
     if path.suffix.lower() == ".numbers":
         raise InputError(f"{path} is a file of Apple's Numbers. Export it as Excel or CSV.")
     _, _, sheet, (header_line, header), row_names = _layout(path, chosen, names)
@@ -72,7 +73,7 @@ def read_table(
     with located(f"{sheet.name}, {sheet.place(header_line)}"):
         if all(is_number(cell) for cell in header if cell):
             raise InputError("the table needs a header, a first row that names its columns.")
-        headings = names.headings([""] * row_names + header)
+        headings = names.headings(["", *header] if row_names else header)
     lines, columns = _body(sheet, (header_line, header), headings)
     table = UserTable(
         sheet.name,
@@ -80,7 +81,10 @@ def read_table(
         {h.name: cells for h, cells in zip(headings, columns, strict=True) if h.name},
         lambda index: sheet.place(lines[index]),
     )
-    wanted = list(filter(numeric or set(names.plain.values()).__contains__, table.cells))
+    if numeric:
+        wanted = [name for name in table.cells if numeric(name)]
+    else:
+        wanted = [name for name in table.cells if name in names.plain.values()]
     # As in a file with semicolons, a number that a workbook holds as text may be any country's.
     with if_slow(f"Reading the numbers in the {len(table):,} rows of {sheet.name}."):
         _rewrite_numbers(table, wanted or list(table.cells), sheet.delimiter or ";")
@@ -98,7 +102,7 @@ def _layout(path: Path, chosen: str | None, names: Names) -> _Layout:
             layouts.append(spaced)
     if not layouts:
         for sheet in sheets:
-            next(sheet.rows(), None)
+            next(sheet.rows(), None)  # raises if a quotation mark is not closed
         raise InputError(f"{path} is empty.")
     best = max(layouts, key=lambda layout: (layout.matches, layout.looks))
     if workbook and len(layouts) > 1:
@@ -133,7 +137,7 @@ def _body(
     """The line of each row under the header, and each column's cells."""
     width, above = len(headings), sheet.place(header[0])
     # pandas and R number the rows in a first column with no name.
-    first = int(not headings[0].name)
+    first = 0 if headings[0].name else 1
     nameless = [index for index in range(1, width) if not headings[index].name]
     lines: list[int] = []
     flat: list[str] = []
@@ -146,9 +150,8 @@ def _body(
             if len(cells) <= first:
                 continue
             cells += [""] * (width - len(cells))
-            for index in (
-                (*nameless, *range(width, len(cells))) if nameless or cells[width:] else ()
-            ):
+            unnamed = [*nameless, *range(width, len(cells))] if len(cells) > width else nameless
+            for index in unnamed:
                 if cell := cells[index]:
                     comma = sheet.delimiter == "," and is_number(cell)
                     hint = " If a comma is a decimal comma, write a point." if comma else ""
@@ -158,7 +161,7 @@ def _body(
                     )
             flat += cells
             lines.append(line)
-            if not len(lines) % 10_000:
+            if len(lines) % 10_000 == 0:
                 report(line)
     if not lines:
         raise InputError(f"{sheet.name} has no rows under its header ({above}).")

@@ -51,7 +51,8 @@ class StoredTable:
             if not written:
                 return False
         frame, plain = reread(self.name, expected)
-        self._frame, self.plain = frame, plain and not written
+        self._frame = frame
+        self.plain = plain and not written
         if "step" in expected.key and not frame["step"].is_monotonic_increasing:
             self._frame = frame.sort_values("step", kind="stable", ignore_index=True)
             self.plain = False

@@ -43,9 +43,11 @@ def workbook_sheets(path: Path, chosen: str | None) -> list[Sheet] | None:
         tabs = [tab for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
         if chosen is None:
             names = [tab.name for tab in tabs if tab.visible == SheetVisibleEnum.Visible]
-        elif not (names := [t.name for t in tabs if t.name.casefold() == chosen.casefold()]):
-            with located(str(path)):
-                raise unknown("sheet", chosen, [tab.name for tab in tabs])
+        else:
+            names = [tab.name for tab in tabs if tab.name.casefold() == chosen.casefold()]
+            if not names:
+                with located(str(path)):
+                    raise unknown("sheet", chosen, [tab.name for tab in tabs])
         return [_sheet(f"{path}:{name}", book.get_sheet_by_name(name)) for name in names]
 
 
@@ -57,8 +59,10 @@ def _check_archive(content: bytes, path: Path) -> None:
         for name in (name for name in archive.namelist() if "worksheets/" in name):
             with archive.open(name) as part:
                 last = _LAST_CELL.search(part.read(4096))
-            width = last and sum(26**i * (c - 64) for i, c in enumerate(reversed(last[1])))
-            if last and width and width * int(last[2]) > MAX_CELLS:
+            if not last:
+                continue
+            width = sum(26**i * (c - 64) for i, c in enumerate(reversed(last[1])))  # A is 1
+            if width * int(last[2]) > MAX_CELLS:
                 raise InputError(
                     f"{path} has a sheet that reaches cell {(last[1] + last[2]).decode()}, and "
                     f"the limit is {MAX_CELLS:,} cells. Delete its unused rows and columns."
@@ -84,8 +88,9 @@ def _sheet(name: str, tab: Any) -> Sheet:
     grid = tab.to_python(skip_empty_area=False)
     # A cell that is merged downwards is shown in each of its rows, and stored in the first.
     for (top, left), (bottom, _) in tab.merged_cell_ranges or ():
-        for row in grid[top + 1 : bottom + 1] if left < width else ():
-            row[left] = grid[top][left]
+        if left < width:
+            for row in grid[top + 1 : bottom + 1]:
+                row[left] = grid[top][left]
     return Sheet(name, len(grid), partial(_rows, grid))
 
 

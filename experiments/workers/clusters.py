@@ -50,8 +50,9 @@ class Cluster(Pool):
             raise InputError(
                 f"cannot reach a Dask scheduler at {shown(cluster)}: {error}"
             ) from None
-        for log in _LOGS if self._own else ():
-            log.addFilter(self._is_news)
+        if self._own:
+            for log in _LOGS:
+                log.addFilter(self._is_news)
         self._executor = self._client.get_executor(pure=False)
         self._threads: int | None = None
         self._counted = -float("inf")

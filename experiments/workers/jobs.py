@@ -19,6 +19,11 @@ STORE = "jobs.sqlite"
 _warm_pool = cache(Processes)
 
 
+def checked_workers(workers: Any) -> int | None:
+    """The number of processes that a user asked for, or None for one on each core."""
+    return None if workers is None else whole_number("workers", workers, 1, MAX_WORKERS)
+
+
 def run_jobs(
     function: Callable[..., Any],
     jobs: Sequence[tuple[Any, ...]],
@@ -42,11 +47,11 @@ def run_jobs(
     Raises:
         RunError: A job raised, or its worker died every time.
     """
-    workers = None if workers is None else whole_number("workers", workers, 1, MAX_WORKERS)
+    workers = checked_workers(workers)
     keys = [f"{function.__module__}.{function.__qualname__}{canonical(job)}" for job in jobs]
     if folder:
         folder.mkdir(parents=True, exist_ok=True)
-    with closing(Store(folder and folder / STORE)) as store:
+    with closing(Store(folder / STORE if folder else None)) as store:
         waiting = {key: index for index, key in enumerate(keys) if store.get(key) is None}
         tasks = ((index, (function, jobs[index])) for index in waiting.values())
         pool = Pool() if workers == 1 else _warm_pool(workers)

@@ -63,14 +63,16 @@ class Pool:
                 retrying = self.shares_workers and running
                 if retrying and (again or next(iter(running.values()))[2] > 1):
                     break
-                if not (task := again.popleft() if again else next(fresh, None)):
+                task = again.popleft() if again else next(fresh, None)
+                if task is None:
                     break
                 running[self.submit(function, *task[1])] = task
             # A job in this process winds up early at Ctrl-C, so its result must not be kept.
             if not running or stopped():
                 return
             for future in wait(running, 0.1, FIRST_COMPLETED).done:
-                (number, job, attempt), result = running.pop(future), self.collect(future)
+                number, job, attempt = running.pop(future)
+                result = self.collect(future)
                 if result is LOST and attempt < ATTEMPTS:
                     again.append((number, job, attempt + 1))
                 else:
@@ -84,7 +86,7 @@ class Processes(Pool):
     a death then costs no other job its work, and is never blamed on another.
 
     Args:
-        yielding: They give way to other work, such as a window's frames.
+        yielding: The workers give way to other work, such as a window's frames.
     """
 
     def __init__(self, workers: int | None, yielding: bool = False) -> None:

@@ -29,7 +29,7 @@ def _plain(value: Any) -> Any:
 
 
 class Store:
-    """Texts by key. Each is safe from a crash as soon as `put` returns.
+    """The results of finished jobs, as text by key. Each survives a crash once `put` returns.
 
     The file's lock is held until `close`, and the system frees it if the process is killed.
     Without a path, the texts stay in memory.
@@ -68,7 +68,7 @@ class Store:
         """The text under `key`, if there is one."""
         with self._explained():
             row = self._db.execute("SELECT result FROM jobs WHERE key = ?", (key,)).fetchone()
-        return row and row[0]
+        return row[0] if row else None
 
     def put(self, key: str, text: str) -> None:
         """Keep a text, in place of any under the same key."""
@@ -97,7 +97,8 @@ class Store:
         try:
             yield
         except sqlite3.DatabaseError as error:
-            name, folder = getattr(error, "sqlite_errorname", ""), self.path and self.path.parent
+            name = getattr(error, "sqlite_errorname", "")
+            folder = self.path.parent if self.path else None
             if name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
                 raise InputError(
                     f"another sweep is running in {folder}. Wait for it, or choose another folder."

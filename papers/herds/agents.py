@@ -13,12 +13,11 @@ from ...scenarios.herds.theory.equilibrium import equilibrium, kill_rates
 from ...scenarios.herds.theory.time_course import starting_state, trajectory
 from ...worlds.herds.parameters import HerdsParameters
 from ...worlds.herds.species import SPECIES, YEAR
-from ..evidence import Claim, Exhibit, Finding, statement
+from ..evidence import SEPARATE, Claim, Exhibit, Finding, statement
 from ..measuring import Lab
 from . import figures
 from .pitfalls import PITFALLS
 
-SEPARATE: dict[str, Any] = {"source": "a separate implementation", "reference": True}
 STORIES: dict[str, tuple[dict[str, Any], int]] = {
     "Zebra, K = 45": ({"capacity": 45}, 300),
     "Zebra, K = 68": ({"capacity": 68}, 300),
@@ -28,6 +27,15 @@ STORIES: dict[str, tuple[dict[str, Any], int]] = {
     "All eight species": ({"prey": "all", "initial_lions": 0.01}, 100),
 }
 """Parameters, and how many years to run."""
+
+SHORT_LEGS = (
+    "Both lose much to a path that doubles back on itself. We have not found which detail of the "
+    "walk makes the rest of the difference."
+)
+SLOW_FADING = (
+    "Warthog fade slowly, so the year depends on what counts as none. Here it is less than one "
+    "animal on the plain."
+)
 
 
 def kill_rate(values: dict[str, Any], kills: int, seed: int, pitfall: str = "") -> float:
@@ -103,8 +111,7 @@ def kill_rate_claims(lab: Lab) -> Iterator[Claim]:
             ratio,
             0.005 + 0.01 * expected + 3 * math.sqrt(expected / count),
             basis="Rounding, 1%, and three standard errors.",
-            reason="Both lose much to a path that doubles back on itself. We have not "
-            "found which detail of the walk makes the rest of the difference." * ("legs" in words),
+            reason=SHORT_LEGS if "legs" in words else "",
             **SEPARATE,
         )
 
@@ -170,7 +177,6 @@ def population_findings(lab: Lab) -> Iterator[Finding]:
             year,
             0.5,
             basis="To the year, from 0.01 lions per km².",
-            reason="Warthog fade slowly, so the year depends on what counts as none. Here it is "
-            "less than one animal on the plain." * (which == "first"),
+            reason=SLOW_FADING if which == "first" else "",
             **SEPARATE,
         )

@@ -11,9 +11,9 @@ from ...viz.figures.plots import COLOURS, panels
 from ...worlds.herds.parameters import HerdsParameters
 from ...worlds.herds.species import SPECIES, Species
 from ..evidence import Exhibit
+from ..plotting import BLUE, ORANGE, RED, legend_above
 
 MAX_CAPACITY, MAX_MORTALITY = 500, 0.002
-BLUE, ORANGE, GREEN, RED = COLOURS[:4]
 TINTS = ("#d9dce0", "#80ceb9", "#e3b5ce")
 """One for each of REGIMES."""
 
@@ -66,7 +66,7 @@ def _maps(
         axes.set_xlabel("capacity $K$ (per km²)")
     for axes in grid[::columns]:
         axes.set_ylabel("lion deaths $d$ (per 1,000 a day)")
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    legend_above(grid[0], columns=4)
     return figure, pd.concat(tables, ignore_index=True)
 
 
@@ -109,7 +109,7 @@ def responses(table: pd.DataFrame, scaled_down: str) -> Exhibit:
             axes.plot(rows["density"], rows[f"agents{suffix}"], "o", color=colour, markersize=4)
     grid[0].set(title="A: kills", ylabel="kills per lion per day", xlabel="prey (per km²)")
     grid[1].set(title="B: meat", ylabel="kg per lion per day", xlabel="prey (per km²)")
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    legend_above(grid[0], columns=4)
     caption = (
         "Lines are eq. 2 for the eight species. Dots are our agents, which know no equation: 31 "
         "prides search a plain 50 km a side, with the populations held fixed."
@@ -126,7 +126,7 @@ def populations(runs: dict[str, pd.DataFrame]) -> Exhibit:
         axes.plot(run["year"], run["theory_prey"], "k--", linewidth=0.9, label="eqs. 3 and 4")
         axes.plot(run["year"], 200 * run["theory_lions"], "k--", linewidth=0.9)
         axes.set(title=title, xlabel="years", ylabel="animals per km²")
-    figure.legend(*grid[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    legend_above(grid[0], columns=3)
     caption = (
         "One run of the agents over the equations, for six cases, with daily steps. At K = 74 the "
         "equations lose every zebra, while among agents a few may outlast the lions. The last case "

@@ -20,7 +20,7 @@ from ...scenarios.herds.theory.equilibrium import (
 from ...scenarios.herds.theory.time_course import lion_growth_rate
 from ...worlds.herds.parameters import HerdsParameters
 from ...worlds.herds.species import SPECIES, YEAR
-from ..evidence import Claim, Finding, Gap, statement
+from ..evidence import INDEPENDENT, Claim, Finding, Gap, statement
 from ..measuring import Lab
 from . import agents, figures
 from .figures import MAX_CAPACITY, MAX_MORTALITY
@@ -44,7 +44,6 @@ CAPACITIES = {
 }
 """Both critical capacities and the regime, grouped and solitary, from a separate calculation."""
 
-OURS: dict[str, Any] = {"source": "an independent calculation", "reference": True}
 WINDOW = f"The window, K up to {MAX_CAPACITY} and d up to {MAX_MORTALITY}, is our choice."
 
 
@@ -98,8 +97,8 @@ def estimate_claims() -> Iterator[Claim]:
         basis=f"It gives {low:.1e} to {high:.1e} over the eight species.",
         reason="It depends on the prey, which the paper does not name. We keep its 0.00005.",
     )
-    yield Claim("Least c by that formula", 2e-5, low, 5e-6, basis="One digit.", **OURS)
-    yield Claim("Greatest c by that formula", 8e-5, high, 5e-6, basis="One digit.", **OURS)
+    yield Claim("Least c by that formula", 2e-5, low, 5e-6, basis="One digit.", **INDEPENDENT)
+    yield Claim("Greatest c by that formula", 8e-5, high, 5e-6, basis="One digit.", **INDEPENDENT)
     slowest = min(prey.growth_rate for prey in SPECIES.values())
     yield statement(
         "Table 1's growth rates r can be per day, as labelled",
@@ -156,7 +155,7 @@ def feeding_claims() -> Iterator[Claim]:
         source="Fig. 4B",
         basis="Both numbers have one digit: 5, and what 50 fewer gazelles would change.",
     )
-    yield Claim(f"{words}, exactly", 25.6, match, 0.05, basis="Three digits.", **OURS)
+    yield Claim(f"{words}, exactly", 25.6, match, 0.05, basis="Three digits.", **INDEPENDENT)
 
 
 def shares(p: HerdsParameters) -> pd.Series:
@@ -178,7 +177,7 @@ def stability_claims() -> Iterator[Claim]:
     ):
         words = f"{change} multiplies the wildebeest's cyclic region by"
         yield Claim(words, 2, ratio, 0.5, source="Fig. 3", basis=f"It says 'roughly'. {WINDOW}")
-        yield Claim(f"{words}, exactly", ours, ratio, digits, basis=WINDOW, **OURS)
+        yield Claim(f"{words}, exactly", ours, ratio, digits, basis=WINDOW, **INDEPENDENT)
 
     table = pd.DataFrame({prey.label: shares(_of(name)) for name, prey in SPECIES.items()}).T
     for words, published, column, count in (
@@ -226,18 +225,21 @@ def stability_claims() -> Iterator[Claim]:
         basis=f"Among all eight species (our extension) a few lions grow at {growth:.2f} a year.",
     )
     words = "Lions' yearly growth among all eight species"
-    yield Claim(words, 0.21, growth, 0.005, basis="Two digits.", **OURS)
+    yield Claim(words, 0.21, growth, 0.005, basis="Two digits.", **INDEPENDENT)
 
 
 def capacity_claims() -> Iterator[Claim]:
     """The critical capacities, which the paper draws but does not print."""
     for name, pair in CAPACITIES.items():
         for solitary, (*capacities, outcome) in zip((False, True), pair, strict=True):
-            p, prey = _of(name, solitary=solitary), "solitary " * solitary + SPECIES[name].label
+            p = _of(name, solitary=solitary)
+            prey = f"solitary {SPECIES[name].label}" if solitary else SPECIES[name].label
             found = critical_capacities(p, p.lion_mortality)
             for verb, ours, now in zip(("persist", "cycle"), capacities, found, strict=True):
                 words = f"Lions {verb} on {prey} above a capacity of"
-                yield Claim(words, ours, float(now), ours / 1000, basis="0.1%.", **OURS)
-            yield Claim(f"Regime on {prey}", outcome, regime(p), basis="At the census.", **OURS)
+                yield Claim(words, ours, float(now), ours / 1000, basis="0.1%.", **INDEPENDENT)
+            yield Claim(
+                f"Regime on {prey}", outcome, regime(p), basis="At the census.", **INDEPENDENT
+            )
     lions = equilibrium(_of("zebra"))[1]
-    yield Claim("Lions per km² on zebra", 0.01063, lions, 5e-6, basis="Four digits.", **OURS)
+    yield Claim("Lions per km² on zebra", 0.01063, lions, 5e-6, basis="Four digits.", **INDEPENDENT)

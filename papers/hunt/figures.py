@@ -4,11 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from ...viz.figures.plots import COLOURS, panels
+from ...viz.figures.plots import panels
 from ..evidence import Exhibit
-from ..shares import plot_shares
-
-BLUE, ORANGE, GREEN, RED = COLOURS[:4]
+from ..plotting import BLUE, ORANGE, RED, legend_above, plot_shares
 
 
 def thresholds(table: pd.DataFrame) -> Exhibit:
@@ -73,7 +71,7 @@ def bifurcations(orbits: pd.DataFrame, table: pd.DataFrame, scaled_down: str) ->
         axes.set(title=f"{wolves} wolves", xlim=(0.88, 1.53))
     figure.supxlabel("standoff $d_c$", fontsize=11)
     figure.supylabel("distance from the prey", fontsize=11)
-    figure.legend(*grid[1].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    legend_above(grid[1], columns=3)
     caption = (
         "Each wolf's distance after a run with no noise or tiring that starts on a jittered "
         "ring, for standoffs from 0.9 to 1.5. Dots scatter where the broken ring keeps moving."

@@ -12,11 +12,15 @@ from ...scenarios.hunt.model import Hunt
 from ...scenarios.hunt.theory.pack_size import best_pack_size, healing_threshold
 from ...scenarios.hunt.theory.ring import ring_radius, ring_stable, stable_range
 from ...worlds.hunt.parameters import HuntParameters
-from ..evidence import Claim, Finding, statement
+from ..evidence import INDEPENDENT, Claim, Finding, statement
 from ..measuring import Lab
 from . import figures
 
 ROUNDED = "The paper gives two decimals."
+BROKEN_RING_PERSISTS = (
+    "From nine wolves on, a broken ring can persist beside a stable one. The paper's sizes match "
+    "the standoff at which it heals."
+)
 THRESHOLDS = {(6, 1.5): 1.14, (7, 1.5): 1.21, (8, 1.5): 1.29, (8, 1.7): 1.38}
 BEST_SIZES = {
     (1.1, 1.5): 5, (1.25, 1.5): 7, (1.3, 1.5): 8, (1.4, 1.7): 8, (1.4, 1.8): "under 8",
@@ -64,7 +68,8 @@ def kills(prey: str, wolves: int, first_seed: int) -> int:
     for seed in range(first_seed, first_seed + BATCH):
         model = Hunt(prey=prey, wolves=wolves, seed=seed)
         model.advance(model.planned_steps)
-        count += model.ending() == "killed"
+        if model.ending() == "killed":
+            count += 1
     return count
 
 
@@ -127,9 +132,9 @@ def threshold_claims(table: pd.DataFrame) -> Iterator[Claim]:
             basis="The mean from d_a = 1.5 to 2. " + ROUNDED,
             reason="The paper gives one rough shift for every pack size; it varies with the size.",
         )
-    ours = {"source": "an independent calculation", "basis": "Given to this precision."}
+    ours = INDEPENDENT | {"basis": "Given to this precision."}
     words = "The prey slips out of a ring of 8 above this standoff"
-    yield Claim(words, 2.30, at[8, 1.5]["slip"], 0.005, reference=True, **ours)
+    yield Claim(words, 2.30, at[8, 1.5]["slip"], 0.005, **ours)
     for wolves, linear, healing in (
         (9, 1.496, 1.516),
         (10, 1.549, 1.591),
@@ -137,16 +142,15 @@ def threshold_claims(table: pd.DataFrame) -> Iterator[Claim]:
         (12, 1.643, 1.813),
     ):
         words, row = f"threshold of {wolves} wolves at d_a = 1.9", at[wolves, 1.9]
-        yield Claim(f"Linear {words}", linear, row["linear"], 0.0005, reference=True, **ours)
+        yield Claim(f"Linear {words}", linear, row["linear"], 0.0005, **ours)
         yield Claim(
             f"Healing {words}",
             healing,
             row["healing"],
             0.005,
-            source=ours["source"],
             basis="The precision of the paper's own thresholds.",
             reason="Near it a broken ring lingers, so the way of breaking it matters.",
-            reference=True,
+            **INDEPENDENT,
         )
 
 
@@ -162,8 +166,7 @@ def size_claims(lab: Lab) -> Iterator[Claim]:
                 "under 8" if isinstance(published, str) and measured < 8 else measured,
                 source="section 2",
                 basis="A whole number.",
-                reason="From nine wolves on, a broken ring can persist beside a stable one. "
-                "The paper's sizes match the standoff at which it heals." * (kind == "linear"),
+                reason=BROKEN_RING_PERSISTS if kind == "linear" else "",
             )
 
 

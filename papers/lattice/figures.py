@@ -165,7 +165,7 @@ def invasions(table: Any, pairs: list[tuple[str, str]], graph: Sequence[Invasion
         for axes, moment, step in ((grid[column], "before", 0), (grid[8 + column], "after", 40)):
             picture = first[moment][inside, outside]
             data.append(_show(axes, picture, inside=inside, outside=outside, step=step))
-            axes.set_ylabel(f"step {step}" * (column == 0))
+            axes.set_ylabel(f"step {step}" if column == 0 else "")
     spec = grid[0].get_gridspec()
     for spare in grid[6:8] + grid[14:]:
         spare.remove()

@@ -19,11 +19,10 @@ from ...scenarios.lattice.theory import (
 )
 from ...worlds.lattice.parameters import LatticeParameters
 from ...worlds.lattice.state import STRATEGIES
-from ..evidence import Claim, Finding, statement
+from ..evidence import INDEPENDENT, Claim, Finding, statement
 from ..measuring import Lab
 from . import figures, phases
 from .jobs import X, Y, change, course, disc, relaxation, runs
-from .phases import OURS
 
 DISC_SITES = 1257
 DISCS = {
@@ -98,7 +97,7 @@ def mean_field(lab: Lab) -> Iterator[Finding]:
         first["dx"].mean() / mixed,
         0.1,
         basis="Neighbours grow alike within that step. Undivided, the ratio would be 4.",
-        **OURS,
+        **INDEPENDENT,
     )
 
 
@@ -179,7 +178,7 @@ def plateau(lab: Lab) -> Iterator[Claim]:
             reason=phases.NO_READING_FITS,
         )
         basis = "The spread of that calculation's runs, and three standard errors."
-        yield Claim(words, expected, x.mean(), 0.006 + 3 * x.sem(), basis=basis, **OURS)
+        yield Claim(words, expected, x.mean(), 0.006 + 3 * x.sem(), basis=basis, **INDEPENDENT)
 
 
 def discs(lab: Lab) -> Iterator[Finding]:
@@ -207,7 +206,7 @@ def discs(lab: Lab) -> Iterator[Finding]:
             grown.mean(),
             3 * math.hypot(error, grown.sem()),
             basis="Three standard errors of the difference.",
-            **OURS,
+            **INDEPENDENT,
         )
         if band := BANDS.get((winner, loser)):
             bred = won[[name for name in STRATEGIES if name not in (winner, loser)]].mean()

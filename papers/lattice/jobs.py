@@ -69,12 +69,15 @@ def settled(values: Values, seed: int, steps: int, picture: bool = False) -> Val
     means = rows[steps // 2 :].mean(axis=0) if model.running else model.observe()[:6]
     found: Values = dict(zip(SHARES, means.tolist(), strict=True))
     found |= {"phase": model.measure()["phase"], "first_loss": int(lost[0]) if len(lost) else None}
-    return found | ({"picture": _picture(model)} if picture else {})
+    if picture:
+        found["picture"] = _picture(model)
+    return found
 
 
 def relaxation(values: Values, seed: int) -> Values:
     """The paper's τ: the step from which x stays within 0.2 of its limit."""
-    model, limit = Lattice(seed=seed, parameters=values), values["beta"] < 2 / 3
+    model = Lattice(seed=seed, parameters=values)
+    limit = 1 if values["beta"] < 2 / 3 else 0
     far = 0
     while model.running and abs(model.measure()[X] - limit) > 0.15:  # too near to come back
         for rows in stretches(model, 100, every=1):

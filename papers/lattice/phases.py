@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..evidence import Claim, Finding, statement
+from ..evidence import INDEPENDENT, Claim, Finding, statement
 from ..measuring import Lab
 from . import figures
 from .jobs import SHARES, X, Y, lifetime, runs, settled, variant
 
-OURS: dict[str, Any] = {"source": "an independent calculation", "reference": True}
 PAPERS: dict[str, Any] = {"source": "section 3"}
 SCALINGS = {"largest": "largest payoff", "range": "range of payoffs"}
 NO_READING_FITS = (
@@ -100,7 +99,7 @@ def against_alpha(lab: Lab) -> Iterator[Finding]:
         found = place, 0.005 + 3 * error
         yield Claim(words, 0.59, *found, source="Fig. 4", basis=basis, reason=NO_READING_FITS)
         if scaling == "largest":
-            yield Claim(words, 0.635, *found, basis=basis, **OURS)
+            yield Claim(words, 0.635, *found, basis=basis, **INDEPENDENT)
 
 
 def against_beta(lab: Lab) -> Iterator[Finding]:
@@ -120,13 +119,13 @@ def against_beta(lab: Lab) -> Iterator[Finding]:
     low, high = rows[rows["beta"] < 0.5], rows[rows["beta"] > 0.5]
     for name, expected, part, before, origin in (
         ("00", 1 / 3, low, ["10"], PAPERS),
-        ("01", 0.37, low, ["10", "00"], OURS),
-        ("coexistence", 0.41, low, ["10", "00", "01"], OURS),
-        ("11", 0.615, high, ["coexistence"], OURS),
+        ("01", 0.37, low, ["10", "00"], INDEPENDENT),
+        ("coexistence", 0.41, low, ["10", "00", "01"], INDEPENDENT),
+        ("11", 0.615, high, ["coexistence"], INDEPENDENT),
         ("01 again", 2 / 3, high, ["coexistence", "11"], PAPERS),
     ):
         place, error = border(part, "beta", before, 0.01)
-        rounding = 0.005 * (origin is OURS)
+        rounding = 0.005 if origin is INDEPENDENT else 0
         basis = "Half the spacing of the points, three standard errors, and any rounding."
         words = f"The β at which {name} takes over, at α = 0.8 and size 100"
         yield Claim(words, expected, place, 0.005 + rounding + 3 * error, basis=basis, **origin)
@@ -154,7 +153,7 @@ def phase_diagram(lab: Lab) -> Iterator[Finding]:
         (losses <= 500).mean() > 0.5,
         basis=f"{(losses <= 500).sum()} of {len(losses)} came within 500 steps, about one turn "
         f"near the edge of the phase, in runs of {steps:,}.",
-        **OURS,
+        **INDEPENDENT,
     )
 
 
@@ -199,16 +198,17 @@ def stationary(lab: Lab) -> Iterator[Finding]:
         for name, expected in zip(SHARES, shares, strict=True):
             words = f"Stationary {name} at α = {alpha}, β = {beta}"
             measured = means[name][alpha, beta]
-            yield Claim(words, expected, measured, tolerance, basis=basis, **OURS)
+            yield Claim(words, expected, measured, tolerance, basis=basis, **INDEPENDENT)
     lone = [means[name][0.8, 0.5] - means[name][0.6, 0.5] for name in ("share_00", "share_01")]
     words = "Both 00 and 01 spread as α rises from 0.6 to 0.8"
     basis = f"By {lone[0]:.2f} and {lone[1]:.2f} of the lattice."
     yield statement(words, min(lone) > 0.005, source="Fig. 7", basis=basis)
 
-    for either, how in enumerate(
-        ("each species updates at a site of its own", "whichever of the pair earns less copies")
+    for either, how in (
+        (False, "each species updates at a site of its own"),
+        (True, "whichever of the pair earns less copies"),
     ):
-        other = runs(lab, how, variant, points[1:2], 1, lab.size(4000, 8192), bool(either))
+        other = runs(lab, how, variant, points[1:2], 1, lab.size(4000, 8192), either)
         yield Claim(
             f"The most that x or y moves if {how}, at α = 0.7, β = 0.5",
             0.0,

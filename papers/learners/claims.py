@@ -39,6 +39,7 @@ KNOWN = {
 }
 """Each panel's configuration in the paper; its polymorphisms and CSS by a separate calculation."""
 
+MISPAIRED = "The sentence pairs its conditions the wrong way: those give none or two."
 BATCH = 1000
 
 
@@ -59,8 +60,7 @@ def theory_claims(lab: Lab) -> Iterator[Claim]:
             0 < held == applied,
             source=source,
             basis=f"It holds for {held:,} of the {applied:,} random sets to which it applies.",
-            reason="The sentence pairs its conditions the wrong way: those give none or two."
-            * (source == "section 3.2"),
+            reason=MISPAIRED if source == "section 3.2" else "",
             reference=source.endswith("corrected"),
         )
     yield from _loose_ends()
@@ -85,10 +85,8 @@ def _panel_claims() -> Iterator[Claim]:
 
 def _loose_ends() -> Iterator[Claim]:
     cycling = LearnersParameters.of(dict(zip(NAMES, CYCLING, strict=True)))
-    late, where = (
-        trajectory(cycling, 4000)[2000:, 0],
-        "At (β_s, β_b, b_s, b_c, H) = " + str(CYCLING),
-    )
+    late = trajectory(cycling, 4000)[2000:, 0]
+    where = f"At (β_s, β_b, b_s, b_c, H) = {CYCLING}"
     yield statement(
         "The five configurations cover all parameters within the paper's assumptions",
         pattern(cycling) in CONFIGURATIONS,

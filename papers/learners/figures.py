@@ -7,11 +7,11 @@ import pandas as pd
 from matplotlib.lines import Line2D
 
 from ...scenarios.learners.theory.equilibria import equilibria, gammas
-from ...viz.figures.plots import COLOURS, panels
+from ...viz.figures.plots import panels
 from ..evidence import Exhibit
+from ..plotting import GREEN, PINK, RED, SKY
 from .claims import PANELS, panel
 
-BLUE, ORANGE, GREEN, RED, SKY, PINK = COLOURS[:6]
 AGENTS: dict[str, Any] = {"color": SKY, "linewidth": 2, "label": "agents"}
 RECURSION: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 1}
 LEVELS: dict[bool, dict[str, Any]] = {

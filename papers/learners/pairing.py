@@ -27,7 +27,8 @@ def expected(c: LearnersParameters, state: State, rule: str) -> np.ndarray:
         if rule == ONE_LEARNS:
             copying = [[1 - (mine + theirs) / 2, theirs / 2], [mine / 2, 0]]
         else:
-            theirs *= rule == BOTH_LEARN
+            if rule != BOTH_LEARN:
+                theirs = 0.0
             copying = np.outer([1 - mine, mine], [1 - theirs, theirs]).tolist()
         for i_copy, they_copy in product((0, 1), repeat=2):
             learned, partner = peer if i_copy else own, own if they_copy else peer

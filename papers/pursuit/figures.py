@@ -4,11 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from ...viz.figures.plots import COLOURS, panels
+from ...viz.figures.plots import panels
 from ..evidence import Exhibit
-from ..shares import plot_shares
+from ..plotting import BLUE, GREEN, ORANGE, RED, plot_shares
 
-BLUE, ORANGE, GREEN, RED = COLOURS[:4]
 FIELD = {"elk": (2, 6), "bison": (9, 13)}
 """The pack sizes at which success levels off in Yellowstone (MacNulty et al. 2014)."""
 

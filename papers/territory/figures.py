@@ -9,13 +9,12 @@ from matplotlib.patheffects import withStroke
 from ...scenarios.territory.layers import letter
 from ...scenarios.territory.theory.steady_state import SteadyState
 from ...viz.drawing.style import LIGHT
-from ...viz.figures.plots import COLOURS, panels
+from ...viz.figures.plots import panels
 from ...viz.scenes.territory.maps import mosaic
 from ...worlds.territory.parameters import TerritoryParameters
 from ...worlds.territory.state import cell_centres
 from ..evidence import Exhibit
-
-BLUE, ORANGE, GREEN, RED = COLOURS[:4]
+from ..plotting import BLUE, GREEN, ORANGE, RED
 
 
 def _over_theory(

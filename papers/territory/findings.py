@@ -15,12 +15,11 @@ from scipy.optimize import brentq
 
 from ...scenarios.territory.theory import line
 from ...scenarios.territory.theory.steady_state import predict, spring_deer, steady_state
-from ..evidence import Claim, Finding, Gap, statement
+from ..evidence import SEPARATE, Claim, Finding, Gap, statement
 from ..measuring import Lab
 from . import figures, jobs
 
-OURS: dict[str, Any] = {"source": "a separate implementation", "reference": True}
-SIX_PLACES: dict[str, Any] = {"basis": "Given to six decimals.", **OURS}
+SIX_PLACES: dict[str, Any] = {"basis": "Given to six decimals.", **SEPARATE}
 TABLE = {
     0.0: (2.162348, 0.007206, 2.221373, 0.024815, 0.413996),
     0.25: (2.029479, 0.048637, 2.428057, 0.178540, 0.673379),
@@ -101,7 +100,7 @@ def line_findings(lab: Lab) -> Iterator[Finding]:
             f"1,000 wolves a pack come within {bound:.0%} of the steady state at dt = {dt}",
             run["error"] <= bound,
             basis=f"Summed absolute error over summed density: {run['error']:.2%}.",
-            **OURS,
+            **SEPARATE,
         )
 
 
@@ -142,7 +141,7 @@ def exact_claims() -> Iterator[Claim]:
         "With m = 0 alone there is a front, but no buffer",
         u[0] > 2 * u[-1] and np.ptp(u + v) < 1e-9,
         basis=f"u falls from {u[0]:.2f} to {u[-1]:.2f}, and u + v varies by {np.ptp(u + v):.1g}.",
-        **OURS,
+        **SEPARATE,
     )
     yield statement(
         "A steady state exists, with no condition on m",
@@ -169,14 +168,14 @@ def solver_claims(lab: Lab) -> Iterator[Claim]:
         "With no steady state, a solver's spike of scent grows with the resolution",
         all(finer > 1.5 * coarser for coarser, finer in itertools.pairwise(spikes)),
         basis="At m = 1.6, on 25, 50 and 100 cells: " + ", ".join(f"{s:.1f}" for s in spikes) + ".",
-        **OURS,
+        **SEPARATE,
     )
     central, ours = lab.map(jobs.least_density, [(True,), (False,)], "territory: fluxes")
     yield statement(
         "Central differences fail where Scharfetter and Gummel's fluxes stay positive",
         central < 0 <= ours,
         basis=f"The default on 30 cells a side: a density of {central:.1g}, against {ours:.1g}.",
-        **OURS,
+        **SEPARATE,
     )
     runs = list(itertools.product((25, 50), range(lab.size(9, 41))))
     highest = lab.map(jobs.bare_spike, runs, "territory: bare rules")
@@ -186,7 +185,7 @@ def solver_claims(lab: Lab) -> Iterator[Claim]:
         fine > max(1000, 2 * coarse),
         basis=f"Two packs on a square, at the rates of Fig. 3: a median of {coarse:,.0f} on 25 "
         f"cells a side, and {fine:,.0f} on 50. A run stops as runaway at 20,000.",
-        **OURS,
+        **SEPARATE,
     )
 
 
@@ -194,7 +193,7 @@ def _against_eight_seeds(words: str, published: float, rounding: float, values: 
     error = float(np.std(values, ddof=1)) * math.sqrt(1 / len(values) + 1 / 8)
     basis = f"Three standard errors between means of 8 and {len(values)} seeds, and rounding."
     return Claim(
-        words, published, float(np.mean(values)), 3 * error + rounding, basis=basis, **OURS
+        words, published, float(np.mean(values)), 3 * error + rounding, basis=basis, **SEPARATE
     )
 
 
@@ -215,13 +214,13 @@ def mosaic_findings(lab: Lab) -> Iterator[Finding]:
             (high - low) / 2 + 0.005 + 3 * float(values.sem()),
             basis=f"Half the range, rounding, and three standard errors of {len(seeds)} seeds, "
             f"which gave {values.min():.3f} to {values.max():.3f}.",
-            **OURS,
+            **SEPARATE,
         )
     yield _against_eight_seeds("Deer in the buffer", 1.96, 0.005, marked["buffer_deer"])
     yield _against_eight_seeds("Deer in the core", 0.012, 0.0005, marked["core_deer"])
     early, late = marked["early_bowl"].mean(), marked["scent_bowl"].mean()
     basis = f"Rim over core is {early:.2f} in year 10, and {late:.2f} in year 20."
-    yield statement("The bowl shows only after year 10", early < 1 < late, basis=basis, **OURS)
+    yield statement("The bowl shows only after year 10", early < 1 < late, basis=basis, **SEPARATE)
     yield statement(
         "Deer correlate negatively with wolves, and live mainly in the buffer zones",
         (marked["wolf_deer_correlation"] < 0).all()
@@ -275,7 +274,7 @@ def truce_findings(lab: Lab) -> Iterator[Finding]:
         ("Deer with the border kept, with Fig. 4's values", 0.876, kept),
         ("A truce harms the deer on the line for ψT above", 0.324, crossover),
     ):
-        yield Claim(words, published, value, 0.0005, basis="Given to three decimals.", **OURS)
+        yield Claim(words, published, value, 0.0005, basis="Given to three decimals.", **SEPARATE)
     (rate,) = lab.map(jobs.unsaturated_truce, [()], "territory: runaway scent")
     words = "Without saturation, scent under a truce grows without bound, at the rate m·u − f"
-    yield Claim(words, 0.1, rate, 0.005, basis="Given to two decimals.", **OURS)
+    yield Claim(words, 0.1, rate, 0.005, basis="Given to two decimals.", **SEPARATE)

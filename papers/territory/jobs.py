@@ -107,7 +107,10 @@ def settling(start: str) -> float:
     if start == "swapped":
         state.wolves = state.wolves[::-1].copy()
     elif start != "dens":
-        wolves = np.random.default_rng(1).random(state.wolves.shape) ** (4 * (start == "random"))
+        shape = state.wolves.shape
+        wolves = (
+            np.random.default_rng(1).random(shape) ** 4 if start == "random" else np.ones(shape)
+        )
         state.wolves = wolves / wolves.mean(axis=(1, 2), keepdims=True)
     state.advance(40)
     exact: Any = steady_state(p, p.cells)

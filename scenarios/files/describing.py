@@ -20,7 +20,9 @@ def describe(scenario: Source, /, **options: Any) -> str:
     resolved = resolve(scenario, **options)
     model, values = resolved.model, resolved.parameters.as_dict()
     lines = [f"{resolved.name}: {resolved.description or model.title}", model.question]
-    lines = [*filter(None, [*lines, model.paper and f"After {model.paper}."])]
+    lines = [line for line in lines if line]
+    if model.paper:
+        lines.append(f"After {model.paper}.")
     lines += [
         f"It runs for {resolved.steps:,} steps.",
         "",
@@ -32,7 +34,7 @@ def describe(scenario: Source, /, **options: Any) -> str:
         lines += _entry(f"{name} = {value}", f"{declared.help} ({particulars(declared)}{follows})")
     lines += ["", "Metrics"]
     for metric in model.metrics_for(resolved.parameters):
-        notes = [metric.unit, ", ".join(metric.labels), "an extension" * metric.extension]
+        notes = [metric.unit, ", ".join(metric.labels), "an extension" if metric.extension else ""]
         note = "; ".join(filter(None, notes))
         lines += _entry(metric.name, f"{metric.help} ({note})" if note else metric.help)
     if pokes := pokes_of(model):

@@ -45,35 +45,14 @@ def resolve(
     values = merge_parameters(parameters, values)
     loaded = load if load is None or isinstance(load, Loaded) else load_file(load)
     found = _find(source, loaded)
-    file = found if isinstance(found, ScenarioFile) else None
-    scenario = _from_file(found, values, loaded) if isinstance(found, ScenarioFile) else found
-    if not file:
-        scenario = replace(scenario, parameters=scenario.parameters.changed(values))
+    if isinstance(found, ScenarioFile):
+        scenario = _from_file(found, values, loaded)
+    else:
+        scenario = replace(found, parameters=found.parameters.changed(values))
+    if loaded:
+        scenario = _with_loaded(scenario, loaded)
 
     model = scenario.model
-    if loaded:
-        cast_roles(model.agent_classes)  # which checks that they are classes of ours
-        fitting = [c for c in loaded.agents if issubclass(c, model.agent_classes)]
-        if model in loaded.models:  # another model's agents are no changed rule of this one
-            theirs = {kind for own in loaded.models for kind in own.agent_classes}
-            fitting = [c for c in fitting if c in model.agent_classes or c not in theirs]
-        else:
-            others = " or ".join(own.name for own in loaded.models)
-            hint = f" To run its own model, ask for {others}." if others else ""
-            if not (fitting or changed_rule(model, model.agent_classes)):
-                bases = " or ".join(role.__name__ for role in model.agent_classes)
-                raise InputError(
-                    f"{loaded.file} has no subclass of {bases}, which {model.name} uses.{hint}"
-                )
-            if hint:
-                say(f"{model.name} is the built-in model, not the one in {loaded.file}.{hint}")
-        with located(loaded.file):
-            scenario = replace(
-                scenario,
-                loaded=loaded,
-                agents=_replacing(model, fitting),
-                inputs=(*scenario.inputs, str(loaded.path)),
-            )
     own = _replacing(model, agents)
     kept = [c for c in scenario.agents if not any(_gives_way(c, new, model) for new in own)]
     events = list(events)
@@ -87,9 +66,9 @@ def resolve(
         events=tuple(checked_events(model, scenario.parameters, [*scenario.events, *events])),
         agents=(*kept, *own),
     )
-    if file:
-        _check_needs(file, scenario)
-        if engine is None and file.engine == "compiled" and scenario.agents:
+    if isinstance(found, ScenarioFile):
+        _check_needs(found, scenario)
+        if engine is None and found.engine == "compiled" and scenario.agents:
             scenario = replace(scenario, engine="auto")
     return scenario
 
@@ -113,7 +92,8 @@ def model_and_steps(
         options = dict(options)
         source = host(source, options.pop("style", None))
     if not isinstance(source, Model):
-        source, steps = build(source, steps=steps, **options), None
+        source = build(source, steps=steps, **options)
+        steps = None
     elif given := [name for name, value in options.items() if value is not None]:
         raise InputError(
             f"{given[0]} cannot be given with a model that is already built. "
@@ -139,6 +119,33 @@ def predict(scenario: Source | Model, /, **options: Any) -> dict[str, Any]:
         say(caution)
     with solving_theory():
         return resolved.model.predict(resolved.parameters)
+
+
+def _with_loaded(scenario: Scenario, loaded: Loaded) -> Scenario:
+    """A scenario with the agents of a loaded file in place of its model's own."""
+    model = scenario.model
+    cast_roles(model.agent_classes)  # which checks that they are classes of ours
+    fitting = [c for c in loaded.agents if issubclass(c, model.agent_classes)]
+    if model in loaded.models:  # another model's agents are no changed rule of this one
+        theirs = {kind for own in loaded.models for kind in own.agent_classes}
+        fitting = [c for c in fitting if c in model.agent_classes or c not in theirs]
+    else:
+        others = " or ".join(own.name for own in loaded.models)
+        hint = f" To run its own model, ask for {others}." if others else ""
+        if not (fitting or changed_rule(model, model.agent_classes)):
+            bases = " or ".join(role.__name__ for role in model.agent_classes)
+            raise InputError(
+                f"{loaded.file} has no subclass of {bases}, which {model.name} uses.{hint}"
+            )
+        if hint:
+            say(f"{model.name} is the built-in model, not the one in {loaded.file}.{hint}")
+    with located(loaded.file):
+        return replace(
+            scenario,
+            loaded=loaded,
+            agents=_replacing(model, fitting),
+            inputs=(*scenario.inputs, str(loaded.path)),
+        )
 
 
 def _replacing(model: type[Model], agents: Any) -> tuple[type[Agent], ...]:

@@ -46,7 +46,8 @@ def load_file(path: PathLike) -> Loaded:
     """Run a Python file. A subclass is kept in place of its base there, unless it has a share."""
     path = Path(path).expanduser()
     try:
-        source = decode_source(content := read_bytes(path, megabytes=10))
+        content = read_bytes(path, megabytes=10)
+        source = decode_source(content)
         code = compile(source, str(path.resolve()), "exec", dont_inherit=True)
     except SyntaxError as error:
         where = f"{path}, line {error.lineno}" if error.lineno else str(path)

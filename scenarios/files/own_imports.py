@@ -29,12 +29,15 @@ def imports_changed(path: Path) -> bool:
 
 @contextmanager
 def fresh_imports(path: Path) -> Iterator[None]:
-    """Around running a file: if an import has been edited, all are read again, or else none."""
-    known, stale = _imported.setdefault(path, {}), imports_changed(path)
-    aside = {name: sys.modules.pop(name) for name, file in _files() if stale and file in known}
-    for file in known if stale else ():
-        with suppress(OSError):  # Python would trust it after an edit within the same second
-            Path(cache_from_source(file)).unlink()
+    """Wraps the running of a file. If one of its imports has been edited, all are read again."""
+    known = _imported.setdefault(path, {})
+    stale = imports_changed(path)
+    aside = {}
+    if stale:
+        aside = {name: sys.modules.pop(name) for name, file in _files() if file in known}
+        for file in known:
+            with suppress(OSError):  # Python would trust it after an edit within the same second
+                Path(cache_from_source(file)).unlink()
     importlib.invalidate_caches()
     before = set(sys.modules)
     try:
@@ -42,7 +45,8 @@ def fresh_imports(path: Path) -> Iterator[None]:
     except BaseException as error:
         fresh = _users_since(before)
         failed = [frame.filename for frame in traceback.extract_tb(error.__traceback__)]
-        failed += [error.filename] if isinstance(error, SyntaxError) and error.filename else []
+        if isinstance(error, SyntaxError) and error.filename:
+            failed.append(error.filename)
         for file in [*fresh.values(), *failed]:
             if _is_source(file) and Path(file) != path:
                 known.setdefault(file, None)
@@ -50,8 +54,8 @@ def fresh_imports(path: Path) -> Iterator[None]:
             del sys.modules[name]
         sys.modules.update(aside)
         raise
-    read = {file: _content(file) for file in _users_since(before).values()}
-    _imported[path] = {**({} if stale else known), **read}
+    read: dict[str, Any] = {file: _content(file) for file in _users_since(before).values()}
+    _imported[path] = read if stale else known | read
     for file, content in read.items():
         with suppress(SyntaxError, ValueError):
             remember(file, decode_source(content))

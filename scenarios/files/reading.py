@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -111,7 +111,12 @@ def _float(text: str) -> float:
 
 def _check_keys(text: str, path: Path) -> None:
     """Refuse a key of very many parts, on which the parser's time and memory grow as a square."""
-    bare = _QUOTED.sub(lambda found: "_" * (found[0][0] != "#") + "\n" * found[0].count("\n"), text)
+
+    def blanked(found: re.Match[str]) -> str:
+        placeholder = "" if found[0].startswith("#") else "_"
+        return placeholder + "\n" * found[0].count("\n")
+
+    bare = _QUOTED.sub(blanked, text)
     if found := _LONG_KEY.search(bare):
         line = bare.count("\n", 0, found.start()) + 1
         raise InputError(f"{path}, line {line}: a key may have at most {MAX_KEY_PARTS} parts.")
@@ -189,11 +194,10 @@ def _events(entries: Any, file: ScenarioFile) -> tuple[Event, ...]:
         raise InputError(f"{file.place('events')}: each event must start with a line [[events]].")
     header = re.compile(r"\s*\[\[\s*events\s*\]\]", re.IGNORECASE)
     numbers = [number for number, line in enumerate(file.lines, 1) if header.match(line)]
-    places: Iterable[str] = (
-        (f"{file.path}, line {number}" for number in numbers)
-        if len(numbers) == len(entries)
-        else (f"{file.path}, event {index + 1}" for index in range(len(entries)))
-    )
+    if len(numbers) == len(entries):
+        places = [f"{file.path}, line {number}" for number in numbers]
+    else:
+        places = [f"{file.path}, event {index + 1}" for index in range(len(entries))]
     return tuple(
         _event(_keyed(entry, file), place) for entry, place in zip(entries, places, strict=True)
     )

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ...agents.base import Mover
 from ...common.messages import InputError
-from ..catalog import MODELS, built_in, presets
+from ..catalog import is_catalogued, presets
 from ..scenario import Scenario
 
 MODEL = "model"
@@ -54,10 +54,11 @@ def model_text(path: Path) -> str:
 def rules_text(scenario: Scenario, path: Path) -> str:
     """A file with a subclass of each of a built-in model's agents. It changes nothing as yet."""
     model = scenario.model
-    if model.name not in MODELS or model is not built_in(model.name):
+    if not is_catalogued(model):
         raise InputError(f"{model.name} is your own model, so change the rules in its own file.")
     text = (_HERE.parent / model.name / "starter.py.txt").read_text(encoding="utf-8")
-    lines, roles = text.splitlines(), {kind.__name__: kind for kind in model.agent_classes}
+    lines = text.splitlines()
+    roles = {kind.__name__: kind for kind in model.agent_classes}
     for node in reversed([n for n in ast.parse(text).body if isinstance(n, ast.ClassDef)]):
         written = {method.name for method in node.body if isinstance(method, ast.FunctionDef)}
         end = node.end_lineno or 0

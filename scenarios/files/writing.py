@@ -7,7 +7,7 @@ import tomlkit
 
 from ...common.declarations import Declaration
 from ...engine.events import Event
-from ..catalog import MODELS, built_in
+from ..catalog import is_catalogued
 from ..scenario import Scenario
 from .reading import FORMAT
 
@@ -24,7 +24,7 @@ def scenario_text(scenario: Scenario, *, commented: bool = False) -> str:
     if scenario.seed is not None:
         top["seed"] = scenario.seed
     top |= {"steps": scenario.steps, "engine": scenario.engine}
-    if scenario.model.name not in MODELS or scenario.model is not built_in(scenario.model.name):
+    if not is_catalogued(scenario.model):
         top["model_class"] = scenario.model.__name__
     if scenario.agents:
         top["agents"] = [agent.__name__ for agent in scenario.agents]
@@ -84,7 +84,7 @@ def particulars(declared: Declaration) -> str:
     parts = [
         declared.symbol,
         declared.allowed,
-        declared.unit and f"in {declared.unit}",
+        f"in {declared.unit}" if declared.unit else "",
         "live" if declared.live else "",
         "an extension" if declared.extension else "",
     ]

@@ -25,7 +25,7 @@ from ...worlds.row_views import is_removed
 from ...worlds.tables import Table, storage_of
 from .layers import LAYERS
 
-_WIDTHS = len(METRICS), len(METRICS + BY_SPECIES)
+_WIDTH, _WIDTH_BY_SPECIES = len(METRICS), len(METRICS + BY_SPECIES)
 
 
 class Herds(Model):
@@ -161,7 +161,7 @@ class Herds(Model):
 
     def observe(self) -> np.ndarray:
         p, world = self.parameters, self.world
-        row = np.empty(_WIDTHS[p.prey == "all"])
+        row = np.empty(_WIDTH_BY_SPECIES if p.prey == "all" else _WIDTH)
         tally = world.lions, world.kills, world.lion_days
         measure_herds(world.head_counts(len(p.species)), len(world.herds), tally, p.area, row)
         return row
@@ -217,10 +217,8 @@ class Herds(Model):
     ) -> dict[str, Any]:
         if issubclass(kind, Pride):
             return columns
-        kinds = columns.get("kind", 0)
-        if np.any(np.ravel([kinds]) < 0) or np.any(
-            np.ravel([kinds]) >= len(self.parameters.species)
-        ):
+        kinds = np.ravel([columns.get("kind", 0)])
+        if np.any(kinds < 0) or np.any(kinds >= len(self.parameters.species)):
             raise InputError("a herd's kind must be an index into parameters.species.")
         return {"size": 1, **columns}
 

@@ -137,12 +137,10 @@ class Hunt(Model):
     @poke
     def move(self, agent: int, x: Coordinate, y: Coordinate) -> None:
         """Put the prey (agent 1) or a wolf at rest at (x, y)."""
-        is_prey = agent == self.world.prey.unique_ids()[0]
-        table, row = (
-            (self.world.prey, 0)
-            if is_prey
-            else (self.world.wolves, self.world.wolves.row_of(agent, "wolf"))
-        )
+        if agent == self.world.prey.unique_ids()[0]:
+            table, row = self.world.prey, 0
+        else:
+            table, row = self.world.wolves, self.world.wolves.row_of(agent, "wolf")
         table.position[row], table.velocity[row] = (x, y), 0
 
     @poke

@@ -56,10 +56,15 @@ def phase(p: LatticeParameters) -> str:
     a, b = advantages(p)
     if fixed_point(p):
         return "coexistence" if a[0] * b[0] < 0 else "bistable"
-    if a[0] * a[1] > 0 and (reply := b[a[0] > 0]):
-        return f"{a[0] > 0:d}{reply > 0:d}"
-    if b[0] * b[1] > 0 and (reply := a[b[0] > 0]):
-        return f"{reply > 0:d}{b[0] > 0:d}"
+    # If one species does best by one strategy whatever it meets, the other makes its best reply.
+    if a[0] * a[1] > 0:
+        predators = int(a[0] > 0)
+        if b[predators] != 0:
+            return f"{predators}{int(b[predators] > 0)}"
+    if b[0] * b[1] > 0:
+        prey = int(b[0] > 0)
+        if a[prey] != 0:
+            return f"{int(a[prey] > 0)}{prey}"
     return "neutral"
 
 
@@ -93,11 +98,10 @@ def orbit(p: LatticeParameters, start: tuple[float, float], steps: Any) -> np.nd
 
 def first_turns(p: LatticeParameters, start: tuple[float, float]) -> tuple[np.ndarray, np.ndarray]:
     """Steps and the `orbit` at them: four turns around the fixed point, or until it settles."""
-    steps = np.arange(0.0, 2000, 2)
-    if phase(p) != "coexistence":
-        steps = np.r_[0, np.geomspace(1, 1e6, 400)]
+    cycles = phase(p) == "coexistence"
+    steps = np.arange(0.0, 2000, 2) if cycles else np.r_[0, np.geomspace(1, 1e6, 400)]
     path = orbit(p, start, steps)
-    if phase(p) == "coexistence" and (point := fixed_point(p)):
+    if cycles and (point := fixed_point(p)):
         crossings = np.flatnonzero(np.diff(path[:, 0] > point[0]))
         if len(crossings) > 8:
             return steps[: crossings[8]], path[: crossings[8]]
@@ -133,7 +137,8 @@ def invasions(p: LatticeParameters) -> tuple[Invasion, ...]:
                 lead = 4 * matrix[1, near] + matrix[1, far] - 4 * matrix[0, far] - matrix[0, near]
                 if not _untied(lead, matrix):
                     return None
-                strategy |= own if lead > 0 else 0
+                if lead > 0:
+                    strategy |= own
         return strategy
 
     for winner in range(4):

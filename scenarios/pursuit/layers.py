@@ -27,8 +27,8 @@ def pose_of(is_wolf: bool, doing: int, speed: float) -> Any:
     return "grazing" if doing == (FEEDING if is_wolf else GRAZING) and speed < 1 else "standing"
 
 
-def _matters(prey: Grazer) -> bool:
-    """The whole herd until it runs, and then those that are sought, or were."""
+def _camera_follows(prey: Grazer) -> bool:
+    """The camera follows the whole herd until it runs, and then the wolves' targets."""
     pack = prey.model.pack
     if all(wolf.target == NOBODY for wolf in pack):
         return prey.doing == GRAZING or prey.health < 1
@@ -36,14 +36,14 @@ def _matters(prey: Grazer) -> bool:
     return calm or any(wolf.target == prey.unique_id for wolf in pack)
 
 
-def _marks(model: Any, blood: bool, radius: float) -> np.ndarray:
+def _track_spots(model: Any, blood: bool, radius: float) -> np.ndarray:
     tracks, spots = model.world.tracks, np.zeros((len(model.world.tracks), 3))
     spots[:, :2] = tracks[:, :2]
     spots[:, 2] = radius * ((tracks[:, 3] > 0) & ((tracks[:, 3] == BLOOD) == blood))
     return spots
 
 
-def _standing(model: Any, trees: bool) -> np.ndarray:
+def _obstacle_spots(model: Any, trees: bool) -> np.ndarray:
     rows = model.world.obstacles.reshape(-1, 3)
     return rows[(rows[:, 2] > 0) & ((rows[:, 2] > BOULDER) == trees)]
 
@@ -62,15 +62,15 @@ LAYERS = (
         smooth=True,
         label="snow (m)",
     ),
-    Spots(lambda model: _marks(model, False, 0.07), color=(150, 160, 182), label="tracks"),
-    Spots(lambda model: _marks(model, True, 0.18), color=WOUND, label="blood"),
+    Spots(lambda model: _track_spots(model, False, 0.07), color=(150, 160, 182), label="tracks"),
+    Spots(lambda model: _track_spots(model, True, 0.18), color=WOUND, label="blood"),
     Agents(
         Grazer,
         shape=lambda prey: prey.parameters.prey,
         length=lambda prey: 1.12 * prey.size,
         heading="heading",
         pose=lambda prey: pose_of(False, prey.doing, prey.speed),
-        follow=_matters,
+        follow=_camera_follows,
     ),
     Agents(
         Hunter,
@@ -80,6 +80,6 @@ LAYERS = (
         pose=lambda wolf: pose_of(True, wolf.doing, wolf.speed),
         follow=lambda wolf: wolf.doing < SPENT or wolf.since < 6,
     ),
-    Spots(lambda model: _standing(model, False), color=ROCK, label="boulder"),
-    Spots(lambda model: _standing(model, True), color=TREE, label="tree"),
+    Spots(lambda model: _obstacle_spots(model, False), color=ROCK, label="boulder"),
+    Spots(lambda model: _obstacle_spots(model, True), color=TREE, label="tree"),
 )

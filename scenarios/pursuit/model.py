@@ -43,10 +43,8 @@ class Pursuit(Model):
     def setup(self) -> None:
         p, world = self.parameters, self.world
         world.snow, world.obstacles = (part.copy() for part in valley(p.valley, p.snow, p.woods))
-        world.tracks, world.tracks_left = (
-            np.zeros((min(200 * (p.herd_size + p.wolves), 9000), 4)),
-            0,
-        )
+        world.tracks = np.zeros((min(200 * (p.herd_size + p.wolves), 9000), 4))
+        world.tracks_left = 0
         way = self.rng.uniform(0, math.tau)
         middle = min(self.rng.uniform(-150, 150, (6, 2)) - 200 * pointing(way), key=self._cover)
         radius = self._add_herd(middle)
@@ -173,7 +171,8 @@ class Pursuit(Model):
         """Heap snow at (x, y), up to `depth` in the middle."""
         if not (0 < radius <= 2 * EDGE and 0 <= depth <= 10):
             raise InputError(f"a drift needs a radius up to {2 * EDGE:g} and a depth up to 10.")
-        (x, y), middles = _in_valley(x, y), (np.arange(CELLS) + 0.5) * CELL - EDGE
+        x, y = _in_valley(x, y)
+        middles = (np.arange(CELLS) + 0.5) * CELL - EDGE
         off = np.hypot(middles[:, np.newaxis] - x, middles - y) / (radius + CELL / 2)
         np.maximum(self.world.snow, (depth * (1 - off**2)).round(2), out=self.world.snow)
 

@@ -45,7 +45,7 @@ def letter(pack: int) -> str:
     return chr(ord("A") + pack)
 
 
-def _holders(model: Any) -> np.ndarray:
+def _strongest_pack(model: Any) -> np.ndarray:
     """The pack whose scent is strongest in each cell, or −1 where there is hardly any."""
     scent = model.world.scent
     holders, strongest = np.full(scent[0].shape, -1), np.full(scent[0].shape, 0.02)
@@ -55,7 +55,7 @@ def _holders(model: Any) -> np.ndarray:
     return holders
 
 
-def _deer(model: Any) -> np.ndarray:
+def _deer_spots(model: Any) -> np.ndarray:
     """A spot on every second or so cell, whose area shows the deer there."""
     p, deer = model.parameters, model.world.deer
     every, pitch = max(1, p.cells // 30), p.size / p.cells
@@ -68,7 +68,7 @@ def _deer(model: Any) -> np.ndarray:
     return spots
 
 
-def _dens(model: Any) -> np.ndarray:
+def _den_spots(model: Any) -> np.ndarray:
     p = model.parameters
     spots = np.zeros((p.packs, 3))
     spots[:, : p.axes], spots[:, 2] = p.den_places, 0.012 * p.size
@@ -79,12 +79,12 @@ _NAMES = {pack: f"pack {letter(pack)}" for pack in range(len(PACK_COLOURS))}
 
 LAYERS = (
     Field(
-        _holders,
+        _strongest_pack,
         colors={pack: mix(c, (110, 120, 116), 0.45) for pack, c in enumerate(PACK_COLOURS)},
         labels=_NAMES,
     ),
-    Spots(_deer, color=(244, 236, 214), label="deer"),
-    Spots(_dens, color=(24, 29, 35), label="den"),
+    Spots(_deer_spots, color=(244, 236, 214), label="deer"),
+    Spots(_den_spots, color=(24, 29, 35), label="den"),
     Agents(
         Ranger,
         shape="wolf",

@@ -39,7 +39,8 @@ def trajectory(
     With β < 1 prey can reach zero in a finite time, where the equations are singular. So, as among
     the agents, a population with less than one animal on the plain is zero from then on.
     """
-    names, floor = [*(prey.name for prey in p.species), "lions"], 1 / p.area
+    names = [*(prey.name for prey in p.species), "lions"]
+    floor = 1 / p.area
     state = np.array(starting_state(p) if start is None else start, float)
     times, values = np.linspace(0, days, points), np.zeros((points, len(names)))
     now, lost = 0.0, {}
@@ -98,7 +99,12 @@ def predict(p: HerdsParameters) -> dict[str, Any]:
         prey, lions = course.prey[-500:].sum(axis=1), course.lions[-500:]
         starved = growth <= 0 or (lions[-1] == 0 and prey[-1] > 0)
         steady = lions.min() > 0.99 * lions.max()
-        outcome = "unsustainable" if starved else "stable" if steady else "cyclic"
+        if starved:
+            outcome = "unsustainable"
+        elif steady:
+            outcome = "stable"
+        else:
+            outcome = "cyclic"
         densities = float(prey.mean()), float(lions.mean())
     else:
         capacities = critical_capacities(p, p.lion_mortality)

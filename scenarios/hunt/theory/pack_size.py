@@ -39,7 +39,7 @@ def heals(p: HuntParameters, wolves: int, standoff: float) -> bool:
     """Whether a broken ring is a polygon again once the standoff has slowly risen to this."""
     if not holds(p, wolves, standoff):
         return False
-    linear = (stable_range(p, wolves) or (0.0,))[0]
+    linear, _ = stable_range(p, wolves) or (0.0, None)
     if linear < p.avoid_distance / 2:  # small packs: no threshold within the paper's range
         return True
     times = np.cumsum([0, BREAK_TIME, RAMP_TIME, HOLD_TIME]).tolist()
@@ -63,7 +63,10 @@ def healing_threshold(p: HuntParameters, wolves: int) -> float | None:
         if heals(p, wolves, high):
             while high - low > 0.0011:
                 middle = (low + high) / 2
-                low, high = (low, middle) if heals(p, wolves, middle) else (middle, high)
+                if heals(p, wolves, middle):
+                    high = middle
+                else:
+                    low = middle
             return linear if low == linear else (low + high) / 2
         low = high
     return None

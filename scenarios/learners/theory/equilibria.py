@@ -85,7 +85,8 @@ def equilibria(c: LearnersParameters) -> list[Equilibrium]:
     """
     tie = TIE * (c.big_benefit / 2 + c.small_benefit)
     knots = [0.0, *_peak(c), 1.0]
-    signs = [0 if abs(a := _advantage(c, p)) <= tie else math.copysign(1, a) for p in knots]
+    advantages = [_advantage(c, p) for p in knots]
+    signs = [0 if abs(a) <= tie else math.copysign(1, a) for a in advantages]
     decided = [index for index, sign in enumerate(signs) if sign]
     if not decided:  # the two behaviours do equally well at every share
         return [Equilibrium(0.0, False), Equilibrium(1.0, False)]

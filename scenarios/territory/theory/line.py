@@ -136,7 +136,8 @@ def greatest_overmarking(p: TerritoryParameters) -> float | None:
 
 def bowl_overmarking(p: TerritoryParameters) -> float | None:
     """The m above which scent has a rim; None if the packs do not keep apart."""
-    (_, g, mass), greatest = _constants(p), greatest_overmarking(p)
+    _, g, mass = _constants(p)
+    greatest = greatest_overmarking(p)
     if not g or greatest is None:
         return None
 

@@ -62,7 +62,8 @@ def steady_state(p: TerritoryParameters, cells: int | None = None) -> SteadyStat
             return why
         fine = p.changed({"cells": cells or 500})
         exact = line.profiles(p, cell_centres(fine).ravel())
-        wolves, scent = (field[:: -1 if p.dens[0] else 1, :, np.newaxis] for field in exact)
+        order = -1 if p.dens[0] else 1  # the exact profiles begin with the pack whose den is at 0
+        wolves, scent = (field[::order, :, np.newaxis] for field in exact)
         return SteadyState(fine, wolves, wolves, scent)
     grid = p.changed({"cells": cells or min(max(p.cells, 20), FINEST[p.domain])})
     bare = essentials(grid)
@@ -95,7 +96,8 @@ def _settle(p: TerritoryParameters) -> SteadyState | str:
     mixing = 0.25 * p.spacing**2 / p.diffusion
     haste = 1.0 if p.can_run_away else max(1.0, 1 / (p.scent_decay * mixing))
     rates = {name: haste * getattr(p, name) for name in ("marking", "overmarking", "scent_decay")}
-    state, lifetime = Continuum(p.model_copy(update=rates)), max(1 / rates["scent_decay"], mixing)
+    state = Continuum(p.model_copy(update=rates))
+    lifetime = max(1 / rates["scent_decay"], mixing)
     budget = MOST_WORK * min(1.0, max(state.wolves.size / 20_000, 0.3))
     while state.work < budget:
         before = state.wolves.copy(), state.scent
