@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from packhunt.engine.events import Event, poke
     from packhunt.engine.model import Model
     from packhunt.experiments.census.fitting import fit
-    from packhunt.experiments.opening import load
+    from packhunt.experiments.loading import load
     from packhunt.experiments.runs.result import Result
     from packhunt.experiments.runs.running import run
     from packhunt.experiments.sweeps.result import Sweep
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from packhunt.scenarios.catalog import list_scenarios
     from packhunt.scenarios.files.describing import describe, new
     from packhunt.scenarios.files.explaining import explain
-    from packhunt.scenarios.files.finding import build, predict
+    from packhunt.scenarios.files.resolving import build, predict
     from packhunt.scenarios.herds.model import Herds
     from packhunt.scenarios.hunt.model import Hunt
     from packhunt.scenarios.lattice.model import Lattice
@@ -86,7 +86,7 @@ _HOMES = {
     "engine.events": ("Event", "poke"),
     "engine.model": ("Model",),
     "experiments.census.fitting": ("fit",),
-    "experiments.opening": ("load",),
+    "experiments.loading": ("load",),
     "experiments.runs.result": ("Result",),
     "experiments.runs.running": ("run",),
     "experiments.sweeps.result": ("Sweep",),
@@ -99,7 +99,7 @@ _HOMES = {
     "scenarios.catalog": ("list_scenarios",),
     "scenarios.files.describing": ("describe", "new"),
     "scenarios.files.explaining": ("explain",),
-    "scenarios.files.finding": ("build", "predict"),
+    "scenarios.files.resolving": ("build", "predict"),
     "scenarios.herds.model": ("Herds",),
     "scenarios.hunt.model": ("Hunt",),
     "scenarios.lattice.model": ("Lattice",),

@@ -19,7 +19,7 @@ from mesa.discrete_space import Cell
 
 import packhunt
 from packhunt.agents import Column, Mover, Walker
-from packhunt.scenarios.files.finding import resolve
+from packhunt.scenarios.files.resolving import resolve
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 MEADOW = {"side": 100, "first_sheep": 1000, "first_wolves": 500, "regrowth": 10}

@@ -62,7 +62,7 @@ def parameters_from(settings: tuple[str, ...]) -> dict[str, str]:
 
 def scenario_from(name: str, settings: tuple[str, ...], options: RunOptions | None) -> "Scenario":
     """The Scenario that a command line asks for."""
-    from ..scenarios.files.finding import resolve
+    from ..scenarios.files.resolving import resolve
 
     return resolve(name, parameters=parameters_from(settings), **vars(options or RunOptions()))
 

@@ -43,14 +43,14 @@ def new(
         file: The .toml or .py file to write.
     """
     from ..common.messages import say
-    from ..scenarios.files import describing, starting
+    from ..scenarios.files import describing, starters
 
     given = {"parameters": parameters_from(settings), "load": load}
     path = describing.new(scenario, file, force=force, **given)
     print(path)
     if path.suffix.lower() == ".py":
-        name = starting.model_name(path) if scenario == starting.MODEL else scenario
-        say(f"Watch it, and edit it as it plays: {starting.watch_command(name, path)}")
+        name = starters.model_name(path) if scenario == starters.MODEL else scenario
+        say(f"Watch it, and edit it as it plays: {starters.watch_command(name, path)}")
 
 
 def explain(
@@ -67,6 +67,6 @@ def predict(
     scenario: ScenarioName, /, *settings: Settings, load: Load = None, json: Json = False
 ) -> None:
     """Show what the paper's theory says, without running any agents."""
-    from ..scenarios.files import finding
+    from ..scenarios.files import resolving
 
-    print_values(finding.predict(scenario_from(scenario, settings, RunOptions(load=load))), json)
+    print_values(resolving.predict(scenario_from(scenario, settings, RunOptions(load=load))), json)

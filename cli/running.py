@@ -36,12 +36,12 @@ def run(
     interval = whole_number("every", every, 1)
     asked = scenario_from(scenario, settings, options)
     try:
-        with running.prepared(
+        with running.prepared_run(
             asked, None, {}, interval if out else None, track, out, force, resume
         ) as ready:
             if asked.seed is None:
                 say(f"Seed {ready.model.seed}; repeat this run with --seed {ready.model.seed}.")
-            result = ready.go(progress=True)
+            result = ready.execute(progress=True)
     except Interrupted as interruption:
         print_values(interruption.result.info["last"], json)
         if out:

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def drawn(plot: "Callable[[], Figure]", name: str) -> bytes | None:
+def plot_png(plot: "Callable[[], Figure]", name: str) -> bytes | None:
     """The bytes of the picture `name`. If drawing fails, it gives a notice and None."""
     from ..viz.figures.fonts import write_figure
 

@@ -32,11 +32,11 @@ _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP, errno.
 """How a file system that has no locks answers."""
 
 
-class NewerFormat(InputError):
+class NewerFormatError(InputError):
     """A record is from a later packhunt."""
 
 
-def held_files(folder: Path) -> list[str]:
+def folder_contents(folder: Path) -> list[str]:
     """The names of what a folder holds, apart from scaffolding and what file managers leave."""
     return sorted(path.name for path in folder.iterdir() if path.name not in _NOT_WORK)
 
@@ -54,7 +54,7 @@ def claim_folder(path: PathLike, kind: str, force: bool) -> Path:
                 f"{path} holds other work, a {held[0]}, and a {kind} replaces only a {kind}. "
                 "Choose another folder."
             )
-        if not force and (names := held_files(path)):
+        if not force and (names := folder_contents(path)):
             raise InputError(
                 f"{path} holds other work ({names[0]}). Choose another folder, or give --force."
             )
@@ -118,10 +118,11 @@ def json_text(value: Any, indent: int | None = None) -> str:
 
 def recorded_metrics(record: Mapping[str, Any]) -> list[Metric]:
     """The metrics that a run's or a sweep's record declares."""
-    return [
-        Metric(**{key: tuple(v) if isinstance(v, list) else v for key, v in fields.items()})
-        for fields in record["metrics"]
-    ]
+
+    def frozen(value: Any) -> Any:
+        return tuple(value) if isinstance(value, list) else value
+
+    return [Metric(**{k: frozen(v) for k, v in fields.items()}) for fields in record["metrics"]]
 
 
 def write_record(path: Path, record: Mapping[str, Any]) -> None:
@@ -146,7 +147,7 @@ def checked_format(record: Any, path: Path, newest_format: int) -> dict[str, Any
     if not isinstance(found, int) or found < 1:
         raise InputError(f"{path} is not a record of packhunt's: its format is {shown(found)}.")
     if found > newest_format:
-        raise NewerFormat(
+        raise NewerFormatError(
             f"{path} has format {found}, and this packhunt reads up to {newest_format}. "
             "Upgrade packhunt to open it."
         )

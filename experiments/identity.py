@@ -1,6 +1,6 @@
 """What fixes a run's numbers, and how stored work differs from what is asked for now.
 
-A run and a sweep both begin their records with `head`, and both compare them as an `Identity`.
+Runs and sweeps begin their records with `record_header`, and compare them as an `Identity`.
 """
 
 import json
@@ -14,7 +14,7 @@ from ..scenarios.scenario import Scenario
 from .folders import versions
 
 
-def head(scenario: Scenario, engine: str) -> dict[str, Any]:
+def record_header(scenario: Scenario, engine: str) -> dict[str, Any]:
     """The entries that `run.json`, a checkpoint and `sweep.json` share."""
     loaded = scenario.loaded
     return {
@@ -33,7 +33,7 @@ class Identity:
     """Everything that the numbers of a run or a sweep depend on.
 
     Attributes:
-        record: The entries of `head`, with `parameters` and `events`.
+        record: The entries of `record_header`, with `parameters` and `events`.
         options: The other settings that must agree, each under its name in messages.
         built_in_rules: A hash of the built-in rules under the model, if there are any.
         own_rules: A hash of each of the user's classes and patches.
@@ -48,13 +48,15 @@ class Identity:
 def differences(stored: Identity, asked: Identity, parameters: Parameters) -> Iterator[str]:
     """Each way in which stored work differs from what is asked for, which has `parameters`."""
     there, here = stored.record, asked.record
-    yield from _contrast("the model", there.get("model"), here["model"])
+    yield from _difference("the model", there.get("model"), here["model"])
     for words, value in asked.options.items():
-        yield from _contrast(words, stored.options[words], value)
+        yield from _difference(words, stored.options[words], value)
     if there.get("model") == here["model"]:
-        yield from _parameters(there.get("parameters", {}), here["parameters"], parameters)
-    yield from _contrast("the seed", there.get("seed"), here["seed"])
-    yield from _contrast("the engine", there.get("engine"), here["engine"])
+        yield from _parameter_differences(
+            there.get("parameters", {}), here["parameters"], parameters
+        )
+    yield from _difference("the seed", there.get("seed"), here["seed"])
+    yield from _difference("the engine", there.get("engine"), here["engine"])
     old, new = there.get("loaded") or {}, here["loaded"] or {}
     if old.get("sha256") != new.get("sha256"):
         if old.get("file") == new.get("file"):
@@ -64,7 +66,7 @@ def differences(stored: Identity, asked: Identity, parameters: Parameters) -> It
         else:
             yield f"the file of --load is {'missing' if old else 'new'} here"
     classes = sorted(there.get("agents", ())), sorted(here["agents"])
-    yield from _contrast("the list of your own agent classes", *classes)
+    yield from _difference("the list of your own agent classes", *classes)
     # Every release may rewrite the built-in rules. Within one, only a user's edit can have.
     same_version = there.get("versions", {}).get("packhunt") == here["versions"]["packhunt"]
     if same_version and stored.built_in_rules != asked.built_in_rules:
@@ -74,11 +76,13 @@ def differences(stored: Identity, asked: Identity, parameters: Parameters) -> It
             yield f"the code of {name}, or a value that it uses, has changed"
     for number, pair in enumerate(zip_longest(there.get("events", ()), here["events"]), 1):
         if pair[0] != pair[1]:
-            yield from _contrast(f"event {number}", *map(_brief, pair))
+            yield from _difference(f"event {number}", *map(_brief_event, pair))
             break
 
 
-def changes_of_means(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> list[tuple[str, str]]:
+def environment_changes(
+    stored: Mapping[str, Any], asked: Mapping[str, Any]
+) -> list[tuple[str, str]]:
     """The versions and the engine that differ from the stored work's, as they were and as now."""
     then, now = stored.get("versions", {}), asked["versions"]
     changes = [(f"{n} {then[n]}", now[n]) for n in now if then.get(n, now[n]) != now[n]]
@@ -87,7 +91,7 @@ def changes_of_means(stored: Mapping[str, Any], asked: Mapping[str, Any]) -> lis
     return changes
 
 
-def _parameters(
+def _parameter_differences(
     there: Mapping[str, Any], here: Mapping[str, Any], parameters: Parameters
 ) -> Iterator[str]:
     chosen, declared = parameters.chosen(), parameters.declarations()
@@ -99,13 +103,13 @@ def _parameters(
             old = AUTO if name in chosen else new
         else:  # the parameter is newer than the work
             old = declared[name].written(declared[name].default)
-        yield from _contrast(name, old, new)
+        yield from _difference(name, old, new)
 
 
-def _contrast(what: str, old: Any, new: Any) -> Iterator[str]:
+def _difference(what: str, old: Any, new: Any) -> Iterator[str]:
     if old != new:
         yield f"{what} is {json.dumps(old)} there and {json.dumps(new)} here"
 
 
-def _brief(event: Mapping[str, Any] | None) -> dict[str, Any] | None:
+def _brief_event(event: Mapping[str, Any] | None) -> dict[str, Any] | None:
     return {key: part for key, part in event.items() if part or key == "step"} if event else None

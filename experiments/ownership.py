@@ -17,17 +17,17 @@ from typing import Any
 from ..common.disk import free_name, read_text, same_file
 from ..common.messages import InputError, say
 from ..common.write_errors import with_retries
-from .folders import INCOMING, MARKERS, OUTGOING, NewerFormat, read_record, write_record
+from .folders import INCOMING, MARKERS, OUTGOING, NewerFormatError, read_record, write_record
 
 SCENARIO = "scenario.toml"
 
-Fingerprint = dict[str, Any]
+FileHash = dict[str, Any]
 """A file's `sha256` and, for a table, its `rows`."""
 
-_INSIDE = re.compile(r"(series/)?\w[\w.-]*")
+_RESULT_FILE_NAME = re.compile(r"(series/)?\w[\w.-]*")
 
 
-def fingerprint(path: Path) -> Fingerprint:
+def file_hash(path: Path) -> FileHash:
     """What a record notes of a file."""
     digest, lines, quoted = hashlib.sha256(), 0, 0
     with path.open("rb") as file:
@@ -42,7 +42,7 @@ def fingerprint(path: Path) -> Fingerprint:
     return {"sha256": digest.hexdigest()}
 
 
-def listed_files(record: Mapping[str, Any]) -> dict[str, Fingerprint | None]:
+def listed_files(record: Mapping[str, Any]) -> dict[str, FileHash | None]:
     """The files that a record lists. None stands for one whose hash was never noted."""
     files = record.get("files")
     if not isinstance(files, dict):
@@ -50,7 +50,7 @@ def listed_files(record: Mapping[str, Any]) -> dict[str, Fingerprint | None]:
     return {
         name: entry if isinstance(entry, dict) else None
         for name, entry in files.items()
-        if _INSIDE.fullmatch(name)
+        if _RESULT_FILE_NAME.fullmatch(name)
     }
 
 
@@ -60,7 +60,7 @@ def record_file(folder: Path, name: str) -> Path:
     return waiting if waiting.exists() and not (folder / name).exists() else folder / name
 
 
-class OwnFiles:
+class ManagedFiles:
     """What packhunt has written in a locked folder.
 
     Args:
@@ -76,12 +76,12 @@ class OwnFiles:
         folder: Path,
         kind: str,
         newest_format: int,
-        implied: Callable[[Path, dict[str, Any]], Mapping[str, Fingerprint | None]],
+        implied: Callable[[Path, dict[str, Any]], Mapping[str, FileHash | None]],
         inputs: Iterable[str | Path] = (),
     ) -> None:
         self.folder, self.record = folder, MARKERS[kind][0]
         self.inputs = [path for path in map(Path, inputs) if path.exists()]
-        self.known: dict[str, list[Fingerprint | None]] = {}
+        self.known: dict[str, list[FileHash | None]] = {}
         """Each file's fingerprints. A kill in mid-replacement leaves two records that count."""
         self._damaged = False
         for file in (folder / place / self.record for place in ("", OUTGOING, INCOMING)):
@@ -90,7 +90,7 @@ class OwnFiles:
             try:
                 record = read_record(file, newest_format)
                 files = listed_files(record) if "files" in record else implied(folder, record)
-            except NewerFormat:
+            except NewerFormatError:
                 raise
             except (ValueError, LookupError, TypeError):
                 files = dict.fromkeys(implied(folder, {}))
@@ -122,10 +122,10 @@ class OwnFiles:
     def edited(self, name: str) -> bool:
         """Whether a file is known to have changed since it was written."""
         hashes, path = list(filter(None, self.known.get(name, ()))), self.folder / name
-        return bool(hashes) and path.is_file() and fingerprint(path) not in hashes
+        return bool(hashes) and path.is_file() and file_hash(path) not in hashes
 
     @contextmanager
-    def gathering(self) -> Iterator[Path]:
+    def staging(self) -> Iterator[Path]:
         """Make the folder in which new files wait for `replace`, and remove it afterwards."""
         incoming = self.folder / INCOMING
         incoming.mkdir(exist_ok=True)
@@ -141,8 +141,8 @@ class OwnFiles:
         *,
         afresh: bool,
         staying: Collection[str] = (),
-    ) -> dict[str, Fingerprint | None]:
-        """Within `gathering`, put new files and their record in place of what was written before.
+    ) -> dict[str, FileHash | None]:
+        """Within `staging`, put new files and their record in place of what was written before.
 
         Args:
             new: Where each new file waits, by the name that it is to have.
@@ -156,14 +156,14 @@ class OwnFiles:
         folder = self.folder
         waiting = folder / INCOMING / self.record
         files = {name: self.known[name][0] for name in staying if name in self.known}
-        files |= {name: fingerprint(path) for name, path in new.items()}
+        files |= {name: file_hash(path) for name, path in new.items()}
         write_record(waiting, {**record, "files": dict(sorted(files.items()))})
 
         leaving, coming, notices = [], [], []
         for name in [self.record, *new, *(n for n in self.known if n not in files)]:
             path, hashes = folder / name, self.known.get(name, [])
             if path.is_file():
-                found = fingerprint(path)
+                found = file_hash(path)
                 if found == files.get(name) or self._is_input(name):
                     continue
                 if name in new and files[name] in hashes and not afresh:
@@ -213,10 +213,10 @@ class OwnFiles:
         return any(same_file(path, given) for given in self.inputs)
 
 
-def unlisted(folder: Path, names: Iterable[str]) -> dict[str, Fingerprint | None]:
+def unlisted_files(folder: Path, names: Iterable[str]) -> dict[str, FileHash | None]:
     """Fingerprints for files that no record lists. Only pictures and series count as unedited."""
     return {
-        name: fingerprint(folder / name) if name.endswith(".png") or "/" in name else None
+        name: file_hash(folder / name) if name.endswith(".png") or "/" in name else None
         for name in names
         if (folder / name).is_file()
     }

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from ..common.messages import InputError, RunError, if_slow
 from ..engine.model import Model
-from ..scenarios.files.finding import Source, model_and_steps
+from ..scenarios.files.resolving import ScenarioSource, model_and_steps
 from ..viz.drawing.style import Theme, theme_named
 from .cell.frame_scheduler import FrameScheduler
 from .cell.kernel import notebook_shell, running_cell
@@ -28,7 +28,7 @@ PATIENCE_AT_CELL = 2.0
 
 
 def live(
-    scenario: Source | Model,
+    scenario: ScenarioSource | Model,
     /,
     *,
     steps: int | None = None,

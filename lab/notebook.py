@@ -10,7 +10,7 @@ from typing import Any
 import pygame
 
 from ..engine.model import Model
-from ..scenarios.files.finding import Source
+from ..scenarios.files.resolving import ScenarioSource
 from ..viz.drawing.canvas import Canvas
 from ..viz.drawing.legend import draw_legend, legend_height
 from ..viz.drawing.run_view import RunView
@@ -46,7 +46,7 @@ class Animation:
         return f'<img alt="An animation of the run" src="data:image/gif;base64,{encoded}">'
 
 
-def animate(scenario: Source | Model, /, **options: Any) -> Animation:
+def animate(scenario: ScenarioSource | Model, /, **options: Any) -> Animation:
     """A short, small recording that plays inline in Jupyter. It takes what `record` takes."""
     brief = {"seconds": 8, "fps": 12, "resolution": (800, 500), "theme": "light"}
     with tempfile.TemporaryDirectory() as folder:

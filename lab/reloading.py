@@ -10,9 +10,9 @@ from ..common.parameters import Parameters
 from ..engine.model import Model
 from ..engine.rules.patches import Patch, apply_patches
 from ..scenarios.catalog import MODELS, built_in
-from ..scenarios.files.finding import resolve
-from ..scenarios.files.loading import Loaded, load_file
-from ..scenarios.files.own_imports import imports_of
+from ..scenarios.files.loading import LoadedFile, load_file
+from ..scenarios.files.resolving import resolve
+from ..scenarios.files.user_imports import imports_of
 from ..scenarios.scenario import Scenario
 
 
@@ -62,7 +62,7 @@ def carried_parameters(
     return new.of(kept)
 
 
-def _replacement_model(model: type[Model], old: Loaded, new: Loaded) -> type[Model]:
+def _replacement_model(model: type[Model], old: LoadedFile, new: LoadedFile) -> type[Model]:
     """The class that takes a model's place: the one of its name, or else the only new one."""
     named = {own.name: own for own in new.models}
     if model.name in named and (model in old.models or model.name in MODELS):
@@ -77,7 +77,7 @@ def _replacement_model(model: type[Model], old: Loaded, new: Loaded) -> type[Mod
     raise InputError(f"{new.file} no longer has the model {model.name}.")
 
 
-def _patches_by_file(scenario: Scenario, loaded: Loaded) -> list[Patch]:
+def _patches_by_file(scenario: Scenario, loaded: LoadedFile) -> list[Patch]:
     """All but the functions that were written elsewhere, as in the script that calls `watch`."""
     files = {str(path) for path in (loaded.path, *imports_of(loaded.path))}
 

@@ -9,7 +9,7 @@ from ..common.disk import free_name
 from ..common.messages import RunError, say
 from ..engine.model import Model
 from ..engine.rules.user_errors import likely_mistakes
-from ..scenarios.files.finding import Source, model_and_steps, note_late_events
+from ..scenarios.files.resolving import ScenarioSource, model_and_steps, note_late_events
 from ..viz.drawing.side_by_side import comparison_runs, run_name
 from ..viz.drawing.style import Theme, theme_named
 from ..viz.film.recording import record
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 
 def watch(
-    scenario: Source | Model,
+    scenario: ScenarioSource | Model,
     /,
     *,
     steps: int | None = None,

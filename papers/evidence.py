@@ -61,7 +61,7 @@ def statement(
 
 
 @dataclass(frozen=True)
-class Exhibit:
+class PaperFigure:
     """A redrawn figure.
 
     Attributes:
@@ -82,11 +82,11 @@ class Exhibit:
 
 
 @dataclass(frozen=True)
-class Gap:
+class Omission:
     """Something in the paper that cannot be redone, and why."""
 
     title: str
     reason: str
 
 
-Finding = Claim | Exhibit | Gap
+Finding = Claim | PaperFigure | Omission

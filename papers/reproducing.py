@@ -15,15 +15,15 @@ from ..common.disk import PathLike, write_text
 from ..common.messages import InputError, say, unknown
 from ..common.write_errors import writing_to
 from ..experiments.folders import claim_folder, locked, read_record, versions
-from ..experiments.identity import changes_of_means
-from ..experiments.ownership import OwnFiles, record_file, unlisted
+from ..experiments.identity import environment_changes
+from ..experiments.ownership import ManagedFiles, record_file, unlisted_files
 from ..experiments.tables.csv_files import write_csv
 from ..experiments.workers.jobs import checked_workers, rename_jobs
 from ..scenarios.catalog import MODELS, PAPERS
 from ..viz.figures.plots import save_figure
-from .evidence import Claim, Exhibit, Finding
-from .measuring import Lab
-from .page import page
+from .evidence import Claim, Finding, PaperFigure
+from .job_runner import JobRunner
+from .scorecard import scorecard_html
 
 FORMAT = 1
 RECORD, JOBS = "reproduce.json", "jobs.partial"
@@ -64,42 +64,46 @@ def reproduce(
     jobs = folder / JOBS
     advice = "give the same command without --force" if force else "give the same command"
     with locked(folder), writing_to(folder, advice):
-        own = OwnFiles(folder, "reproduction", FORMAT, _implied)
+        own = ManagedFiles(folder, "reproduction", FORMAT, _implied_files)
         own.check(FILES, begun=resuming)
         if not resuming:
             shutil.rmtree(jobs, ignore_errors=True)
         jobs.mkdir(exist_ok=True)
-        with own.gathering():  # an earlier reproduction's files stay until these are all made
+        with own.staging():  # an earlier reproduction's files stay until these are all made
             record = {"format": FORMAT, "finished": False} | plan
             own.replace({}, record, afresh=True, staying=own.known)
-        with own.gathering() as incoming:
-            lab = Lab(full, jobs, workers, progress)
+        with own.staging() as incoming:
+            runner = JobRunner(full, jobs, workers, progress)
             found = {}
             for name in chosen:
                 if progress:
                     say(f"Reproducing {name} ({chosen.index(name) + 1} of {len(chosen)}).")
-                found[name] = [_saved(finding, name, incoming) for finding in findings(name, lab)]
+                found[name] = [
+                    _saved(finding, name, incoming) for finding in findings(name, runner)
+                ]
             claims = claims_table(found)
             write_csv(claims, incoming / "claims.csv")
-            write_text(incoming / "index.html", page(found, incoming, full))
+            write_text(incoming / "index.html", scorecard_html(found, incoming, full))
             new = {file.name: file for file in incoming.iterdir() if file.name != RECORD}
             own.replace(new, record | {"finished": True}, afresh=True)
         shutil.rmtree(jobs, ignore_errors=True)
     return claims
 
 
-def _implied(folder: Path, record: dict[str, Any]) -> dict[str, Any]:
+def _implied_files(folder: Path, record: dict[str, Any]) -> dict[str, Any]:
     """The files of a record that lists none. Each figure was written with a table of its data."""
     pictures = (
         file for model in record.get("models", ()) for file in folder.glob(f"{model}-*.png")
     )
     stems = [file.stem for file in pictures if file.with_suffix(".csv").exists()]
-    return unlisted(folder, [*FILES, *(stem + end for stem in stems for end in (".png", ".csv"))])
+    return unlisted_files(
+        folder, [*FILES, *(stem + end for stem in stems for end in (".png", ".csv"))]
+    )
 
 
-def findings(model: str, lab: Lab) -> Iterable[Finding]:
+def findings(model: str, runner: JobRunner) -> Iterable[Finding]:
     """One paper's figures and claims."""
-    return importlib.import_module(f".{model}.findings", __package__).findings(lab)
+    return importlib.import_module(f".{model}.findings", __package__).findings(runner)
 
 
 def claims_table(found: dict[str, list[Finding]]) -> pd.DataFrame:
@@ -116,7 +120,7 @@ def claims_table(found: dict[str, list[Finding]]) -> pd.DataFrame:
 
 
 def _saved(finding: Finding, model: str, folder: Path) -> Finding:
-    if isinstance(finding, Exhibit):
+    if isinstance(finding, PaperFigure):
         save_figure(finding.figure, folder / f"{model}-{finding.name}.png")
         write_csv(finding.data, folder / f"{model}-{finding.name}.csv")
     return finding
@@ -138,14 +142,14 @@ def _unfinished(folder: Path, plan: dict[str, Any]) -> bool:
         if record.get(key) != plan[key]:
             detail = "" if key == "code" else f" ({record.get(key)}, not {plan[key]})"
             raise InputError(f"the reproduction in {folder} differs in its {key}{detail}. {advice}")
-    for then, now in changes_of_means(record, plan):
+    for then, now in environment_changes(record, plan):
         say(f"The stored measurements were made with {then}, and this is {now}.")
     if began == "0.1.0":
-        rename_jobs(folder / JOBS, _home_since_release_1)
+        rename_jobs(folder / JOBS, _renamed_job_key)
     return True
 
 
-def _home_since_release_1(key: str) -> str:
+def _renamed_job_key(key: str) -> str:
     """Release 0.1.0 had `papers.NAME` and `papers.NAME_part` where there is now a folder."""
     return re.sub(
         r"^packhunt\.papers\.([a-z]+)(?:_(\w+))?\.(?=\w+\[)",

@@ -11,7 +11,7 @@ from ..engine.model import Model, origin_of, set_origin
 from ..engine.populations.roles import cast_roles, classes_in
 from ..engine.rules.changed_rules import changed_rule, rules_note
 from ..engine.rules.patches import Patch, library_patches
-from .files.loading import Loaded
+from .files.loading import LoadedFile
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Scenario:
     engine: str = "auto"
     events: tuple[Event, ...] = ()
     agents: tuple[type[Agent], ...] = ()
-    loaded: Loaded | None = None
+    loaded: LoadedFile | None = None
     name: str = field(default="", compare=False)
     """The preset's or the file's name."""
     description: str = field(default="", compare=False)

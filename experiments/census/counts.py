@@ -13,10 +13,10 @@ import pandas as pd
 from ...common.declarations import Declaration, thousands_hint
 from ...common.messages import InputError, counted, if_slow, located, nearest, say, shown
 from ...common.parameters import plain_name
-from ..tables.headings import Names
-from ..tables.numerals import is_number
+from ..tables.headings import ExpectedNames
+from ..tables.number_formats import is_number
 from ..tables.reading import UserTable, read_table
-from .summaries import Summaries, plain_words
+from .summaries import SummaryFinder, plain_words
 from .units import square_km
 
 SPECIES, DENSITIES = "species", ("density", "herd_density")
@@ -34,7 +34,7 @@ _NOTICES = {
 
 
 @dataclass(frozen=True)
-class Sample:
+class SpeciesCounts:
     """One species' counts, each its density and herd density, and the rows that were left out."""
 
     species: str | None
@@ -43,7 +43,7 @@ class Sample:
 
 
 @dataclass(frozen=True)
-class Sightings:
+class SightingColumns:
     """The columns of a census with a row for each herd. `area` is a column, or else km²."""
 
     size: str
@@ -51,7 +51,7 @@ class Sightings:
     area: str | float
 
     @classmethod
-    def of(cls, size: Any, by: Any, area: Any) -> "Sightings | None":
+    def of(cls, size: Any, by: Any, area: Any) -> "SightingColumns | None":
         """From the arguments of `fit`."""
         given = {"--herd-size": size, "--by": by or None, "--area": area}
         if not (absent := [flag for flag, value in given.items() if value is None]):
@@ -73,27 +73,27 @@ class Sightings:
         return (self.size, self.area) if isinstance(self.area, str) else (self.size,)
 
 
-def read_census(census: Any, sightings: Sightings | None) -> tuple[str, list[Sample]]:
+def read_census(census: Any, sightings: SightingColumns | None) -> tuple[str, list[SpeciesCounts]]:
     """What to call a census, and its species in the order in which they come."""
     numeric = sightings.numeric if sightings else DENSITIES
     needed = (*numeric, *(sightings.by if sightings else ()))
     if isinstance(census, str | os.PathLike):
         table = read_table(census, (*needed, SPECIES), numeric.__contains__)
     else:
-        table = _of_frame(census, (*needed, SPECIES))
+        table = _table_of_frame(census, (*needed, SPECIES))
     with located(table.source):
         _check_columns(table, needed)
     with if_slow(f"Checking the {len(table):,} rows of {table.source}."):
-        rows = _Rows(table, sightings)
-        owners, counts = _gathered(rows, sightings) if sightings else _densities(rows)
+        rows = _CensusRows(table, sightings)
+        owners, counts = _densities_from_herds(rows, sightings) if sightings else _densities(rows)
         return table.source, rows.samples(owners, counts)
 
 
-def _of_frame(frame: Any, expected: Sequence[str]) -> UserTable:
+def _table_of_frame(frame: Any, expected: Sequence[str]) -> UserTable:
     if not hasattr(frame, "columns"):
         raise InputError(f"a census is a file or a data frame; found {shown(frame)}.")
     with located("the census"):
-        headings = Names(expected).headings(list(map(str, frame.columns)))
+        headings = ExpectedNames(expected).headings(list(map(str, frame.columns)))
     columns = frame.astype(object).where(frame.notna(), "").to_numpy().T.tolist()
     cells = {h.name: [str(c).strip() for c in cs] for h, cs in zip(headings, columns, strict=True)}
     return UserTable(
@@ -130,7 +130,7 @@ def _number(cell: str) -> float:
     return number if 0 <= number <= 1e100 else -1
 
 
-def _coded(cells: Sequence[str]) -> tuple[np.ndarray, list[str]]:
+def _factorized(cells: Sequence[str]) -> tuple[np.ndarray, list[str]]:
     """A number for each cell, however it was typed, and each number's first spelling."""
     codes, texts = pd.factorize(np.array(cells, object))
     spelled = [" ".join(text.split()) for text in texts]
@@ -140,10 +140,10 @@ def _coded(cells: Sequence[str]) -> tuple[np.ndarray, list[str]]:
     return merged[codes], [spelled[i] for i in np.unique(merged, return_index=True)[1]]
 
 
-class _Rows:
+class _CensusRows:
     """A table's numbers and species, and which of its rows are still in the fit."""
 
-    def __init__(self, table: UserTable, sightings: Sightings | None) -> None:
+    def __init__(self, table: UserTable, sightings: SightingColumns | None) -> None:
         numeric = sightings.numeric if sightings else DENSITIES
         fitted = (sightings.size,) if sightings else DENSITIES
         self.table, self.kept = table, np.ones(len(table), bool)
@@ -152,11 +152,11 @@ class _Rows:
         for name in numeric:
             codes, texts = pd.factorize(np.array(table.cells[name], object))
             self.numbers[name] = np.array(list(map(_number, texts)), float)[codes]
-        self.species, self.names = _coded(table.cells.get(SPECIES, [""] * len(table)))
+        self.species, self.names = _factorized(table.cells.get(SPECIES, [""] * len(table)))
 
         usable = {n: np.where(self.numbers[n] < 0, np.nan, self.numbers[n]) for n in fitted}
         marks = (SPECIES, *sightings.by) if sightings else None
-        summaries = Summaries(table, usable, self.species, marks).find()
+        summaries = SummaryFinder(table, usable, self.species, marks).find()
         self.leave_out("summary", np.isin(np.arange(len(table)), list(summaries)))
         nameless = np.array([not name for name in self.names])[self.species]
         blank = np.logical_and.reduce([np.isnan(numbers) for numbers in self.numbers.values()])
@@ -191,7 +191,7 @@ class _Rows:
         self.noted[reason] = self.noted.get(reason, False) | (rows & self.kept)
         self.kept &= ~rows
 
-    def samples(self, owners: np.ndarray, counts: np.ndarray) -> list[Sample]:
+    def samples(self, owners: np.ndarray, counts: np.ndarray) -> list[SpeciesCounts]:
         """Give the notices, and sort these counts by the species that own them."""
         for reason, notice in _NOTICES.items():
             if len(found := np.flatnonzero(self.noted.get(reason, ()))):
@@ -203,12 +203,12 @@ class _Rows:
         ends = np.cumsum(np.bincount(owners, minlength=len(self.names)))
         groups = np.split(counts[np.argsort(owners, kind="stable")], ends)
         return [
-            Sample(self.names[code] or None, groups[code], int(left_out[code]))
+            SpeciesCounts(self.names[code] or None, groups[code], int(left_out[code]))
             for code in np.unique(self.species).tolist()
         ]
 
 
-def _densities(rows: _Rows) -> tuple[np.ndarray, np.ndarray]:
+def _densities(rows: _CensusRows) -> tuple[np.ndarray, np.ndarray]:
     with located(rows.table.source):
         animals, herds = (rows.numbers[n] / square_km(rows.table.headings[n]) for n in DENSITIES)
     rows.leave_out("zero", (animals == 0) | (herds == 0))
@@ -217,7 +217,9 @@ def _densities(rows: _Rows) -> tuple[np.ndarray, np.ndarray]:
     return rows.species[rows.kept], np.c_[animals, herds][rows.kept]
 
 
-def _gathered(rows: _Rows, sightings: Sightings) -> tuple[np.ndarray, np.ndarray]:
+def _densities_from_herds(
+    rows: _CensusRows, sightings: SightingColumns
+) -> tuple[np.ndarray, np.ndarray]:
     """Each count's animals and herds, over its area."""
     table, area = rows.table, sightings.area
     sizes = rows.numbers[sightings.size]
@@ -227,7 +229,7 @@ def _gathered(rows: _Rows, sightings: Sightings) -> tuple[np.ndarray, np.ndarray
     rows.refuse(wrong, sightings.size, "must be a herd's size, as in 1250 or 12; found {}.")
     marks = {SPECIES: rows.species}
     for name in sightings.by:
-        marks[name], texts = _coded(table.cells[name])
+        marks[name], texts = _factorized(table.cells[name])
         empty = np.array([text.lower() in _MISSING for text in texts])[marks[name]]
         rows.leave_out("missing", empty & np.isnan(sizes))
         rows.refuse(empty, name, "is missing, so the herd belongs to no count. Fill it in.")

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...common.disk import PathLike, claim_file
 from ...common.messages import InputError, counted, say, shown
-from .counts import Sample, Sightings, read_census
+from .counts import SightingColumns, SpeciesCounts, read_census
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -46,7 +46,7 @@ def fit(
     """
     if plot is not None and Path(plot).suffix.lower() not in PLOT_FORMATS:
         raise InputError(f"the plot must be one of {', '.join(PLOT_FORMATS)}; found {plot}.")
-    sightings = Sightings.of(herd_size, by, area)
+    sightings = SightingColumns.of(herd_size, by, area)
     source, samples = read_census(census, sightings)
     problems = [_problem(sample, "count" if sightings else "row") for sample in samples]
     usable = [sample for sample, problem in zip(samples, problems, strict=True) if not problem]
@@ -68,7 +68,7 @@ def fit(
     return fits
 
 
-def _problem(sample: Sample, noun: str) -> str:
+def _problem(sample: SpeciesCounts, noun: str) -> str:
     """Why a sample cannot be fitted, or nothing."""
     who = "the census" if sample.species is None else shown(sample.species)
     if (count := len(sample.counts)) < 3:
@@ -78,7 +78,7 @@ def _problem(sample: Sample, noun: str) -> str:
     return ""
 
 
-def _fitted(sample: Sample) -> dict[str, Any]:
+def _fitted(sample: SpeciesCounts) -> dict[str, Any]:
     from scipy.special import fdtrc
 
     x, y = np.log(sample.counts).T

@@ -42,7 +42,7 @@ def _extent(x: np.ndarray) -> Sequence[float]:
     return x.min(), x.max(), np.ptp(x), len(x)
 
 
-_CLEAR: dict[str, _Statistic] = {
+_CLEAR_WORDS: dict[str, _Statistic] = {
     r"(grand |sub ?)?totals?|sums?|totale|totaal|totalt|summe|somme|suma|soma|gesamt\w*"
     r"|\w*ergebnis|итого?|合计|总计|汇总|合計|総計|集計": _total,
     r"means?|averages?|avg|median|geomean|mittelwert|durchschnitt|moyenne|promedio|m[eé]dia"
@@ -50,7 +50,7 @@ _CLEAR: dict[str, _Statistic] = {
     r"st(andar)?d? ?(dev(iation)?s?|err(or)?s?)( ?[ps])?|std|variance|standardabweichung"
     r"|écart type": _spread,
 }
-_SHORT: dict[str, _Statistic] = {
+_AMBIGUOUS_WORDS: dict[str, _Statistic] = {
     r"s ?d|s ?e ?m?|var|cv|σ": _spread,
     r"min(imum)?|max(imum)?|range|count|n": _extent,
     r"all|overall": _total,
@@ -58,8 +58,8 @@ _SHORT: dict[str, _Statistic] = {
 """Words that often mean something else."""
 
 _WORDS = [
-    (re.compile(rf"(?<!\S)(?:{words})(?!\S)"), statistic, words in _CLEAR)
-    for words, statistic in (_CLEAR | _SHORT).items()
+    (re.compile(rf"(?<!\S)(?:{words})(?!\S)"), statistic, words in _CLEAR_WORDS)
+    for words, statistic in (_CLEAR_WORDS | _AMBIGUOUS_WORDS).items()
 ]
 _RATINGS = re.compile(
     r"\b(good|poor|fair|bad|excellent|high|low|above|below|wet|dry|dense|sparse|large|small"
@@ -74,7 +74,7 @@ _BY_CHANCE = 1e-5
 
 
 @dataclass(frozen=True)
-class _Label:
+class _SummaryLabel:
     """A cell with a word of summary. `of` is the rest of it: 2019 in `2019 Total`."""
 
     column: str
@@ -84,7 +84,7 @@ class _Label:
     of: str
 
 
-class _Column(NamedTuple):
+class _CodedColumn(NamedTuple):
     """A code for each row, and the codes of the values that are no labels.
 
     A `numeric` column holds years, dates or the like, and a `rating` words such as good and poor.
@@ -110,18 +110,18 @@ def plain_words(cell: str) -> str:
     return " ".join(re.findall(r"\w+", cell.casefold()))
 
 
-def _label(column: str, cell: str) -> _Label | None:
+def _label(column: str, cell: str) -> _SummaryLabel | None:
     if len(cell) > 60 or not _WORD.search(cell):
         return None
     words = plain_words(cell)
     for pattern, statistic, clear in _WORDS:
         if found := pattern.search(words):
             rest = f"{words[: found.start()]} {words[found.end() :]}".split()
-            return _Label(column, cell, statistic, clear, " ".join(rest))
+            return _SummaryLabel(column, cell, statistic, clear, " ".join(rest))
     return None
 
 
-class Summaries:
+class SummaryFinder:
     """Finds the rows of totals, means and spreads in one table.
 
     Args:
@@ -139,7 +139,7 @@ class Summaries:
     ) -> None:
         self.table, self.numbers, self.species, self.marks = table, numbers, species, marks
         self.usable = np.logical_and.reduce([column > 0 for column in numbers.values()])
-        self.labelled: dict[_Label, list[int]] = {}
+        self.labelled: dict[_SummaryLabel, list[int]] = {}
         for column, cells in table.cells.items():
             labels = {cell: label for cell in set(cells) if (label := _label(column, cell))}
             if not labels:
@@ -150,7 +150,7 @@ class Summaries:
         self._set_aside(self.labelled)
         self._column = cache(self._column)
 
-    def _set_aside(self, labels: Iterable[_Label]) -> None:
+    def _set_aside(self, labels: Iterable[_SummaryLabel]) -> None:
         """Take every row without one of these labels for a count."""
         self.counts = np.ones(len(self.table), bool)
         for label in labels:
@@ -184,7 +184,7 @@ class Summaries:
         self._check_unlabelled()
         return found
 
-    def _has_sure_label(self, row: int, verdicts: dict[_Label, _Verdict]) -> bool:
+    def _has_sure_label(self, row: int, verdicts: dict[_SummaryLabel, _Verdict]) -> bool:
         sure = (label for label, verdict in verdicts.items() if verdict == _Verdict.SUMMARIES)
         return any(self.table.cells[label.column][row] == label.cell for label in sure)
 
@@ -194,7 +194,7 @@ class Summaries:
             f"delete it. If it is a count, {remedy}."
         )
 
-    def _verdict(self, label: _Label) -> _Verdict:
+    def _verdict(self, label: _SummaryLabel) -> _Verdict:
         if label.column in self.numbers:
             return _Verdict.SUMMARIES if label.clear or not label.of else _Verdict.COUNTS
         column, bare = self._column(label.column), self._is_bare(label)
@@ -223,24 +223,24 @@ class Summaries:
             return _Verdict.SUMMARIES_IF_THEY_ADD_UP
         return _Verdict.COUNTS
 
-    def _sample(self, label: _Label) -> list[int]:
+    def _sample(self, label: _SummaryLabel) -> list[int]:
         return [row for row in self.labelled[label] if self.usable[row]][:_SAMPLE]
 
     def _are_herds(self, rows: list[int]) -> bool:
         whole = not any((x[rows] % 1).any() for x in self.numbers.values())
         return whole and self.marks is not None
 
-    def _is_bare(self, label: _Label) -> bool:
+    def _is_bare(self, label: _SummaryLabel) -> bool:
         """Whether a label is like `Total` or `2019 Total`, and not like `total eclipse`."""
         return not label.of or label.of in self._column(label.column).values
 
-    def _column(self, name: str) -> _Column:
+    def _column(self, name: str) -> _CodedColumn:
         codes, cells = pd.factorize(np.array(self.table.cells[name], object))
         merged, words = pd.factorize(np.array(list(map(plain_words, cells)), object))
         labels = {plain_words(label.cell) for label in self.labelled if label.column == name}
         values = {word: code for code, word in enumerate(words) if word and word not in labels}
         numeric = bool(values) and not any(re.search(r"[^\d ]", value) for value in values)
-        return _Column(merged[codes], values, numeric, any(map(_RATINGS.search, values)))
+        return _CodedColumn(merged[codes], values, numeric, any(map(_RATINGS.search, values)))
 
     @cached_property
     def _always_filled(self) -> list[list[str]]:
@@ -251,7 +251,7 @@ class Summaries:
             cells for cells in self.table.cells.values() if rows and all(cells[r] for r in rows)
         ]
 
-    def _groups(self, row: int, label: _Label) -> Iterator[np.ndarray]:
+    def _groups(self, row: int, label: _SummaryLabel) -> Iterator[np.ndarray]:
         """The sets of rows that a row could sum up, the likeliest first."""
         here = int(np.searchsorted(self.breaks, row, "right"))
         for start in self.breaks[max(0, here - 12) : here][::-1].tolist():
@@ -270,7 +270,7 @@ class Summaries:
             yield np.flatnonzero(alike)
             yield np.flatnonzero(alike & same)
 
-    def _adds_up(self, row: int, label: _Label) -> bool:
+    def _adds_up(self, row: int, label: _SummaryLabel) -> bool:
         least = 1 if label.of and self._is_bare(label) else 2  # a subtotal may be of one row
         groups = (rows for rows in self._groups(row, label) if len(rows) >= least)
         return any(self._matches(row, rows, label.statistic) for rows in groups)

@@ -14,7 +14,7 @@ from ...common.messages import InputError, RunError
 from ...engine.events import Event
 from ...engine.snapshots.snapshot import Snapshot
 from ..folders import checked_format
-from ..tables.streams import Mark
+from ..tables.table_writer import FilePosition
 
 FORMAT = 2
 NAME = "checkpoint.npz"
@@ -34,13 +34,13 @@ class Checkpoint:
 
     plan: dict[str, Any]
     snapshot: Snapshot | None
-    marks: dict[str, Mark]
+    marks: dict[str, FilePosition]
     last_recorded: int
 
 
 def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
     """Replace the file at one stroke. Raises RunError if the state is not fit to be stored."""
-    state, arrays = _flattened(checkpoint.snapshot) if checkpoint.snapshot else (None, {})
+    state, arrays = _encode_snapshot(checkpoint.snapshot) if checkpoint.snapshot else (None, {})
     record = {
         "format": FORMAT,
         "plan": checkpoint.plan,
@@ -69,8 +69,8 @@ def read_checkpoint(path: Path) -> Checkpoint:
             record = checked_format(json.loads(archive.read(_RECORD)), path, FORMAT)
             return Checkpoint(
                 dict(record["plan"]),
-                _snapshot(record["state"], archive) if record["state"] else None,
-                {name: Mark(**mark) for name, mark in record["marks"].items()},
+                _decode_snapshot(record["state"], archive) if record["state"] else None,
+                {name: FilePosition(**mark) for name, mark in record["marks"].items()},
                 int(record["last_recorded"]),
             )
     except InputError:
@@ -82,7 +82,7 @@ def read_checkpoint(path: Path) -> Checkpoint:
         ) from None
 
 
-def _flattened(snapshot: Snapshot) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+def _encode_snapshot(snapshot: Snapshot) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     world: dict[str, Any] = {}
     arrays: dict[str, np.ndarray] = {}
     for name, value in snapshot.world.items():
@@ -106,7 +106,7 @@ def _flattened(snapshot: Snapshot) -> tuple[dict[str, Any], dict[str, np.ndarray
     return state | events | {"world": world, "arrays": len(snapshot.arrays)}, arrays
 
 
-def _snapshot(state: dict[str, Any], archive: zipfile.ZipFile) -> Snapshot:
+def _decode_snapshot(state: dict[str, Any], archive: zipfile.ZipFile) -> Snapshot:
     def entry(stored: dict[str, Any]) -> Any:
         ((kind, content),) = stored.items()
         if kind == "value":

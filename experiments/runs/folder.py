@@ -21,10 +21,10 @@ from ...engine.model import Model, has_collector
 from ...engine.snapshots.snapshot import Snapshot
 from ...scenarios.files.writing import scenario_text
 from ...scenarios.scenario import Scenario
-from ..folders import OUTGOING, held_files
-from ..identity import changes_of_means, differences
-from ..ownership import OwnFiles
-from ..tables.streams import Mark, Stream, changed_since_checkpoint
+from ..folders import OUTGOING, folder_contents
+from ..identity import differences, environment_changes
+from ..ownership import ManagedFiles
+from ..tables.table_writer import FilePosition, TableWriter, changed_since_checkpoint
 from . import checkpoints
 from .checkpoints import Checkpoint, read_checkpoint, write_checkpoint
 from .plan import identity_of
@@ -34,9 +34,9 @@ from .record import (
     RECORD,
     UNFINISHED,
     file_names,
-    own_files,
+    managed_files,
     read_info,
-    words_of,
+    table_labels,
 )
 
 CHECKPOINT_SECONDS = (1.0, 30.0)
@@ -49,13 +49,13 @@ CHECKPOINT_SHARE = 0.02
 class RunFolder:
     """A locked folder, and what an earlier run left there to carry on from."""
 
-    own: OwnFiles
+    own: ManagedFiles
 
     def __init__(self, path: Path, *, force: bool, resume: bool) -> None:
         self.path, self.force = path, force
         self.file = path / checkpoints.NAME
         self.plan: dict[str, Any] = {}
-        self.streams: dict[str, Stream] = {}
+        self.streams: dict[str, TableWriter] = {}
         self.begun = False
         self.found = read_checkpoint(self.file) if resume and self.file.exists() else None
         self.earlier = self.found.plan if self.found else None
@@ -64,7 +64,7 @@ class RunFolder:
         self._wait = CHECKPOINT_SECONDS[0]
         self._due = time.monotonic() + self._wait
 
-        held = [name for name in held_files(path) if name != partial_name(self.file).name]
+        held = [name for name in folder_contents(path) if name != partial_name(self.file).name]
         if resume and not self.found and RECORD in held:
             self.earlier = read_info(path)
             if self.earlier["ending"] in UNFINISHED:
@@ -89,8 +89,10 @@ class RunFolder:
         self.plan = plan
         info = plan | {"metrics": list(map(asdict, model.run_metrics))}
         names = (METRICS, AGENTS) if plan["track"] else (METRICS,)
-        self.streams = {name: Stream(self.path / name, words_of(info, name)) for name in names}
-        self.own = own_files(self.path, model)
+        self.streams = {
+            name: TableWriter(self.path / name, table_labels(info, name)) for name in names
+        }
+        self.own = managed_files(self.path, model)
         if not (earlier := self.earlier):
             text = scenario_text(Scenario.of(model, plan["planned_steps"]))
             self.own.check(file_names(plan["track"]), text)
@@ -109,7 +111,7 @@ class RunFolder:
         """Take the model and the tables to the checkpoint. Returns the last step in the tables."""
         if not (found := self.found):
             return None
-        marks = {name: found.marks.get(name, Mark()) for name in self.streams}
+        marks = {name: found.marks.get(name, FilePosition()) for name in self.streams}
         for name, stream in self.streams.items():
             stream.check(marks[name])
         # These were given their names when the run was saved as an unfinished result.
@@ -125,7 +127,7 @@ class RunFolder:
                 f"{found.plan.get('first_step')}, and this model is at step {model.steps_done}."
             )
         say(f"Resuming from step {model.steps_done:,}.")
-        for then, now in changes_of_means(found.plan, self.plan):
+        for then, now in environment_changes(found.plan, self.plan):
             say(f"The run began with {then}; with {now} its numbers may differ.")
         moves = [(stream.path, stream.partial) for stream in named]
         if named and (self.path / RECORD).exists():
@@ -201,7 +203,7 @@ class RunFolder:
         return (self.path / RECORD).exists() or (self.file.exists() and not self.begun)
 
     @property
-    def way_on(self) -> str:
+    def retry_advice(self) -> str:
         """What to do about a run that could not be written."""
         if not self.force:
             return "give the same command with --resume"

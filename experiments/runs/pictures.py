@@ -1,4 +1,4 @@
-"""What a result's pictures are drawn from: an outline of its metrics, and its last state."""
+"""What a result's pictures are drawn from: its metrics, downsampled, and its last state."""
 
 import io
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ from ...scenarios.scenario import Scenario
 SPANS = 4096
 
 
-def outline(chunks: Iterable[pd.DataFrame], steps: int) -> pd.DataFrame:
+def downsample(chunks: Iterable[pd.DataFrame], steps: int) -> pd.DataFrame:
     """Few enough rows to plot, with every peak and dip of a run of so many steps.
 
     The run is cut into at most `SPANS` spans. Each keeps its first and last rows, and those where
@@ -51,14 +51,16 @@ def final_png(model: Model, end: Snapshot | None, metrics: pd.DataFrame) -> byte
 
     file = io.BytesIO()
     try:
-        pillow_image(final_picture(_as_at(model, end) if end else model, metrics)).save(file, "PNG")
+        pillow_image(final_picture(_model_at(model, end) if end else model, metrics)).save(
+            file, "PNG"
+        )
     except Exception as error:  # a user's subclass may lack what the scene reads; the data matter
         say(f"The final picture could not be drawn ({type(error).__name__}: {error}).")
         return None
     return file.getvalue()
 
 
-def _as_at(model: Model, end: Snapshot) -> Model:
+def _model_at(model: Model, end: Snapshot) -> Model:
     """The model if it has not changed since `end`, or else a copy that is restored to `end`."""
     now = {name: value for name, value in model.world.entries() if name in end.world}
     if (

@@ -10,7 +10,7 @@ from ...engine.model import Model
 from ...engine.rules.hashes import built_in_hash, source_hashes
 from ...scenarios.scenario import Scenario
 from ..folders import json_text
-from ..identity import Identity, head
+from ..identity import Identity, record_header
 
 _OPTIONS = {"planned_steps": "the last step", "every": "--every", "track": "--track"}
 
@@ -18,7 +18,7 @@ _OPTIONS = {"planned_steps": "the last step", "every": "--every", "track": "--tr
 def plan_of(model: Model, goal: int, every: int | None, track: bool) -> dict[str, Any]:
     """The plan of a run to step `goal`. It reads the same before, during and after the run."""
     scenario = Scenario.of(model, goal)
-    plan = head(scenario, scenario.engine) | {
+    plan = record_header(scenario, scenario.engine) | {
         "planned_steps": goal,
         "every": every,
         "track": track,

@@ -7,8 +7,8 @@ from typing import Any
 from ...common.messages import InputError, say
 from ...engine.model import Model, origin_of
 from ..folders import read_record
-from ..ownership import SCENARIO, OwnFiles, listed_files, unlisted
-from ..tables.edited import Expected
+from ..ownership import SCENARIO, ManagedFiles, listed_files, unlisted_files
+from ..tables.edited import TableSchema
 from ..tables.stored import StoredTable
 
 FORMAT = 1
@@ -38,33 +38,33 @@ def file_names(track: bool) -> list[str]:
     return [SCENARIO, *tables, "metrics.png", "final.png"]
 
 
-def own_files(folder: Path, model: Model | None) -> OwnFiles:
+def managed_files(folder: Path, model: Model | None) -> ManagedFiles:
     """What earlier runs wrote in the folder that this model's run will write to."""
 
     def implied(folder: Path, info: dict[str, Any]) -> dict[str, Any]:
-        return unlisted(folder, file_names(bool(info.get("track"))))
+        return unlisted_files(folder, file_names(bool(info.get("track"))))
 
     origin = origin_of(model) if model else None
-    return OwnFiles(folder, "run", FORMAT, implied, origin.inputs if origin else ())
+    return ManagedFiles(folder, "run", FORMAT, implied, origin.inputs if origin else ())
 
 
-def words_of(info: Mapping[str, Any], table: str) -> list[str]:
+def table_labels(info: Mapping[str, Any], table: str) -> list[str]:
     """The text that a table's rows may hold."""
     labels = [label for metric in info["metrics"] for label in metric["labels"]]
     return labels if table == METRICS else info.get("agents", [])
 
 
-def expected_of(info: Mapping[str, Any], table: str) -> Expected:
+def table_schema(info: Mapping[str, Any], table: str) -> TableSchema:
     """What one of a run's two tables must be like."""
     if table == AGENTS:
         key = ["step", "kind", "agent"]
         numbers = ["step", "time", "agent", *info.get("track_numbers", ())]
-        return Expected(key, numbers, {"kind": ()}, key, _ADVICE)
+        return TableSchema(key, numbers, {"kind": ()}, key, _ADVICE)
     words = {metric["name"]: metric["labels"] for metric in info["metrics"] if metric["labels"]}
     names = ["step", "time", *(metric["name"] for metric in info["metrics"])]
     numbers = [name for name in names if name not in words]
     rows = None if info["ending"] == "failed" else _recorded_steps(info)
-    return Expected(
+    return TableSchema(
         names, numbers, words, ["step"], _ADVICE, rows, info["ending"] not in UNFINISHED
     )
 
@@ -77,7 +77,7 @@ def _recorded_steps(info: Mapping[str, Any]) -> int:
     return between + 2
 
 
-def verify(table: StoredTable, info: Mapping[str, Any]) -> None:
+def verify_table(table: StoredTable, info: Mapping[str, Any]) -> None:
     """Refuse a table that is no longer the run's."""
     written = listed_files(info).get(table.name.name)
     if table.verify(written) and not written and table.name.name == AGENTS:

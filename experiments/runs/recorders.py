@@ -13,7 +13,7 @@ from ...engine.model import Model
 MAX_ROWS_IN_MEMORY = 20_000_000
 MAX_TRACK_ROWS = 100_000_000
 
-_WHO = ("step", "time", "kind", "agent")
+_KEY_COLUMNS = ("step", "time", "kind", "agent")
 
 
 def check_size(model: Model, steps: int, every: int | None, track: bool, on_disk: bool) -> None:
@@ -84,7 +84,7 @@ class TrackRecorder:
             "agent": home.storage.unique_ids(),
         }
         for name, column in call_isolated(model, TRACKING, model.agent_columns, population).items():
-            columns[f"{population}_{name}" if name in _WHO else name] = np.asarray(column)
+            columns[f"{population}_{name}" if name in _KEY_COLUMNS else name] = np.asarray(column)
         return columns
 
     def add(self) -> None:
@@ -115,5 +115,5 @@ class TrackRecorder:
             columns = {name: np.concatenate(parts[: len(steps)]) for name, parts in copies.items()}
             tables.append(pd.DataFrame(who | columns))
         if not tables:
-            return pd.DataFrame(columns=list(_WHO))
+            return pd.DataFrame(columns=list(_KEY_COLUMNS))
         return pd.concat(tables).sort_values("step", kind="stable", ignore_index=True)

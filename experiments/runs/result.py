@@ -16,24 +16,24 @@ from ...engine.model import Model
 from ...engine.snapshots.snapshot import Snapshot
 from ...scenarios.files.writing import scenario_text
 from ...scenarios.scenario import Scenario
-from ..figures import drawn
+from ..figures import plot_png
 from ..folders import claim_folder, locked, recorded_metrics
-from ..ownership import SCENARIO, OwnFiles
+from ..ownership import SCENARIO, ManagedFiles
 from ..tables.csv_files import csv_blocks
 from ..tables.stored import StoredTable
 from . import checkpoints
-from .pictures import final_png, outline
+from .pictures import downsample, final_png
 from .plan import plan_of
 from .record import (
     AGENTS,
     FORMAT,
     METRICS,
-    expected_of,
     file_names,
-    own_files,
+    managed_files,
     read_info,
-    verify,
-    words_of,
+    table_labels,
+    table_schema,
+    verify_table,
 )
 
 if TYPE_CHECKING:
@@ -61,13 +61,13 @@ class Result:
         self._model, self._picture = model, picture
         self._drawn = model is None or picture is not None or info["ending"] == "failed"
         self._end: Snapshot | None = None
-        self._outline: pd.DataFrame | None = None
+        self._plot_rows: pd.DataFrame | None = None
         self._metrics = self._table(METRICS, metrics)
         self._tracks = None if tracks is None else self._table(AGENTS, tracks)
 
     def _table(self, name: str, table: pd.DataFrame | Path) -> pd.DataFrame | StoredTable:
         if isinstance(table, Path):
-            return StoredTable(table, expected_of(self.info, name))
+            return StoredTable(table, table_schema(self.info, name))
         return table
 
     def __repr__(self) -> str:
@@ -123,7 +123,7 @@ class Result:
         ]
         chosen = [declared[name] for name in metrics or declared]
         title = f"{info['name']}, seed {self.seed}"
-        return plot_metrics(self._outlined(), chosen, title, info["time_unit"], events)
+        return plot_metrics(self._downsampled(), chosen, title, info["time_unit"], events)
 
     def save(self, out: PathLike, *, force: bool = False) -> Path:
         """Write the result folder, which `load` opens. `force` lets it replace another run."""
@@ -133,24 +133,24 @@ class Result:
         if self._tracks is not None:
             tables[AGENTS] = self._tracks, self.info.get("track_counts", [])
         with locked(folder), writing_to(folder):
-            own = own_files(folder, self._model)
+            own = managed_files(folder, self._model)
             own.check(file_names(AGENTS in tables), self._scenario)
-            with own.gathering() as incoming:
+            with own.staging() as incoming:
                 for name, (table, whole) in tables.items():
-                    _write(table, whole, words_of(self.info, name), incoming / name)
+                    _write(table, whole, table_labels(self.info, name), incoming / name)
                 self._replace(own, incoming, {name: incoming / name for name in tables})
             with_retries((folder / checkpoints.NAME).unlink, True)
         return folder
 
-    def publish(self, own: OwnFiles, tables: Mapping[str, Path]) -> None:
+    def publish(self, own: ManagedFiles, tables: Mapping[str, Path]) -> None:
         """Finish the folder in which a run has written these tables, and read them from there."""
-        with own.gathering() as incoming:
+        with own.staging() as incoming:
             self._replace(own, incoming, tables)
         self._metrics = self._table(METRICS, own.folder / METRICS)
         if AGENTS in tables:
             self._tracks = self._table(AGENTS, own.folder / AGENTS)
 
-    def _replace(self, own: OwnFiles, incoming: Path, tables: Mapping[str, Path]) -> None:
+    def _replace(self, own: ManagedFiles, incoming: Path, tables: Mapping[str, Path]) -> None:
         new = {**tables, SCENARIO: incoming / SCENARIO}
         write_text(new[SCENARIO], self._scenario)
         for name, picture in self._pictures():
@@ -166,24 +166,24 @@ class Result:
             except RunError:
                 self._final_picture()
 
-    def _outlined(self) -> pd.DataFrame:
-        if self._outline is None:
+    def _downsampled(self) -> pd.DataFrame:
+        if self._plot_rows is None:
             table, steps = self._metrics, self.info["steps"] - self.info.get("first_step", 0)
-            self._outline = outline(
+            self._plot_rows = downsample(
                 table.chunks() if isinstance(table, StoredTable) else [table], steps
             )
-        return self._outline
+        return self._plot_rows
 
     def _final_picture(self) -> bytes | None:
         if self._model and not self._drawn:
-            self._picture = final_png(self._model, self._end, self._outlined())
+            self._picture = final_png(self._model, self._end, self._downsampled())
             self._drawn, self._end = True, None
         return self._picture
 
     def _pictures(self) -> Iterator[tuple[str, bytes]]:
         if final := self._final_picture():
             yield "final.png", final
-        if self.info["metrics"] and (plot := drawn(self.plot, "metrics.png")):
+        if self.info["metrics"] and (plot := plot_png(self.plot, "metrics.png")):
             yield "metrics.png", plot
 
     def _repr_html_(self) -> str:
@@ -263,5 +263,5 @@ def load_run(folder: Path) -> Result:
         say(f"{tracks} is missing, so this result has no tracks.")
     for table in (result._metrics, result._tracks):
         if isinstance(table, StoredTable):
-            verify(table, info)
+            verify_table(table, info)
     return result

@@ -18,7 +18,7 @@ from ...engine.isolated_random import ending_of
 from ...engine.model import Model
 from ...engine.options import whole_number
 from ...engine.stepping import current_metrics, stretches
-from ...scenarios.files.finding import Source, model_and_steps, note_late_events, resolve
+from ...scenarios.files.resolving import ScenarioSource, model_and_steps, note_late_events, resolve
 from ..folders import claim_folder, locked
 from .folder import RunFolder
 from .plan import plan_of, rule_hashes
@@ -30,7 +30,7 @@ BATCH_ROWS = 20_000
 
 
 def run(
-    scenario: Source | Model,
+    scenario: ScenarioSource | Model,
     /,
     *,
     steps: int | None = None,
@@ -59,13 +59,13 @@ def run(
     Raises:
         KeyboardInterrupt: After Ctrl-C, with the run so far as its `result`.
     """
-    with prepared(scenario, steps, options, every, track, out, force, resume) as ready:
-        return ready.go(progress)
+    with prepared_run(scenario, steps, options, every, track, out, force, resume) as ready:
+        return ready.execute(progress)
 
 
 @contextmanager
-def prepared(
-    source: Source | Model,
+def prepared_run(
+    source: ScenarioSource | Model,
     steps: int | None,
     options: Mapping[str, Any],
     every: int | None,
@@ -135,7 +135,7 @@ class Run:
         self.folder = folder
         self.first_step = folder.plan["first_step"]
 
-    def go(self, progress: bool) -> Result:
+    def execute(self, progress: bool) -> Result:
         """Run to the end."""
         if self.folder and self.done_before:
             say(f"The run in {self.folder.path} is finished already.")
@@ -213,7 +213,9 @@ class Run:
                 self.folder.checkpoint(self.model, self.last_recorded)
 
     def _writing(self) -> AbstractContextManager[None]:
-        return writing_to(self.folder.path, self.folder.way_on) if self.folder else nullcontext()
+        return (
+            writing_to(self.folder.path, self.folder.retry_advice) if self.folder else nullcontext()
+        )
 
     def _salvage(self, error: BaseException, ending: str) -> None:
         """Keep the rows of a run that broke off, without hiding why it did."""

@@ -10,8 +10,8 @@ import pandas as pd
 from ...common.declarations import Declaration
 from ...common.messages import InputError, nearest, say, shown
 from ...common.parameters import RESERVED, plain_name
-from ..tables.headings import Heading, letters
-from ..tables.numerals import is_number
+from ..tables.headings import Heading, letters_only
+from ..tables.number_formats import is_number
 from ..tables.reading import read_table
 
 _REMARKS = re.compile(
@@ -56,22 +56,23 @@ def _is_remarks(heading: Any, cells: Iterable[Any], declared: Mapping[str, Decla
         or any(d.symbol == heading for d in declared.values())
     ):
         return False
-    if _REMARKS.fullmatch(letters(name)):
+    if _REMARKS.fullmatch(letters_only(name)):
         return True
     if name in RESERVED or nearest(name, declared):
         return False
     values = {"true", "false", "yes", "no", "off", "auto"}
-    values.update(letters(str(choice)) for d in declared.values() for choice in d.choices)
+    values.update(letters_only(str(choice)) for d in declared.values() for choice in d.choices)
     filled = (cell for cell in cells if cell is not None and str(cell) not in ("", "nan"))
     return all(
-        isinstance(cell, str) and not (is_number(cell) or letters(cell) in values or cell[0] == "[")
+        isinstance(cell, str)
+        and not (is_number(cell) or letters_only(cell) in values or cell[0] == "[")
         for cell in filled
     )
 
 
 def _note_units(headings: Iterable[Heading], declared: Mapping[str, Declaration]) -> None:
     for name, text, unit in headings:
-        if unit and letters(unit) != letters(declared[name].unit):
+        if unit and letters_only(unit) != letters_only(declared[name].unit):
             own = declared[name].unit
             units = f"in {own}" if own else "as it stands"
             say(f"The column {shown(text)} is read as {name}, {units}; nothing is converted.")

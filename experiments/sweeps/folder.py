@@ -16,18 +16,18 @@ from ...common.disk import PathLike, partial_name, write_text
 from ...common.messages import InputError, say
 from ...common.write_errors import with_retries, writing_to
 from ...engine.options import fresh_seed
-from ..folders import claim_folder, held_files, locked, write_record
-from ..identity import Identity, changes_of_means, differences
+from ..folders import claim_folder, folder_contents, locked, write_record
+from ..identity import Identity, differences, environment_changes
 from ..ownership import SCENARIO, record_file
 from ..tables.csv_files import write_csv
-from ..workers.store import Store, canonical
-from .plan import Plan
+from ..workers.store import JobStore, canonical_json
+from .plan import SweepPlan
 from .record import (
     FILES,
     RECORD,
     SERIES,
     STORE,
-    own_files,
+    managed_files,
     read_sweep_record,
     store_key,
     sweep_scenario_text,
@@ -38,27 +38,27 @@ from .series import SeriesFiles
 
 def holds_sweep(out: PathLike | None) -> bool:
     """Whether a sweep has been begun in a folder."""
-    with suppress(OSError):  # `opened` explains that
+    with suppress(OSError):  # `open_sweep_folder` explains that
         return out is not None and (Path(out).expanduser() / RECORD).is_file()
     return False
 
 
 @contextmanager
-def opened(
-    out: PathLike | None, plan: Plan, info: dict[str, Any], force: bool
-) -> Iterator[tuple["SweepFolder | None", Store]]:
+def open_sweep_folder(
+    out: PathLike | None, plan: SweepPlan, info: dict[str, Any], force: bool
+) -> Iterator[tuple["SweepFolder | None", JobStore]]:
     """Hold a folder for a sweep. With no seed, `info` gets the folder's or a fresh one."""
     if out is None:
         _ensure_seed(info)
-        with closing(Store(None)) as store:
+        with closing(JobStore(None)) as store:
             yield None, store
         return
     path = claim_folder(out, "sweep", force=True)
-    if not {RECORD, STORE} & {*held_files(path)}:
+    if not {RECORD, STORE} & {*folder_contents(path)}:
         claim_folder(path, "sweep", force)
     with locked(path):
         folder = SweepFolder(path, plan, info, force)
-        with closing(Store(path / STORE)) as store:
+        with closing(JobStore(path / STORE)) as store:
             folder.begin(store)
             yield folder, store
 
@@ -66,9 +66,9 @@ def opened(
 class SweepFolder:
     """A locked folder that has passed every check."""
 
-    def __init__(self, path: Path, plan: Plan, info: dict[str, Any], force: bool) -> None:
+    def __init__(self, path: Path, plan: SweepPlan, info: dict[str, Any], force: bool) -> None:
         self.path, self.info, self.force = path, info, force
-        self.own = own_files(path, plan.inputs)
+        self.own = managed_files(path, plan.inputs)
         current = record_file(path, RECORD)
         self.pending = partial_name(path / RECORD)
         self.begun = False
@@ -88,14 +88,14 @@ class SweepFolder:
         self.scenario = sweep_scenario_text(plan, info["seed"])
         self.own.check(FILES, self.scenario, begun=self.begun)
 
-        self.prefix = canonical([store_key(info)])[:-1]
+        self.prefix = canonical_json([store_key(info)])[:-1]
         """How the keys of its runs in the store begin."""
         self.waiting = partial_name(path / SERIES) / store_key(info)
         staying = {n: e[0] for n, e in self.own.known.items() if n.startswith(f"{SERIES}/")}
         self.staying = {} if self.replacing else staying
         self.series = SeriesFiles(path.resolve(), self.staying, self.waiting.resolve())
 
-    def begin(self, store: Store) -> None:
+    def begin(self, store: JobStore) -> None:
         """Note which sweep is under way, unless it is carrying on."""
         if self.begun:
             return
@@ -105,7 +105,7 @@ class SweepFolder:
             if self.replacing:
                 write_record(self.pending, self.info)
                 return
-            with self.own.gathering() as incoming:
+            with self.own.staging() as incoming:
                 write_text(incoming / SCENARIO, self.scenario)
                 self.own.replace({SCENARIO: incoming / SCENARIO}, self.info, afresh=True)
 
@@ -122,11 +122,11 @@ class SweepFolder:
         except OSError as error:  # they are in the store
             say(f"The rows so far were not written out: {error}")
 
-    def finish(self, result: Sweep, store: Store) -> None:
+    def finish(self, result: Sweep, store: JobStore) -> None:
         """Put the result in place of what was there."""
         with self._writing():
             series = {f"{SERIES}/{file.name}": file for file in self.waiting.glob("*.csv")}
-            with self.own.gathering() as incoming:
+            with self.own.staging() as incoming:
                 afresh = self.force or self.replacing
                 files = write_sweep(result, self.own, incoming, series, self.staying, afresh)
             result._series = SeriesFiles(self.path.resolve(), files)
@@ -150,7 +150,12 @@ def _ensure_seed(info: dict[str, Any]) -> None:
 
 
 def _carry_on(
-    earlier: dict[str, Any], plan: Plan, info: dict[str, Any], force: bool, finished: bool, at: Path
+    earlier: dict[str, Any],
+    plan: SweepPlan,
+    info: dict[str, Any],
+    force: bool,
+    finished: bool,
+    at: Path,
 ) -> None:
     """Bring `plan` and `info` in line with the record of this sweep, or refuse that of another."""
     asked = info | {"seed": earlier["seed"] if info["seed"] is None else info["seed"]}
@@ -165,7 +170,7 @@ def _carry_on(
             f"{at} holds a different sweep: {difference}. "
             "Choose another folder, or give --force to replace it."
         )
-    for then, now in changes_of_means(earlier, asked):
+    for then, now in environment_changes(earlier, asked):
         say(f"The stored runs were made with {then}, and this is {now}.")
     if store_key(asked) != store_key(earlier):
         asked["store_key"] = store_key(earlier)

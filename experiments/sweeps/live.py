@@ -14,14 +14,14 @@ from ...common.disk import PathLike
 from ...common.messages import InputError
 from ...engine.options import whole_number
 from ...scenarios.scenario import Scenario
-from ..workers.pools import LOST, Processes
-from .folder import opened
-from .ledger import Ledger
+from ..workers.pools import WORKER_DIED, ProcessPool
+from .folder import open_sweep_folder
 from .one_run import Outcome, run_point
 from .pickling import pickle_scenario
-from .plan import Plan, plan_sweep
+from .plan import SweepPlan, plan_sweep
 from .record import describe_sweep
-from .tables import Layout, runs_table, summary_table
+from .stored_runs import StoredRuns
+from .tables import SweepColumns, runs_table, summary_table
 
 
 class LiveSweep:
@@ -96,10 +96,10 @@ class LiveSweep:
         numbers = sorted(range(len(plan)), key=lambda number: number % plan.replicates)
         jobs = ((n, (payload, plan.run(n)[0], self._seed(n), None, engine)) for n in numbers)
         try:
-            with closing(Processes(max(1, cpu_count() - 1), yielding=True)) as pool:
+            with closing(ProcessPool(max(1, cpu_count() - 1), low_priority=True)) as pool:
                 for number, result in pool.results(run_point, jobs, self._stopping.is_set):
                     lost = {"error": "its worker died, perhaps for lack of memory."}
-                    self.outcomes[number] = lost if result is LOST else result[0]
+                    self.outcomes[number] = lost if result is WORKER_DIED else result[0]
                     if (began := time.monotonic()) >= due:
                         self._summarise()
                         due = began + max(0.3, 10 * (time.monotonic() - began))
@@ -109,7 +109,7 @@ class LiveSweep:
             report(error)
 
     def _summarise(self) -> None:
-        layout, plan = Layout.of(self.info), self.plan
+        layout, plan = SweepColumns.of(self.info), self.plan
         rows = ((*plan.run(n), 0, self.outcomes[n]) for n in sorted(self.outcomes))
         self.summary = summary_table(layout, runs_table(layout, rows))
 
@@ -120,17 +120,17 @@ class LiveSweep:
         so a command that asks for more carries on there.
         """
         outcomes = dict(self.outcomes)
-        whole = self._whole_part(outcomes)
+        whole = self._balanced_plan(outcomes)
         info = describe_sweep(whole) | {"plotted": [plotted]}
-        with opened(out, whole, info, force=False) as (folder, store):
+        with open_sweep_folder(out, whole, info, force=False) as (folder, store):
             assert folder
-            ledger = Ledger(self.plan, info, folder, store, None)
+            stored = StoredRuns(self.plan, info, folder, store, None)
             for number, outcome in outcomes.items():
-                ledger.keep(number, outcome, None)
-            folder.finish(Ledger(whole, info, folder, store, None).result(), store)
+                stored.keep(number, outcome, None)
+            folder.finish(StoredRuns(whole, info, folder, store, None).result(), store)
         return folder.path, len(whole)
 
-    def _whole_part(self, outcomes: dict[int, Outcome]) -> Plan:
+    def _balanced_plan(self, outcomes: dict[int, Outcome]) -> SweepPlan:
         plan, each = self.plan, self.plan.replicates
         counts = [
             next((n for n in range(each) if point * each + n not in outcomes), each)

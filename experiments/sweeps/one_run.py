@@ -62,12 +62,12 @@ def why_not_compiled(scenario: Scenario | bytes) -> str | None:
 
 def _outcome(scenario: Scenario, every: int | None) -> tuple[Outcome, pd.DataFrame | None]:
     model = scenario.build()
-    means, series = _follow(model, scenario.steps, every)
+    means, series = _run_and_average(model, scenario.steps, every)
     taken, ending, last = model.steps_done, ending_of(model), current_metrics(model)
     if not taken or (model.absorbing and ending and taken < scenario.steps):
         means = last.values[0]
     elif means is None and not interrupt_waiting():
-        means, _ = _follow(scenario.build(), taken, None)
+        means, _ = _run_and_average(scenario.build(), taken, None)
     if means is None:
         raise RunError("the same seed gave a shorter run. Draw all chance from the model's rng.")
     metrics = model.run_metrics
@@ -85,13 +85,13 @@ def _outcome(scenario: Scenario, every: int | None) -> tuple[Outcome, pd.DataFra
     return outcome, MetricRows.joined(series).frame()
 
 
-def _follow(
+def _run_and_average(
     model: Model, steps: int, every: int | None
 ) -> tuple[np.ndarray | None, list[MetricRows]]:
     """Take the steps. Gives the means over their second half, if known, and the rows to keep."""
     # Measuring can cost more than stepping, so the first half is measured only if it may count.
     may_end = type(model).ending is not Model.ending and not model.absorbing
-    half = _SecondHalf(steps, len(model.run_metrics))
+    half = _SecondHalfMean(steps, len(model.run_metrics))
     series = [current_metrics(model)] if every else []
     for count, wanted in ((steps // 2, may_end), (steps - steps // 2, True)):
         for rows in stretches(model, count, 1 if wanted else every or 0):
@@ -103,7 +103,7 @@ def _follow(
     return half.means(model.steps_done), series
 
 
-class _Mean:
+class _RunningMean:
     """The mean of each metric over the steps after `start`, leaving out NaN."""
 
     def __init__(self, start: int, width: int) -> None:
@@ -122,12 +122,12 @@ class _Mean:
         return self.sums / np.where(self.counts, self.counts, np.nan)
 
 
-class _SecondHalf:
+class _SecondHalfMean:
     """The means over the second half of a run whose length is known only when it ends."""
 
     def __init__(self, planned: int, width: int) -> None:
         self.width = width
-        self.if_completed = _Mean(planned // 2, width)
+        self.if_completed = _RunningMean(planned // 2, width)
         self.recent: deque[MetricRows] = deque()
         self.held = 0
 
@@ -147,7 +147,7 @@ class _SecondHalf:
             return self.if_completed.value()
         if not self.recent or self.recent[0].steps[0] > taken // 2 + 1:
             return None
-        mean = _Mean(taken // 2, self.width)
+        mean = _RunningMean(taken // 2, self.width)
         for rows in self.recent:
             mean.add(rows)
         return mean.value()

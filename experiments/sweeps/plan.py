@@ -16,16 +16,16 @@ from ...common.progress import progress_bar
 from ...engine.events import late_events
 from ...engine.model import Model
 from ...engine.options import MAX_SEED, merge_parameters
-from ...scenarios.files.finding import Source, resolve
+from ...scenarios.files.resolving import ScenarioSource, resolve
 from ...scenarios.scenario import Scenario
-from ..workers.store import canonical
+from ..workers.store import canonical_json
 from .designs import read_design
 from .values import MAX_RUNS, as_in_netlogo, read_vary, too_many
 
 Point = dict[str, Any]
 """The varied parameters' values, as a user would write them."""
 
-_Part = list[tuple[str, Point]]
+_Factor = list[tuple[str, Point]]
 """One factor of the grid: its alternatives, each with its place in a file if it has one."""
 
 MAX_CAUTIONS = 3
@@ -33,7 +33,7 @@ MAX_CAUTIONS = 3
 
 def run_seed(seed: int, point: Point, replicate: int) -> int:
     """A run's seed. It depends on nothing else, so no other run can change it."""
-    digest = hashlib.sha256(canonical([seed, point, replicate]).encode()).digest()
+    digest = hashlib.sha256(canonical_json([seed, point, replicate]).encode()).digest()
     return int.from_bytes(digest[:16], "big") % (MAX_SEED + 1)
 
 
@@ -44,11 +44,11 @@ def point_text(point: Point) -> str:
 
 def value_text(value: Any) -> str:
     """A value as it is typed."""
-    return value if isinstance(value, str) else canonical(value).removesuffix(".0")
+    return value if isinstance(value, str) else canonical_json(value).removesuffix(".0")
 
 
 @dataclass
-class Plan:
+class SweepPlan:
     """A scenario, with the points at which it runs.
 
     Attributes:
@@ -93,8 +93,13 @@ class Plan:
 
 
 def plan_sweep(
-    source: Source, vary: Any, design: Any, replicates: int, options: dict[str, Any], progress: bool
-) -> Plan:
+    source: ScenarioSource,
+    vary: Any,
+    design: Any,
+    replicates: int,
+    options: dict[str, Any],
+    progress: bool,
+) -> SweepPlan:
     """Read what was asked for, and check every point. `options` are what `build` takes."""
     if isinstance(source, Model):
         raise InputError("a sweep builds its own models; give it a scenario or the model's class.")
@@ -104,7 +109,9 @@ def plan_sweep(
     settings = {n: options.pop(n, None) for n in ("seed", "steps", "engine", "load")}
     settings |= {name: options.pop(name, ()) for name in ("agents", "events")}
     fixed = merge_parameters(options.pop("parameters", None), options)
-    scenario = _base(source, settings, fixed, {name: values[0] for name, values in axes.items()})
+    scenario = _base_scenario(
+        source, settings, fixed, {name: values[0] for name, values in axes.items()}
+    )
     kind = scenario.model.parameter_class
 
     for name, text in (vary or {}).items():
@@ -113,8 +120,8 @@ def plan_sweep(
     count = replicates * math.prod(map(len, axes.values())) * (len(rows) if rows else 1)
     if count > MAX_RUNS:
         raise too_many(count, "runs")
-    parts = [_design(kind, rows)] if rows else []
-    parts += [_axis(kind, name, values) for name, values in axes.items()]
+    parts = [_design_factor(kind, rows)] if rows else []
+    parts += [_varied_factor(kind, name, values) for name, values in axes.items()]
     names = [name for part in parts for name in part[0][1]]
     fixed = kind.spelled(fixed)
     for name in names:
@@ -122,9 +129,11 @@ def plan_sweep(
             problem = "both set and varied" if name in fixed else "varied twice"
             raise InputError(f"{name} is {problem}.")
 
-    plan = Plan(scenario, [], replicates, "agents" if scenario.engine == "agents" else "compiled")
+    plan = SweepPlan(
+        scenario, [], replicates, "agents" if scenario.engine == "agents" else "compiled"
+    )
     with progress_bar("Checking", count // replicates, progress) as report:
-        for place, point in _crossed(parts):
+        for place, point in _grid_points(parts):
             with located(place or f"at {point_text(point)}"):
                 _add_point(plan, scenario.changed(fixed | point), point)
             report(len(plan.points))
@@ -147,7 +156,9 @@ def _note_netlogo(kind: type[Parameters], name: str, text: Any) -> None:
         say(f"{name}={text} means {count} values from {first} to {last}. {reading}")
 
 
-def _base(source: Source, settings: dict[str, Any], fixed: Point, first: Point) -> Scenario:
+def _base_scenario(
+    source: ScenarioSource, settings: dict[str, Any], fixed: Point, first: Point
+) -> Scenario:
     """The scenario that every point changes. `fixed` may be valid only along with a point."""
     try:
         return resolve(source, parameters=fixed | first, **settings)
@@ -158,7 +169,7 @@ def _base(source: Source, settings: dict[str, Any], fixed: Point, first: Point) 
             raise error from None
 
 
-def _add_point(plan: Plan, scenario: Scenario, point: Point) -> None:
+def _add_point(plan: SweepPlan, scenario: Scenario, point: Point) -> None:
     model, parameters = scenario.model, scenario.parameters
     if plan.engine == "agents":
         model.check_agent_count(parameters)
@@ -173,7 +184,7 @@ def _add_point(plan: Plan, scenario: Scenario, point: Point) -> None:
     plan.points.append(point)
 
 
-def _crossed(parts: list[_Part]) -> Iterator[tuple[str, Point]]:
+def _grid_points(parts: list[_Factor]) -> Iterator[tuple[str, Point]]:
     for choice in itertools.product(*parts):
         point = {name: value for _, part in choice for name, value in part.items()}
         place = choice[0][0] if choice else ""
@@ -182,7 +193,7 @@ def _crossed(parts: list[_Part]) -> Iterator[tuple[str, Point]]:
         yield place, point
 
 
-def _axis(kind: type[Parameters], name: str, given: list[Any]) -> _Part:
+def _varied_factor(kind: type[Parameters], name: str, given: list[Any]) -> _Factor:
     name = _varied_name(kind, name)
     values: dict[str, Any] = {}
     try:
@@ -202,8 +213,8 @@ def _axis(kind: type[Parameters], name: str, given: list[Any]) -> _Part:
     return [("", {name: value}) for value in values.values()]
 
 
-def _design(kind: type[Parameters], rows: list[tuple[str, Point]]) -> _Part:
-    part: _Part = []
+def _design_factor(kind: type[Parameters], rows: list[tuple[str, Point]]) -> _Factor:
+    part: _Factor = []
     seen: dict[str, str] = {}
     for place, row in rows:
         with located(place):

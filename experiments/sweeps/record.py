@@ -12,32 +12,32 @@ from ...common.messages import InputError
 from ...engine.rules.hashes import built_in_hash, bytecode_hashes
 from ...scenarios.files.writing import scenario_text
 from ..folders import read_record
-from ..identity import head
-from ..ownership import SCENARIO, OwnFiles, unlisted
-from ..workers.store import canonical
-from .plan import Plan, run_seed
+from ..identity import record_header
+from ..ownership import SCENARIO, ManagedFiles, unlisted_files
+from ..workers.store import canonical_json
+from .plan import SweepPlan, run_seed
 from .values import MAX_RUNS
 
 FORMAT = 1
 RECORD, STORE, SERIES = "sweep.json", "sweep.sqlite", "series"
 FILES = (SCENARIO, "runs.csv", "summary.csv", "summary.png")
 
-_FIXING = (
+_KEY_ENTRIES = (
     "model", "varied", "steps", "loaded", "agents", "code", "engine", "parameters", "events",
     "source", "seed",
 )  # fmt: skip
 """The entries of the record from which the keys of its stored runs are made."""
-_NEEDED = {*_FIXING, "name", "versions", "values", "units", "replicates", "metrics", "runs"}
+_NEEDED = {*_KEY_ENTRIES, "name", "versions", "values", "units", "replicates", "metrics", "runs"}
 
 
-def describe_sweep(plan: Plan) -> dict[str, Any]:
+def describe_sweep(plan: SweepPlan) -> dict[str, Any]:
     """The contents of `sweep.json`, as they read back."""
     scenario, varied = plan.scenario, plan.varied()
     declared, chosen = scenario.parameters.declarations(), scenario.parameters.chosen()
     loaded = scenario.loaded.path if scenario.loaded else None
     info = {
         "format": FORMAT,
-        **head(scenario, plan.engine),
+        **record_header(scenario, plan.engine),
         "steps": scenario.steps,
         "parameters": {name: value for name, value in chosen.items() if name not in varied},
         "events": [event.record() for event in scenario.events],
@@ -50,7 +50,7 @@ def describe_sweep(plan: Plan) -> dict[str, Any]:
         "runs": len(plan),
         "metrics": [asdict(metric) for metric in plan.metrics.values()],
     }
-    return {key: json.loads(canonical(value)) for key, value in info.items()}
+    return {key: json.loads(canonical_json(value)) for key, value in info.items()}
 
 
 def read_sweep_record(file: Path) -> dict[str, Any]:
@@ -66,15 +66,15 @@ def store_key(info: dict[str, Any]) -> str:
 
     A sweep that has carried on under another version or engine keeps the one that it began with.
     """
-    fixing = {key: info[key] for key in _FIXING} | {
+    fixing = {key: info[key] for key in _KEY_ENTRIES} | {
         "varied": sorted(info["varied"]),
         "agents": sorted(info["agents"]),
         "loaded": info["loaded"]["sha256"] if info["loaded"] else None,
     }
-    return info.get("store_key") or hashlib.sha256(canonical(fixing).encode()).hexdigest()[:16]
+    return info.get("store_key") or hashlib.sha256(canonical_json(fixing).encode()).hexdigest()[:16]
 
 
-def sweep_scenario_text(plan: Plan, seed: int) -> str:
+def sweep_scenario_text(plan: SweepPlan, seed: int) -> str:
     """The scenario file from which `packhunt run` repeats a row."""
     return scenario_text(replace(plan.scenario, seed=seed, engine=plan.engine))
 
@@ -84,12 +84,12 @@ def series_name(seed: int) -> str:
     return f"{SERIES}/{seed}.csv"
 
 
-def own_files(folder: Path, inputs: Iterable[str]) -> OwnFiles:
+def managed_files(folder: Path, inputs: Iterable[str]) -> ManagedFiles:
     """What earlier sweeps wrote in a folder."""
-    return OwnFiles(folder, "sweep", FORMAT, _implied, inputs)
+    return ManagedFiles(folder, "sweep", FORMAT, _implied_files, inputs)
 
 
-def _implied(folder: Path, info: dict[str, Any]) -> dict[str, Any]:
+def _implied_files(folder: Path, info: dict[str, Any]) -> dict[str, Any]:
     names: list[str] = [*FILES]
     if info and (folder / SERIES).is_dir():
         axes = [info["values"][name] for name in info["varied"]]
@@ -97,4 +97,4 @@ def _implied(folder: Path, info: dict[str, Any]) -> dict[str, Any]:
         for replicate, *values in itertools.islice(runs, MAX_RUNS):
             point = dict(zip(info["varied"], values, strict=True))
             names.append(series_name(run_seed(info["seed"], point, replicate)))
-    return unlisted(folder, names)
+    return unlisted_files(folder, names)

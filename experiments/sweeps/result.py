@@ -12,16 +12,16 @@ import pandas as pd
 from ...common.disk import PathLike, partial_name, read_text, write_text
 from ...common.messages import InputError, counted, say, shown
 from ...common.write_errors import writing_to
-from ..figures import drawn
+from ..figures import plot_png
 from ..folders import claim_folder, locked
-from ..ownership import SCENARIO, Fingerprint, OwnFiles, listed_files
+from ..ownership import SCENARIO, FileHash, ManagedFiles, listed_files
 from ..tables.csv_files import write_csv
-from ..tables.edited import Expected
+from ..tables.edited import TableSchema
 from ..tables.stored import StoredTable
 from .plan import point_text, run_seed
-from .record import FILES, RECORD, SERIES, own_files, read_sweep_record, series_name
+from .record import FILES, RECORD, SERIES, managed_files, read_sweep_record, series_name
 from .series import SeriesFiles
-from .tables import STATISTICS, Layout, cell, summary_table
+from .tables import STATISTICS, SweepColumns, summary_table, table_cell
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,7 +47,7 @@ class Sweep:
     ) -> None:
         self.info, self.runs = info, runs
         self._scenario, self._series, self._inputs = scenario, series, inputs
-        self._layout = Layout.of(info)
+        self._layout = SweepColumns.of(info)
 
     def __repr__(self) -> str:
         failed = list(self.runs["status"]).count("failed")
@@ -101,10 +101,10 @@ class Sweep:
         series: dict[str, Path] = {}
         at_home = isinstance(self._series, SeriesFiles) and self._series.folder == folder.resolve()
         with locked(folder), writing_to(folder):
-            own = own_files(folder, self._inputs)
+            own = managed_files(folder, self._inputs)
             own.check(FILES, self._scenario)
             staying = [name for name in own.known if name.startswith(f"{SERIES}/") and at_home]
-            with own.gathering() as incoming:
+            with own.staging() as incoming:
                 for seed in self.runs["seed"].tolist():
                     if (found := self._found_series(seed)) is not None:
                         series[series_name(seed)] = incoming / f"{seed}.csv"
@@ -120,24 +120,26 @@ class Sweep:
         words = _labels(self._layout)
         numbers = ["step", "time", *(m.name for m in self._layout.metrics if not m.labels)]
         advice = "Undo the edit, or remove it and give the sweep's command again."
-        table = StoredTable(found[0], Expected(["step", "time"], numbers, words, ["step"], advice))
+        table = StoredTable(
+            found[0], TableSchema(["step", "time"], numbers, words, ["step"], advice)
+        )
         table.verify(found[1])
         return table.frame()
 
 
 def write_sweep(
     result: Sweep,
-    own: OwnFiles,
+    own: ManagedFiles,
     incoming: Path,
     series: Mapping[str, Path],
     staying: Collection[str],
     afresh: bool,
-) -> dict[str, Fingerprint | None]:
+) -> dict[str, FileHash | None]:
     """Write the tables and the picture, and put them in place along with these new series."""
     write_text(incoming / SCENARIO, result._scenario)
     write_csv(result.runs, incoming / "runs.csv")
     write_csv(result.summary, incoming / "summary.csv")
-    if picture := drawn(result.plot, "summary.png"):
+    if picture := plot_png(result.plot, "summary.png"):
         (incoming / "summary.png").write_bytes(picture)
     new = {name: incoming / name for name in FILES if picture or name != "summary.png"}
     files = own.replace({**series, **new}, result.info, afresh=afresh, staying=staying)
@@ -161,15 +163,15 @@ def load_sweep(folder: PathLike) -> Sweep:
     return Sweep(info, scenario, runs, SeriesFiles(folder.resolve(), files))
 
 
-def _read_runs(path: Path, info: dict[str, Any], written: Fingerprint | None) -> pd.DataFrame:
-    layout = Layout.of(info)
-    values = {name: [cell(value) for value in info["values"][name]] for name in layout.varied}
+def _read_runs(path: Path, info: dict[str, Any], written: FileHash | None) -> pd.DataFrame:
+    layout = SweepColumns.of(info)
+    values = {name: [table_cell(value) for value in info["values"][name]] for name in layout.varied}
     notes = [layout.name("ending"), layout.name("error")]
     words = values | _labels(layout) | {"status": ("ok", "failed")} | dict.fromkeys(notes, ())
     numbers = ["replicate", "seed", *(name for name in layout.measures() if name not in words)]
     key = [*layout.varied, "replicate"]
     # Release 0.1.0 noted no count of rows, and a sweep that was interrupted could be saved.
-    expected = Expected([*words, *numbers], numbers, words, key, _ADVICE, info["runs"], False)
+    expected = TableSchema([*words, *numbers], numbers, words, key, _ADVICE, info["runs"], False)
     table = StoredTable(path, expected)
     parsed = table.verify(written)
     runs = table.frame()
@@ -185,7 +187,7 @@ def _read_runs(path: Path, info: dict[str, Any], written: Fingerprint | None) ->
 
 def _restore_seeds(runs: pd.DataFrame, info: dict[str, Any], path: Path) -> None:
     """A spreadsheet keeps six digits of a seed. The rest follow from the row's point."""
-    meant = {name: {cell(v): v for v in info["values"][name]} for name in info["varied"]}
+    meant = {name: {table_cell(v): v for v in info["values"][name]} for name in info["varied"]}
     seeds, rounded = [], 0
     columns = (runs[name].tolist() for name in ("seed", "replicate", *meant))
     for found, replicate, *cells in zip(*columns, strict=True):
@@ -203,5 +205,5 @@ def _restore_seeds(runs: pd.DataFrame, info: dict[str, Any], path: Path) -> None
         )
 
 
-def _labels(layout: Layout) -> dict[str, tuple[str, ...]]:
+def _labels(layout: SweepColumns) -> dict[str, tuple[str, ...]]:
     return {metric.name: metric.labels for metric in layout.metrics if metric.labels}

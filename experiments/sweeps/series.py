@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..ownership import Fingerprint
+from ..ownership import FileHash
 from .record import series_name
 
 
@@ -19,10 +19,10 @@ class SeriesFiles:
     """
 
     folder: Path
-    listed: Mapping[str, Fingerprint | None] | None
+    listed: Mapping[str, FileHash | None] | None
     waiting: Path | None = None
 
-    def find(self, seed: int) -> tuple[Path, Fingerprint | None] | None:
+    def find(self, seed: int) -> tuple[Path, FileHash | None] | None:
         """A run's file, and how it was written if that is known."""
         if self.waiting and (file := self.waiting / f"{seed}.csv").is_file():
             return file, None

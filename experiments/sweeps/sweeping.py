@@ -13,18 +13,18 @@ from ...common.progress import progress_bar
 from ...engine.engines import SWITCH_NOTICE, refusal
 from ...engine.options import whole_number
 from ...engine.rules.user_errors import is_ours
-from ...scenarios.files.finding import Source
+from ...scenarios.files.resolving import ScenarioSource
 from ...scenarios.scenario import Scenario
 from ..workers.jobs import checked_workers
-from ..workers.pools import ATTEMPTS, LOST, Pool, Processes
-from .folder import holds_sweep, opened
-from .ledger import Ledger
+from ..workers.pools import ATTEMPTS, WORKER_DIED, Pool, ProcessPool
+from .folder import holds_sweep, open_sweep_folder
 from .one_run import run_point, why_not_compiled
 from .pickling import pickle_scenario
-from .plan import Plan, plan_sweep, point_text, value_text
+from .plan import SweepPlan, plan_sweep, point_text, value_text
 from .record import describe_sweep
 from .result import Sweep
-from .tables import Layout
+from .stored_runs import StoredRuns
+from .tables import SweepColumns
 
 MAX_SERIES_ROWS = 2_000_000
 SHOWN_VALUES = 25
@@ -32,7 +32,7 @@ SHOWN_FAILURES = 3
 
 
 def sweep(
-    scenario: Source,
+    scenario: ScenarioSource,
     /,
     *,
     vary: Mapping[str, Iterable[Any]] | None = None,
@@ -82,7 +82,7 @@ def sweep(
         )
     info = describe_sweep(plan)
     plotted = [metric] if isinstance(metric, str) else list(metric or ())
-    info["plotted"] = list(Layout.of(info).chosen(plotted)) if plotted else []
+    info["plotted"] = list(SweepColumns.of(info).chosen(plotted)) if plotted else []
     if progress:
         _announce(plan, info)
     for notice in plan.notices:
@@ -94,26 +94,26 @@ def sweep(
         if force or plan.scenario.engine != "auto" or not holds_sweep(out):
             _choose_engine(plan, pool, payload)
         info["engine"] = plan.engine
-        folder, store = stack.enter_context(opened(out, plan, info, force))
+        folder, store = stack.enter_context(open_sweep_folder(out, plan, info, force))
         if plan.scenario.seed is None and progress:
             say(f"Seed {info['seed']}; repeat this sweep with --seed {info['seed']}.")
-        ledger = Ledger(plan, info, folder, store, every if keep_series else None)
+        stored = StoredRuns(plan, info, folder, store, every if keep_series else None)
         try:
             with closing(pool):
-                _fill(ledger, pool, payload, progress)
+                _run_missing(stored, pool, payload, progress)
         except KeyboardInterrupt:
-            so_far = ledger.result()
+            so_far = stored.result()
             if folder:
                 folder.keep_unfinished(so_far)
             raise Interrupted(so_far) from None
-        result = ledger.result()
+        result = stored.result()
         if folder:
             folder.finish(result, store)
     _report_failures(result)
     return result
 
 
-def _choose_engine(plan: Plan, pool: Pool, payload: Scenario | bytes) -> None:
+def _choose_engine(plan: SweepPlan, pool: Pool, payload: Scenario | bytes) -> None:
     """Ask a worker whether a user's rules compile, since that takes a model, and runs its setup."""
     model, asked = plan.scenario.model, plan.scenario.engine
     if asked == "agents" or (is_ours(model) and not plan.scenario.changed_rule()):
@@ -131,7 +131,7 @@ def _pool(
 ) -> tuple[Pool, Scenario | bytes]:
     """Where the runs take place, and the scenario in the form that can get there."""
     if cluster is not None:
-        from ..workers.clusters import Cluster
+        from ..workers.clusters import ClusterPool
 
         if workers is not None:
             raise InputError(
@@ -143,36 +143,36 @@ def _pool(
                 "outlast this sweep. Write the change as a subclass."
             )
         payload = pickle_scenario(scenario)
-        return Cluster(cluster), payload
+        return ClusterPool(cluster), payload
     if workers == 1 and not unattended:
         return Pool(), scenario
     try:
-        return Processes(workers), pickle_scenario(scenario)
+        return ProcessPool(workers), pickle_scenario(scenario)
     except InputError:
         if workers == 1:
             return Pool(), scenario
         raise
 
 
-def _fill(ledger: Ledger, pool: Pool, payload: Scenario | bytes, progress: bool) -> None:
+def _run_missing(stored: StoredRuns, pool: Pool, payload: Scenario | bytes, progress: bool) -> None:
     """Do every run that is not stored, or that failed last time."""
-    plan = ledger.plan
-    waiting = [number for number in range(len(plan)) if not ledger.done(number)]
+    plan = stored.plan
+    waiting = [number for number in range(len(plan)) if not stored.done(number)]
     if progress and len(waiting) < len(plan):
         say(f"Carrying on: {len(plan) - len(waiting):,} of {len(plan):,} runs are done already.")
-    how = ledger.every, plan.run_engine
-    jobs = ((n, (payload, plan.run(n)[0], ledger.seed(n), *how)) for n in waiting)
+    how = stored.every, plan.run_engine
+    jobs = ((n, (payload, plan.run(n)[0], stored.seed(n), *how)) for n in waiting)
     with held_interrupts(), progress_bar("Sweeping", len(waiting), progress) as report:
         for done, (number, result) in enumerate(pool.results(run_point, jobs), 1):
-            if result is LOST:
+            if result is WORKER_DIED:
                 died = f"its worker died in {ATTEMPTS} attempts, perhaps for lack of memory."
-                ledger.keep(number, {"error": died}, None)
+                stored.keep(number, {"error": died}, None)
             else:
-                ledger.keep(number, *result)
+                stored.keep(number, *result)
             report(done)
 
 
-def _announce(plan: Plan, info: dict[str, Any]) -> None:
+def _announce(plan: SweepPlan, info: dict[str, Any]) -> None:
     for name in info["varied"]:
         texts = [value_text(value) for value in info["values"][name]]
         if len(texts) > SHOWN_VALUES:
@@ -185,7 +185,7 @@ def _announce(plan: Plan, info: dict[str, Any]) -> None:
 
 
 def _report_failures(result: Sweep) -> None:
-    layout = Layout.of(result.info)
+    layout = SweepColumns.of(result.info)
     failed = result.runs[result.runs["status"] != "ok"]
     if len(failed):
         say(f"{len(failed):,} of {counted(len(result.runs), 'run')} failed:")

@@ -11,20 +11,20 @@ from ...common.messages import unknown
 from ...common.metrics import Metric
 from ...common.parameters import plain_name
 from ..folders import recorded_metrics
-from ..workers.store import canonical
+from ..workers.store import canonical_json
 
 STATISTICS = ("n", "mean", "sd", "ci_low", "ci_high")
 
 
 @dataclass
-class Layout:
+class SweepColumns:
     """The columns of a sweep's tables."""
 
     varied: list[str]
     metrics: list[Metric]
 
     @classmethod
-    def of(cls, info: dict[str, Any]) -> "Layout":
+    def of(cls, info: dict[str, Any]) -> "SweepColumns":
         """The columns for a `sweep.json`."""
         return cls(info["varied"], recorded_metrics(info))
 
@@ -61,12 +61,12 @@ class Layout:
         return {name: measures[name] for name in names or usual or ["steps"]}
 
 
-def cell(value: Any) -> Any:
+def table_cell(value: Any) -> Any:
     """A parameter's value as a table holds it: a list becomes the text that one types."""
-    return canonical(value) if isinstance(value, list | dict) else value
+    return canonical_json(value) if isinstance(value, list | dict) else value
 
 
-def runs_table(layout: Layout, runs: Iterable[tuple[Any, int, int, Any]]) -> pd.DataFrame:
+def runs_table(layout: SweepColumns, runs: Iterable[tuple[Any, int, int, Any]]) -> pd.DataFrame:
     """`runs.csv`, from each run's point, replicate, seed and outcome."""
     means, metrics = layout.means(), [metric.name for metric in layout.metrics]
     names = [*layout.varied, "replicate", "seed", "status", *metrics, *means.values(), "steps"]
@@ -75,7 +75,7 @@ def runs_table(layout: Layout, runs: Iterable[tuple[Any, int, int, Any]]) -> pd.
         for point, replicate, seed, outcome in runs:
             last, mean = outcome.get("last", {}), outcome.get("mean", {})
             yield (
-                *(cell(point[name]) for name in layout.varied),
+                *(table_cell(point[name]) for name in layout.varied),
                 replicate,
                 seed,
                 "failed" if "error" in outcome else "ok",
@@ -89,7 +89,7 @@ def runs_table(layout: Layout, runs: Iterable[tuple[Any, int, int, Any]]) -> pd.
     return pd.DataFrame(rows(), columns=[*names, layout.name("ending"), layout.name("error")])
 
 
-def summary_table(layout: Layout, runs: pd.DataFrame) -> pd.DataFrame:
+def summary_table(layout: SweepColumns, runs: pd.DataFrame) -> pd.DataFrame:
     """`summary.csv`: a row for each point and measure, over the runs that have a value.
 
     A metric in words gets a row for each word, named as in `outcome=killed`: its share of the runs.

@@ -18,7 +18,7 @@ _GAPS = ("NA", "#N/A", "NaN", "nan")
 
 
 @dataclass(frozen=True)
-class Expected:
+class TableSchema:
     """What a result's record says of one of its tables.
 
     Attributes:
@@ -52,24 +52,24 @@ class Expected:
         say(f"{path} has {found:,} rows, where {self.rows:,} are expected.")
 
 
-def reread(path: Path, expected: Expected) -> tuple[pd.DataFrame, bool]:
+def reread(path: Path, expected: TableSchema) -> tuple[pd.DataFrame, bool]:
     """Parse and check a table. Returns it, and whether it is still in the form that we write."""
     try:
         frame = read_csv(path, expected.words)
         stray = frame.filter(regex=r"^Unnamed: \d+$")  # from a comma at the end of each line
         frame = frame.drop(columns=[name for name in stray if all(stray[name].isna())])
-        plain = _restore(frame, expected, path, lambda index: f"line {index + 2}")
+        plain = _check_cells(frame, expected, path, lambda index: f"line {index + 2}")
     except InputError:
         if not path.is_file() or path.stat().st_size > sheets.MAX_MEGABYTES * 10**6:
             raise
-        frame, place = _as_resaved(path, expected)
-        _restore(frame, expected, path, place)
+        frame, place = _read_resaved(path, expected)
+        _check_cells(frame, expected, path, place)
         plain = False
     expected.check_rows(path, len(frame))
     return frame, plain
 
 
-def _as_resaved(path: Path, expected: Expected) -> tuple[pd.DataFrame, Callable[[int], str]]:
+def _read_resaved(path: Path, expected: TableSchema) -> tuple[pd.DataFrame, Callable[[int], str]]:
     known = [*expected.needed, *expected.numbers, *expected.words]
     text = [n for n, values in expected.words.items() if all(isinstance(v, str) for v in values)]
     table = read_table(path, known, lambda name: name not in text)
@@ -84,7 +84,9 @@ def _as_resaved(path: Path, expected: Expected) -> tuple[pd.DataFrame, Callable[
     return next(read_chunks(path, expected.words, None, content)), table.place
 
 
-def _restore(frame: Any, expected: Expected, path: Path, place: Callable[[int], str]) -> bool:
+def _check_cells(
+    frame: Any, expected: TableSchema, path: Path, place: Callable[[int], str]
+) -> bool:
     """Check every cell, and spell words as they were. Returns whether they already were."""
 
     def refusal(wrong: Any, problem: str) -> InputError:

@@ -22,26 +22,28 @@ class Heading(NamedTuple):
     unit: str = ""
 
 
-def letters(text: str) -> str:
+def letters_only(text: str) -> str:
     """A name without its case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
-class Names:
+class ExpectedNames:
     """The names that a table's columns are expected to have."""
 
     def __init__(self, expected: Iterable[str]) -> None:
         self.plain = {plain_name(name): name for name in expected}
-        self.loose = {letters(name): name for name in self.plain.values() if letters(name)}
+        self.loose = {
+            letters_only(name): name for name in self.plain.values() if letters_only(name)
+        }
 
     def find(self, text: str) -> Heading | None:
         """The expected column that a heading stands for, if any."""
         if len(text) > 200:
             return None
-        if name := self.plain.get(plain_name(text)) or self.loose.get(letters(text)):
+        if name := self.plain.get(plain_name(text)) or self.loose.get(letters_only(text)):
             return Heading(name, text)
         for mark in _BEFORE_UNIT.finditer(unicodedata.normalize("NFKC", text)):
-            if name := self.loose.get(letters(mark.string[: mark.start()])):
+            if name := self.loose.get(letters_only(mark.string[: mark.start()])):
                 return Heading(name, text, mark.string[mark.start() :].strip(" ._,([{}])"))
         return None
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from ...common.disk import PathLike
 from ...common.messages import InputError, if_slow, located, say, shown
 from ...common.progress import progress_bar
-from .headings import Heading, Names
-from .numerals import Numerals, is_number
-from .sheets import DELIMITERS, Row, Sheet, check_size, has_row_names, text_sheets
+from .headings import ExpectedNames, Heading
+from .number_formats import NumberFormat, is_number
+from .sheets import DELIMITERS, Sheet, SheetRow, check_size, has_row_names, text_sheets
 from .workbooks import file_and_sheet, workbook_sheets
 
 HEADER_WITHIN = 100
@@ -44,13 +44,13 @@ class UserTable:
         return [dict(zip(self.cells, row, strict=True)) for row in rows]
 
 
-class _Layout(NamedTuple):
+class _HeaderChoice(NamedTuple):
     """A sheet with its likeliest header."""
 
     matches: tuple[int, int]
     looks: tuple[int, ...]
     sheet: Sheet
-    header: Row
+    header: SheetRow
     row_names: bool
 
 
@@ -65,10 +65,10 @@ def read_table(
         numeric: Says in which columns to rewrite numbers, if not in the expected ones.
     """
     path, chosen = file_and_sheet(Path(path).expanduser())
-    names = Names(expected)
+    names = ExpectedNames(expected)
     if path.suffix.lower() == ".numbers":
         raise InputError(f"{path} is a file of Apple's Numbers. Export it as Excel or CSV.")
-    _, _, sheet, (header_line, header), row_names = _layout(path, chosen, names)
+    _, _, sheet, (header_line, header), row_names = _choose_header(path, chosen, names)
     check_size(sheet.name, sheet.length - header_line, len(header))
     with located(f"{sheet.name}, {sheet.place(header_line)}"):
         if all(is_number(cell) for cell in header if cell):
@@ -91,11 +91,11 @@ def read_table(
     return table
 
 
-def _layout(path: Path, chosen: str | None, names: Names) -> _Layout:
+def _choose_header(path: Path, chosen: str | None, names: ExpectedNames) -> _HeaderChoice:
     """The sheet or delimiter, and the row, with the most expected names, or else most columns."""
     workbook = workbook_sheets(path, chosen)
     sheets = text_sheets(path) if workbook is None else workbook
-    layouts = [layout for sheet in sheets if (layout := _with_header(sheet, names))]
+    layouts = [layout for sheet in sheets if (layout := _likeliest_header(sheet, names))]
     if len(sheets) > 1 and layouts and layouts[-1].sheet.delimiter == " ":
         spaced = layouts.pop()  # names and titles have spaces too, so it must do better
         if spaced.row_names or spaced.matches[0] > max([1, *(o.matches[0] for o in layouts)]):
@@ -114,7 +114,7 @@ def _layout(path: Path, chosen: str | None, names: Names) -> _Layout:
     return best
 
 
-def _with_header(sheet: Sheet, names: Names) -> _Layout | None:
+def _likeliest_header(sheet: Sheet, names: ExpectedNames) -> _HeaderChoice | None:
     if not (rows := sheet.first_rows(HEADER_WITHIN)):
         return None
     usual = Counter(len(cells) for _, cells in reversed(rows)).most_common(1)[0][0]
@@ -124,15 +124,15 @@ def _with_header(sheet: Sheet, names: Names) -> _Layout | None:
     parted = not any(mark in cell for mark in DELIMITERS for cell in header[1])
     row_names = has_row_names(sheet, header, [row for row in rows if row[0] > header[0]])
     looks = not _is_data(header), len(header[1]), parted, row_names
-    return _Layout(names.score(header[1]), looks, sheet, header, row_names)
+    return _HeaderChoice(names.score(header[1]), looks, sheet, header, row_names)
 
 
-def _is_data(row: Row) -> bool:
+def _is_data(row: SheetRow) -> bool:
     return any(map(is_number, row[1]))
 
 
 def _body(
-    sheet: Sheet, header: Row, headings: Sequence[Heading]
+    sheet: Sheet, header: SheetRow, headings: Sequence[Heading]
 ) -> tuple[list[int], list[list[str]]]:
     """The line of each row under the header, and each column's cells."""
     width, above = len(headings), sheet.place(header[0])
@@ -170,7 +170,7 @@ def _body(
 
 def _rewrite_numbers(table: UserTable, columns: list[str], delimiter: str) -> None:
     distinct = {name: dict.fromkeys(table.cells[name], "") for name in columns}
-    numerals = Numerals((cell for cells in distinct.values() for cell in cells), delimiter)
+    numerals = NumberFormat((cell for cells in distinct.values() for cell in cells), delimiter)
     for name, rewritten in distinct.items():
         for cell in rewritten:
             try:

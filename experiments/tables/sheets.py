@@ -14,7 +14,7 @@ from pathlib import Path
 from ...common.disk import read_text
 from ...common.messages import InputError
 from .csv_files import unescape_formula
-from .numerals import is_number
+from .number_formats import is_number
 
 MAX_MEGABYTES = 50
 MAX_ROWS = 2_000_000
@@ -24,11 +24,11 @@ MAX_CELLS = 50_000_000
 DELIMITERS = ("\t", ";", ",", "|")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\x1a]")
 
-Row = tuple[int, list[str]]
+SheetRow = tuple[int, list[str]]
 """A line number and the cells that start on that line."""
 
 
-class _Unclosed(InputError):
+class _UnclosedQuoteError(InputError):
     """A quotation mark is not closed, which may only show that the delimiter is another."""
 
 
@@ -46,7 +46,7 @@ class Sheet:
 
     name: str
     length: int
-    rows: Callable[[], Iterator[Row]]
+    rows: Callable[[], Iterator[SheetRow]]
     delimiter: str = ""
     text: str = ""
 
@@ -54,10 +54,10 @@ class Sheet:
         """One of its lines, for a message."""
         return f"{'line' if self.delimiter else 'row'} {line}"
 
-    def first_rows(self, count: int) -> list[Row]:
+    def first_rows(self, count: int) -> list[SheetRow]:
         """Up to so many rows. An unclosed quotation mark is reported when all are read."""
-        rows: list[Row] = []
-        with suppress(_Unclosed):
+        rows: list[SheetRow] = []
+        with suppress(_UnclosedQuoteError):
             rows.extend(itertools.islice(self.rows(), count))
         return rows
 
@@ -89,7 +89,7 @@ def text_sheets(path: Path) -> list[Sheet]:
     return [Sheet(str(path), length, partial(_rows, text, d, path), d, text) for d in delimiters]
 
 
-def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
+def _rows(text: str, delimiter: str, path: Path) -> Iterator[SheetRow]:
     text = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', text, flags=re.MULTILINE)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     line, wrapped = 1, "'" in text or "=" in text
@@ -104,7 +104,7 @@ def _rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error:
-        raise _Unclosed(
+        raise _UnclosedQuoteError(
             f'{path}, line {line}: a quotation mark (") is not closed at the end of its cell, '
             f"or the cell is longer than {csv.field_size_limit():,} characters."
         ) from None
@@ -121,7 +121,7 @@ def _unwrapped(cell: str) -> str:
     return unescape_formula(cell[2:-1] if wrapped else cell)
 
 
-def has_row_names(sheet: Sheet, header: Row, rows: list[Row]) -> bool:
+def has_row_names(sheet: Sheet, header: SheetRow, rows: list[SheetRow]) -> bool:
     """Whether each row starts with a name that the header has no cell for, as R writes a table.
 
     Rows can also be too long by mistake. So the names must be quoted, or else count from 1.

@@ -8,10 +8,10 @@ from pathlib import Path
 import pandas as pd
 
 from ...common.messages import InputError, say
-from ..ownership import Fingerprint, fingerprint
+from ..ownership import FileHash, file_hash
 from . import sheets
 from .csv_files import read_chunks
-from .edited import Expected, reread
+from .edited import TableSchema, reread
 
 KEPT_BYTES = 8_000_000
 """A file up to this size is read at once, so that its result outlives the folder."""
@@ -26,7 +26,7 @@ class StoredTable:
         plain: Whether it is still in the form in which it was written.
     """
 
-    def __init__(self, path: Path, expected: Expected) -> None:
+    def __init__(self, path: Path, expected: TableSchema) -> None:
         self.name, self.path, self.expected = path, path.resolve(), expected
         self.plain = True
         self._frame: pd.DataFrame | None = None
@@ -36,12 +36,12 @@ class StoredTable:
         except OSError as error:
             raise InputError(f"cannot read {path}: {error.strerror}.") from None
 
-    def verify(self, written: Fingerprint | None) -> bool:
+    def verify(self, written: FileHash | None) -> bool:
         """Check the file against the record's fingerprint, or else against what is expected.
 
         Returns whether it had to be parsed.
         """
-        found, expected = fingerprint(self.name), self.expected
+        found, expected = file_hash(self.name), self.expected
         if found == written:
             return False
         if written:

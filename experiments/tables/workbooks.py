@@ -11,8 +11,8 @@ from typing import Any
 
 from ...common.disk import read_bytes
 from ...common.messages import InputError, if_slow, located, shown, unknown
-from .numerals import unambiguous
-from .sheets import MAX_CELLS, MAX_MEGABYTES, Row, Sheet, check_size, cleaned
+from .number_formats import unambiguous
+from .sheets import MAX_CELLS, MAX_MEGABYTES, Sheet, SheetRow, check_size, cleaned
 
 SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 MAX_UNPACKED_MEGABYTES = 500
@@ -94,7 +94,7 @@ def _sheet(name: str, tab: Any) -> Sheet:
     return Sheet(name, len(grid), partial(_rows, grid))
 
 
-def _rows(grid: list[list[Any]]) -> Iterator[Row]:
+def _rows(grid: list[list[Any]]) -> Iterator[SheetRow]:
     for number, values in enumerate(grid, 1):
         cells = list(map(_text, values))
         while cells and not cells[-1]:

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from ...common.messages import InputError, RunError, say, shown
-from .pools import LOST, Pool
+from .pools import WORKER_DIED, Pool
 
 CONNECT_SECONDS = 10
 RECOUNT_SECONDS = 2
@@ -20,7 +20,7 @@ _LOGS = [
 """Where a client notes the loss of its scheduler, as it listens, sends or fetches a result."""
 
 
-class Cluster(Pool):
+class ClusterPool(Pool):
     """The workers of the scheduler at an address, or of a client, which is left open."""
 
     shares_workers = True
@@ -52,7 +52,7 @@ class Cluster(Pool):
             ) from None
         if self._own:
             for log in _LOGS:
-                log.addFilter(self._is_news)
+                log.addFilter(self._should_log)
         self._executor = self._client.get_executor(pure=False)
         self._threads: int | None = None
         self._counted = -float("inf")
@@ -73,7 +73,7 @@ class Cluster(Pool):
 
     def collect(self, future: Future[Any]) -> Any:
         with self._explained():
-            return LOST if isinstance(future.exception(), self._killed) else future.result()
+            return WORKER_DIED if isinstance(future.exception(), self._killed) else future.result()
 
     def close(self) -> None:
         with suppress(Exception):  # the scheduler may be gone
@@ -81,9 +81,9 @@ class Cluster(Pool):
         if self._own:
             self._client.close()
             for log in _LOGS:
-                log.removeFilter(self._is_news)
+                log.removeFilter(self._should_log)
 
-    def _is_news(self, record: logging.LogRecord) -> bool:
+    def _should_log(self, record: logging.LogRecord) -> bool:
         """A client logs tracebacks as it loses its scheduler, which `_explained` reports."""
         return record.levelno == logging.WARNING and not record.exc_info
 

@@ -11,12 +11,12 @@ from ...common.interrupts import held_interrupts
 from ...common.messages import RunError, shown, silence
 from ...common.progress import progress_bar
 from ...engine.options import whole_number
-from .pools import ATTEMPTS, LOST, MAX_WORKERS, Pool, Processes
-from .store import Store, canonical, encoded
+from .pools import ATTEMPTS, MAX_WORKERS, WORKER_DIED, Pool, ProcessPool
+from .store import JobStore, canonical_json, exact_json
 
 STORE = "jobs.sqlite"
 
-_warm_pool = cache(Processes)
+_warm_pool = cache(ProcessPool)
 
 
 def checked_workers(workers: Any) -> int | None:
@@ -48,18 +48,18 @@ def run_jobs(
         RunError: A job raised, or its worker died every time.
     """
     workers = checked_workers(workers)
-    keys = [f"{function.__module__}.{function.__qualname__}{canonical(job)}" for job in jobs]
+    keys = [f"{function.__module__}.{function.__qualname__}{canonical_json(job)}" for job in jobs]
     if folder:
         folder.mkdir(parents=True, exist_ok=True)
-    with closing(Store(folder / STORE if folder else None)) as store:
+    with closing(JobStore(folder / STORE if folder else None)) as store:
         waiting = {key: index for index, key in enumerate(keys) if store.get(key) is None}
         tasks = ((index, (function, jobs[index])) for index in waiting.values())
         pool = Pool() if workers == 1 else _warm_pool(workers)
         try:
             with held_interrupts(), progress_bar(label, len(waiting), progress) as report:
                 for done, (index, text) in enumerate(pool.results(_call, tasks), 1):
-                    if text is LOST:
-                        call = _named(function, jobs[index])
+                    if text is WORKER_DIED:
+                        call = _call_text(function, jobs[index])
                         raise RunError(f"the worker for {call} died {ATTEMPTS} times.")
                     store.put(keys[index], text)
                     report(done)
@@ -72,18 +72,18 @@ def run_jobs(
 def rename_jobs(folder: Path, renamed: Callable[[str], str]) -> None:
     """Keep stored jobs whose functions have moved. A job's key starts with its function's path."""
     if (folder / STORE).is_file():
-        with closing(Store(folder / STORE)) as store:
+        with closing(JobStore(folder / STORE)) as store:
             store.rename(renamed)
 
 
 def _call(function: Callable[..., Any], job: tuple[Any, ...]) -> str:
     try:
         with silence():
-            return encoded(function(*job))
+            return exact_json(function(*job))
     except Exception as error:
         problem = f"{type(error).__name__}: {error}"
-        raise RunError(f"{_named(function, job)} failed with {problem}") from error
+        raise RunError(f"{_call_text(function, job)} failed with {problem}") from error
 
 
-def _named(function: Callable[..., Any], job: tuple[Any, ...]) -> str:
+def _call_text(function: Callable[..., Any], job: tuple[Any, ...]) -> str:
     return f"{function.__name__}({', '.join(map(shown, job))})"

@@ -18,11 +18,11 @@ ATTEMPTS = 3
 
 MAX_WORKERS = 1024
 
-LOST = object()
+WORKER_DIED = object()
 """Stands for the result of a job whose worker died at every attempt."""
 
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-_NOT_FROM_HERE = "PYTHONSAFEPATH"  # or a user's random.py would be imported as a worker starts
+_SAFE_PATH = "PYTHONSAFEPATH"  # or a user's random.py would be imported as a worker starts
 
 
 class Pool:
@@ -42,7 +42,7 @@ class Pool:
         return future
 
     def collect(self, future: Future[Any]) -> Any:
-        """The result of a job that is over, or LOST if its worker died."""
+        """The result of a job that is over, or WORKER_DIED if its worker died."""
         return future.result()
 
     def close(self) -> None:
@@ -73,26 +73,26 @@ class Pool:
             for future in wait(running, 0.1, FIRST_COMPLETED).done:
                 number, job, attempt = running.pop(future)
                 result = self.collect(future)
-                if result is LOST and attempt < ATTEMPTS:
+                if result is WORKER_DIED and attempt < ATTEMPTS:
                     again.append((number, job, attempt + 1))
                 else:
                     yield number, result
 
 
-class Processes(Pool):
+class ProcessPool(Pool):
     """Worker processes, started as they are needed.
 
     A death breaks a whole loky executor. So each worker has its own, and takes one job at a time:
     a death then costs no other job its work, and is never blamed on another.
 
     Args:
-        yielding: The workers give way to other work, such as a window's frames.
+        low_priority: The workers give way to other work, such as a window's frames.
     """
 
-    def __init__(self, workers: int | None, yielding: bool = False) -> None:
+    def __init__(self, workers: int | None, low_priority: bool = False) -> None:
         from loky import cpu_count
 
-        self.workers, self.yielding = workers or cpu_count(), yielding
+        self.workers, self.low_priority = workers or cpu_count(), low_priority
         self._idle: list[Any] = []
         self._busy: dict[Future[Any], Any] = {}
         _allow_open_files(256 + 8 * self.workers)
@@ -101,12 +101,12 @@ class Processes(Pool):
         return self.workers
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        executor = self._idle.pop() if self._idle else _executor(self.yielding)
+        executor = self._idle.pop() if self._idle else _executor(self.low_priority)
         try:
             future = executor.submit(function, *arguments)
         except BrokenExecutor:  # its worker died while it was idle
             executor.shutdown(kill_workers=True)
-            executor = _executor(self.yielding)
+            executor = _executor(self.low_priority)
             future = executor.submit(function, *arguments)
         self._busy[future] = executor
         return future
@@ -115,7 +115,7 @@ class Processes(Pool):
         executor = self._busy.pop(future)
         if isinstance(future.exception(), BrokenExecutor):
             executor.shutdown(kill_workers=True)
-            return LOST
+            return WORKER_DIED
         self._idle.append(executor)
         return future.result()
 
@@ -126,14 +126,14 @@ class Processes(Pool):
             executor.shutdown(kill_workers=True)
 
 
-def _executor(yielding: bool) -> Any:
+def _executor(low_priority: bool) -> Any:
     from loky import ProcessPoolExecutor
 
     return ProcessPoolExecutor(
         1,
         initializer=_start_worker,
-        initargs=(os.getpid(), yielding),
-        env={name: "1" for name in (*_THREAD_COUNTS, _NOT_FROM_HERE) if name not in os.environ},
+        initargs=(os.getpid(), low_priority),
+        env={name: "1" for name in (*_THREAD_COUNTS, _SAFE_PATH) if name not in os.environ},
     )
 
 
@@ -148,14 +148,14 @@ def _allow_open_files(count: int) -> None:
                 resource.setrlimit(resource.RLIMIT_NOFILE, (count, hard))
 
 
-def _start_worker(parent: int, yielding: bool) -> None:
-    if yielding and hasattr(os, "nice"):
+def _start_worker(parent: int, low_priority: bool) -> None:
+    if low_priority and hasattr(os, "nice"):
         os.nice(10)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # a terminal sends Ctrl-C to every process
-    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    threading.Thread(target=_exit_with_parent, args=(parent,), daemon=True).start()
 
 
-def _end_with(parent: int) -> None:
+def _exit_with_parent(parent: int) -> None:
     """Exit when the parent does, even if it was killed and could tell nobody."""
     if sys.platform == "win32":
         import _winapi

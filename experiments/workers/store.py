@@ -12,12 +12,12 @@ from ...common.messages import InputError, RunError
 FORMAT = 1
 
 
-def canonical(value: Any) -> str:
+def canonical_json(value: Any) -> str:
     """JSON that is the same for equal values, whatever the order of their keys."""
     return json.dumps(value, sort_keys=True, separators=(",", ":"), default=_plain)
 
 
-def encoded(value: Any) -> str:
+def exact_json(value: Any) -> str:
     """JSON that keeps every digit, NaN, and the order of keys."""
     return json.dumps(value, separators=(",", ":"), default=_plain)
 
@@ -28,7 +28,7 @@ def _plain(value: Any) -> Any:
     raise TypeError(f"a {type(value).__name__} cannot be stored as JSON")
 
 
-class Store:
+class JobStore:
     """The results of finished jobs, as text by key. Each survives a crash once `put` returns.
 
     The file's lock is held until `close`, and the system frees it if the process is killed.

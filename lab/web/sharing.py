@@ -9,7 +9,7 @@ from ...common.disk import PathLike, claim_file, write_text
 from ...common.messages import InputError, say
 from ...engine.model import Model, origin_of
 from ...scenarios.catalog import MODELS
-from ...scenarios.files.finding import Source, model_and_steps, note_late_events
+from ...scenarios.files.resolving import ScenarioSource, model_and_steps, note_late_events
 from ...scenarios.scenario import Scenario
 from .contents import PageContents
 from .markup import index_page, model_page
@@ -18,7 +18,7 @@ INDEX = "index.html"
 
 
 def share(
-    scenario: Source | Model | None = None,
+    scenario: ScenarioSource | Model | None = None,
     /,
     out: PathLike | None = None,
     *,
@@ -63,7 +63,9 @@ def share(
     return path
 
 
-def _scenario(source: Source | Model, steps: int | None, options: Mapping[str, Any]) -> Scenario:
+def _scenario(
+    source: ScenarioSource | Model, steps: int | None, options: Mapping[str, Any]
+) -> Scenario:
     model, steps = model_and_steps(source, steps, options)
     if model.asked_engine == "agents":
         raise InputError("a page has only the compiled engine; leave out engine=agents.")

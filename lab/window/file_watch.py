@@ -3,8 +3,8 @@
 import time
 from pathlib import Path
 
-from ...scenarios.files.loading import Loaded
-from ...scenarios.files.own_imports import imports_of
+from ...scenarios.files.loading import LoadedFile
+from ...scenarios.files.user_imports import imports_of
 
 PAUSE = 0.1
 """Seconds between looks. A file counts as saved once two agree, since editors write in stages."""
@@ -18,7 +18,7 @@ class FileWatch:
         self._last: object = None
         self._settled: object = None
 
-    def saved(self, loaded: Loaded) -> bool:
+    def saved(self, loaded: LoadedFile) -> bool:
         """Whether the files have been written since this was last true."""
         if (now := time.monotonic()) < self._next_look:
             return False

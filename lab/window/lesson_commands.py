@@ -8,7 +8,7 @@ from typing import Any
 from ...common.messages import InputError, say, shown
 from ...engine.model import Model
 from ...scenarios.files.describing import new
-from ...scenarios.files.finding import build
+from ...scenarios.files.resolving import build
 from ...viz.drawing.side_by_side import comparison_runs
 
 WATCH = "packhunt watch "

@@ -18,7 +18,7 @@ from ...engine.model import Model
 from ...engine.stepping import current_metrics, stretches
 from ...experiments.sweeps.live import LiveSweep
 from ...experiments.tables.csv_files import write_csv
-from ...scenarios.files.loading import Loaded
+from ...scenarios.files.loading import LoadedFile
 from ...scenarios.files.writing import scenario_text
 from ...scenarios.scenario import Scenario
 from ...viz.drawing.run_view import RunView
@@ -54,7 +54,7 @@ def _scenario_so_far(model: Model) -> Scenario:
     return scenario
 
 
-def _copy_rules_file(loaded: Loaded, path: Path) -> Path:
+def _copy_rules_file(loaded: LoadedFile, path: Path) -> Path:
     """A copy of the file as it ran, since its next edit would leave what is saved without rules."""
     if not loaded.is_in(path):
         with whole_file(path := _claim_free_name(str(path))) as partial:

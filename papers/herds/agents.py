@@ -13,12 +13,12 @@ from ...scenarios.herds.theory.equilibrium import equilibrium, kill_rates
 from ...scenarios.herds.theory.time_course import starting_state, trajectory
 from ...worlds.herds.parameters import HerdsParameters
 from ...worlds.herds.species import SPECIES, YEAR
-from ..evidence import SEPARATE, Claim, Exhibit, Finding, statement
-from ..measuring import Lab
+from ..evidence import SEPARATE, Claim, Finding, PaperFigure, statement
+from ..job_runner import JobRunner
 from . import figures
 from .pitfalls import PITFALLS
 
-STORIES: dict[str, tuple[dict[str, Any], int]] = {
+CASES: dict[str, tuple[dict[str, Any], int]] = {
     "Zebra, K = 45": ({"capacity": 45}, 300),
     "Zebra, K = 68": ({"capacity": 68}, 300),
     "Zebra, K = 74": ({"capacity": 74}, 100),
@@ -58,26 +58,28 @@ def history(values: dict[str, Any], years: int, seed: int) -> list[dict[str, flo
     return rows
 
 
-def functional_responses(lab: Lab) -> Exhibit:
+def functional_responses(runner: JobRunner) -> PaperFigure:
     """Fig. 4, with the agents' kill rates on it."""
-    kills, points = lab.size(5000, 100_000), itertools.product(SPECIES, (10, 50, 150, 300, 500))
+    kills, points = runner.size(5000, 100_000), itertools.product(SPECIES, (10, 50, 150, 300, 500))
     jobs = [({"prey": n, "capacity": k, "dt": 1}, kills, i) for i, (n, k) in enumerate(points)]
-    ratios = lab.map(kill_rate, jobs, "herds: functional responses")
+    ratios = runner.map(kill_rate, jobs, "herds: functional responses")
     agents = {(v["prey"], v["capacity"]): r for (v, *_), r in zip(jobs, ratios, strict=True)}
     rows = []
     for name, density in itertools.product(SPECIES, [0, 0.25, 0.5, *range(1, 501)]):
         rate = kill_rates(HerdsParameters.of({"prey": name}), [density]).item()
         rows.append((name, density, rate, rate * agents.get((name, density), math.nan)))
     table = pd.DataFrame(rows, columns=pd.Index(["prey", "density", "theory", "agents"]))
-    return figures.responses(table, lab.scaled_down("5,000 kills a point, for 100,000."))
+    return figures.responses(table, runner.scaled_down("5,000 kills a point, for 100,000."))
 
 
-def kill_rate_claims(lab: Lab) -> Iterator[Claim]:
+def kill_rate_claims(runner: JobRunner) -> Iterator[Claim]:
     """Eq. 2 emerges from the search, at any step; and what changes it."""
-    kills, steps = lab.size(30_000, 300_000), {"an hour": 1 / 24, "a day": 1.0}
+    kills, steps = runner.size(30_000, 300_000), {"an hour": 1 / 24, "a day": 1.0}
     points = list(itertools.product(SPECIES, steps))
     jobs = [({"prey": n, "dt": steps[s]}, kills, 100 + i) for i, (n, s) in enumerate(points)]
-    for (name, step), ratio in zip(points, lab.map(kill_rate, jobs, "herds: kills"), strict=True):
+    for (name, step), ratio in zip(
+        points, runner.map(kill_rate, jobs, "herds: kills"), strict=True
+    ):
         yield Claim(
             f"Agents' kill rate ÷ eq. 2 on {SPECIES[name].label}, at steps of {step}",
             1.0,
@@ -101,7 +103,7 @@ def kill_rate_claims(lab: Lab) -> Iterator[Claim]:
         ("prides look wherever a minute's step ends", 3.2, minutes, kills // 600, "step ends"),
     ]
     jobs = [(values, n, 200 + i, pitfall) for i, (*_, values, n, pitfall) in enumerate(cases)]
-    ratios = lab.map(kill_rate, jobs, "herds: other ways to search")
+    ratios = runner.map(kill_rate, jobs, "herds: other ways to search")
     for (words, expected, values, count, _), ratio in zip(cases, ratios, strict=True):
         p = HerdsParameters.of(values)  # its theory allows for roaming, and eq. 2 does not
         ratio *= (kill_rates(p, [26]) / kill_rates(p.changed({"herd_speed": 0}), [26])).item()
@@ -116,12 +118,12 @@ def kill_rate_claims(lab: Lab) -> Iterator[Claim]:
         )
 
 
-def population_findings(lab: Lab) -> Iterator[Finding]:
+def population_findings(runner: JobRunner) -> Iterator[Finding]:
     """Runs of decades and centuries."""
-    jobs = [(values, years, 300 + i) for i, (values, years) in enumerate(STORIES.values())]
+    jobs = [(values, years, 300 + i) for i, (values, years) in enumerate(CASES.values())]
     runs, courses = {}, {}
     for (title, (values, years)), rows in zip(
-        STORIES.items(), lab.map(history, jobs, "herds: populations"), strict=True
+        CASES.items(), runner.map(history, jobs, "herds: populations"), strict=True
     ):
         course = trajectory(HerdsParameters.of(values), years * YEAR, points=len(rows))
         run = pd.DataFrame(rows)

@@ -10,7 +10,7 @@ from ...scenarios.herds.theory.equilibrium import REGIMES, critical_capacities
 from ...viz.figures.plots import COLOURS, panels
 from ...worlds.herds.parameters import HerdsParameters
 from ...worlds.herds.species import SPECIES, Species
-from ..evidence import Exhibit
+from ..evidence import PaperFigure
 from ..plotting import BLUE, ORANGE, RED, legend_above
 
 MAX_CAPACITY, MAX_MORTALITY = 500, 0.002
@@ -18,7 +18,7 @@ TINTS = ("#d9dce0", "#80ceb9", "#e3b5ce")
 """One for each of REGIMES."""
 
 
-def power_law(prey: Species) -> Exhibit:
+def power_law(prey: Species) -> PaperFigure:
     """Fig. 2."""
     density = np.logspace(-1, 3, 41)
     table = pd.DataFrame(
@@ -40,7 +40,7 @@ def power_law(prey: Species) -> Exhibit:
         "the dashed one because herds grow as the animals become common. The census's points are "
         "left out, since we do not have them."
     )
-    return Exhibit("fig2", "Fig. 2: the power law of herds", caption, figure, table)
+    return PaperFigure("fig2", "Fig. 2: the power law of herds", caption, figure, table)
 
 
 def _maps(
@@ -70,7 +70,7 @@ def _maps(
     return figure, pd.concat(tables, ignore_index=True)
 
 
-def groupings(cases: Sequence[HerdsParameters]) -> Exhibit:
+def groupings(cases: Sequence[HerdsParameters]) -> PaperFigure:
     """Fig. 3."""
     titles = [f"ε = {p.herding:g}, β = {p.herding_exponent:g}" for p in cases]
     caption = (
@@ -79,10 +79,10 @@ def groupings(cases: Sequence[HerdsParameters]) -> Exhibit:
         "cycles. The ranges of K and d are our choice."
     )
     title = "Fig. 3: grouping steadies lions and wildebeest"
-    return Exhibit("fig3", title, caption, *_maps(cases, titles, 2, MAX_CAPACITY))
+    return PaperFigure("fig3", title, caption, *_maps(cases, titles, 2, MAX_CAPACITY))
 
 
-def species_maps(cases: Sequence[HerdsParameters]) -> Exhibit:
+def species_maps(cases: Sequence[HerdsParameters]) -> PaperFigure:
     """Fig. 5, or for solitary prey Fig. 6."""
     solitary = cases[0].solitary
     number, prey, right = (
@@ -93,10 +93,10 @@ def species_maps(cases: Sequence[HerdsParameters]) -> Exhibit:
         f"lions' mortality and the census density. We chose the ranges, with K up to {right}."
     )
     maps = _maps(cases, [p.species[0].label for p in cases], 4, right)
-    return Exhibit(f"fig{number}", f"Fig. {number}: stability with {prey}", caption, *maps)
+    return PaperFigure(f"fig{number}", f"Fig. {number}: stability with {prey}", caption, *maps)
 
 
-def responses(table: pd.DataFrame, scaled_down: str) -> Exhibit:
+def responses(table: pd.DataFrame, scaled_down: str) -> PaperFigure:
     """Fig. 4."""
     figure, grid = panels(2, 2, (5.4, 4.6))
     meat = table["prey"].map({name: prey.meat for name, prey in SPECIES.items()}.get)
@@ -114,10 +114,10 @@ def responses(table: pd.DataFrame, scaled_down: str) -> Exhibit:
         "Lines are eq. 2 for the eight species. Dots are our agents, which know no equation: 31 "
         "prides search a plain 50 km a side, with the populations held fixed."
     )
-    return Exhibit("fig4", "Fig. 4: kills and meat", caption, figure, table, scaled_down)
+    return PaperFigure("fig4", "Fig. 4: kills and meat", caption, figure, table, scaled_down)
 
 
-def populations(runs: dict[str, pd.DataFrame]) -> Exhibit:
+def populations(runs: dict[str, pd.DataFrame]) -> PaperFigure:
     """Not in the paper: the agents over eqs. 3 and 4."""
     figure, grid = panels(len(runs), 3, (4.0, 3.0))
     for axes, (title, run) in zip(grid, runs.items(), strict=True):
@@ -134,4 +134,4 @@ def populations(runs: dict[str, pd.DataFrame]) -> Exhibit:
     )
     columns = ["case", "year", "prey_density", "lion_density", "theory_prey", "theory_lions"]
     table = pd.concat([run.assign(case=title) for title, run in runs.items()]).filter(columns)
-    return Exhibit("populations", "The agents beside the equations", caption, figure, table)
+    return PaperFigure("populations", "The agents beside the equations", caption, figure, table)

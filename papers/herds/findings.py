@@ -20,8 +20,8 @@ from ...scenarios.herds.theory.equilibrium import (
 from ...scenarios.herds.theory.time_course import lion_growth_rate
 from ...worlds.herds.parameters import HerdsParameters
 from ...worlds.herds.species import SPECIES, YEAR
-from ..evidence import INDEPENDENT, Claim, Finding, Gap, statement
-from ..measuring import Lab
+from ..evidence import INDEPENDENT, Claim, Finding, Omission, statement
+from ..job_runner import JobRunner
 from . import agents, figures
 from .figures import MAX_CAPACITY, MAX_MORTALITY
 
@@ -47,30 +47,33 @@ CAPACITIES = {
 WINDOW = f"The window, K up to {MAX_CAPACITY} and d up to {MAX_MORTALITY}, is our choice."
 
 
-def findings(lab: Lab) -> Iterator[Finding]:
+def findings(runner: JobRunner) -> Iterator[Finding]:
     """Every figure and claim."""
-    yield Gap(
+    yield Omission(
         "Fig. 1: herd density against prey density in 80 censuses",
         "It needs the paper's census, which we do not have. `packhunt fit` makes the same fit to "
         "a census of your own.",
     )
-    yield figures.power_law(_of("wildebeest").species[0])
+    yield figures.power_law(_parameters_for("wildebeest").species[0])
     groupings = [(0.08, 0.75), (0.04, 0.75), (0.08, 0.5), (0.04, 0.5)]
     yield figures.groupings(
-        [_of("wildebeest", herding=epsilon, herding_exponent=beta) for epsilon, beta in groupings]
+        [
+            _parameters_for("wildebeest", herding=epsilon, herding_exponent=beta)
+            for epsilon, beta in groupings
+        ]
     )
-    yield agents.functional_responses(lab)
+    yield agents.functional_responses(runner)
     for solitary in (False, True):
-        yield figures.species_maps([_of(name, solitary=solitary) for name in SPECIES])
+        yield figures.species_maps([_parameters_for(name, solitary=solitary) for name in SPECIES])
     yield from estimate_claims()
     yield from feeding_claims()
     yield from stability_claims()
     yield from capacity_claims()
-    yield from agents.kill_rate_claims(lab)
-    yield from agents.population_findings(lab)
+    yield from agents.kill_rate_claims(runner)
+    yield from agents.population_findings(runner)
 
 
-def _of(prey: str, **values: Any) -> HerdsParameters:
+def _parameters_for(prey: str, **values: Any) -> HerdsParameters:
     return HerdsParameters.of({"prey": prey} | values)
 
 
@@ -87,7 +90,8 @@ def estimate_claims() -> Iterator[Claim]:
         yield Claim(words, published, measured, tolerance, source=source, basis="Its rounding.")
 
     conversions = [
-        (0.0015 + 0.0006) * handling(_of(name), prey) / prey.meat for name, prey in SPECIES.items()
+        (0.0015 + 0.0006) * handling(_parameters_for(name), prey) / prey.meat
+        for name, prey in SPECIES.items()
     ]
     low, high = min(conversions), max(conversions)
     yield statement(
@@ -123,7 +127,7 @@ def feeding_claims() -> Iterator[Claim]:
     """What the paper reads from Fig. 4."""
 
     def rate(name: str, density: float) -> float:
-        return kill_rates(_of(name), [density]).item()
+        return kill_rates(_parameters_for(name), [density]).item()
 
     def hartebeest_for(gazelles: float) -> float:
         meat = SPECIES["thomsons-gazelle"].meat * rate("thomsons-gazelle", gazelles)
@@ -142,7 +146,7 @@ def feeding_claims() -> Iterator[Claim]:
     yield Claim(
         "The highest ceiling on kills is for",
         "Thomson's gazelle",
-        min(SPECIES.values(), key=lambda prey: handling(_of(prey.name), prey)).label,
+        min(SPECIES.values(), key=lambda prey: handling(_parameters_for(prey.name), prey)).label,
         source="Fig. 4A",
         basis="The ceiling is 1/(γh₁ + h₂).",
     )
@@ -158,7 +162,7 @@ def feeding_claims() -> Iterator[Claim]:
     yield Claim(f"{words}, exactly", 25.6, match, 0.05, basis="Three digits.", **INDEPENDENT)
 
 
-def shares(p: HerdsParameters) -> pd.Series:
+def regime_shares(p: HerdsParameters) -> pd.Series:
     """The share of the window of K and d that each regime takes."""
     across, up = (np.arange(0.5, count) / count for count in (1000, 2000))
     regimes = stability_map(p, MAX_CAPACITY * across, MAX_MORTALITY * up)
@@ -168,7 +172,11 @@ def shares(p: HerdsParameters) -> pd.Series:
 def stability_claims() -> Iterator[Claim]:
     """What the paper reads from Figs. 3, 5 and 6."""
     base, smaller, steadier = (
-        float(shares(_of("wildebeest", herding=epsilon, herding_exponent=beta)).iloc[-1])
+        float(
+            regime_shares(
+                _parameters_for("wildebeest", herding=epsilon, herding_exponent=beta)
+            ).iloc[-1]
+        )
         for epsilon, beta in ((0.04, 0.5), (0.08, 0.5), (0.04, 0.75))
     )
     for change, ratio, ours, digits in (
@@ -179,7 +187,9 @@ def stability_claims() -> Iterator[Claim]:
         yield Claim(words, 2, ratio, 0.5, source="Fig. 3", basis=f"It says 'roughly'. {WINDOW}")
         yield Claim(f"{words}, exactly", ours, ratio, digits, basis=WINDOW, **INDEPENDENT)
 
-    table = pd.DataFrame({prey.label: shares(_of(name)) for name, prey in SPECIES.items()}).T
+    table = pd.DataFrame(
+        {prey.label: regime_shares(_parameters_for(name)) for name, prey in SPECIES.items()}
+    ).T
     for words, published, column, count in (
         ("The largest unsustainable region is for", "Thomson's gazelle", "unsustainable", 1),
         ("The largest cyclic regions are for", "warthog, zebra", "cyclic", 2),
@@ -188,7 +198,11 @@ def stability_claims() -> Iterator[Claim]:
         yield Claim(words, published, most, source="Fig. 5", basis=WINDOW)
 
     def prey_with(regimes: tuple[str, ...], solitary: bool) -> str:
-        found = (s for s in SPECIES.values() if regime(_of(s.name, solitary=solitary)) in regimes)
+        found = (
+            s
+            for s in SPECIES.values()
+            if regime(_parameters_for(s.name, solitary=solitary)) in regimes
+        )
         return ", ".join(prey.label for prey in found)
 
     census = "Eq. 5 at the census density."
@@ -208,7 +222,7 @@ def stability_claims() -> Iterator[Claim]:
         reason="The caption fits Fig. 5: in herds, only zebra are stable.",
     )
     for name, prey in SPECIES.items():
-        p = _of(name, solitary=True)
+        p = _parameters_for(name, solitary=True)
         needed = critical_capacities(p, p.lion_mortality)[0]
         yield statement(
             f"Solitary {prey.label} would sustain lions",
@@ -217,7 +231,7 @@ def stability_claims() -> Iterator[Claim]:
             basis=f"Lions need {needed:.3g} per km², and the census found {prey.capacity:g}.",
             reason="They are too rare, even if each one can be found by itself.",
         )
-    growth = lion_growth_rate(_of("all"))
+    growth = lion_growth_rate(_parameters_for("all"))
     yield statement(
         "A broad diet lets lions increase",
         growth > 0,
@@ -232,7 +246,7 @@ def capacity_claims() -> Iterator[Claim]:
     """The critical capacities, which the paper draws but does not print."""
     for name, pair in CAPACITIES.items():
         for solitary, (*capacities, outcome) in zip((False, True), pair, strict=True):
-            p = _of(name, solitary=solitary)
+            p = _parameters_for(name, solitary=solitary)
             prey = f"solitary {SPECIES[name].label}" if solitary else SPECIES[name].label
             found = critical_capacities(p, p.lion_mortality)
             for verb, ours, now in zip(("persist", "cycle"), capacities, found, strict=True):
@@ -241,5 +255,5 @@ def capacity_claims() -> Iterator[Claim]:
             yield Claim(
                 f"Regime on {prey}", outcome, regime(p), basis="At the census.", **INDEPENDENT
             )
-    lions = equilibrium(_of("zebra"))[1]
+    lions = equilibrium(_parameters_for("zebra"))[1]
     yield Claim("Lions per km² on zebra", 0.01063, lions, 5e-6, basis="Four digits.", **INDEPENDENT)

@@ -5,11 +5,11 @@ from typing import Any
 import pandas as pd
 
 from ...viz.figures.plots import panels
-from ..evidence import Exhibit
+from ..evidence import PaperFigure
 from ..plotting import BLUE, ORANGE, RED, legend_above, plot_shares
 
 
-def thresholds(table: pd.DataFrame) -> Exhibit:
+def thresholds(table: pd.DataFrame) -> PaperFigure:
     """Fig. 2."""
     figure, grid = panels(2, 2, (4.8, 3.9), sharex=True, sharey=True)
     titles = {
@@ -29,10 +29,10 @@ def thresholds(table: pd.DataFrame) -> Exhibit:
         "Left, from the ring's eigenvalues. Right, from breaking the ring and raising the standoff "
         "until it mends. Packs of 3 to 5 have no threshold in this range."
     )
-    return Exhibit("fig2", "Fig. 2: where the ring breaks", caption, figure, table)
+    return PaperFigure("fig2", "Fig. 2: where the ring breaks", caption, figure, table)
 
 
-def best_size(table: pd.DataFrame) -> Exhibit:
+def best_size(table: pd.DataFrame) -> PaperFigure:
     """Fig. 3."""
     elk: Any = table[table["avoid_distance"] == 1.5]
     figure, (axes,) = panels(1, 1, (7.2, 4.2))
@@ -47,10 +47,10 @@ def best_size(table: pd.DataFrame) -> Exhibit:
         "The largest pack whose ring survives a fully tired prey, at an avoidance distance of 1.5. "
         "Packs above the steps split into orbits. Sizes up to 12 are drawn, as in the paper."
     )
-    return Exhibit("fig3", "Fig. 3: the best pack size", caption, figure, elk)
+    return PaperFigure("fig3", "Fig. 3: the best pack size", caption, figure, elk)
 
 
-def bifurcations(orbits: pd.DataFrame, table: pd.DataFrame, scaled_down: str) -> Exhibit:
+def bifurcations(orbits: pd.DataFrame, table: pd.DataFrame, scaled_down: str) -> PaperFigure:
     """Fig. 4."""
     figure, grid = panels(8, 4, (2.8, 2.7), sharex=True, sharey=True)
     linear = {
@@ -76,12 +76,12 @@ def bifurcations(orbits: pd.DataFrame, table: pd.DataFrame, scaled_down: str) ->
         "Each wolf's distance after a run with no noise or tiring that starts on a jittered "
         "ring, for standoffs from 0.9 to 1.5. Dots scatter where the broken ring keeps moving."
     )
-    return Exhibit(
+    return PaperFigure(
         "fig4", "Fig. 4: one orbit becomes several", caption, figure, orbits, scaled_down
     )
 
 
-def success(table: pd.DataFrame, scaled_down: str) -> Exhibit:
+def success(table: pd.DataFrame, scaled_down: str) -> PaperFigure:
     """Kills against pack size."""
     figure, (axes,) = panels(1, 1, (7.2, 4.2), "Our extension: the paper has no kill rule")
     for (prey, rows), colour, best in zip(
@@ -102,6 +102,6 @@ def success(table: pd.DataFrame, scaled_down: str) -> Exhibit:
         "bison are about three times harder to kill than elk. The field studies that the paper "
         "cites put the best packs at 4 for elk and 9 to 13 for bison."
     )
-    return Exhibit(
+    return PaperFigure(
         "success", "Success against pack size (our extension)", caption, figure, table, scaled_down
     )

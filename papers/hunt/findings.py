@@ -13,7 +13,7 @@ from ...scenarios.hunt.theory.pack_size import best_pack_size, healing_threshold
 from ...scenarios.hunt.theory.ring import ring_radius, ring_stable, stable_range
 from ...worlds.hunt.parameters import HuntParameters
 from ..evidence import INDEPENDENT, Claim, Finding, statement
-from ..measuring import Lab
+from ..job_runner import JobRunner
 from . import figures
 
 ROUNDED = "The paper gives two decimals."
@@ -73,29 +73,31 @@ def kills(prey: str, wolves: int, first_seed: int) -> int:
     return count
 
 
-def findings(lab: Lab) -> Iterator[Finding]:
+def findings(runner: JobRunner) -> Iterator[Finding]:
     """Every figure and claim."""
     grid = itertools.product(range(6, 13), (1.5, 1.6, 1.7, 1.8, 1.9, 2.0))
-    table = pd.DataFrame(lab.map(thresholds, grid, "hunt: thresholds")).astype({"healing": float})
+    table = pd.DataFrame(runner.map(thresholds, grid, "hunt: thresholds")).astype(
+        {"healing": float}
+    )
     yield figures.thresholds(table)
     yield figures.best_size(table)
     yield from threshold_claims(table)
-    yield from size_claims(lab)
-    yield from orbit_claims(lab)
+    yield from size_claims(runner)
+    yield from orbit_claims(runner)
 
-    standoffs = np.linspace(0.9, 1.5, lab.size(31, 121)).round(6).tolist()
-    jobs = list(itertools.product(range(5, 13), standoffs, [lab.size(30_000, 200_000)]))
+    standoffs = np.linspace(0.9, 1.5, runner.size(31, 121)).round(6).tolist()
+    jobs = list(itertools.product(range(5, 13), standoffs, [runner.size(30_000, 200_000)]))
     rows = [
         (wolves, standoff, radius, ring_radius(reduced(), wolves, standoff))
         for (wolves, standoff, _), radii in zip(
-            jobs, lab.map(settled, jobs, "hunt: orbits"), strict=True
+            jobs, runner.map(settled, jobs, "hunt: orbits"), strict=True
         )
         for radius in radii
     ]
     orbits = pd.DataFrame(rows, columns=pd.Index(["wolves", "standoff", "radius", "ring_radius"]))
     smaller = "31 standoffs held for 1,500 time units, in place of 121 held for 10,000."
-    yield figures.bifurcations(orbits, table, lab.scaled_down(smaller))
-    yield from success(lab)
+    yield figures.bifurcations(orbits, table, runner.scaled_down(smaller))
+    yield from success(runner)
 
 
 def threshold_claims(table: pd.DataFrame) -> Iterator[Claim]:
@@ -132,7 +134,7 @@ def threshold_claims(table: pd.DataFrame) -> Iterator[Claim]:
             basis="The mean from d_a = 1.5 to 2. " + ROUNDED,
             reason="The paper gives one rough shift for every pack size; it varies with the size.",
         )
-    ours = INDEPENDENT | {"basis": "Given to this precision."}
+    ours: dict[str, Any] = INDEPENDENT | {"basis": "Given to this precision."}
     words = "The prey slips out of a ring of 8 above this standoff"
     yield Claim(words, 2.30, at[8, 1.5]["slip"], 0.005, **ours)
     for wolves, linear, healing in (
@@ -154,9 +156,9 @@ def threshold_claims(table: pd.DataFrame) -> Iterator[Claim]:
         )
 
 
-def size_claims(lab: Lab) -> Iterator[Claim]:
+def size_claims(runner: JobRunner) -> Iterator[Claim]:
     """The paper's nine best pack sizes, under each threshold."""
-    found = lab.map(best_sizes, BEST_SIZES, "hunt: best pack sizes")
+    found = runner.map(best_sizes, BEST_SIZES, "hunt: best pack sizes")
     for ((safe, avoid), published), sizes in zip(BEST_SIZES.items(), found, strict=True):
         for kind, size in zip(("healing", "linear"), sizes, strict=True):
             measured = math.nan if size is None else size
@@ -170,9 +172,11 @@ def size_claims(lab: Lab) -> Iterator[Claim]:
             )
 
 
-def orbit_claims(lab: Lab) -> Iterator[Claim]:
+def orbit_claims(runner: JobRunner) -> Iterator[Claim]:
     """The paper's example of an eighth wolf, measured on the agents."""
-    seven, eight = lab.map(settled, [(7, 1.25, 20_000), (8, 1.25, 20_000)], "hunt: the eighth wolf")
+    seven, eight = runner.map(
+        settled, [(7, 1.25, 20_000), (8, 1.25, 20_000)], "hunt: the eighth wolf"
+    )
     for words, published, measured in (
         ("Radius of the ring of seven", 1.97, max(seven, key=lambda radius: abs(radius - 1.97))),
         ("Radius of the unstable ring of eight", 2.07, ring_radius(reduced(), 8, 1.25)),
@@ -189,19 +193,19 @@ def orbit_claims(lab: Lab) -> Iterator[Claim]:
         )
 
 
-def success(lab: Lab) -> Iterator[Finding]:
+def success(runner: JobRunner) -> Iterator[Finding]:
     """Our extension: how often a whole hunt ends in a kill."""
-    hunts = lab.size(200, 4000)
+    hunts = runner.size(200, 4000)
     points = list(itertools.product(KILL_CHANCES, range(1, 14)))
     jobs = [
         (*point, index * 10**6 + first)
         for index, point in enumerate(points)
         for first in range(0, hunts, BATCH)
     ]
-    counts = np.reshape(lab.map(kills, jobs, "hunt: whole hunts"), (len(points), -1)).sum(axis=1)
+    counts = np.reshape(runner.map(kills, jobs, "hunt: whole hunts"), (len(points), -1)).sum(axis=1)
     table = pd.DataFrame(points, columns=pd.Index(["prey", "wolves"]))
     table = table.assign(hunts=hunts, kills=counts, share=counts / hunts)
-    yield figures.success(table, lab.scaled_down("200 hunts a point, in place of 4,000."))
+    yield figures.success(table, runner.scaled_down("200 hunts a point, in place of 4,000."))
 
     source = "our extension, from a separate implementation"
     for (prey, expected), shares in zip(

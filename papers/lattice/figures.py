@@ -13,7 +13,7 @@ from ...viz.figures.plots import COLOURS, hex_colour, panels
 from ...viz.scenes.lattice.invasion_graph import COLOURS as STRATEGY_COLOURS
 from ...worlds.lattice.parameters import LatticeParameters
 from ...worlds.lattice.state import MEANINGS, PHASES, STRATEGIES
-from ..evidence import Exhibit
+from ..evidence import PaperFigure
 from .jobs import X, Y
 
 FILLS = [*map(hex_colour, STRATEGY_COLOURS.values()), "#d9d9d9"]
@@ -26,7 +26,7 @@ LABELS = {
 }
 
 
-def _key(figure: Any, count: int, columns: int = 2) -> None:
+def _phase_legend(figure: Any, count: int, columns: int = 2) -> None:
     patches = [Patch(color=fill, label=name) for fill, name in zip(FILLS, NAMES, strict=True)]
     figure.legend(handles=patches[:count], loc="outside lower center", ncols=columns, frameon=False)
 
@@ -37,20 +37,22 @@ def _phase_map(table: Any) -> tuple[Any, Any]:
     cells = cells.pivot(index="beta", columns="alpha", values="number")
     axes.pcolormesh(cells.columns, cells.index, cells, cmap=ListedColormap(FILLS), vmin=0, vmax=4)
     axes.set(xlabel=LABELS["alpha"], ylabel=LABELS["beta"])
-    _key(figure, 5)
+    _phase_legend(figure, 5)
     return figure, axes
 
 
-def mean_field(table: pd.DataFrame) -> Exhibit:
+def mean_field(table: pd.DataFrame) -> PaperFigure:
     """Fig. 1."""
     caption = (
         "Where the replicator equations lead, at 60 × 60 points. Closed orbits take the place of a "
         "phase 00."
     )
-    return Exhibit("fig1", "Fig. 1: the well-mixed phases", caption, _phase_map(table)[0], table)
+    return PaperFigure(
+        "fig1", "Fig. 1: the well-mixed phases", caption, _phase_map(table)[0], table
+    )
 
 
-def phase_diagram(table: pd.DataFrame, scaled_down: str) -> Exhibit:
+def phase_diagram(table: pd.DataFrame, scaled_down: str) -> PaperFigure:
     """Fig. 6."""
     figure, axes = _phase_map(table)
     axes.add_patch(Rectangle((0.5, 1 / 3), 0.5, 1 / 3, fill=False, linestyle="--", clip_on=False))
@@ -58,7 +60,7 @@ def phase_diagram(table: pd.DataFrame, scaled_down: str) -> Exhibit:
         "How one run from a random start ends at each point, at size 100. The dashed box is the "
         "region of coexistence in Fig. 1."
     )
-    return Exhibit("fig6", "Fig. 6: the lattice's phases", caption, figure, table, scaled_down)
+    return PaperFigure("fig6", "Fig. 6: the lattice's phases", caption, figure, table, scaled_down)
 
 
 def _courses(table: Any, count: int) -> tuple[Any, list[Any]]:
@@ -75,7 +77,7 @@ def _courses(table: Any, count: int) -> tuple[Any, list[Any]]:
     return figure, grid
 
 
-def approach(table: Any, times: Any, scaled_down: str) -> Exhibit:
+def approach(table: Any, times: Any, scaled_down: str) -> PaperFigure:
     """Fig. 2, with its inset as a third panel."""
     figure, (top, _, inset) = _courses(table, 3)
     top.axhline(0.26, color="grey", linestyle="--", linewidth=1)
@@ -94,19 +96,21 @@ def approach(table: Any, times: Any, scaled_down: str) -> Exhibit:
         "lines of exponent 1."
     )
     data = pd.concat([table, means], ignore_index=True)
-    return Exhibit("fig2", "Fig. 2: the approach to a phase", caption, figure, data, scaled_down)
+    return PaperFigure(
+        "fig2", "Fig. 2: the approach to a phase", caption, figure, data, scaled_down
+    )
 
 
-def oscillations(table: Any) -> Exhibit:
+def oscillations(table: Any) -> PaperFigure:
     """Fig. 3."""
     caption = (
         "One run for each β at α = 0.8 and size 100. Between 1/3 and 2/3 the shares oscillate, and "
         "either settle inside or swing so near an edge that a strategy dies out."
     )
-    return Exhibit("fig3", "Fig. 3: damped oscillations", caption, _courses(table, 2)[0], table)
+    return PaperFigure("fig3", "Fig. 3: damped oscillations", caption, _courses(table, 2)[0], table)
 
 
-def against(name: str, table: Any, scaled_down: str) -> Exhibit:
+def shares_against(name: str, table: Any, scaled_down: str) -> PaperFigure:
     """Fig. 4 against alpha, or Fig. 5 against beta."""
     number, other, symbol = (4, "beta", "β") if name == "alpha" else (5, "alpha", "α")
     fixed = float(table[other].iloc[0])
@@ -130,10 +134,10 @@ def against(name: str, table: Any, scaled_down: str) -> Exhibit:
     )
     title = f"Fig. {number}: the shares against {LABELS[name][-1]}, at three sizes"
     data = pd.concat([table, mixed], ignore_index=True)
-    return Exhibit(f"fig{number}", title, caption, figure, data, scaled_down)
+    return PaperFigure(f"fig{number}", title, caption, figure, data, scaled_down)
 
 
-def _show(axes: Any, picture: list[str], **names: Any) -> pd.DataFrame:
+def _draw_lattice(axes: Any, picture: list[str], **names: Any) -> pd.DataFrame:
     """Draw a lattice, and give it back as a table with a row for each site."""
     cells = np.array([list(map(int, row)) for row in picture])
     axes.imshow(cells, cmap=ListedColormap(FILLS[:4]), vmin=0, vmax=3, interpolation="nearest")
@@ -144,19 +148,19 @@ def _show(axes: Any, picture: list[str], **names: Any) -> pd.DataFrame:
     return pd.DataFrame(names | {"x": x, "y": y, X: flat >> 1, Y: flat & 1})
 
 
-def snapshots(table: Any) -> Exhibit:
+def snapshots(table: Any) -> PaperFigure:
     """Fig. 7."""
     figure, grid = panels(3, 3, (3.6, 4.8))
     data = []
     for axes, row in zip(grid, table.to_dict("records"), strict=True):
-        data.append(_show(axes, row["picture"], alpha=row["alpha"]))
+        data.append(_draw_lattice(axes, row["picture"], alpha=row["alpha"]))
         axes.set_title(f"α = {row['alpha']}")
-    _key(figure, 4)
+    _phase_legend(figure, 4)
     caption = "The lattice of size 200 after 8,192 steps at β = 0.5. Domains grow with α."
-    return Exhibit("fig7", "Fig. 7: intertwined domains", caption, figure, pd.concat(data))
+    return PaperFigure("fig7", "Fig. 7: intertwined domains", caption, figure, pd.concat(data))
 
 
-def invasions(table: Any, pairs: list[tuple[str, str]], graph: Sequence[Invasion]) -> Exhibit:
+def invasions(table: Any, pairs: list[tuple[str, str]], graph: Sequence[Invasion]) -> PaperFigure:
     """Fig. 8."""
     figure, grid = panels(16, 8, (1.5, 1.95))
     first, data = table.drop_duplicates(["inside", "outside"]).set_index(["inside", "outside"]), []
@@ -164,18 +168,18 @@ def invasions(table: Any, pairs: list[tuple[str, str]], graph: Sequence[Invasion
         grid[column].set_title(f"{inside} in {outside}")
         for axes, moment, step in ((grid[column], "before", 0), (grid[8 + column], "after", 40)):
             picture = first[moment][inside, outside]
-            data.append(_show(axes, picture, inside=inside, outside=outside, step=step))
+            data.append(_draw_lattice(axes, picture, inside=inside, outside=outside, step=step))
             axes.set_ylabel(f"step {step}" if column == 0 else "")
     spec = grid[0].get_gridspec()
     for spare in grid[6:8] + grid[14:]:
         spare.remove()
     _draw_graph(figure.add_subplot(spec[:, 6:]), graph)
-    _key(figure, 4, columns=4)
+    _phase_legend(figure, 4, columns=4)
     caption = (
         "Discs of radius 20 at α = 0.7, β = 0.4 and size 100. Each arrow points from the invader "
         "to the invaded; a dashed one goes by way of a third strategy."
     )
-    return Exhibit("fig8", "Fig. 8: who invades whom", caption, figure, pd.concat(data))
+    return PaperFigure("fig8", "Fig. 8: who invades whom", caption, figure, pd.concat(data))
 
 
 def _draw_graph(axes: Any, graph: Sequence[Invasion]) -> None:

@@ -20,9 +20,9 @@ from ...scenarios.lattice.theory import (
 from ...worlds.lattice.parameters import LatticeParameters
 from ...worlds.lattice.state import STRATEGIES
 from ..evidence import INDEPENDENT, Claim, Finding, statement
-from ..measuring import Lab
+from ..job_runner import JobRunner
 from . import figures, phases
-from .jobs import X, Y, change, course, disc, relaxation, runs
+from .jobs import X, Y, change, course, disc, relaxation, run_points
 
 DISC_SITES = 1257
 DISCS = {
@@ -33,29 +33,29 @@ DISCS = {
 BANDS = {("00", "11"): "10", ("10", "01"): "11"}
 
 
-def at(alpha: float, beta: float) -> LatticeParameters:
+def parameters_at(alpha: float, beta: float) -> LatticeParameters:
     """Table 1 at one point."""
     return LatticeParameters.of({"alpha": alpha, "beta": beta})
 
 
-def findings(lab: Lab) -> Iterator[Finding]:
+def findings(runner: JobRunner) -> Iterator[Finding]:
     """Every figure and claim."""
-    yield from mean_field(lab)
-    yield from approach(lab)
-    yield from plateau(lab)
-    yield from phases.against_alpha(lab)
-    yield from phases.against_beta(lab)
-    yield from phases.phase_diagram(lab)
-    yield from phases.lifetimes(lab)
-    yield from phases.stationary(lab)
-    yield from discs(lab)
+    yield from mean_field(runner)
+    yield from approach(runner)
+    yield from plateau(runner)
+    yield from phases.against_alpha(runner)
+    yield from phases.against_beta(runner)
+    yield from phases.phase_diagram(runner)
+    yield from phases.lifetimes(runner)
+    yield from phases.stationary(runner)
+    yield from discs(runner)
 
 
-def mean_field(lab: Lab) -> Iterator[Finding]:
+def mean_field(runner: JobRunner) -> Iterator[Finding]:
     """Fig. 1 and section 2.1."""
     centres = ((np.arange(60) + 0.5) / 60).tolist()
     table = pd.DataFrame(
-        {"alpha": alpha, "beta": beta, "phase": phase(at(alpha, beta))}
+        {"alpha": alpha, "beta": beta, "phase": phase(parameters_at(alpha, beta))}
         for alpha, beta in itertools.product(centres, centres)
     )
     yield figures.mean_field(table)
@@ -70,14 +70,14 @@ def mean_field(lab: Lab) -> Iterator[Finding]:
     found = ", ".join(sorted(set(table["phase"])))
     yield Claim("The well-mixed phases", "01, 10, 11, coexistence", found, source="Fig. 1")
 
-    p = at(0.7, 0.5)
+    p = parameters_at(0.7, 0.5)
     means = orbit(p, (0.5, 0.5), np.arange(10_000.0)).mean(axis=0).tolist()
     for name, centre, mean in zip("xy", fixed_point(p) or (), means, strict=True):
         words = f"The mean of {name} along a closed orbit is {name}*, at α = 0.7, β = 0.5"
         basis = "The last of more than 100 turns is unfinished."
         yield Claim(words, centre, mean, 0.002, source="eq. 6", basis=basis)
 
-    p = at(0.2, 0.5)
+    p = parameters_at(0.2, 0.5)
     lone = 1 - orbit(p, (0.5, 0.5), [0, 200, 250])[1:, 0]
     yield Claim(
         "The well-mixed time constant of phase 11 is 1/α₂₁, at α = 0.2, β = 0.5",
@@ -89,8 +89,8 @@ def mean_field(lab: Lab) -> Iterator[Finding]:
         reason="α₂₁ is negative in this phase, and the text loses the sign: τ = 1/|α₂₁|.",
     )
 
-    first = runs(lab, "first step", change, [{"size": 2000}], 4, 1)
-    mixed = orbit(at(0.7, 0.5), (0.5, 0.5), [0, 1])[1, 0] - 0.5
+    first = run_points(runner, "first step", change, [{"size": 2000}], 4, 1)
+    mixed = orbit(parameters_at(0.7, 0.5), (0.5, 0.5), [0, 1])[1, 0] - 0.5
     yield Claim(
         "The first step in x on the lattice, over that of eq. 4 divided by A's largest entry",
         1.0,
@@ -101,11 +101,11 @@ def mean_field(lab: Lab) -> Iterator[Finding]:
     )
 
 
-def approach(lab: Lab) -> Iterator[Finding]:
+def approach(runner: JobRunner) -> Iterator[Finding]:
     """Figs. 2 and 3: x and y over time, and the slowing near β = 2/3."""
     gaps = [sign * 0.001 * 2**power for sign in (-1, 1) for power in range(4)]
     points = [{"size": 100, "alpha": 0.2, "beta": 2 / 3 + gap} for gap in gaps]
-    times = runs(lab, "relaxation", relaxation, points, lab.size(10, 100))
+    times = run_points(runner, "relaxation", relaxation, points, runner.size(10, 100))
     times["gap"] = times["beta"] - 2 / 3
     courses = {}
     for alpha, betas in (
@@ -113,9 +113,9 @@ def approach(lab: Lab) -> Iterator[Finding]:
         (0.8, (0.2, 0.35, 0.45, 0.5, 0.6, 0.64, 0.8)),
     ):
         points = [{"size": 100, "alpha": alpha, "beta": beta} for beta in betas]
-        table = runs(lab, f"time courses at α = {alpha}", course, points, 1, 10_000)
+        table = run_points(runner, f"time courses at α = {alpha}", course, points, 1, 10_000)
         courses[alpha] = table.explode(["step", X, Y]).infer_objects()
-    yield figures.approach(courses[0.2], times, lab.scaled_down("τ from 10 runs, not 100."))
+    yield figures.approach(courses[0.2], times, runner.scaled_down("τ from 10 runs, not 100."))
     yield figures.oscillations(courses[0.8])
 
     levels = []
@@ -150,7 +150,7 @@ def approach(lab: Lab) -> Iterator[Finding]:
         f"{lowest[0.66]:.2f}.",
     )
     points = [{"size": 2000, "alpha": 0.2, "beta": beta} for beta in (0.37, 0.38, 0.4, 0.41)]
-    first = runs(lab, "the dip", change, points, 3, 1)
+    first = run_points(runner, "the dip", change, points, 3, 1)
     yield Claim(
         "The β from which x starts by falling, at α = 0.2",
         1.4 / 3.6,
@@ -161,10 +161,10 @@ def approach(lab: Lab) -> Iterator[Finding]:
     )
 
 
-def plateau(lab: Lab) -> Iterator[Claim]:
+def plateau(runner: JobRunner) -> Iterator[Claim]:
     """Where x rests at β = 2/3 once the prey have grouped, under each reading of P^max."""
     points = [{"size": 100, "alpha": 0.2, "beta": 2 / 3, "scaling": s} for s in phases.SCALINGS]
-    table = runs(lab, "plateau", change, points, lab.size(40, 400), 300)
+    table = run_points(runner, "plateau", change, points, runner.size(40, 400), 300)
     for scaling, expected in zip(phases.SCALINGS, (0.255, 0.337), strict=True):
         x = table[table["scaling"] == scaling][X]
         words = f"The plateau of x at α = 0.2, with P^max from the {phases.SCALINGS[scaling]}"
@@ -181,13 +181,13 @@ def plateau(lab: Lab) -> Iterator[Claim]:
         yield Claim(words, expected, x.mean(), 0.006 + 3 * x.sem(), basis=basis, **INDEPENDENT)
 
 
-def discs(lab: Lab) -> Iterator[Finding]:
+def discs(runner: JobRunner) -> Iterator[Finding]:
     """Fig. 8: the six invasions, and their reverses."""
     pairs = [*DISCS, *((outside, inside) for inside, outside in DISCS)]
     base = {"size": 100, "alpha": 0.7, "beta": 0.4}
     points = [base | {"inside": inside, "outside": outside} for inside, outside in pairs]
-    table = runs(lab, "discs", disc, points, 24)
-    graph = invasions(at(0.7, 0.4))
+    table = run_points(runner, "discs", disc, points, 24)
+    graph = invasions(parameters_at(0.7, 0.4))
     yield figures.invasions(table, list(DISCS), graph)
     by_pair = table.groupby(["inside", "outside"])
     for (winner, loser), (expected, error) in DISCS.items():

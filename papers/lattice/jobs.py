@@ -14,15 +14,15 @@ from ...scenarios.lattice.chances import flip_chances
 from ...scenarios.lattice.model import Lattice
 from ...scenarios.lattice.turns import neighbours
 from ...worlds.lattice.state import FELT, METRICS, PREDATORS, PREY, STRATEGIES, STRATEGY
-from ..measuring import Lab
+from ..job_runner import JobRunner
 
 Values = dict[str, Any]
 SHARES = [metric.name for metric in METRICS[:6]]
 X, Y = SHARES[:2]
 
 
-def runs(
-    lab: Lab,
+def run_points(
+    runner: JobRunner,
     label: str,
     job: Callable[..., Values],
     points: Iterable[Values],
@@ -33,7 +33,7 @@ def runs(
     repeated = [values for values in points for _ in range(replicates)]
     first = zlib.crc32(label.encode())
     jobs = [(values, first + index, *arguments) for index, values in enumerate(repeated)]
-    results = lab.map(job, jobs, f"lattice: {label}")
+    results = runner.map(job, jobs, f"lattice: {label}")
     return pd.DataFrame([values | found for values, found in zip(repeated, results, strict=True)])
 
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..evidence import INDEPENDENT, Claim, Finding, statement
-from ..measuring import Lab
+from ..job_runner import JobRunner
 from . import figures
-from .jobs import SHARES, X, Y, lifetime, runs, settled, variant
+from .jobs import SHARES, X, Y, lifetime, run_points, settled, variant
 
-PAPERS: dict[str, Any] = {"source": "section 3"}
+PUBLISHED: dict[str, Any] = {"source": "section 3"}
 SCALINGS = {"largest": "largest payoff", "range": "range of payoffs"}
 NO_READING_FITS = (
     "P^max as five times the largest payoff, which is what the text says, gives the paper's "
@@ -34,20 +34,22 @@ def spaced(first: float, last: float, step: float) -> list[float]:
     return np.arange(first, last + step / 2, step).round(6).tolist()
 
 
-def border(table: Any, name: str, before: list[str], step: float) -> tuple[float, float]:
+def phase_border(table: Any, name: str, before: list[str], step: float) -> tuple[float, float]:
     """Where runs stop ending in the phases `before` as `name` rises, and the standard error."""
     shares = table["phase"].isin(before).groupby(table[name])
     place = table[name].min() + step * (shares.mean().sum() - 0.5)
     return place, step * math.sqrt((shares.sem() ** 2).sum())
 
 
-def by_size(lab: Lab, name: str, values: list[float], fixed: dict[str, float]) -> Any:
+def by_size(runner: JobRunner, name: str, values: list[float], fixed: dict[str, float]) -> Any:
     """Runs along one parameter at each of SIZES, for Figs. 4 and 5."""
     points = [fixed | {"size": size, name: value} for size in SIZES for value in values]
-    return runs(lab, f"against {name}", settled, points, lab.size(3, 20), lab.size(3000, 16_384))
+    return run_points(
+        runner, f"against {name}", settled, points, runner.size(3, 20), runner.size(3000, 16_384)
+    )
 
 
-def widening(table: Any, where: str, source: str) -> Claim:
+def widening_claim(table: Any, where: str, source: str) -> Claim:
     """Whether more runs coexist on each larger lattice."""
     counts = (table["phase"] == "coexistence").groupby(table["size"]).sum().tolist()
     return statement(
@@ -59,18 +61,18 @@ def widening(table: Any, where: str, source: str) -> Claim:
     )
 
 
-FEWER = "3 runs of 3,000 steps a point, in place of 20 of 16,384."
+SCALED_DOWN = "3 runs of 3,000 steps a point, in place of 20 of 16,384."
 
 
-def against_alpha(lab: Lab) -> Iterator[Finding]:
+def against_alpha(runner: JobRunner) -> Iterator[Finding]:
     """Fig. 4, at β = 0.4."""
-    table = by_size(lab, "alpha", spaced(0.41, 0.89, 0.03), {"beta": 0.4})
-    yield figures.against("alpha", table, lab.scaled_down(FEWER))
-    yield widening(table, "β = 0.4", "Fig. 4")
+    table = by_size(runner, "alpha", spaced(0.41, 0.89, 0.03), {"beta": 0.4})
+    yield figures.shares_against("alpha", table, runner.scaled_down(SCALED_DOWN))
+    yield widening_claim(table, "β = 0.4", "Fig. 4")
 
     points = [{"size": 100, "beta": 0.4, "alpha": a} for a in spaced(0.43, 0.47, 0.005)]
-    onset = runs(lab, "the onset", settled, points, lab.size(3, 20), 8192)
-    place, error = border(onset, "alpha", ["11"], 0.005)
+    onset = run_points(runner, "the onset", settled, points, runner.size(3, 20), 8192)
+    place, error = phase_border(onset, "alpha", ["11"], 0.005)
     basis = "The paper's rounding, half the spacing of the points, and three standard errors."
     words = "The α at which coexistence begins, at β = 0.4"
     yield Claim(words, 0.45, place, 0.0075 + 3 * error, source="Fig. 4", basis=basis)
@@ -89,7 +91,9 @@ def against_alpha(lab: Lab) -> Iterator[Finding]:
         ("range", spaced(0.54, 0.66, 0.02)),
     ):
         points = [{"size": 300, "beta": 0.4, "alpha": a, "scaling": scaling} for a in alphas]
-        rows = runs(lab, f"minimum of y, {scaling}", settled, points, lab.size(2, 10), 5000)
+        rows = run_points(
+            runner, f"minimum of y, {scaling}", settled, points, runner.size(2, 10), 5000
+        )
         centre = np.mean(alphas)
         (a, b, _), spread = np.polyfit(rows["alpha"] - centre, rows[Y], 2, cov=True)
         slopes = np.array([b / (2 * a * a), -1 / (2 * a), 0])
@@ -102,15 +106,15 @@ def against_alpha(lab: Lab) -> Iterator[Finding]:
             yield Claim(words, 0.635, *found, basis=basis, **INDEPENDENT)
 
 
-def against_beta(lab: Lab) -> Iterator[Finding]:
+def against_beta(runner: JobRunner) -> Iterator[Finding]:
     """Fig. 5, at α = 0.8."""
-    table = by_size(lab, "beta", spaced(0.31, 0.69, 0.02), {"alpha": 0.8})
-    yield figures.against("beta", table, lab.scaled_down(FEWER))
-    yield widening(table, "α = 0.8", "Fig. 5")
+    table = by_size(runner, "beta", spaced(0.31, 0.69, 0.02), {"alpha": 0.8})
+    yield figures.shares_against("beta", table, runner.scaled_down(SCALED_DOWN))
+    yield widening_claim(table, "α = 0.8", "Fig. 5")
 
     betas = [*spaced(0.32, 0.45, 0.01), *spaced(0.6, 0.68, 0.01)]
     points = [{"size": 100, "alpha": 0.8, "beta": beta} for beta in betas]
-    rows = runs(lab, "the order of phases", settled, points, lab.size(10, 40), 4096)
+    rows = run_points(runner, "the order of phases", settled, points, runner.size(10, 40), 4096)
     commonest = rows.groupby("beta")["phase"].agg(lambda phases: phases.mode()[0])
     # The edge of coexistence is blurred, so the order is that in which phases first prevail.
     order = [*dict.fromkeys(commonest[:0.5]), *list(dict.fromkeys(commonest[0.5:]))[1:]]
@@ -118,28 +122,28 @@ def against_beta(lab: Lab) -> Iterator[Finding]:
     yield Claim(words, "10, 00, 01, coexistence, 11, 01", ", ".join(order), source="section 3")
     low, high = rows[rows["beta"] < 0.5], rows[rows["beta"] > 0.5]
     for name, expected, part, before, origin in (
-        ("00", 1 / 3, low, ["10"], PAPERS),
+        ("00", 1 / 3, low, ["10"], PUBLISHED),
         ("01", 0.37, low, ["10", "00"], INDEPENDENT),
         ("coexistence", 0.41, low, ["10", "00", "01"], INDEPENDENT),
         ("11", 0.615, high, ["coexistence"], INDEPENDENT),
-        ("01 again", 2 / 3, high, ["coexistence", "11"], PAPERS),
+        ("01 again", 2 / 3, high, ["coexistence", "11"], PUBLISHED),
     ):
-        place, error = border(part, "beta", before, 0.01)
+        place, error = phase_border(part, "beta", before, 0.01)
         rounding = 0.005 if origin is INDEPENDENT else 0
         basis = "Half the spacing of the points, three standard errors, and any rounding."
         words = f"The β at which {name} takes over, at α = 0.8 and size 100"
         yield Claim(words, expected, place, 0.005 + rounding + 3 * error, basis=basis, **origin)
 
 
-def phase_diagram(lab: Lab) -> Iterator[Finding]:
+def phase_diagram(runner: JobRunner) -> Iterator[Finding]:
     """Fig. 6, at size 100."""
-    cells, steps = lab.size(24, 60), lab.size(3000, 16_384)
+    cells, steps = runner.size(24, 60), runner.size(3000, 16_384)
     centres = (np.arange(cells) + 0.5) / cells
     grid = itertools.product((0.4 + 0.6 * centres).tolist(), (0.3 + 0.4 * centres).tolist())
     points = [{"size": 100, "alpha": round(a, 6), "beta": round(b, 6)} for a, b in grid]
-    table = runs(lab, "phase diagram", settled, points, 1, steps)
+    table = run_points(runner, "phase diagram", settled, points, 1, steps)
     smaller = "24 × 24 points of 3,000 steps, in place of 60 × 60 of 16,384."
-    yield figures.phase_diagram(table, lab.scaled_down(smaller))
+    yield figures.phase_diagram(table, runner.scaled_down(smaller))
     early = table[(table["alpha"] < 0.5) & (table["phase"] == "coexistence")]
     words, basis = "Coexistence reaches below α = 1/2", f"At {len(early)} points of the diagram."
     yield statement(words, len(early) > 0, source="Fig. 6", basis=basis)
@@ -157,12 +161,12 @@ def phase_diagram(lab: Lab) -> Iterator[Finding]:
     )
 
 
-def lifetimes(lab: Lab) -> Iterator[Claim]:
+def lifetimes(runner: JobRunner) -> Iterator[Claim]:
     """How the time to absorption grows with the size."""
 
     def means(label: str, alpha: float, beta: float, sizes: list[int]) -> tuple[np.ndarray, str]:
         points = [{"size": size, "alpha": alpha, "beta": beta} for size in sizes]
-        table = runs(lab, label, lifetime, points, lab.size(40, 400))
+        table = run_points(runner, label, lifetime, points, runner.size(40, 400))
         times = table.groupby("size")["lifetime"].mean().to_numpy()
         listed = ", ".join(f"{t:,.0f} at size {s}" for t, s in zip(times, sizes, strict=True))
         return times, f"Mean steps at α = {alpha}, β = {beta}: {listed}."
@@ -186,10 +190,10 @@ def lifetimes(lab: Lab) -> Iterator[Claim]:
     )
 
 
-def stationary(lab: Lab) -> Iterator[Finding]:
+def stationary(runner: JobRunner) -> Iterator[Finding]:
     """Fig. 7, the shares behind it, and the paper's two other ways to update."""
     points = [{"size": 200, "alpha": alpha, "beta": beta} for alpha, beta in STATIONARY]
-    table = runs(lab, "stationary states", settled, points, 2, 8192, True)
+    table = run_points(runner, "stationary states", settled, points, 2, 8192, True)
     yield figures.snapshots(table[table["beta"] == 0.5].drop_duplicates("alpha"))
     means = table.groupby(["alpha", "beta"])[SHARES].mean()
     for (alpha, beta), shares in STATIONARY.items():
@@ -208,7 +212,7 @@ def stationary(lab: Lab) -> Iterator[Finding]:
         (False, "each species updates at a site of its own"),
         (True, "whichever of the pair earns less copies"),
     ):
-        other = runs(lab, how, variant, points[1:2], 1, lab.size(4000, 8192), either)
+        other = run_points(runner, how, variant, points[1:2], 1, runner.size(4000, 8192), either)
         yield Claim(
             f"The most that x or y moves if {how}, at α = 0.7, β = 0.5",
             0.0,

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ...scenarios.learners.theory.equilibria import css, equilibria
-from ...scenarios.learners.theory.recursion import State, generation, trajectory
+from ...scenarios.learners.theory.recursion import PopulationState, generation, trajectory
 from ...worlds.learners.parameters import LearnersParameters
 from ..evidence import Claim, statement
-from ..measuring import Lab
-from .results import CONFIGURATIONS, RARE, RESULTS, pattern, tally, untaught
+from ..job_runner import JobRunner
+from .results import CONFIGURATIONS, RARE, RESULTS, stability_pattern, tally, without_learning
 
 NAMES = "small_depletion", "big_depletion", "small_benefit", "big_benefit", "horizontal"
 PANELS = {
@@ -48,11 +48,11 @@ def panel(name: str, **changes: Any) -> LearnersParameters:
     return LearnersParameters.of(dict(zip(NAMES, PANELS[name], strict=True)) | changes)
 
 
-def theory_claims(lab: Lab) -> Iterator[Claim]:
+def theory_claims(runner: JobRunner) -> Iterator[Claim]:
     """Fig. 2's equilibria, the numbered results, and the places where the paper is loose."""
     yield from _panel_claims()
-    jobs = [(first, BATCH) for first in range(0, lab.size(10_000, 100_000), BATCH)]
-    tallies = lab.map(tally, jobs, "learners: random parameters")
+    jobs = [(first, BATCH) for first in range(0, runner.size(10_000, 100_000), BATCH)]
+    tallies = runner.map(tally, jobs, "learners: random parameters")
     for source, (words, _) in RESULTS.items():
         held, applied = np.sum([counts[source] for counts in tallies], axis=0).tolist()
         yield statement(
@@ -63,7 +63,7 @@ def theory_claims(lab: Lab) -> Iterator[Claim]:
             reason=MISPAIRED if source == "section 3.2" else "",
             reference=source.endswith("corrected"),
         )
-    yield from _loose_ends()
+    yield from _errata_claims()
 
 
 def _reference(claim: str, value: float, found: float | None, decimals: int, source: str) -> Claim:
@@ -76,22 +76,25 @@ def _panel_claims() -> Iterator[Claim]:
     for name, (configuration, polymorphisms, least) in KNOWN.items():
         c, source = panel(name), f"Fig. 2{name}"
         claim = f"Panel {name}: the equilibria from 0 to 1, stable (S) or unstable (U)"
-        yield Claim(claim, configuration, pattern(c), source=source, basis="Sections 3.1, 3.2.1.")
+        yield Claim(
+            claim, configuration, stability_pattern(c), source=source, basis="Sections 3.1, 3.2.1."
+        )
         for index, (value, found) in enumerate(zip(polymorphisms, equilibria(c)[1:], strict=False)):
             claim = f"Panel {name}: polymorphism {index + 1}"
             yield _reference(claim, value, found.cooperators, 6, source)
         yield _reference(f"Panel {name}: the CSS", least, css(c), 6, source)
 
 
-def _loose_ends() -> Iterator[Claim]:
+def _errata_claims() -> Iterator[Claim]:
     cycling = LearnersParameters.of(dict(zip(NAMES, CYCLING, strict=True)))
     late = trajectory(cycling, 4000)[2000:, 0]
     where = f"At (β_s, β_b, b_s, b_c, H) = {CYCLING}"
     yield statement(
         "The five configurations cover all parameters within the paper's assumptions",
-        pattern(cycling) in CONFIGURATIONS,
+        stability_pattern(cycling) in CONFIGURATIONS,
         source="section 3.2.1",
-        basis=f"{where} the equilibria are {pattern(cycling)}, and the CSS is {css(cycling)}.",
+        basis=f"{where} the equilibria are {stability_pattern(cycling)}, "
+        f"and the CSS is {css(cycling)}.",
         reason="At large b_c the prey's lag makes cycles. The paper sets complex eigenvalues "
         "aside, and met no exception in its 1,000 random sets.",
     )
@@ -110,7 +113,7 @@ def _loose_ends() -> Iterator[Claim]:
         basis="The recursion has converged.",
         reason="A slip in the text: it is 1 − β_s, as eq. 7 itself has it.",
     )
-    growth = generation(untaught(f), State(RARE, 1 - RARE, r_s=0))[0].u_c / RARE
+    growth = generation(without_learning(f), PopulationState(RARE, 1 - RARE, r_s=0))[0].u_c / RARE
     yield statement(
         "With small prey gone, rare cooperators have a growth factor above 1, whatever H is",
         growth > 1 + math.sqrt(RARE),

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from ...scenarios.learners.theory.equilibria import equilibria, gammas
 from ...viz.figures.plots import panels
-from ..evidence import Exhibit
+from ..evidence import PaperFigure
 from ..plotting import GREEN, PINK, RED, SKY
 from .claims import PANELS, panel
 
@@ -22,7 +22,7 @@ REGIONS = {1: "solitary or\ncooperative", 2: "solitary or\ncoexistence", 0: "sol
 """Fig. 3's names, by the number of polymorphisms."""
 
 
-def trajectories(table: pd.DataFrame, predators: int, scaled_down: str) -> Exhibit:
+def trajectories(table: pd.DataFrame, predators: int, scaled_down: str) -> PaperFigure:
     """Fig. 2."""
     figure, grid = panels(8, 4, (3.0, 2.8), sharex=True, sharey=True)
     for axes, (name, values) in zip(grid, PANELS.items(), strict=True):
@@ -49,7 +49,7 @@ def trajectories(table: pd.DataFrame, predators: int, scaled_down: str) -> Exhib
         "both prey starting at 1. Panels a to c have no learning from peers. The parameters are "
         "the paper's; the starts and the 400 generations are ours."
     )
-    return Exhibit(
+    return PaperFigure(
         "fig2", "Fig. 2: eight fates of cooperation", caption, figure, table, scaled_down
     )
 
@@ -71,7 +71,7 @@ def _planes(
     return figure, planes
 
 
-def thresholds(table: pd.DataFrame, scaled_down: str) -> Exhibit:
+def thresholds(table: pd.DataFrame, scaled_down: str) -> PaperFigure:
     """Fig. 3."""
     label = "lowest start from which cooperation lasts"
     figure, planes = _planes(table, "small_depletion", r"$\beta_s$", "threshold", "cividis", label)
@@ -95,10 +95,10 @@ def thresholds(table: pd.DataFrame, scaled_down: str) -> Exhibit:
         "chose b_s = 0.1, and β_b up to β_s, as the paper assumes."
     )
     title = "Fig. 3: the start that cooperation needs"
-    return Exhibit("fig3", title, caption, figure, table, scaled_down)
+    return PaperFigure("fig3", title, caption, figure, table, scaled_down)
 
 
-def strategies(table: pd.DataFrame, scaled_down: str) -> Exhibit:
+def strategies(table: pd.DataFrame, scaled_down: str) -> PaperFigure:
     """Fig. 4."""
     figure, _ = _planes(table, "horizontal", "$H$", "css", "Blues", "cooperators at the CSS")
     caption = (
@@ -106,12 +106,12 @@ def strategies(table: pd.DataFrame, scaled_down: str) -> Exhibit:
         "the darkest region and is lost in the palest. We chose b_s = 0.1, and β_b up to β_s."
     )
     title = "Fig. 4: the convergent stable strategy"
-    return Exhibit("fig4", title, caption, figure, table, scaled_down)
+    return PaperFigure("fig4", title, caption, figure, table, scaled_down)
 
 
 def invasion(
     runs: np.ndarray, theory: np.ndarray, growth: float, predators: int, scaled_down: str
-) -> Exhibit:
+) -> PaperFigure:
     """Result 3.7, from the metrics of each run and of the recursion."""
     figure, grid = panels(2, 2, (5.0, 3.7))
     time = np.arange(len(theory))
@@ -137,4 +137,4 @@ def invasion(
         "invasion and has no figure of it."
     )
     title = "A mutant that learns more invades"
-    return Exhibit("invasion", title, caption, figure, pd.DataFrame(columns), scaled_down)
+    return PaperFigure("invasion", title, caption, figure, pd.DataFrame(columns), scaled_down)

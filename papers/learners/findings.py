@@ -12,10 +12,10 @@ from ...common.metrics import MetricRows
 from ...engine.stepping import current_metrics, stretches
 from ...scenarios.learners.model import Learners
 from ...scenarios.learners.theory.equilibria import css, equilibria, mean_fitness, mutant_growth
-from ...scenarios.learners.theory.recursion import State, generation, trajectory
+from ...scenarios.learners.theory.recursion import PopulationState, generation, trajectory
 from ...worlds.learners.parameters import LearnersParameters
 from ..evidence import Claim, Finding, statement
-from ..measuring import Lab
+from ..job_runner import JobRunner
 from . import figures
 from .claims import PANELS, panel, theory_claims
 from .pairing import BOTH_LEARN, NEW_PARTNER, ONE_LEARNS, OURS, expected, sampled
@@ -53,48 +53,50 @@ def map_row(small_depletion: float, horizontal: float, ratio: float, size: int) 
     return rows
 
 
-def findings(lab: Lab) -> Iterator[Finding]:
+def findings(runner: JobRunner) -> Iterator[Finding]:
     """Every figure and claim."""
-    yield from _trajectories(lab)
-    yield from _maps(lab)
-    yield from _invasion(lab)
-    yield from theory_claims(lab)
-    yield from one_generation_claims(lab)
-    yield from _drift(lab)
-    yield from _clustering(lab)
+    yield from _trajectories(runner)
+    yield from _maps(runner)
+    yield from _invasion(runner)
+    yield from theory_claims(runner)
+    yield from one_generation_claims(runner)
+    yield from _drift(runner)
+    yield from _clustering(runner)
 
 
-def _trajectories(lab: Lab) -> Iterator[Finding]:
-    predators, cases = lab.size(40_000, 1_000_000), list(product(PANELS, STARTS))
+def _trajectories(runner: JobRunner) -> Iterator[Finding]:
+    predators, cases = runner.size(40_000, 1_000_000), list(product(PANELS, STARTS))
     settings = [panel(name, predators=predators, initial_cooperators=p) for name, p in cases]
     jobs = [(c.chosen(), GENERATIONS, seed) for seed, c in enumerate(settings)]
     tables, surprises = [], {name: [] for name in PANELS}
     for (name, start), c, rows in zip(
-        cases, settings, lab.map(run, jobs, "learners: Fig. 2"), strict=True
+        cases, settings, runner.map(run, jobs, "learners: Fig. 2"), strict=True
     ):
         shares, theory = np.array(rows)[:, 0], trajectory(c, GENERATIONS)[:, 0]
         columns = {"generation": range(len(rows)), "agents": shares, "recursion": theory}
         tables.append(pd.DataFrame({"panel": name, "start": start} | columns))
-        foreseen = [generation(c, State.of(*row[:3]))[0].u_c for row in rows[:-1]]
+        foreseen = [generation(c, PopulationState.of(*row[:3]))[0].u_c for row in rows[:-1]]
         surprises[name] += (shares[1:] - foreseen).tolist()
-    scaled = lab.scaled_down("40,000 predators in place of a million.")
+    scaled = runner.scaled_down("40,000 predators in place of a million.")
     yield figures.trajectories(pd.concat(tables), predators, scaled)
     for name, gaps in surprises.items():
         yield Claim(
             f"Panel {name}: the agents' mean departure from eq. 2 in a generation",
-            0, float(np.mean(gaps)), 4 * _error(gaps),
+            0, float(np.mean(gaps)), 4 * _standard_error(gaps),
             source="eq. 2, Fig. 2", basis=f"{FOUR_ERRORS} {len(gaps):,} generations.",
         )  # fmt: skip
 
 
-def _maps(lab: Lab) -> Iterator[Finding]:
-    size = lab.size(60, 300)
+def _maps(runner: JobRunner) -> Iterator[Finding]:
+    size = runner.size(60, 300)
     ratios = ((np.arange(size) + 0.5) / size).tolist()
     planes = (0.5, 0), (0.9, 0), (0.5, 0.1), (0.5, 0.5)
     jobs = [(*plane, ratio, size) for plane in planes for ratio in ratios]
-    table = pd.DataFrame([row for rows in lab.map(map_row, jobs, "learners: maps") for row in rows])
+    table = pd.DataFrame(
+        [row for rows in runner.map(map_row, jobs, "learners: maps") for row in rows]
+    )
     untaught, taught = table.query("horizontal == 0"), table.query("horizontal > 0")
-    scaled = lab.scaled_down("A grid of 60 × 60 in place of 300 × 300.")
+    scaled = runner.scaled_down("A grid of 60 × 60 in place of 300 × 300.")
     yield figures.thresholds(untaught, scaled)
     yield figures.strategies(taught, scaled)
 
@@ -133,12 +135,12 @@ def _maps(lab: Lab) -> Iterator[Finding]:
     )
 
 
-def _invasion(lab: Lab) -> Iterator[Finding]:
-    share, predators = equilibria(panel("f"))[1].cooperators, lab.size(50_000, 1_000_000)
+def _invasion(runner: JobRunner) -> Iterator[Finding]:
+    share, predators = equilibria(panel("f"))[1].cooperators, runner.size(50_000, 1_000_000)
     c = panel("f", predators=predators, initial_cooperators=share, initial_mutants=0.01)
     theory = trajectory(c, 1000)
-    runs = np.array(lab.map(run, [(c.chosen(), 1000, s) for s in range(6)], "learners: mutant"))
-    scaled = lab.scaled_down("50,000 predators in place of a million.")
+    runs = np.array(runner.map(run, [(c.chosen(), 1000, s) for s in range(6)], "learners: mutant"))
+    scaled = runner.scaled_down("50,000 predators in place of a million.")
     yield figures.invasion(runs, theory, mutant_growth(c, share), predators, scaled)
     for name, column, value in (("mutants", 3, 0.998), ("cooperators", 0, 0.7)):
         claim = f"Panel f, 1,000 generations after 1% of mutants come: the share of {name}"
@@ -155,18 +157,21 @@ def _invasion(lab: Lab) -> Iterator[Finding]:
     )
 
 
-def one_generation_claims(lab: Lab) -> Iterator[Claim]:
+def one_generation_claims(runner: JobRunner) -> Iterator[Claim]:
     """The agents against eqs. 9–12, from a state in which mutants are mostly solitary."""
-    c, start = panel("g", predators=20_000, mutant_boost=0.7), State(0.3, 0.3, 0.1, 0.3, 0.9, 0.7)
-    job = c.chosen(), list(start), lab.size(200, 5000)
-    outcomes = np.array(lab.map(sampled, [job], "learners: one generation")[0]).T
+    c, start = (
+        panel("g", predators=20_000, mutant_boost=0.7),
+        PopulationState(0.3, 0.3, 0.1, 0.3, 0.9, 0.7),
+    )
+    job = c.chosen(), list(start), runner.size(200, 5000)
+    outcomes = np.array(runner.map(sampled, [job], "learners: one generation")[0]).T
     after, fitness = generation(c, start)
 
     def mean_of(claim: str, value: float, sample: np.ndarray, source: str, why: str = "") -> Claim:
-        mean, tolerance = float(sample.mean()), 4 * _error(sample)
+        mean, tolerance = float(sample.mean()), 4 * _standard_error(sample)
         return Claim(claim, value, mean, tolerance, source=source, basis=FOUR_ERRORS, reason=why)
 
-    for name, value, sample in zip(State._fields[:4], after, outcomes, strict=False):
+    for name, value, sample in zip(PopulationState._fields[:4], after, outcomes, strict=False):
         yield mean_of(f"The agents' {name} after one generation", value, sample, "eq. 11")
     yield mean_of("The agents' mean fitness in that generation", fitness, outcomes[7], "eq. 12")
     p = start.u_c + start.x_c
@@ -176,14 +181,14 @@ def one_generation_claims(lab: Lab) -> Iterator[Claim]:
     yield mean_of(claim, p + shift, outcomes[6], "eq. 10", why)
 
     f = panel("f", mutant_boost=1e-4)
-    rare = State.of(equilibria(f)[1].cooperators, mutants=1e-4)
+    rare = PopulationState.of(equilibria(f)[1].cooperators, mutants=1e-4)
     ours, paired = (expected(f, rare, rule)[2:].sum() - 1e-4 for rule in (OURS, ONE_LEARNS))
     yield Claim(
         "Real pairs with one learner: selection on H, as a share of that in eq. 11",
         0.5, paired / ours, 0.005,
         source="Table 2", basis="Two decimals, for a rare mutant on panel f.", reference=True,
     )  # fmt: skip
-    half = State.of(0.5)
+    half = PopulationState.of(0.5)
     biases = [
         abs(expected(panel(name), half, rule)[0] - generation(panel(name), half)[0].u_c)
         for name, rule in product("defgh", (BOTH_LEARN, NEW_PARTNER))
@@ -198,12 +203,12 @@ def one_generation_claims(lab: Lab) -> Iterator[Claim]:
     )
 
 
-def _drift(lab: Lab) -> Iterator[Claim]:
+def _drift(runner: JobRunner) -> Iterator[Claim]:
     theory = trajectory(panel("f"), 300)[:, 0]
     for predators, distance in DRIFT.items():
-        count = lab.size(8 if predators > 10_000 else 30, 200)
+        count = runner.size(8 if predators > 10_000 else 30, 200)
         jobs = [(panel("f", predators=predators).chosen(), 300, seed) for seed in range(count)]
-        shares = np.array(lab.map(run, jobs, f"learners: drift of {predators:,}"))[:, :, 0]
+        shares = np.array(runner.map(run, jobs, f"learners: drift of {predators:,}"))[:, :, 0]
         distances = np.sqrt(((shares - theory) ** 2).mean(axis=1))
         yield Claim(
             f"Panel f, 300 generations: RMS distance from the recursion, {predators:,} predators",
@@ -212,11 +217,11 @@ def _drift(lab: Lab) -> Iterator[Claim]:
         )  # fmt: skip
 
 
-def _clustering(lab: Lab) -> Iterator[Claim]:
+def _clustering(runner: JobRunner) -> Iterator[Claim]:
     for name, start, steps in (("c", 0.05, 1000), ("g", 0.1, 2000)):
         c = panel(name, predators=64 * 64, mixing="local", initial_cooperators=start)
-        jobs = [(c.chosen(), steps, seed) for seed in range(lab.size(8, 100))]
-        ends = np.array(lab.map(run, jobs, f"learners: local, panel {name}"))[:, -1, 0]
+        jobs = [(c.chosen(), steps, seed) for seed in range(runner.size(8, 100))]
+        ends = np.array(runner.map(run, jobs, f"learners: local, panel {name}"))[:, -1, 0]
         where = f"Panel {name} from {start}, local mixing on 64²"
         mixed = trajectory(c, steps)[-1, 0]
         yield statement(
@@ -234,5 +239,5 @@ def _clustering(lab: Lab) -> Iterator[Claim]:
             )  # fmt: skip
 
 
-def _error(sample: Any) -> float:
+def _standard_error(sample: Any) -> float:
     return float(np.std(sample, ddof=1)) / math.sqrt(len(sample))

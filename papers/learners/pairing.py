@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 
 from ...scenarios.learners.model import Learners
-from ...scenarios.learners.theory.recursion import State, mutant_horizontal
+from ...scenarios.learners.theory.recursion import PopulationState, mutant_horizontal
 from ...worlds.learners.parameters import LearnersParameters
 from ...worlds.learners.state import SMALL_PREY
 
 OURS, ONE_LEARNS, BOTH_LEARN, NEW_PARTNER = "ours", "one learns", "both learn", "new partner"
 
 
-def expected(c: LearnersParameters, state: State, rule: str) -> np.ndarray:
+def expected(c: LearnersParameters, state: PopulationState, rule: str) -> np.ndarray:
     """The next u_c, u_s, x_c and x_s under a rule, summed over every way that two can meet."""
     chance = [c.horizontal] * 2 + [mutant_horizontal(c)] * 2
-    # Kinds are numbered as in State, so that a kind's last bit is 1 for a solitary hunter.
+    # Kinds are numbered as in PopulationState: the last bit is 1 for a solitary hunter.
     adults = np.zeros((4, 2))  # by own kind after learning, and the partner's last bit
     for own, peer in product(range(4), repeat=2):
         mine, theirs = chance[own], chance[peer]
@@ -43,11 +43,11 @@ def expected(c: LearnersParameters, state: State, rule: str) -> np.ndarray:
 
 
 def sampled(values: dict[str, Any], start: Sequence[float], runs: int) -> list[list[float]]:
-    """For each seed: the State after one generation, the share that learned to cooperate, and W.
+    """For each seed: the state after one generation, the share that learned to cooperate, and W.
 
     `values` are the model's keywords, and the shares in `start` make whole numbers of predators.
     """
-    model, state = Learners(seed=0, **values), State(*start)
+    model, state = Learners(seed=0, **values), PopulationState(*start)
     world, table, outcomes = model.world, model.world.learners, []
     kinds = np.repeat(range(4), np.round(np.multiply(state[:4], len(table))).astype(int))
     for seed in range(runs):

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ...viz.figures.plots import panels
-from ..evidence import Exhibit
+from ..evidence import PaperFigure
 from ..plotting import BLUE, GREEN, ORANGE, RED, plot_shares
 
 FIELD = {"elk": (2, 6), "bison": (9, 13)}
@@ -18,7 +18,7 @@ def _axes(title: str) -> tuple[Any, Any]:
     return figure, axes
 
 
-def success(table: pd.DataFrame, scaled_down: str) -> Exhibit:
+def success(table: pd.DataFrame, scaled_down: str) -> PaperFigure:
     """Elk and bison, beside the field's ranges."""
     figure, axes = _axes("Success levels off sooner against elk than against bison")
     rows: Any = table[table["case"].isin(list(FIELD))]
@@ -34,10 +34,10 @@ def success(table: pd.DataFrame, scaled_down: str) -> Exhibit:
         "success levels off in Yellowstone, and there elk are about three times easier to catch. "
         "Parameters were chosen so that these figures come out."
     )
-    return Exhibit("success", "Success against pack size", caption, figure, rows, scaled_down)
+    return PaperFigure("success", "Success against pack size", caption, figure, rows, scaled_down)
 
 
-def explanations(table: pd.DataFrame, scaled_down: str) -> Exhibit:
+def explanations(table: pd.DataFrame, scaled_down: str) -> PaperFigure:
     """Each proposed cause of the levelling, alone."""
     figure, axes = _axes("Either cause alone makes success level off")
     labels = {
@@ -53,4 +53,4 @@ def explanations(table: pd.DataFrame, scaled_down: str) -> Exhibit:
         "Hunts of elk, with 95% intervals. With neither cause, success climbs until nearly every "
         "hunt is won. Each cause is set stronger here than by default, where the two act together."
     )
-    return Exhibit("causes", "The two explanations", caption, figure, rows, scaled_down)
+    return PaperFigure("causes", "The two explanations", caption, figure, rows, scaled_down)

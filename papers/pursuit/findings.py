@@ -15,7 +15,7 @@ import pandas as pd
 from ...scenarios.pursuit.model import Pursuit
 from ...worlds.pursuit.parameters import AGES
 from ..evidence import Claim, Finding, statement
-from ..measuring import Lab
+from ..job_runner import JobRunner
 from . import figures
 
 CASES: dict[str, tuple[dict[str, Any], tuple[int, ...]]] = {
@@ -40,25 +40,25 @@ def hunts(case: str, wolves: int, first_seed: int) -> dict[str, int]:
     return {name: counts[name] for name in (*AGES, *(f"herd_{age}" for age in AGES))}
 
 
-def measured(lab: Lab, points: list[tuple[str, int]]) -> pd.DataFrame:
+def measured(runner: JobRunner, points: list[tuple[str, int]]) -> pd.DataFrame:
     """A row for each case and pack size. Each has seeds of its own."""
-    count = lab.size(200, 2000)
+    count = runner.size(200, 2000)
     every = [(case, wolves) for case, (_, sizes) in CASES.items() for wolves in sizes]
     jobs = [
         (*point, (1 + every.index(point)) * 10**6 + first)
         for point, first in itertools.product(points, range(0, count, BATCH))
     ]
-    table: Any = pd.DataFrame(lab.map(hunts, jobs, "pursuit: whole hunts"))
+    table: Any = pd.DataFrame(runner.map(hunts, jobs, "pursuit: whole hunts"))
     table = table.assign(case=[job[0] for job in jobs], wolves=[job[1] for job in jobs])
     table = table.groupby(["case", "wolves"], sort=False).sum().reset_index()
     kills = table[list(AGES)].sum(axis=1)
     return table.assign(hunts=count, kills=kills, share=kills / count)
 
 
-def findings(lab: Lab) -> Iterator[Finding]:
+def findings(runner: JobRunner) -> Iterator[Finding]:
     """Every figure and claim."""
-    table = measured(lab, [(case, n) for case, (_, sizes) in CASES.items() for n in sizes])
-    smaller = lab.scaled_down("200 hunts a point, in place of 2,000.")
+    table = measured(runner, [(case, n) for case, (_, sizes) in CASES.items() for n in sizes])
+    smaller = runner.scaled_down("200 hunts a point, in place of 2,000.")
     yield figures.success(table, smaller)
     yield figures.explanations(table, smaller)
     yield from claims(table)

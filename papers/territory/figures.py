@@ -13,7 +13,7 @@ from ...viz.figures.plots import panels
 from ...viz.scenes.territory.maps import mosaic
 from ...worlds.territory.parameters import TerritoryParameters
 from ...worlds.territory.state import cell_centres
-from ..evidence import Exhibit
+from ..evidence import PaperFigure
 from ..plotting import BLUE, GREEN, ORANGE, RED
 
 
@@ -31,7 +31,7 @@ def _over_theory(
     return pd.concat(tables, ignore_index=True)
 
 
-def profiles(exact: SteadyState, run: dict[str, Any], years: int, scaled_down: str) -> Exhibit:
+def profiles(exact: SteadyState, run: dict[str, Any], years: int, scaled_down: str) -> PaperFigure:
     """Fig. 3."""
     figure, grid = panels(2, 2, (4.8, 3.9))
     tables = []
@@ -49,10 +49,10 @@ def profiles(exact: SteadyState, run: dict[str, Any], years: int, scaled_down: s
         f"50 cells, averaged over {years} years after a start of 20."
     )
     title, table = "Fig. 3: territories on a line", pd.concat(tables, ignore_index=True)
-    return Exhibit("fig3", title, caption, figure, table, scaled_down)
+    return PaperFigure("fig3", title, caption, figure, table, scaled_down)
 
 
-def deer(exact: SteadyState, run: dict[str, Any]) -> Exhibit:
+def deer(exact: SteadyState, run: dict[str, Any]) -> PaperFigure:
     """Fig. 4."""
     figure, (axes,) = panels(1, 1, (7.2, 4.0))
     wolves = exact.use.sum(axis=0), np.sum(run["wolves"], axis=0)
@@ -67,10 +67,10 @@ def deer(exact: SteadyState, run: dict[str, Any]) -> Exhibit:
         "The dots are the deer of the agents' last spring, which were eaten and bred step by step."
     )
     table = pd.concat(tables, ignore_index=True)
-    return Exhibit("fig4", "Fig. 4: deer in the buffer zone", caption, figure, table)
+    return PaperFigure("fig4", "Fig. 4: deer in the buffer zone", caption, figure, table)
 
 
-def maps(p: TerritoryParameters, run: dict[str, Any]) -> Exhibit:
+def maps(p: TerritoryParameters, run: dict[str, Any]) -> PaperFigure:
     """In place of the field maps of Figs. 1 and 2."""
     figure, grid = panels(3, 3, (4.0, 3.7), sharey=True)
     scent, use, herd = np.array(run["scent"]), np.sum(run["use"], axis=0), np.array(run["map"])
@@ -94,10 +94,10 @@ def maps(p: TerritoryParameters, run: dict[str, Any]) -> Exhibit:
         "the model's counterpart: seven packs of ten in year 20, with dens at the letters. The "
         "saturation of marking and the width of a mark are our extensions."
     )
-    return Exhibit("fig1-2", "For Figs. 1 and 2: a mosaic and its deer", caption, figure, table)
+    return PaperFigure("fig1-2", "For Figs. 1 and 2: a mosaic and its deer", caption, figure, table)
 
 
-def truce(table: pd.DataFrame, scaled_down: str) -> Exhibit:
+def truce(table: pd.DataFrame, scaled_down: str) -> PaperFigure:
     """The paper's closing anecdote."""
     figure, (axes,) = panels(1, 1, (7.2, 3.8))
     for name, label, colour in (("control", "borders kept", GREEN), ("truce", "truce", RED)):
@@ -111,4 +111,4 @@ def truce(table: pd.DataFrame, scaled_down: str) -> Exhibit:
         "The paper ends on a truce that destroyed a buffer zone and its deer. Here the wolves "
         "ignore foreign scent from year 20. Lines are means over seeds, and bands their range."
     )
-    return Exhibit("truce", "The truce (our extension)", caption, figure, table, scaled_down)
+    return PaperFigure("truce", "The truce (our extension)", caption, figure, table, scaled_down)

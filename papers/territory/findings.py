@@ -15,8 +15,8 @@ from scipy.optimize import brentq
 
 from ...scenarios.territory.theory import line
 from ...scenarios.territory.theory.steady_state import predict, spring_deer, steady_state
-from ..evidence import SEPARATE, Claim, Finding, Gap, statement
-from ..measuring import Lab
+from ..evidence import SEPARATE, Claim, Finding, Omission, statement
+from ..job_runner import JobRunner
 from . import figures, jobs
 
 SIX_PLACES: dict[str, Any] = {"basis": "Given to six decimals.", **SEPARATE}
@@ -45,27 +45,27 @@ def on_line(**changes: Any) -> Any:
     return jobs.parameters("territory-line", **changes)
 
 
-def findings(lab: Lab) -> Iterator[Finding]:
+def findings(runner: JobRunner) -> Iterator[Finding]:
     """Every figure and claim."""
-    yield from line_findings(lab)
+    yield from line_findings(runner)
     yield from exact_claims()
-    yield from solver_claims(lab)
-    yield from mosaic_findings(lab)
-    yield from truce_findings(lab)
-    yield Gap(
+    yield from solver_claims(runner)
+    yield from mosaic_findings(runner)
+    yield from truce_findings(runner)
+    yield Omission(
         "Figs. 1 and 2: the field maps",
         "They redraw radio-tracking data from other papers, which we lack. A simulated mosaic "
         "stands in for them.",
     )
 
 
-def line_findings(lab: Lab) -> Iterator[Finding]:
+def line_findings(runner: JobRunner) -> Iterator[Finding]:
     """Figs. 3 and 4, and what the paper says of them, measured on the agents."""
-    years = lab.size(80, 400)
+    years = runner.size(80, 400)
     runs = [(0.001, years, 1), (0.01, years, 1)]
-    fine, coarse = lab.map(jobs.line_agents, runs, "territory: wolves on a line")
+    fine, coarse = runner.map(jobs.line_agents, runs, "territory: wolves on a line")
     exact: Any = steady_state(on_line())
-    shorter = lab.scaled_down("Averaged over 80 years, in place of 400.")
+    shorter = runner.scaled_down("Averaged over 80 years, in place of 400.")
     yield figures.profiles(exact, fine, years, shorter)
     yield figures.deer(exact, fine)
 
@@ -145,7 +145,7 @@ def exact_claims() -> Iterator[Claim]:
     )
     yield statement(
         "A steady state exists, with no condition on m",
-        line.obstacle(on_line(overmarking=1.5)) is None,
+        line.why_no_steady_state(on_line(overmarking=1.5)) is None,
         source="the paper's text",
         basis="The exact solution at m = 1.5, with the other values of Fig. 3.",
         reason="The paper states existence with no condition. With a mass of 1 a pack, there is no "
@@ -153,32 +153,32 @@ def exact_claims() -> Iterator[Claim]:
     )
 
 
-def solver_claims(lab: Lab) -> Iterator[Claim]:
+def solver_claims(runner: JobRunner) -> Iterator[Claim]:
     """The equations in time, and where they and the bare rules fail."""
     starts = [("dens",), ("swapped",), ("even",), ("random",)]
-    worst = max(lab.map(jobs.settling, starts, "territory: settling"))
+    worst = max(runner.map(jobs.settling, starts, "territory: settling"))
     yield statement(
         "The steady state is stable: any start is within 1% of it by time 40",
         worst < 0.01,
         source="Fig. 3",
         basis=f"From the dens, each other's dens, an even spread and a random one: {worst:.2%}.",
     )
-    spikes = lab.map(jobs.solver_spike, [(25,), (50,), (100,)], "territory: past the limit")
+    spikes = runner.map(jobs.solver_spike, [(25,), (50,), (100,)], "territory: past the limit")
     yield statement(
         "With no steady state, a solver's spike of scent grows with the resolution",
         all(finer > 1.5 * coarser for coarser, finer in itertools.pairwise(spikes)),
         basis="At m = 1.6, on 25, 50 and 100 cells: " + ", ".join(f"{s:.1f}" for s in spikes) + ".",
         **SEPARATE,
     )
-    central, ours = lab.map(jobs.least_density, [(True,), (False,)], "territory: fluxes")
+    central, ours = runner.map(jobs.least_density, [(True,), (False,)], "territory: fluxes")
     yield statement(
         "Central differences fail where Scharfetter and Gummel's fluxes stay positive",
         central < 0 <= ours,
         basis=f"The default on 30 cells a side: a density of {central:.1g}, against {ours:.1g}.",
         **SEPARATE,
     )
-    runs = list(itertools.product((25, 50), range(lab.size(9, 41))))
-    highest = lab.map(jobs.bare_spike, runs, "territory: bare rules")
+    runs = list(itertools.product((25, 50), range(runner.size(9, 41))))
+    highest = runner.map(jobs.bare_spike, runs, "territory: bare rules")
     coarse, fine = np.median(np.reshape(highest, (2, -1)), axis=1).tolist()
     yield statement(
         "With no extension, packs of five raise spikes in the thousands that grow with the grid",
@@ -197,11 +197,11 @@ def _against_eight_seeds(words: str, published: float, rounding: float, values: 
     )
 
 
-def mosaic_findings(lab: Lab) -> Iterator[Finding]:
+def mosaic_findings(runner: JobRunner) -> Iterator[Finding]:
     """Seven packs on a plane."""
-    seeds = range(lab.size(8, 64))
+    seeds = range(runner.size(8, 64))
     runs = [(name, s, s == 0) for name in ("territory", "territory-no-scent") for s in seeds]
-    found = lab.map(jobs.mosaic, runs, "territory: mosaics")
+    found = runner.map(jobs.mosaic, runs, "territory: mosaics")
     yield figures.maps(jobs.parameters("territory"), found[0])
     marked: Any = pd.DataFrame(found[: len(seeds)])
     unmarked: Any = pd.DataFrame(found[len(seeds) :])
@@ -241,15 +241,15 @@ def mosaic_findings(lab: Lab) -> Iterator[Finding]:
     )
 
 
-def truce_findings(lab: Lab) -> Iterator[Finding]:
+def truce_findings(runner: JobRunner) -> Iterator[Finding]:
     """The closing anecdote, and where it does not hold."""
-    seeds = range(lab.size(8, 64))
-    found = lab.map(jobs.truce, [(seed,) for seed in seeds], "territory: the truce")
+    seeds = range(runner.size(8, 64))
+    found = runner.map(jobs.truce, [(seed,) for seed in seeds], "territory: the truce")
     table = pd.concat(
         [pd.DataFrame({"seed": s, "year": range(1, 61)} | run) for s, run in enumerate(found)],
         ignore_index=True,
     )
-    yield figures.truce(table, lab.scaled_down("8 seeds, in place of 64."))
+    yield figures.truce(table, runner.scaled_down("8 seeds, in place of 64."))
     last: Any = table[table["year"] == 60]
     yield _against_eight_seeds("Deer 40 years into a truce", 0.03, 0.005, last["truce"])
     yield _against_eight_seeds("Deer in year 60 with no truce", 0.57, 0.005, last["control"])
@@ -275,6 +275,6 @@ def truce_findings(lab: Lab) -> Iterator[Finding]:
         ("A truce harms the deer on the line for ψT above", 0.324, crossover),
     ):
         yield Claim(words, published, value, 0.0005, basis="Given to three decimals.", **SEPARATE)
-    (rate,) = lab.map(jobs.unsaturated_truce, [()], "territory: runaway scent")
+    (rate,) = runner.map(jobs.unsaturated_truce, [()], "territory: runaway scent")
     words = "Without saturation, scent under a truce grows without bound, at the rate m·u − f"
     yield Claim(words, 0.1, rate, 0.005, basis="Given to two decimals.", **SEPARATE)

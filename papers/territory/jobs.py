@@ -7,8 +7,8 @@ import numpy as np
 
 from ...common.messages import RunError, silence
 from ...engine.stepping import stretches
-from ...scenarios.files.finding import build, resolve
-from ...scenarios.territory.theory.pde import Continuum
+from ...scenarios.files.resolving import build, resolve
+from ...scenarios.territory.theory.pde import PdeSolver
 from ...scenarios.territory.theory.steady_state import steady_state
 from ...worlds.territory.metrics import METRICS, survey, zones
 
@@ -103,7 +103,7 @@ def bare_spike(cells: int, seed: int) -> float:
 def settling(start: str) -> float:
     """How far the equations are from the exact steady state at time 40, from one start."""
     p = parameters("territory-line")
-    state = Continuum(p)
+    state = PdeSolver(p)
     if start == "swapped":
         state.wolves = state.wolves[::-1].copy()
     elif start != "dens":
@@ -119,14 +119,14 @@ def settling(start: str) -> float:
 
 def solver_spike(cells: int) -> float:
     """The peak of scent that the solver reaches by time 40, where no steady state exists."""
-    state = Continuum(parameters("territory-line", overmarking=1.6, cells=cells))
+    state = PdeSolver(parameters("territory-line", overmarking=1.6, cells=cells))
     state.advance(40)
     return float(state.scent.max())
 
 
 def unsaturated_truce() -> float:
     """The rate at which scent grows on the paper's line, once a truce has mixed the packs."""
-    state = Continuum(parameters("territory-line", homing=0, cells=100))
+    state = PdeSolver(parameters("territory-line", homing=0, cells=100))
     state.advance(15)
     before = state.scent.mean()
     state.advance(1)
@@ -135,14 +135,14 @@ def unsaturated_truce() -> float:
     return math.log((state.scent.mean() - middle) / (middle - before))
 
 
-class _Central(Continuum):
+class _CentralDifferences(PdeSolver):
     def upstream_share(self, peclet: np.ndarray) -> np.ndarray:
         return 1 - peclet / 2
 
 
 def least_density(central: bool) -> float:
     """The lowest wolf density in 20 years of the default's equations, on a coarse grid."""
-    state = (_Central if central else Continuum)(parameters("territory", cells=30))
+    state = (_CentralDifferences if central else PdeSolver)(parameters("territory", cells=30))
     least = math.inf
     while state.time < 20 - 1e-9 and least >= 0:
         state.advance(0.1)

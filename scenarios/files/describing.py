@@ -8,14 +8,14 @@ from typing import Any
 from ...common.disk import PathLike, claim_file, write_text
 from ...common.messages import InputError
 from ...engine.events import pokes_of
-from .finding import Source, resolve
-from .starting import MODEL, check_name, model_text, rules_text
-from .writing import particulars, scenario_text, toml_value
+from .resolving import ScenarioSource, resolve
+from .starters import MODEL, check_name, model_text, rules_text
+from .writing import parameter_summary, scenario_text, toml_value
 
 WIDTH = 100
 
 
-def describe(scenario: Source, /, **options: Any) -> str:
+def describe(scenario: ScenarioSource, /, **options: Any) -> str:
     """A scenario's parameters, metrics, events and pokes, as text. It takes what `build` takes."""
     resolved = resolve(scenario, **options)
     model, values = resolved.model, resolved.parameters.as_dict()
@@ -31,7 +31,9 @@ def describe(scenario: Source, /, **options: Any) -> str:
     for name, declared in resolved.parameters.declarations().items():
         value = values[name] if isinstance(values[name], str) else toml_value(values[name])
         follows = "" if name in resolved.parameters.chosen() else f"; follows {declared.follows}"
-        lines += _entry(f"{name} = {value}", f"{declared.help} ({particulars(declared)}{follows})")
+        lines += _entry(
+            f"{name} = {value}", f"{declared.help} ({parameter_summary(declared)}{follows})"
+        )
     lines += ["", "Metrics"]
     for metric in model.metrics_for(resolved.parameters):
         notes = [metric.unit, ", ".join(metric.labels), "an extension" if metric.extension else ""]
@@ -60,7 +62,7 @@ def _entry(head: str, text: str) -> list[str]:
     return textwrap.wrap(text, WIDTH, initial_indent=first, subsequent_indent=margin) or [first]
 
 
-def new(scenario: Source, /, out: PathLike, *, force: bool = False, **options: Any) -> Path:
+def new(scenario: ScenarioSource, /, out: PathLike, *, force: bool = False, **options: Any) -> Path:
     """Write a file to edit. It takes what `build` takes.
 
     A .toml file gets the scenario, with comments. A .py file gets a subclass of each of a built-in

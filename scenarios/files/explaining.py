@@ -6,7 +6,7 @@ from typing import Any
 from ...common.messages import silence
 from ...engine.compiler.refusals import Declined
 from ...engine.model import Model, engines_of
-from .finding import Source, resolve
+from .resolving import ScenarioSource, resolve
 
 _SUMMARIES = {
     1: "Whole steps run compiled.",
@@ -31,7 +31,7 @@ class Explanation(dict[str, Any]):
         return "\n".join(lines)
 
 
-def explain(scenario: Source, /, **options: Any) -> dict[str, Any]:
+def explain(scenario: ScenarioSource, /, **options: Any) -> dict[str, Any]:
     """What runs compiled, and the file, line and reason of what does not. It takes no step.
 
     Args:

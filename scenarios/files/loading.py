@@ -16,11 +16,11 @@ from ...engine.compiler.reading.source import remember
 from ...engine.model import Model
 from ...engine.rules.user_errors import is_users_class
 from ...engine.snapshots.copying import LOADED
-from .own_imports import fresh_imports, imports_changed
+from .user_imports import fresh_imports, imports_changed
 
 
 @dataclass(frozen=True)
-class Loaded:
+class LoadedFile:
     """A user's file. A saved scenario keeps its name and hash, and never runs it."""
 
     file: str
@@ -42,7 +42,7 @@ class Loaded:
         return self.is_in(self.path) and not imports_changed(self.path)
 
 
-def load_file(path: PathLike) -> Loaded:
+def load_file(path: PathLike) -> LoadedFile:
     """Run a Python file. A subclass is kept in place of its base there, unless it has a share."""
     path = Path(path).expanduser()
     try:
@@ -74,7 +74,7 @@ def load_file(path: PathLike) -> Loaded:
     leaves = [c for c in own if not any(_supersedes(other, c) for other in own)]
     agents = tuple(c for c in leaves if issubclass(c, Agent))
     models = tuple(c for c in leaves if issubclass(c, Model))
-    return Loaded(path.name, sha256, path.resolve(), agents, models, content)
+    return LoadedFile(path.name, sha256, path.resolve(), agents, models, content)
 
 
 def _supersedes(new: type, old: type) -> bool:

@@ -23,7 +23,7 @@ _KEYS = (
     "loaded", "rules", "parameters", "events",
 )  # fmt: skip
 _EVENT_KEYS = ("step", "set", "do", "with")
-_SLIPS = {
+_COMMON_MISTAKES = {
     r"=\s*-?[1-9]\d{0,2}([, ]\d{3})+\s*(#|$|})": (
         "Write a number with no commas or spaces in it, and any decimals after a point"
     ),
@@ -98,7 +98,7 @@ def read_scenario(path: Path) -> ScenarioFile:
     return file
 
 
-class _ThreeZeros(float):
+class _FloatWithZeros(float):
     """A number such as 10.000, which shows its zeros, since as a count it may mean 10000."""
 
     def __repr__(self) -> str:
@@ -106,7 +106,7 @@ class _ThreeZeros(float):
 
 
 def _float(text: str) -> float:
-    return _ThreeZeros(text) if text.endswith(".000") else float(text)
+    return _FloatWithZeros(text) if text.endswith(".000") else float(text)
 
 
 def _check_keys(text: str, path: Path) -> None:
@@ -144,7 +144,7 @@ def _parse(text: str, file: ScenarioFile) -> dict[str, Any]:
 
 
 def _advice(line: str) -> str:
-    for slip, advice in _SLIPS.items():
+    for slip, advice in _COMMON_MISTAKES.items():
         if found := re.search(slip, line[:500]):
             return found.expand(advice)
     return ""

@@ -40,7 +40,11 @@ def scenario_text(scenario: Scenario, *, commented: bool = False) -> str:
     chosen, values = scenario.parameters.chosen(), scenario.parameters.as_dict()
     for name, declared in scenario.parameters.declarations().items():
         if commented:
-            lines += ["", _comment(f"{declared.help.strip()}."), _comment(particulars(declared))]
+            lines += [
+                "",
+                _comment(f"{declared.help.strip()}."),
+                _comment(parameter_summary(declared)),
+            ]
         line = _line(name, values[name])
         lines.append(
             line if name in chosen else f"# {line}  {_comment(f'follows {declared.follows}')}"
@@ -79,7 +83,7 @@ def _event(event: Event) -> list[str]:
     return ["[[events]]", _line("step", event.step), *filled]
 
 
-def particulars(declared: Declaration) -> str:
+def parameter_summary(declared: Declaration) -> str:
     """A parameter's symbol, range, unit and standing, in a line."""
     parts = [
         declared.symbol,

@@ -17,7 +17,7 @@ from ...worlds.grid import Grid
 from ...worlds.learners.parameters import LearnersParameters
 from ...worlds.learners.state import BIG_PREY, METRICS, Habitat, rows_around, scattered
 from .layers import LAYERS
-from .theory.recursion import State, generation
+from .theory.recursion import PopulationState, generation
 
 Share = Annotated[float, Field(ge=0, le=1)]
 
@@ -48,7 +48,7 @@ class Learners(Model):
             cooperative=scattered(p.initial_cooperators, p.predators, self.rng),
             mutant=scattered(p.initial_mutants, p.predators, self.rng),
         )
-        self.world.mean_fitness = generation(p, State(*self.world.shares()))[1]
+        self.world.mean_fitness = generation(p, PopulationState(*self.world.shares()))[1]
 
     def step(self) -> None:
         in_stages(self.learners, "freeze", "learn", "hunt")

@@ -114,10 +114,12 @@ class Territory(Model):
     def _warn_of_no_steady_state(self, before: TerritoryParameters | None) -> None:
         p = self.parameters
         if p.is_papers_line and p.homing > 0:  # the parameters' own cautions cover the rest
-            from .theory.line import obstacle
+            from .theory.line import why_no_steady_state
 
-            was_known = before and before.is_papers_line and before.homing and obstacle(before)
-            if not was_known and (why := obstacle(p)):
+            was_known = (
+                before and before.is_papers_line and before.homing and why_no_steady_state(before)
+            )
+            if not was_known and (why := why_no_steady_state(p)):
                 say(why)
 
     def __packhunt_complete_columns__(

@@ -9,7 +9,7 @@ import packhunt
 from packhunt.cli.main import NAMES
 from packhunt.common import progress
 from packhunt.scenarios.catalog import MODELS, built_in, presets
-from packhunt.scenarios.files.finding import resolve
+from packhunt.scenarios.files.resolving import resolve
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -15,7 +15,7 @@ import packhunt
 from packhunt.engine.compiler import backend, programs
 from packhunt.engine.compiler.running.workspace import WORKSPACE
 from packhunt.experiments.sweeps.pickling import pickle_scenario
-from packhunt.scenarios.files.finding import resolve
+from packhunt.scenarios.files.resolving import resolve
 
 COUNTER = """
 GAIN = 1

@@ -12,7 +12,7 @@ from packhunt.experiments.workers.pools import Pool
 def plain_results(folder, monkeypatch):
     """Runs and sweeps in this process, with blank pictures and no waiting for the disk."""
     monkeypatch.setattr(sweeping, "_pool", lambda scenario, *_, **__: (Pool(), scenario))
-    monkeypatch.setattr("packhunt.experiments.sweeps.result.drawn", lambda *_: b"blank")
+    monkeypatch.setattr("packhunt.experiments.sweeps.result.plot_png", lambda *_: b"blank")
     monkeypatch.setattr(packhunt.Result, "_pictures", lambda self: [("final.png", b"blank")])
     monkeypatch.setattr(os, "fsync", lambda descriptor: None)
     monkeypatch.setattr(write_errors, "WAITS", (0, 0))

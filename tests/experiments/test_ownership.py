@@ -18,7 +18,7 @@ import packhunt
 from packhunt import InputError
 from packhunt.engine import stepping
 from packhunt.experiments.folders import locked
-from packhunt.experiments.ownership import fingerprint
+from packhunt.experiments.ownership import file_hash
 from packhunt.experiments.runs import folder as run_folder
 from packhunt.experiments.runs import running
 from packhunt.experiments.sweeps import sweeping
@@ -140,7 +140,7 @@ def test_a_record_cannot_point_outside_its_folder(cli):
     cli(RUN)
     Path("thesis.txt").write_text("mine")
     info = json.loads(Path("a/run.json").read_text())
-    info["files"]["../thesis.txt"] = fingerprint(Path("thesis.txt"))
+    info["files"]["../thesis.txt"] = file_hash(Path("thesis.txt"))
     Path("a/run.json").write_text(json.dumps(info))
     assert (cli(RUN, "--force")[0], Path("thesis.txt").read_text()) == (0, "mine")
 
@@ -314,4 +314,4 @@ def test_the_lock_needs_no_stable_inodes_and_no_locks_at_all(folder, monkeypatch
 def test_rows_are_counted_whatever_their_cells_hold(cells):
     rows = ('"{}"\n'.format(cell.replace('"', '""')) for cell in cells)
     Path("t.csv").write_text("name\n" + "".join(rows), newline="")
-    assert fingerprint(Path("t.csv"))["rows"] == len(cells)
+    assert file_hash(Path("t.csv"))["rows"] == len(cells)

@@ -1,10 +1,10 @@
 import pytest
 
 from packhunt.agents.herds import pride
-from packhunt.papers.evidence import Claim, Exhibit, Gap
+from packhunt.papers.evidence import Claim, Omission, PaperFigure
 from packhunt.papers.herds.agents import kill_rate
 from packhunt.papers.herds.findings import findings
-from packhunt.papers.measuring import Lab
+from packhunt.papers.job_runner import JobRunner
 
 
 def test_a_broken_law_of_handling_moves_the_kill_rate_off_eq_2(monkeypatch):
@@ -14,7 +14,7 @@ def test_a_broken_law_of_handling_moves_the_kill_rate_off_eq_2(monkeypatch):
 
 @pytest.mark.slow
 def test_only_the_known_slips_differ():
-    found = list(findings(Lab(workers=1)))
+    found = list(findings(JobRunner(workers=1)))
     differing = [f for f in found if isinstance(f, Claim) and f.verdict == "differs"]
     assert [f.claim for f in differing] == [
         "The formula c = (r + d)/(m·max Ψ) gives 0.00005 per kg",
@@ -26,6 +26,6 @@ def test_only_the_known_slips_differ():
         "The year in which the first of them dies out",
     ]
     assert all(f.reason for f in differing)
-    figures = [f.name for f in found if isinstance(f, Exhibit)]
+    figures = [f.name for f in found if isinstance(f, PaperFigure)]
     assert figures == ["fig2", "fig3", "fig4", "fig5", "fig6", "populations"]
-    assert sum(isinstance(f, Gap) for f in found) == 1
+    assert sum(isinstance(f, Omission) for f in found) == 1

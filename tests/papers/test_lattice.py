@@ -5,25 +5,25 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from packhunt.papers.evidence import Claim, Exhibit
+from packhunt.papers.evidence import Claim, PaperFigure
+from packhunt.papers.job_runner import JobRunner
 from packhunt.papers.lattice.findings import findings, plateau
-from packhunt.papers.measuring import Lab
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "lattice_coexistence.py"
 
 
 def test_only_the_papers_scaling_gives_its_plateau():
-    verdicts = [claim.verdict for claim in plateau(Lab(workers=1)) if not claim.reference]
+    verdicts = [claim.verdict for claim in plateau(JobRunner(workers=1)) if not claim.reference]
     assert verdicts == ["agrees", "differs"]
 
 
 @pytest.mark.slow
 def test_only_the_papers_known_slips_differ():
-    found = list(findings(Lab(workers=1)))
+    found = list(findings(JobRunner(workers=1)))
     differing = [f for f in found if isinstance(f, Claim) and f.verdict == "differs"]
     assert [claim.source for claim in differing] == ["section 2.1", "Fig. 2", "Fig. 4"]
     assert all(claim.reason for claim in differing)
-    figures = sorted(f.name for f in found if isinstance(f, Exhibit))
+    figures = sorted(f.name for f in found if isinstance(f, PaperFigure))
     assert figures == [f"fig{number}" for number in range(1, 9)]
 
 

@@ -1,12 +1,12 @@
 import pytest
 
 from packhunt.agents.learners import learner
-from packhunt.papers.evidence import Claim, Exhibit
+from packhunt.papers.evidence import Claim, PaperFigure
+from packhunt.papers.job_runner import JobRunner
 from packhunt.papers.learners.findings import findings, one_generation_claims
-from packhunt.papers.measuring import Lab
 
 
-class SmallLab(Lab):
+class SmallLab(JobRunner):
     """Few enough predators and runs for the agents engine, which a patched law needs."""
 
     def map(self, function, jobs, label):
@@ -25,8 +25,13 @@ def test_a_broken_law_flips_the_verdict_on_eq_11(monkeypatch):
 
 @pytest.mark.slow
 def test_only_the_papers_known_slips_differ():
-    found = list(findings(Lab(workers=1)))
+    found = list(findings(JobRunner(workers=1)))
     slips = ["section 3.2", "section 3.2.1", "after eq. 7", "Result 3.5(a)", "eq. 10"]
     assert differing(found) == slips
     assert all(f.reason for f in found if isinstance(f, Claim) and f.verdict == "differs")
-    assert [f.name for f in found if isinstance(f, Exhibit)] == ["fig2", "fig3", "fig4", "invasion"]
+    assert [f.name for f in found if isinstance(f, PaperFigure)] == [
+        "fig2",
+        "fig3",
+        "fig4",
+        "invasion",
+    ]

@@ -1,6 +1,6 @@
 import pytest
 
-from packhunt.papers.measuring import Lab
+from packhunt.papers.job_runner import JobRunner
 from packhunt.papers.pursuit import figures, findings
 
 NEEDED = [
@@ -12,7 +12,7 @@ NEEDED = [
 
 @pytest.mark.slow
 def test_over_200_seeds_it_shows_what_the_field_studies_report():
-    table = findings.measured(Lab(workers=1), NEEDED)
+    table = findings.measured(JobRunner(workers=1), NEEDED)
     assert set(table["hunts"]) == {200}
     claims = list(findings.claims(table))
     assert [(c.claim, c.basis) for c in claims if c.verdict == "differs"] == []

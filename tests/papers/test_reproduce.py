@@ -8,9 +8,9 @@ import pytest
 import packhunt
 from packhunt.agents.hunt import wolf
 from packhunt.papers import reproducing
-from packhunt.papers.evidence import Claim, Exhibit, Gap
+from packhunt.papers.evidence import Claim, Omission, PaperFigure
 from packhunt.papers.hunt import findings as hunt
-from packhunt.papers.measuring import Lab
+from packhunt.papers.job_runner import JobRunner
 from packhunt.viz.figures.plots import panels
 
 MEASURED = []
@@ -34,7 +34,7 @@ def test_verdict_follows_from_the_tolerance(published, measured, tolerance, verd
 @pytest.mark.slow
 def test_broken_law_flips_a_verdict(monkeypatch):
     def verdicts():
-        return [claim.verdict for claim in hunt.orbit_claims(Lab(workers=1))]
+        return [claim.verdict for claim in hunt.orbit_claims(JobRunner(workers=1))]
 
     assert set(verdicts()) == {"agrees"}
     monkeypatch.setattr(wolf, "push_of_packmate", lambda gap, wary, strength: strength / gap)
@@ -53,15 +53,15 @@ def paper(monkeypatch, folder):
     class Paper:
         interrupt = False
 
-    def findings(model, lab):
-        (four,) = lab.map(square, [(2,)], "first")
+    def findings(model, runner):
+        (four,) = runner.map(square, [(2,)], "first")
         if Paper.interrupt:
             raise KeyboardInterrupt
-        (nine,) = lab.map(square, [(3,)], "second")
+        (nine,) = runner.map(square, [(3,)], "second")
         yield Claim("two <b>squared</b>", 4, four, source="a & b", reason="never shown")
         yield Claim("three squared", 10, nine, 0.5, source="Fig. 1, β", reason="A misprint.")
-        yield Gap("Fig. 2", "We lack its data.")
-        yield Exhibit(
+        yield Omission("Fig. 2", "We lack its data.")
+        yield PaperFigure(
             "fig1", "Fig. 1", "Squares.", panels(1, 1)[0], pd.DataFrame({"y": [4, 9]}), "few"
         )
 
@@ -134,9 +134,14 @@ def test_finished_reproduction_is_replaced_only_by_force_and_then_measured_afres
 
 @pytest.mark.slow
 def test_hunt_paper_differs_only_where_a_reason_is_known():
-    found = list(hunt.findings(Lab(workers=1)))
+    found = list(hunt.findings(JobRunner(workers=1)))
     differing = [c for c in found if isinstance(c, Claim) and c.verdict == "differs"]
     assert all(claim.reason for claim in differing)
     sizes = [(c.published, c.measured) for c in differing if c.claim.startswith("Best pack size")]
     assert sizes == [(8, 9), (11, 13)]
-    assert [f.name for f in found if isinstance(f, Exhibit)] == ["fig2", "fig3", "fig4", "success"]
+    assert [f.name for f in found if isinstance(f, PaperFigure)] == [
+        "fig2",
+        "fig3",
+        "fig4",
+        "success",
+    ]

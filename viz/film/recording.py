@@ -16,7 +16,7 @@ from ...common.metrics import MetricRows
 from ...common.progress import progress_bar
 from ...engine.model import Model
 from ...engine.options import whole_number
-from ...scenarios.files.finding import Source, model_and_steps, note_late_events
+from ...scenarios.files.resolving import ScenarioSource, model_and_steps, note_late_events
 from ..drawing.canvas import Canvas
 from ..drawing.run_view import RunView, natural_scale
 from ..drawing.side_by_side import comparison_runs, draw_views
@@ -36,7 +36,7 @@ _SECONDS = Declaration(None, "", name="seconds", kind="float", above=0, high=360
 
 
 def record(
-    scenario: Source | Model,
+    scenario: ScenarioSource | Model,
     /,
     out: PathLike,
     *,

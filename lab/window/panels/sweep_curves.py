@@ -13,7 +13,7 @@ from ....common.messages import InputError
 from ....common.metrics import Metric
 from ....experiments.sweeps.live import LiveSweep
 from ....experiments.sweeps.plan import value_text
-from ....experiments.sweeps.tables import Layout
+from ....experiments.sweeps.tables import SweepColumns
 from ....viz.charts.chart import Chart, Series, ticks
 from ....viz.drawing.style import Colour, Theme, mix
 from ..widgets.slider_scales import SliderScale, options
@@ -63,7 +63,7 @@ class SweepMeasure:
 
 def measures(metrics: Sequence[Metric]) -> Iterator[SweepMeasure]:
     """Each metric at the last step, and then the means."""
-    for column, metric in Layout([], list(metrics)).measures().items():
+    for column, metric in SweepColumns([], list(metrics)).measures().items():
         words = metric.name.replace("_", " ").capitalize() + f" ({metric.unit})" * bool(metric.unit)
         for label in metric.labels:
             title = f"Share of runs that end with {metric.name} = {label}"
@@ -83,7 +83,7 @@ class SweepCurve:
     def of(cls, sweep: LiveSweep, measure: str) -> "SweepCurve":
         """As it stands. A point with no run yet is NaN."""
         values = [point[sweep.name] for point in sweep.plan.points]
-        rows, layout = np.full((len(values), 4), np.nan), Layout.of(sweep.info)
+        rows, layout = np.full((len(values), 4), np.nan), SweepColumns.of(sweep.info)
         if (summary := sweep.summary) is not None:
             own: Any = summary[summary["metric"] == measure]
             numbers = own[[layout.name(n) for n in ("n", "mean", "ci_low", "ci_high")]].to_numpy()

@@ -7,7 +7,7 @@ from contextlib import closing
 from typing import Any
 
 from ....common.messages import say
-from ....experiments.workers.pools import LOST, Processes
+from ....experiments.workers.pools import WORKER_DIED, ProcessPool
 from ..threads import start_thread
 
 KEPT = 64
@@ -72,7 +72,7 @@ class BackgroundSolver:
     def _work(self) -> None:
         if self._next() is None:
             return
-        with closing(Processes(1, yielding=True)) as pool:
+        with closing(ProcessPool(1, low_priority=True)) as pool:
             while request := self._next():
                 result, complaint = self._in_worker(pool, request) or self._in_thread(request)
                 if complaint and complaint != self._complaint:
@@ -83,11 +83,11 @@ class BackgroundSolver:
                     if len(self._results) > KEPT:
                         del self._results[next(iter(self._results))]
 
-    def _in_worker(self, pool: Processes, request: Request) -> tuple[Any, str] | None:
+    def _in_worker(self, pool: ProcessPool, request: Request) -> tuple[Any, str] | None:
         try:
             job = 0, (pickle.dumps(request),)
             for _, answer in pool.results(_attempt_sent, [job], lambda: self._closed):
-                return (None, "its process ended") if answer is LOST else answer
+                return (None, "its process ended") if answer is WORKER_DIED else answer
         except (pickle.PicklingError, AttributeError, TypeError, OSError):
             return None
         return None, ""

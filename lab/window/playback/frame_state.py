@@ -9,7 +9,7 @@ import pygame
 from ....common.metrics import Metric
 from ....engine.model import Model, engines_of, origin_of
 from ....engine.rules.user_errors import is_users_class
-from ....scenarios.files.loading import Loaded
+from ....scenarios.files.loading import LoadedFile
 from ....viz.charts.chart import Axes
 from ....viz.charts.chosen_plots import Quantity
 from ....viz.drawing.camera import Camera
@@ -43,7 +43,7 @@ class RulesStatus:
     name: str
     compiled: bool
     standing: str
-    loaded: Loaded | None
+    loaded: LoadedFile | None
     classes: tuple[type, ...]
     selected: type | None
 

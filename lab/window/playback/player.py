@@ -11,7 +11,7 @@ from ....engine.events import changed_live
 from ....engine.model import Model
 from ....engine.options import checked_seed
 from ....scenarios.catalog import presets
-from ....scenarios.files.finding import resolve
+from ....scenarios.files.resolving import resolve
 from ....scenarios.scenario import Scenario
 from ....viz.charts.chosen_plots import Quantity
 from ....viz.drawing.run_view import RunView

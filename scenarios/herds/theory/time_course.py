@@ -16,7 +16,7 @@ LONG_RUN = 1000 * YEAR
 
 
 @dataclass(frozen=True)
-class Course:
+class TimeCourse:
     """Densities at `days`: a column of `prey` for each species, and the `lions`."""
 
     days: np.ndarray
@@ -33,7 +33,7 @@ def starting_state(p: HerdsParameters) -> list[float]:
 
 def trajectory(
     p: HerdsParameters, days: float, start: Sequence[float] | None = None, points: int = 600
-) -> Course:
+) -> TimeCourse:
     """Solve the equations from `start`, by default the run's own.
 
     With β < 1 prey can reach zero in a finite time, where the equations are singular. So, as among
@@ -47,12 +47,12 @@ def trajectory(
     state[state < floor] = 0
     while now < days and len(alive := np.flatnonzero(state)):
         solution = solve_ivp(
-            _among(p, alive),
+            _rates_of_survivors(p, alive),
             (now, days),
             state[alive],
             "LSODA",
             dense_output=True,
-            events=_running_out(floor),
+            events=_extinction_event(floor),
             rtol=1e-7,
             atol=1e-4 * floor,
         )
@@ -64,10 +64,12 @@ def trajectory(
             rarest = alive[state[alive].argmin()]
             for index in {rarest, *alive[state[alive] < floor]}:
                 state[index], lost[names[index]] = 0, now
-    return Course(times, values[:, :-1], values[:, -1], lost)
+    return TimeCourse(times, values[:, :-1], values[:, -1], lost)
 
 
-def _among(p: HerdsParameters, alive: np.ndarray) -> Callable[[float, np.ndarray], np.ndarray]:
+def _rates_of_survivors(
+    p: HerdsParameters, alive: np.ndarray
+) -> Callable[[float, np.ndarray], np.ndarray]:
     """The equations of the populations that are left."""
     state = np.zeros(len(p.species) + 1)
 
@@ -78,7 +80,7 @@ def _among(p: HerdsParameters, alive: np.ndarray) -> Callable[[float, np.ndarray
     return rates
 
 
-def _running_out(floor: float) -> Callable[[float, np.ndarray], float]:
+def _extinction_event(floor: float) -> Callable[[float, np.ndarray], float]:
     def margin(day: float, densities: np.ndarray) -> float:
         return densities.min() - 0.999 * floor
 

@@ -11,7 +11,7 @@ import numpy as np
 from ....worlds.learners.parameters import LearnersParameters
 
 
-class State(NamedTuple):
+class PopulationState(NamedTuple):
     """The shares of cooperative and solitary residents (u) and mutants (x), and the prey stocks."""
 
     u_c: float
@@ -24,7 +24,7 @@ class State(NamedTuple):
     @classmethod
     def of(
         cls, cooperators: float, big_prey: float = 1, small_prey: float = 1, mutants: float = 0
-    ) -> "State":
+    ) -> "PopulationState":
         """A state in which being a mutant says nothing about behaviour."""
         p, x = cooperators, mutants
         return cls(p * (1 - x), (1 - p) * (1 - x), p * x, (1 - p) * x, big_prey, small_prey)
@@ -39,7 +39,7 @@ def mutant_horizontal(c: LearnersParameters) -> float:
     return min(max(c.horizontal + c.mutant_boost, 0.0), 1.0)
 
 
-def generation(c: LearnersParameters, state: State) -> tuple[State, float]:
+def generation(c: LearnersParameters, state: PopulationState) -> tuple[PopulationState, float]:
     """The next state, and this generation's mean fitness W."""
     u_c, u_s, x_c, x_s, r_b, r_s = state
     p, q, h_u, h_x = u_c + x_c, u_s + x_s, c.horizontal, mutant_horizontal(c)
@@ -52,10 +52,10 @@ def generation(c: LearnersParameters, state: State) -> tuple[State, float]:
     hunters = u_paired + x_paired if c.taught_deplete else p * p
     r_b *= (2 - c.big_depletion * hunters) / (1 + r_b)  # eq. 4
     r_s *= (2 - c.small_depletion * q) / (1 + r_s)
-    return State(u_c / w, u_s / w, x_c / w, x_s / w, r_b, r_s), w
+    return PopulationState(u_c / w, u_s / w, x_c / w, x_s / w, r_b, r_s), w
 
 
-def advanced(c: LearnersParameters, state: State, generations: int) -> State:
+def advanced(c: LearnersParameters, state: PopulationState, generations: int) -> PopulationState:
     """The state so many generations on."""
     for _ in range(generations):
         before, state = state, generation(c, state)[0]
@@ -64,9 +64,11 @@ def advanced(c: LearnersParameters, state: State, generations: int) -> State:
     return state
 
 
-def trajectory(c: LearnersParameters, generations: int, state: State | None = None) -> np.ndarray:
+def trajectory(
+    c: LearnersParameters, generations: int, state: PopulationState | None = None
+) -> np.ndarray:
     """The model's five metrics at steps 0 to `generations`, by default from its own start."""
-    state = state or State.of(c.initial_cooperators, mutants=c.initial_mutants)
+    state = state or PopulationState.of(c.initial_cooperators, mutants=c.initial_mutants)
     rows = [(*state.metrics(), generation(c, state)[1])]
     for _ in range(generations):
         state, fitness = generation(c, state)

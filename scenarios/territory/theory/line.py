@@ -33,7 +33,7 @@ def _root(function: Callable[[float], Any], low: float, high: float) -> float:
 
 
 @dataclass(frozen=True)
-class Front:
+class LineSolution:
     """The solution whose density at the border is `w`, for the pack whose den is at 0."""
 
     k: float
@@ -84,36 +84,36 @@ def _constants(p: TerritoryParameters) -> tuple[float, float, float]:
     return k, 0.0 if flat else g, p.wolf_density * p.size / 2
 
 
-def _heaviest(k: float, g: float, length: float) -> float:
-    return Front(k, g, length, 1 / k).mass if k > 1e-100 else math.inf
+def _greatest_mass(k: float, g: float, length: float) -> float:
+    return LineSolution(k, g, length, 1 / k).mass if k > 1e-100 else math.inf
 
 
-def _front(k: float, g: float, length: float, mass: float) -> Front | None:
-    if mass >= _heaviest(k, g, length):
+def _solve(k: float, g: float, length: float, mass: float) -> LineSolution | None:
+    if mass >= _greatest_mass(k, g, length):
         return None
     even = mass / length  # the border is never denser than the mean
     high = 2 * even if 2 * even * k < 1 else 1 / k
-    w = _root(lambda w: Front(k, g, length, w).mass - mass, min(even, high) / 4, high)
-    return Front(k, g, length, w)
+    w = _root(lambda w: LineSolution(k, g, length, w).mass - mass, min(even, high) / 4, high)
+    return LineSolution(k, g, length, w)
 
 
-def front(p: TerritoryParameters) -> Front:
-    """The steady state. Raises InputError with the `obstacle` if there is none."""
+def solve_line(p: TerritoryParameters) -> LineSolution:
+    """The steady state. If there is none, it raises InputError with the reason."""
     k, g, mass = _constants(p)
-    if (solved := _front(k, g, p.size, mass)) is None:
-        raise InputError(obstacle(p))
+    if (solved := _solve(k, g, p.size, mass)) is None:
+        raise InputError(why_no_steady_state(p))
     return solved
 
 
 def profiles(p: TerritoryParameters, x: Any) -> tuple[np.ndarray, np.ndarray]:
     """Wolves (u, v) and scent (p, q) at the places `x`, with u the pack whose den is at 0."""
-    solved = front(p)
+    solved = solve_line(p)
     wolves = np.array([[solved.density(at), solved.density(p.size - at)] for at in x]).T
     k, plain = solved.k, p.marking / p.scent_decay
     return wolves, plain * wolves * (1 + k * wolves[::-1]) / (1 - k * k * wolves.prod(axis=0))
 
 
-def scent_peak_place(solved: Front) -> float:
+def scent_peak_place(solved: LineSolution) -> float:
     """Scent peaks where u = f/m, or at the den if wolves are nowhere so dense."""
     return solved.place_of(1 / solved.k) if solved.k * solved.density(0) > 1 else 0.0
 
@@ -121,7 +121,7 @@ def scent_peak_place(solved: Front) -> float:
 def greatest_wolf_density(p: TerritoryParameters) -> float | None:
     """The `wolf_density` above which there is no steady state; None if there always is one."""
     k, g, _ = _constants(p)
-    heaviest = _heaviest(k, g, p.size)
+    heaviest = _greatest_mass(k, g, p.size)
     return 2 * heaviest / p.size if math.isfinite(heaviest) else None
 
 
@@ -131,7 +131,9 @@ def greatest_overmarking(p: TerritoryParameters) -> float | None:
         return None
     _, g, mass = _constants(p)
     even = mass / p.size
-    return p.scent_decay * _root(lambda k: _heaviest(k, g, p.size) - mass, 0.5 / even, 2 / even)
+    return p.scent_decay * _root(
+        lambda k: _greatest_mass(k, g, p.size) - mass, 0.5 / even, 2 / even
+    )
 
 
 def bowl_overmarking(p: TerritoryParameters) -> float | None:
@@ -142,17 +144,17 @@ def bowl_overmarking(p: TerritoryParameters) -> float | None:
         return None
 
     def excess(k: float) -> float:
-        solved = _front(k, g, p.size, mass)
+        solved = _solve(k, g, p.size, mass)
         return k * solved.density(0) - 1 if solved else 1.0
 
     return p.scent_decay * _root(excess, 0.0, greatest / p.scent_decay * (1 + 1e-9))
 
 
 @lru_cache(maxsize=64)
-def obstacle(p: TerritoryParameters) -> str | None:
+def why_no_steady_state(p: TerritoryParameters) -> str | None:
     """Why there is no steady state, or None if there is one."""
     k, g, mass = _constants(p)
-    if mass < _heaviest(k, g, p.size):
+    if mass < _greatest_mass(k, g, p.size):
         return None
     outcome = "the spike at the border is as high as the grid lets it be" if g else "it runs away"
     return (

@@ -61,7 +61,7 @@ def the_wolves_flow(wolves: np.ndarray, rates: np.ndarray, dt: float, steps: int
             field[cell] = now[deep + cell]
 
 
-class Continuum:
+class PdeSolver:
     """Densities in place of wolves, from the agents' start: at the dens, no scent, deer at K.
 
     Attributes:

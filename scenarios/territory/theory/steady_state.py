@@ -12,7 +12,7 @@ from ....worlds.territory.metrics import METRICS, survey, zones
 from ....worlds.territory.parameters import TerritoryParameters
 from ....worlds.territory.state import cell_centres
 from . import line
-from .pde import Continuum
+from .pde import PdeSolver
 
 FINEST = {"line": 200, "plane": 60}
 """The most cells along a side on which a steady state is sought."""
@@ -58,7 +58,7 @@ def spring_deer(p: TerritoryParameters, wolves: Any) -> Any:
 def steady_state(p: TerritoryParameters, cells: int | None = None) -> SteadyState | str:
     """The steady state, exact where it can be, or else a sentence on why there is none."""
     if p.is_papers_line:
-        if why := line.obstacle(p):
+        if why := line.why_no_steady_state(p):
             return why
         fine = p.changed({"cells": cells or 500})
         exact = line.profiles(p, cell_centres(fine).ravel())
@@ -66,7 +66,7 @@ def steady_state(p: TerritoryParameters, cells: int | None = None) -> SteadyStat
         wolves, scent = (field[::order, :, np.newaxis] for field in exact)
         return SteadyState(fine, wolves, wolves, scent)
     grid = p.changed({"cells": cells or min(max(p.cells, 20), FINEST[p.domain])})
-    bare = essentials(grid)
+    bare = cache_key(grid)
     found = _settle(bare)
     if isinstance(found, str):
         return found
@@ -83,7 +83,7 @@ def steady_state(p: TerritoryParameters, cells: int | None = None) -> SteadyStat
     return SteadyState(grid, found.wolves, found.use, found.scent)
 
 
-def essentials(p: TerritoryParameters) -> TerritoryParameters:
+def cache_key(p: TerritoryParameters) -> TerritoryParameters:
     """`p` with defaults for all that steady wolves and scent do not depend on: a key for caches."""
     unfelt = ("pack_size", "dt", "predation", "deer_growth", "deer_capacity", "averaging")
     return p.changed({name: p.declaration(name).default for name in unfelt})
@@ -96,7 +96,7 @@ def _settle(p: TerritoryParameters) -> SteadyState | str:
     mixing = 0.25 * p.spacing**2 / p.diffusion
     haste = 1.0 if p.can_run_away else max(1.0, 1 / (p.scent_decay * mixing))
     rates = {name: haste * getattr(p, name) for name in ("marking", "overmarking", "scent_decay")}
-    state = Continuum(p.model_copy(update=rates))
+    state = PdeSolver(p.model_copy(update=rates))
     lifetime = max(1 / rates["scent_decay"], mixing)
     budget = MOST_WORK * min(1.0, max(state.wolves.size / 20_000, 0.3))
     while state.work < budget:
@@ -138,7 +138,7 @@ def predict(p: TerritoryParameters) -> dict[str, Any]:
 
 
 def _exact_shape(p: TerritoryParameters) -> dict[str, Any]:
-    solved = line.front(p)
+    solved = line.solve_line(p)
     place = line.scent_peak_place(solved)
     wolves, scent = line.profiles(p, [0.0, place])
     return {

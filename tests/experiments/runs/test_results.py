@@ -185,12 +185,12 @@ def test_outline_keeps_every_peak_and_is_the_same_however_it_is_read():
     steps = np.arange(300_001)
     frame = pd.DataFrame({"step": steps, "time": steps, "wave": np.sin(steps), "word": "calm"})
     frame.loc[123_457, "wave"], frame.loc[77_777, "word"], frame.loc[5:500, "wave"] = 9, "odd", None
-    outline = pictures.outline([frame], 300_000)
+    outline = pictures.downsample([frame], 300_000)
     assert len(outline) <= 6 * pictures.SPANS
     assert {0, 77_777, 123_457, 300_000} <= set(outline["step"])
     assert (outline.groupby(outline["step"] // 1024)["wave"].min() < -0.99).all()
     chunks = (frame[start : start + 9999] for start in range(0, len(frame), 9999))
-    assert pictures.outline(chunks, 300_000).equals(outline)
+    assert pictures.downsample(chunks, 300_000).equals(outline)
 
 
 @pytest.mark.slow
@@ -264,7 +264,7 @@ def test_newer_or_damaged_result_is_refused(file, old, new, words):
 
 
 def test_load_opens_a_sweep(monkeypatch):
-    monkeypatch.setattr("packhunt.experiments.opening.load_sweep", lambda folder: folder.name)
+    monkeypatch.setattr("packhunt.experiments.loading.load_sweep", lambda folder: folder.name)
     Path("b").mkdir()
     with pytest.raises(InputError, match=r"no run\.json"):
         packhunt.load("b")

@@ -67,7 +67,7 @@ class StuckClock(Clock):
 def in_this_process(monkeypatch):
     """No workers, and a blank picture: both are slow, and have their own tests."""
     monkeypatch.setattr(sweeping, "_pool", lambda scenario, *_, **__: (Pool(), scenario))
-    monkeypatch.setattr("packhunt.experiments.sweeps.result.drawn", lambda *_: b"blank")
+    monkeypatch.setattr("packhunt.experiments.sweeps.result.plot_png", lambda *_: b"blank")
     monkeypatch.setenv("CLOCKS", "")
 
 
@@ -131,7 +131,7 @@ def test_the_mean_of_an_absorbed_run_is_its_last_value():
 @given(st.lists(st.integers(1, 199), unique=True), st.sampled_from([200, 300, 5000]))
 def test_no_digit_of_a_mean_depends_on_the_lengths_of_the_stretches(cuts, planned):
     values = np.random.default_rng(1).normal(size=(200, 1))
-    half = one_run._SecondHalf(planned, 1)
+    half = one_run._SecondHalfMean(planned, 1)
     for steps in np.split(np.arange(1, 201), sorted(cuts)):
         half.add(MetricRows((), 1.0, steps, values[steps - 1]))
     assert half.means(200) == sum(values[100:]) / 100
@@ -139,7 +139,7 @@ def test_no_digit_of_a_mean_depends_on_the_lengths_of_the_stretches(cuts, planne
 
 def test_the_means_of_a_long_run_take_bounded_memory(monkeypatch):
     monkeypatch.setattr(one_run, "MAX_KEPT", 100_000)
-    half = one_run._SecondHalf(2_000_000, 4)
+    half = one_run._SecondHalfMean(2_000_000, 4)
     tracemalloc.start()
     for start in range(1, 2_000_000, 10_000):
         half.add(MetricRows((), 1.0, np.arange(start, start + 10_000), np.ones((10_000, 4))))

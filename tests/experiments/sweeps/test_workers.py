@@ -20,9 +20,9 @@ import packhunt
 from packhunt import InputError
 from packhunt.agents import Wolf
 from packhunt.agents.hunt import wolf
-from packhunt.experiments.workers.clusters import Cluster
+from packhunt.experiments.workers.clusters import ClusterPool
 from packhunt.scenarios.catalog import MODELS
-from packhunt.scenarios.files.finding import resolve
+from packhunt.scenarios.files.resolving import resolve
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="it sends POSIX signals")
 
@@ -328,7 +328,7 @@ def test_a_line_that_closes_in_mid_use_logs_no_traceback(cluster, caplog, monkey
     monkeypatch.setattr(log, "handlers", [caplog.handler])
     monkeypatch.setattr(log, "propagate", False)
     caplog.set_level(logging.INFO, log.name)
-    with closing(Cluster(cluster.scheduler_address)):
+    with closing(ClusterPool(cluster.scheduler_address)):
         log.info("during", exc_info=OSError())
     log.info("after", exc_info=OSError())
     assert [line for line in caplog.messages if line in ("during", "after")] == ["after"]

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import packhunt
 from packhunt import InputError
-from packhunt.experiments.runs.record import expected_of
+from packhunt.experiments.runs.record import table_schema
 from packhunt.experiments.tables import sheets, stored
 
 WALK = Path(__file__).parents[1] / "stored" / "walk.py"
@@ -137,7 +137,7 @@ def test_rows_that_a_run_must_have_are_its_recorded_steps(first, length, every):
         "steps": last,
         "every": every,
     }
-    assert expected_of(info, "metrics.csv").rows == len(steps)
+    assert table_schema(info, "metrics.csv").rows == len(steps)
 
 
 def as_excel_saves(rows):

@@ -10,7 +10,7 @@ import pytest
 
 from packhunt import InputError, RunError
 from packhunt.experiments.workers.jobs import STORE, run_jobs
-from packhunt.experiments.workers.store import Store
+from packhunt.experiments.workers.store import JobStore
 
 calls = []
 
@@ -85,15 +85,15 @@ def test_a_job_that_always_kills_its_worker_is_given_up():
 
 def test_a_store_has_one_holder_at_a_time(tmp_path):
     for _ in ("new", "reopened"):
-        with closing(Store(tmp_path / STORE)), pytest.raises(InputError, match="another sweep"):
-            Store(tmp_path / STORE)
+        with closing(JobStore(tmp_path / STORE)), pytest.raises(InputError, match="another sweep"):
+            JobStore(tmp_path / STORE)
 
 
 def test_a_newer_or_damaged_store_is_refused(tmp_path):
     with closing(sqlite3.connect(tmp_path / STORE)) as db:
         db.execute("PRAGMA user_version = 99")
     with pytest.raises(InputError, match="format 99"):
-        Store(tmp_path / STORE)
+        JobStore(tmp_path / STORE)
     (tmp_path / STORE).write_text("not a database " * 100)
     with pytest.raises(InputError, match="is damaged"):
-        Store(tmp_path / STORE)
+        JobStore(tmp_path / STORE)

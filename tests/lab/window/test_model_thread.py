@@ -8,7 +8,7 @@ import pytest
 from mesa.examples.basic.schelling.model import Schelling
 
 import packhunt
-from packhunt.scenarios.files.finding import model_and_steps
+from packhunt.scenarios.files.resolving import model_and_steps
 
 FAULTY = """\
 from packhunt.agents import Wolf

@@ -9,7 +9,7 @@ import packhunt
 from packhunt.experiments.sweeps.plan import plan_sweep
 from packhunt.lab.window.panels.sweep_curves import SweepCurve, usual_values
 from packhunt.scenarios.catalog import MODELS, built_in
-from packhunt.scenarios.files.finding import resolve
+from packhunt.scenarios.files.resolving import resolve
 
 WALK = """\
 import packhunt

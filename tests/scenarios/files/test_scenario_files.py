@@ -14,7 +14,7 @@ from packhunt import InputError
 from packhunt.common.disk import free_name, whole_file
 from packhunt.experiments.workers.pools import Pool
 from packhunt.scenarios.catalog import MODELS
-from packhunt.scenarios.files.finding import resolve
+from packhunt.scenarios.files.resolving import resolve
 from packhunt.scenarios.files.writing import scenario_text, toml_value
 
 TEXT = """\
@@ -172,7 +172,7 @@ def test_event_past_the_last_step_gets_a_notice(cli, command, monkeypatch):
     monkeypatch.setattr(
         "packhunt.experiments.sweeps.sweeping._pool", lambda s, *_, **__: (Pool(), s)
     )
-    monkeypatch.setattr("packhunt.experiments.sweeps.result.drawn", lambda *_: None)
+    monkeypatch.setattr("packhunt.experiments.sweeps.result.plot_png", lambda *_: None)
     read(TEXT)
     notice = "The event at step 8 (s.toml, line 9) comes after the last step, 7,"
     assert cli(command, "--steps 7")[2].count(notice) == 1

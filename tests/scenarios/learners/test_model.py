@@ -15,7 +15,7 @@ from packhunt.papers.learners.pairing import (
     expected,
     sampled,
 )
-from packhunt.scenarios.learners.theory.recursion import State, generation, trajectory
+from packhunt.scenarios.learners.theory.recursion import PopulationState, generation, trajectory
 from packhunt.worlds.learners.state import BIG_PREY, NOTHING, SMALL_PREY, grid_shape
 
 WRONG_RULES = ONE_LEARNS, BOTH_LEARN, NEW_PARTNER
@@ -31,15 +31,15 @@ def mean_and_error(c, start, engine, runs):
 
 
 def test_summing_over_meetings_gives_eq_11():
-    c, start = panel("g", mutant_boost=0.7), State(0.3, 0.2, 0.1, 0.4, 0.9, 0.7)
+    c, start = panel("g", mutant_boost=0.7), PopulationState(0.3, 0.2, 0.1, 0.4, 0.9, 0.7)
     np.testing.assert_allclose(expected(c, start, OURS), generation(c, start)[0][:4])
 
 
 @pytest.mark.parametrize(
     ("start", "rejected"),
     [
-        (State(0.4, 0.6, 0, 0, 0.9, 0.7), (BOTH_LEARN, NEW_PARTNER)),
-        (State(0.3, 0.3, 0.1, 0.3, 0.9, 0.7), WRONG_RULES),
+        (PopulationState(0.4, 0.6, 0, 0, 0.9, 0.7), (BOTH_LEARN, NEW_PARTNER)),
+        (PopulationState(0.3, 0.3, 0.1, 0.3, 0.9, 0.7), WRONG_RULES),
     ],
     ids=["eq. 2", "eq. 11"],
 )
@@ -56,7 +56,7 @@ def test_one_generation_has_the_papers_mean_and_no_other_rules(engine, start, re
 
 
 def test_depletion_by_the_taught_has_the_recursions_mean():
-    c, start = panel("f", taught_deplete=True), State(0.3, 0.3, 0.1, 0.3, 0.9, 0.7)
+    c, start = panel("f", taught_deplete=True), PopulationState(0.3, 0.3, 0.1, 0.3, 0.9, 0.7)
     mean, error = mean_and_error(c, start, "compiled", 100)
     assert abs(mean[4] - generation(c, start)[0].r_b) < 4 * error[4] < 1e-3
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import packhunt
 from packhunt.papers.learners.claims import NAMES, PANELS, panel
-from packhunt.papers.learners.results import RESULTS, drawn, tally
+from packhunt.papers.learners.results import RESULTS, random_parameters, tally
 from packhunt.scenarios.learners.theory.equilibria import (
     equilibria,
     gammas,
@@ -15,7 +15,12 @@ from packhunt.scenarios.learners.theory.equilibria import (
     mutant_growth,
     settled_prey,
 )
-from packhunt.scenarios.learners.theory.recursion import State, advanced, generation, trajectory
+from packhunt.scenarios.learners.theory.recursion import (
+    PopulationState,
+    advanced,
+    generation,
+    trajectory,
+)
 
 TABLE = {
     "a": ({0: True, 1: False}, 0),
@@ -70,7 +75,7 @@ def test_the_sentence_on_one_polymorphism_is_always_wrong(counts):
 def test_equilibria_are_where_a_fine_scan_changes_sign(taught):
     p = np.linspace(0, 1, 20_001)
     for seed in range(300):
-        c = drawn(seed).changed({"taught_deplete": taught})
+        c = random_parameters(seed).changed({"taught_deplete": taught})
         paired = p + c.horizontal * (1 - p)
         together = (
             c.big_benefit / 2 * (1 - c.big_depletion * p * (paired if taught else p)) * paired
@@ -87,14 +92,19 @@ def test_jacobian_is_the_derivative_of_the_recursion(taught):
         for p, _ in equilibria(c):
             at = np.array([p, *settled_prey(c, p)])
             ahead, behind = (
-                np.array([generation(c, State.of(*at + d))[0].metrics()[:3] for d in np.eye(3) * h])
+                np.array(
+                    [
+                        generation(c, PopulationState.of(*at + d))[0].metrics()[:3]
+                        for d in np.eye(3) * h
+                    ]
+                )
                 for h in (1e-6, -1e-6)
             )
             np.testing.assert_allclose(jacobian(c, p), (ahead - behind).T / 2e-6, atol=1e-8)
 
 
 def test_without_mutants_a_generation_is_eqs_2_to_4():
-    state, w = generation(panel("f"), State.of(0.2, 0.9, 0.6))
+    state, w = generation(panel("f"), PopulationState.of(0.2, 0.9, 0.6))
     cooperators, solitary = 0.2 * (1 + 0.225 * 0.9 * (0.2 + 0.5 * 0.8)), 0.8 * (1 + 0.2 * 0.6)
     assert w == pytest.approx(cooperators + solitary)
     prey = 0.9 * (2 - 0.4 * 0.04) / 1.9, 0.6 * (2 - 0.5 * 0.8) / 1.6
@@ -113,14 +123,14 @@ def test_two_polymorphisms_meet_and_vanish_at_gamma_3():
 
 def test_cooperators_on_panel_e_invade_at_second_order_only():
     assert not predicted(PANELS["e"])["cooperators_invade"]
-    assert advanced(panel("e"), State.of(0.01, 1, 0.5), 3000).u_c > 0.999
+    assert advanced(panel("e"), PopulationState.of(0.01, 1, 0.5), 3000).u_c > 0.999
 
 
 @pytest.mark.parametrize("boost", [-0.3, 0, 0.3])
 def test_mutant_growth_is_the_rate_of_a_rare_mutant_in_the_recursion(boost):
     c = panel("f", mutant_boost=boost)
     p = equilibria(c)[1].cooperators
-    x = trajectory(c, 60, State.of(p, *settled_prey(c, p), mutants=1e-9))[:, 3]
+    x = trajectory(c, 60, PopulationState.of(p, *settled_prey(c, p), mutants=1e-9))[:, 3]
     assert mutant_growth(c, p) == pytest.approx(x[-1] / x[-2], abs=1e-8)
     assert np.sign(round(mutant_growth(c, p) - 1, 12)) == np.sign(boost)
 

@@ -10,7 +10,7 @@ from packhunt.agents import Ranger
 from packhunt.agents.territory.ranger import reflected
 from packhunt.common.messages import InputError, RunError
 from packhunt.papers.territory.jobs import line_agents, mosaic
-from packhunt.scenarios.territory.theory.pde import Continuum
+from packhunt.scenarios.territory.theory.pde import PdeSolver
 from packhunt.worlds.territory.state import cell_centres, footprint
 
 
@@ -110,7 +110,7 @@ def test_thousand_wolves_a_pack_come_within_three_percent_of_the_steady_state():
 
 def test_many_wolves_on_a_plane_follow_the_pde_in_time():
     model = build(packs=3, pack_size=2000, cells=30, dt=0.005)
-    state = Continuum(model.parameters)
+    state = PdeSolver(model.parameters)
     model.advance(600)
     state.advance(3)
     assert np.abs(model.world.scent - state.scent).sum() < 0.06 * state.scent.sum()

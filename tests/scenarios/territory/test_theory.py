@@ -8,9 +8,9 @@ from scipy.integrate import quad, solve_ivp
 
 import packhunt
 from packhunt.common.messages import RunError
-from packhunt.scenarios.files.finding import resolve
+from packhunt.scenarios.files.resolving import resolve
 from packhunt.scenarios.territory.theory import line
-from packhunt.scenarios.territory.theory.pde import Continuum
+from packhunt.scenarios.territory.theory.pde import PdeSolver
 from packhunt.scenarios.territory.theory.steady_state import spring_deer, steady_state
 
 
@@ -68,7 +68,7 @@ def test_closed_form_solves_the_zero_flux_equations_at_other_values():
     wolves, _ = line.profiles(p, places)
     shot = solve_ivp(slopes, (0, 1.7), wolves[:, 0], t_eval=places, rtol=1e-11, atol=1e-13)
     np.testing.assert_allclose(shot.y, wolves, rtol=1e-7)
-    assert quad(line.front(p).density, 0, 1.7)[0] == pytest.approx(1.4 * 1.7 / 2)
+    assert quad(line.solve_line(p).density, 0, 1.7)[0] == pytest.approx(1.4 * 1.7 / 2)
 
 
 @given(
@@ -133,7 +133,7 @@ def test_eq_7_is_where_eqs_5_and_6_lead():
     ids=["paper", "five-on-a-line", "twenty-on-a-plane"],
 )
 def test_solver_conserves_each_pack_and_stays_positive(p):
-    state = Continuum(p)
+    state = PdeSolver(p)
     for _ in range(20):
         state.advance(0.1)
         assert min(state.wolves.min(), state.scent.min(), state.deer.min()) >= 0
@@ -141,7 +141,7 @@ def test_solver_conserves_each_pack_and_stays_positive(p):
 
 
 def solved(cells, years):
-    state = Continuum(on_line(cells=cells))
+    state = PdeSolver(on_line(cells=cells))
     state.advance(years)
     return state
 
@@ -161,7 +161,7 @@ def test_solver_converges_at_second_order_on_the_way_there():
 
 
 def test_without_scent_the_plane_follows_the_heat_equation():
-    state = Continuum(on_plane(dens=[[0.8, 2.0]], marking=0))
+    state = PdeSolver(on_plane(dens=[[0.8, 2.0]], marking=0))
     state.advance(0.5)
     x, k = (np.arange(60) + 0.5) / 20, np.arange(1, 40)[:, np.newaxis] * np.pi / 3
     across, up = (
@@ -173,8 +173,8 @@ def test_without_scent_the_plane_follows_the_heat_equation():
 
 
 def test_plane_treats_x_and_y_alike():
-    one = Continuum(on_plane(dens=[[1, 0.5], [2, 1.2]], cells=20))
-    other = Continuum(on_plane(dens=[[0.5, 1], [1.2, 2]], cells=20))
+    one = PdeSolver(on_plane(dens=[[1, 0.5], [2, 1.2]], cells=20))
+    other = PdeSolver(on_plane(dens=[[0.5, 1], [1.2, 2]], cells=20))
     for state in (one, other):
         state.advance(3)
     np.testing.assert_allclose(one.scent, other.scent.transpose(0, 2, 1), rtol=1e-8)
@@ -182,7 +182,7 @@ def test_plane_treats_x_and_y_alike():
 
 def test_solver_names_runaway_scent():
     with pytest.raises(RunError, match=r"runaway scent.*saturation is off"):
-        Continuum(on_line(homing=0, overmarking=3, cells=20)).advance(50)
+        PdeSolver(on_line(homing=0, overmarking=3, cells=20)).advance(50)
 
 
 def test_lone_pack_is_predicted_to_spread_evenly():

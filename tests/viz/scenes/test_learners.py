@@ -4,7 +4,7 @@ import pytest
 
 import packhunt
 from packhunt.engine.events import Event
-from packhunt.scenarios.learners.theory.recursion import State, advanced, trajectory
+from packhunt.scenarios.learners.theory.recursion import PopulationState, advanced, trajectory
 from packhunt.viz.drawing.canvas import Canvas
 from packhunt.viz.drawing.run_view import RunView
 from packhunt.viz.drawing.style import DARK, LIGHT
@@ -67,7 +67,7 @@ def test_the_recursion_meets_each_change_when_the_agents_do():
         view.advance(steps)
         curve = view.scene.forecast.curves()["cooperators"]
     early = trajectory(before, 33)
-    late = trajectory(model.parameters, 5111 - 33, advanced(before, State.of(0.2), 33))
+    late = trajectory(model.parameters, 5111 - 33, advanced(before, PopulationState.of(0.2), 33))
     np.testing.assert_allclose(curve, np.r_[early[:, 0], late[1:, 0]][view.history.steps])
 
 

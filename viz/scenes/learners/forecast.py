@@ -6,7 +6,7 @@ import numpy as np
 
 from ....engine.events import Event
 from ....scenarios.learners.model import Learners
-from ....scenarios.learners.theory.recursion import State, advanced
+from ....scenarios.learners.theory.recursion import PopulationState, advanced
 from ...charts.history import History
 
 METRICS = ("cooperators", "big_prey", "small_prey", "mutants")
@@ -25,7 +25,7 @@ class RecursionForecast:
     def forget(self) -> None:
         """Work everything out afresh when it is next asked for."""
         self.parameters = self.model.starting_parameters
-        self.state: State | None = None
+        self.state: PopulationState | None = None
         self.step = self.events_met = 0
         self.steps, self.values = np.empty(0, np.int64), np.empty((0, len(METRICS)))
 
@@ -55,7 +55,7 @@ class RecursionForecast:
                 self.state = None
         self._advance(step)
         if self.state is None:
-            self.state = State.of(*(self.history[name].item(row) for name in METRICS))
+            self.state = PopulationState.of(*(self.history[name].item(row) for name in METRICS))
         return self.state.metrics()
 
     def _advance(self, step: int) -> None:

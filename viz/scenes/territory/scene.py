@@ -11,10 +11,10 @@ from ....agents.territory.ranger import marking_rate
 from ....engine.populations.population import Population
 from ....scenarios.territory.layers import PACK_COLOURS, letter
 from ....scenarios.territory.model import Territory
-from ....scenarios.territory.theory.line import obstacle
+from ....scenarios.territory.theory.line import why_no_steady_state
 from ....scenarios.territory.theory.steady_state import (
     SteadyState,
-    essentials,
+    cache_key,
     spring_deer,
     steady_state,
 )
@@ -78,7 +78,7 @@ class TerritoryScene(Scene):
 
     def _follow_parameters(self) -> TerritoryParameters:
         if (p := self.model.parameters) is not self._seen:
-            self._seen, self._essentials, self._sections = p, essentials(p), {}
+            self._seen, self._essentials, self._sections = p, cache_key(p), {}
         return p
 
     def _steady_state(self) -> SteadyState | str | None:
@@ -96,7 +96,7 @@ class TerritoryScene(Scene):
         p, found = self.model.parameters, self._steady_state()
         if self.model.ending():
             return "Runaway scent: with saturation off, overmarking has outrun its decay."
-        if p.is_papers_line and (why := obstacle(p)):
+        if p.is_papers_line and (why := why_no_steady_state(p)):
             return why
         if isinstance(found, str) and p.can_run_away:
             return found

@@ -48,7 +48,7 @@ def model_text(path: Path) -> str:
     if kind != "MyModel" and (keyword.iskeyword(kind) or re.search(rf"\b{kind}\b", text)):
         kind += "Model"
     text = text.replace("MyModel", kind).replace("my-model", name)
-    return _headed("A model of your own.", watch_command(name, Path(path.name)), text)
+    return _with_header("A model of your own.", watch_command(name, Path(path.name)), text)
 
 
 def rules_text(scenario: Scenario, path: Path) -> str:
@@ -62,17 +62,17 @@ def rules_text(scenario: Scenario, path: Path) -> str:
     for node in reversed([n for n in ast.parse(text).body if isinstance(n, ast.ClassDef)]):
         written = {method.name for method in node.body if isinstance(method, ast.FunctionDef)}
         end = node.end_lineno or 0
-        lines[end:end] = _listing(roles[ast.unparse(node.bases[0])], written)
+        lines[end:end] = _other_rules_comment(roles[ast.unparse(node.bases[0])], written)
     name = scenario.name if scenario.name in presets() else model.name
     title = f"Your own rules for {model.name}. As they stand, they are the paper's."
-    return _headed(title, watch_command(name, Path(path.name)), "\n".join(lines) + "\n")
+    return _with_header(title, watch_command(name, Path(path.name)), "\n".join(lines) + "\n")
 
 
-def _headed(title: str, command: str, text: str) -> str:
+def _with_header(title: str, command: str, text: str) -> str:
     return f"# {title}\n#\n#     {' '.join(command.splitlines())}\n#\n# {_ADVICE}\n\n{text}"
 
 
-def _listing(kind: type, written: set[str]) -> Iterator[str]:
+def _other_rules_comment(kind: type, written: set[str]) -> Iterator[str]:
     """Comments that name a class's other rules, and what they can read."""
     bases = [b for b in kind.__mro__ if re.match(r"\w+\.agents\.(?!base\.)", b.__module__)]
     members = {n: m for b in bases for n, m in vars(b).items() if n[0] != "_"}

@@ -1,4 +1,4 @@
-"""Where a paper's measurements are made: in parallel, with progress, and kept for a resume."""
+"""Runs a paper's jobs in parallel, shows their progress, and stores them for a resume."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -11,8 +11,8 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Lab:
-    """What each paper's `findings` is given.
+class JobRunner:
+    """Each paper's `findings` is given one, to run its jobs and to choose their sizes.
 
     Attributes:
         full: Use the paper's own sizes, however long they take.
@@ -48,5 +48,5 @@ class Lab:
         return full if self.full else quick
 
     def scaled_down(self, words: str) -> str:
-        """For `Exhibit.scaled_down`: the words, unless this is the full reproduction."""
+        """For `PaperFigure.scaled_down`: the words, unless this is the full reproduction."""
         return "" if self.full else words

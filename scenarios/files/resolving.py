@@ -21,29 +21,29 @@ from ...engine.populations.roles import cast_roles, classes_in, role_for
 from ...engine.rules.changed_rules import changed_rule, rules_note
 from ..catalog import MODELS, built_in, presets
 from ..scenario import Scenario
-from .loading import Loaded, load_file
+from .loading import LoadedFile, load_file
 from .reading import ScenarioFile, read_scenario
 
-Source = PathLike | type[Model] | Scenario
+ScenarioSource = PathLike | type[Model] | Scenario
 """A built-in name, a TOML file, a model's class, or a scenario."""
 
 
 def resolve(
-    source: Source,
+    source: ScenarioSource,
     /,
     *,
     seed: int | None = None,
     steps: int | None = None,
     engine: str | None = None,
     agents: Iterable[type[Agent]] = (),
-    load: PathLike | Loaded | None = None,
+    load: PathLike | LoadedFile | None = None,
     events: Iterable[Event] = (),
     parameters: Mapping[str, Any] | None = None,
     **values: Any,
 ) -> Scenario:
     """The scenario that `source` names, with every given option and parameter laid over it."""
     values = merge_parameters(parameters, values)
-    loaded = load if load is None or isinstance(load, Loaded) else load_file(load)
+    loaded = load if load is None or isinstance(load, LoadedFile) else load_file(load)
     found = _find(source, loaded)
     if isinstance(found, ScenarioFile):
         scenario = _from_file(found, values, loaded)
@@ -53,8 +53,8 @@ def resolve(
         scenario = _with_loaded(scenario, loaded)
 
     model = scenario.model
-    own = _replacing(model, agents)
-    kept = [c for c in scenario.agents if not any(_gives_way(c, new, model) for new in own)]
+    own = _replacement_agents(model, agents)
+    kept = [c for c in scenario.agents if not any(_is_replaced_by(c, new, model) for new in own)]
     events = list(events)
     if not all(isinstance(event, Event) for event in events):
         raise InputError("events must be packhunt.Event objects.")
@@ -67,13 +67,13 @@ def resolve(
         agents=(*kept, *own),
     )
     if isinstance(found, ScenarioFile):
-        _check_needs(found, scenario)
+        _check_saved_rules(found, scenario)
         if engine is None and found.engine == "compiled" and scenario.agents:
             scenario = replace(scenario, engine="auto")
     return scenario
 
 
-def build(scenario: Source, /, **options: Any) -> Model:
+def build(scenario: ScenarioSource, /, **options: Any) -> Model:
     """A model at step 0.
 
     Args:
@@ -85,7 +85,7 @@ def build(scenario: Source, /, **options: Any) -> Model:
 
 
 def model_and_steps(
-    source: Source | Model, steps: int | None, options: Mapping[str, Any]
+    source: ScenarioSource | Model, steps: int | None, options: Mapping[str, Any]
 ) -> tuple[Model, int]:
     """The model that `source` is or names, and how many steps it should take from here."""
     if isinstance(source, mesa.Model) and not isinstance(source, Model):
@@ -109,7 +109,7 @@ def note_late_events(model: Model, steps: int) -> None:
         say(notice)
 
 
-def predict(scenario: Source | Model, /, **options: Any) -> dict[str, Any]:
+def predict(scenario: ScenarioSource | Model, /, **options: Any) -> dict[str, Any]:
     """What theory says for a scenario's starting parameters, or for a model's present ones."""
     if isinstance(scenario, Model):
         parameters = options.pop("parameters", None)
@@ -121,7 +121,7 @@ def predict(scenario: Source | Model, /, **options: Any) -> dict[str, Any]:
         return resolved.model.predict(resolved.parameters)
 
 
-def _with_loaded(scenario: Scenario, loaded: Loaded) -> Scenario:
+def _with_loaded(scenario: Scenario, loaded: LoadedFile) -> Scenario:
     """A scenario with the agents of a loaded file in place of its model's own."""
     model = scenario.model
     cast_roles(model.agent_classes)  # which checks that they are classes of ours
@@ -143,28 +143,28 @@ def _with_loaded(scenario: Scenario, loaded: Loaded) -> Scenario:
         return replace(
             scenario,
             loaded=loaded,
-            agents=_replacing(model, fitting),
+            agents=_replacement_agents(model, fitting),
             inputs=(*scenario.inputs, str(loaded.path)),
         )
 
 
-def _replacing(model: type[Model], agents: Any) -> tuple[type[Agent], ...]:
+def _replacement_agents(model: type[Model], agents: Any) -> tuple[type[Agent], ...]:
     classes = classes_in(cast_roles(model.agent_classes, agents))
     return tuple(agent for agent in classes if agent not in model.agent_classes)
 
 
-def _gives_way(old: type[Agent], new: type[Agent], model: type[Model]) -> bool:
+def _is_replaced_by(old: type[Agent], new: type[Agent], model: type[Model]) -> bool:
     """Whether a scenario's class is replaced by one that is given beside it."""
     if share_of(old) is not None or share_of(new) is not None:
         return old.__name__ == new.__name__
     return role_for(old, model.agent_classes) is role_for(new, model.agent_classes)
 
 
-def _own_models(loaded: Loaded | None) -> dict[str, type[Model]]:
+def _own_models(loaded: LoadedFile | None) -> dict[str, type[Model]]:
     return {model.name: model for model in loaded.models} if loaded else {}
 
 
-def _find(source: Any, loaded: Loaded | None) -> Scenario | ScenarioFile:
+def _find(source: Any, loaded: LoadedFile | None) -> Scenario | ScenarioFile:
     if isinstance(source, Scenario):
         return source
     own = _own_models(loaded)
@@ -199,7 +199,9 @@ def _find(source: Any, loaded: Loaded | None) -> Scenario | ScenarioFile:
     raise InputError(f"unknown scenario {shown(str(source))}.{hint}")
 
 
-def _from_file(file: ScenarioFile, values: Mapping[str, Any], loaded: Loaded | None) -> Scenario:
+def _from_file(
+    file: ScenarioFile, values: Mapping[str, Any], loaded: LoadedFile | None
+) -> Scenario:
     if file.loaded and not (loaded and loaded.sha256 == file.loaded[1]):
         problem = f"{loaded.file} differs from it" if loaded else f"add --load {file.loaded[0]}"
         raise InputError(
@@ -243,7 +245,7 @@ def _from_file(file: ScenarioFile, values: Mapping[str, Any], loaded: Loaded | N
     )
 
 
-def _check_needs(file: ScenarioFile, scenario: Scenario) -> None:
+def _check_saved_rules(file: ScenarioFile, scenario: Scenario) -> None:
     """Refuse to repeat a run without the classes that it was made with, and note other rules."""
     present = {scenario.model.__name__, *(agent.__name__ for agent in scenario.agents)}
     for key, names in (("model_class", [file.model_class]), ("agents", file.agents)):

@@ -8,12 +8,12 @@ from pathlib import Path
 
 from ..experiments.folders import versions
 from ..scenarios.catalog import built_in
-from .evidence import Claim, Exhibit, Finding, Gap
+from .evidence import Claim, Finding, Omission, PaperFigure
 
 
-def page(found: dict[str, list[Finding]], folder: Path, full: bool) -> str:
+def scorecard_html(found: dict[str, list[Finding]], folder: Path, full: bool) -> str:
     """The page, with the figures that have been saved in `folder` inside it."""
-    css = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+    css = Path(__file__).with_name("scorecard.css").read_text(encoding="utf-8")
     made_with = ", ".join(f"{name} {version}" for name, version in versions().items())
     sizes = "the papers' own sizes" if full else "reduced sizes, as each figure says"
     parts = [
@@ -59,9 +59,9 @@ def _section(model: str, items: Sequence[Finding], folder: Path) -> Iterator[str
     yield f'<h2 id="{model}">{model}: {escape(definition.title)}</h2>'
     yield f"<p class=source>{escape(citation or definition.paper)}</p>"
     for item in items:
-        if isinstance(item, Gap):
+        if isinstance(item, Omission):
             yield f"<p class=gap><b>{escape(item.title)}.</b> {escape(item.reason)}</p>"
-        elif isinstance(item, Exhibit):
+        elif isinstance(item, PaperFigure):
             yield _figure(item, folder / f"{model}-{item.name}.png")
     if theirs := _claims(items, False):
         yield "<h3>The paper's claims</h3>"
@@ -74,7 +74,7 @@ def _section(model: str, items: Sequence[Finding], folder: Path) -> Iterator[str
         yield "</details>"
 
 
-def _figure(exhibit: Exhibit, path: Path) -> str:
+def _figure(exhibit: PaperFigure, path: Path) -> str:
     title, encoded = escape(exhibit.title), base64.b64encode(path.read_bytes()).decode()
     smaller = f" <i>Scaled down: {escape(exhibit.scaled_down)}</i>" if exhibit.scaled_down else ""
     return (

@@ -6,23 +6,23 @@ from typing import Any
 
 import pandas as pd
 
-from ..workers.store import Store, canonical, encoded
+from ..workers.store import JobStore, canonical_json, exact_json
 from .folder import SweepFolder
-from .plan import Plan
+from .plan import SweepPlan
 from .record import store_key, sweep_scenario_text
 from .result import Sweep
-from .tables import Layout, runs_table
+from .tables import SweepColumns, runs_table
 
 
-class Ledger:
+class StoredRuns:
     """The runs of a plan, and those of them that are stored."""
 
     def __init__(
         self,
-        plan: Plan,
+        plan: SweepPlan,
         info: dict[str, Any],
         folder: SweepFolder | None,
-        store: Store,
+        store: JobStore,
         every: int | None,
     ) -> None:
         self.plan, self.info, self.folder, self.store, self.every = plan, info, folder, store, every
@@ -40,7 +40,7 @@ class Ledger:
         return Sweep(
             self.info,
             sweep_scenario_text(self.plan, self.info["seed"]),
-            runs_table(Layout.of(self.info), rows()),
+            runs_table(SweepColumns.of(self.info), rows()),
             self.folder.series if self.folder else self.series,
             self.plan.inputs,
         )
@@ -64,10 +64,10 @@ class Ledger:
             self.folder.keep_series(self.seed(number), series)
         elif series is not None:
             self.series[self.seed(number)] = series
-        self.store.put(self._key(number), encoded(outcome))
+        self.store.put(self._key(number), exact_json(outcome))
 
     def _key(self, number: int) -> str:
-        return canonical([self.store_key, *self.plan.run(number)])
+        return canonical_json([self.store_key, *self.plan.run(number)])
 
     def _outcome(self, number: int) -> dict[str, Any] | None:
         return json.loads(self.store.get(self._key(number)) or "null")

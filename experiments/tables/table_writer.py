@@ -15,19 +15,19 @@ from .csv_files import csv_blocks, read_chunks
 
 
 @dataclass(frozen=True)
-class Mark:
+class FilePosition:
     """How far a file has been written, with the CRC-32 of the bytes so far."""
 
     size: int = 0
     checksum: int = 0
 
 
-class Stream:
-    """A table that grows under a `.partial` name, and can be cut back to an earlier `Mark`."""
+class TableWriter:
+    """A table that grows under a `.partial` name, and can go back to an earlier position."""
 
     def __init__(self, path: Path, words: Collection[str]) -> None:
         self.path, self.partial, self.words = path, partial_name(path), words
-        self.mark = Mark()
+        self.mark = FilePosition()
         self.columns: list[str] = []
         """Its header. Work that carries on keeps it, though this version would write another."""
 
@@ -43,15 +43,15 @@ class Stream:
             for block in csv_blocks(frame, whole, not size, self.words):
                 file.write(block)
                 size, checksum = size + len(block), zlib.crc32(block, checksum)
-        self.mark = Mark(size, checksum)
+        self.mark = FilePosition(size, checksum)
 
-    def sync(self) -> Mark:
+    def sync(self) -> FilePosition:
         """Make sure that the rows so far would survive a power cut."""
         with with_retries(self.partial.open, "r+b") as file:
             os.fsync(file.fileno())
         return self.mark
 
-    def check(self, mark: Mark) -> None:
+    def check(self, mark: FilePosition) -> None:
         """Refuse to carry on from `mark` if the table no longer starts as it did."""
         path = self.partial if self.partial.exists() else self.path
         left, checksum = mark.size, 0
@@ -62,7 +62,7 @@ class Stream:
         if left or checksum != mark.checksum:
             raise changed_since_checkpoint(path)
 
-    def reopen(self, mark: Mark) -> None:
+    def reopen(self, mark: FilePosition) -> None:
         """Go back to `mark`."""
         if mark.size:
             self.columns = list(next(read_chunks(self.partial, [], 1)).columns)
