@@ -23,7 +23,7 @@ from ...scenarios.files.writing import scenario_text
 from ...scenarios.scenario import Scenario
 from ...viz.drawing.run_view import RunView
 from ...viz.drawing.side_by_side import file_name, run_name
-from ...viz.film.video import check_format, open_video, write_png
+from ...viz.film.video import DEFAULT_FPS, check_format, open_video, write_png
 from .panels.notices import Notices
 from .playback.player import Player
 from .threads import start_thread
@@ -32,7 +32,6 @@ MOST_ROWS = 1_000_000
 """A spreadsheet opens few more."""
 
 WIDEST = {".gif": 1100, ".mp4": 1920}
-FPS = {".gif": 20, ".mp4": 30}
 
 
 def _claim_free_name(name: str) -> Path:
@@ -190,7 +189,7 @@ class WindowRecording:
     """A recording of the window. If writing falls behind, frames are skipped and not queued."""
 
     def __init__(self, path: Path, first: pygame.Surface) -> None:
-        self.path, self.fps = path, FPS[path.suffix]
+        self.path, self.fps = path, DEFAULT_FPS[path.suffix]
         shrink = min(1.0, WIDEST[path.suffix] / first.get_width())
         self.size = round(first.get_width() * shrink), round(first.get_height() * shrink)
         self.began = time.monotonic()

@@ -23,7 +23,7 @@ from ..drawing.side_by_side import comparison_runs, draw_views
 from ..drawing.style import DARK, Theme, theme_named
 from .gif_size_limit import shrink_gif
 from .pacing import frame_steps
-from .video import check_format, open_video, write_png
+from .video import DEFAULT_FPS, check_format, open_video, write_png
 
 SIZES = {".gif": (960, 600), ".mp4": (1280, 800), ".png": (1280, 800)}
 GIF_BYTES = 4_900_000
@@ -70,7 +70,7 @@ def record(
     suffix = check_format(Path(out))
     all_default = resolution is None and fps is None and seconds is None
     size = SIZES[suffix] if resolution is None else checked_size(resolution)
-    fps = whole_number("fps", (20 if suffix == ".gif" else 30) if fps is None else fps, 1, 60)
+    fps = whole_number("fps", DEFAULT_FPS.get(suffix, 30) if fps is None else fps, 1, 60)
     if suffix == ".gif" and fps > 50:
         raise InputError(f"a GIF plays at most 50 frames a second; found {fps}.")
     seconds = None if seconds is None else _SECONDS.read(seconds)
@@ -102,9 +102,9 @@ def record(
                 progress_bar("Recording", steps, progress) as report,
                 open_video(path, size, fps) as add_frame,
             ):
-                stages = _record_frames(views, lambda: add_frame(draw(), 1), goals, fps, report)
+                worlds = _record_frames(views, lambda: add_frame(draw(), 1), goals, fps, report)
             if suffix == ".gif" and all_default:
-                shrink_gif(path, GIF_BYTES, stages, progress)
+                shrink_gif(path, GIF_BYTES, worlds, progress)
         if interrupt_waiting():
             say(f"Interrupted at step {model.steps_done:,}; {path} shows the run so far.")
     return path
@@ -133,9 +133,9 @@ def checked_size(resolution: Any) -> tuple[int, int]:
     sides = re.split(r"[x×X]", resolution) if isinstance(resolution, str) else resolution
     if not isinstance(sides, list | tuple) or len(sides) != 2:
         raise InputError(f"resolution must be like 1280x800; found {shown(resolution)}.")
-    return whole_number("the width", sides[0], 320, 7680), whole_number(
-        "the height", sides[1], 240, 4320
-    )
+    width = whole_number("the width", sides[0], 320, 7680)
+    height = whole_number("the height", sides[1], 240, 4320)
+    return width, height
 
 
 def _check_length(suffix: str, size: tuple[int, int], fps: int, frames: int) -> None:
@@ -155,8 +155,8 @@ def _record_frames(
     fps: int,
     report: Callable[[float], None],
 ) -> list[pygame.Rect]:
-    """Gives the parts of the picture that have shown a world."""
-    start, stages = views[0].model.steps_done, dict[RunView, pygame.Rect]()
+    """Add a frame at each of the `goals`. Returns where the picture showed a world."""
+    start, worlds = views[0].model.steps_done, dict[RunView, pygame.Rect]()
 
     def shoot() -> None:
         for view in views:
@@ -164,7 +164,7 @@ def _record_frames(
         add_frame()
         for view in views:
             if view.camera:
-                stages[view] = view.camera.rect.union(stages.get(view, view.camera.rect))
+                worlds[view] = view.camera.rect.union(worlds.get(view, view.camera.rect))
 
     for goal in goals:
         for view in views:
@@ -177,4 +177,4 @@ def _record_frames(
     for _ in range(round(fps * stay)):
         if not interrupt_waiting():
             shoot()
-    return list(stages.values())
+    return list(worlds.values())

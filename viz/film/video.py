@@ -7,21 +7,21 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
-from typing import IO, Any, BinaryIO
+from typing import IO, Any
 
 import numpy as np
 import pygame
-from PIL import GifImagePlugin, Image
+from PIL import Image
 
 from ...common.disk import whole_file
 from ...common.messages import InputError, RunError
+from .gif import TRAILER, GifEncoder, set_delay
 
 AddFrame = Callable[[pygame.Surface, int], None]
 """Takes a picture, and how many frames it stays for."""
 
 FORMATS = (".gif", ".mp4", ".png")
-CLEAR = 255
-"""The index of a pixel that a GIF's frame leaves as it was."""
+DEFAULT_FPS = {".gif": 20, ".mp4": 30}
 
 
 def check_format(path: Path) -> str:
@@ -52,77 +52,20 @@ def open_video(path: Path, size: tuple[int, int], fps: int) -> AbstractContextMa
 
 @contextmanager
 def _gif(path: Path, size: tuple[int, int], fps: int) -> Iterator[AddFrame]:
-    with whole_file(path, precious=True) as partial, partial.open("wb") as file:
-        header, _ = GifImagePlugin.getheader(Image.new("P", size), info={"loop": 0})
-        file.writelines(header)
-        yield _GifFrames(file, fps).add
-        file.write(b";")
+    encoder, count = GifEncoder(size), 0
 
-
-class _GifFrames:
-    """Stores only the pixels that differ from the frame before, with a palette of their own."""
-
-    def __init__(self, file: BinaryIO, fps: int) -> None:
-        self.file, self.fps = file, fps
-        self.count = 0
-        self.last: np.ndarray | None = None
-
-    def add(self, surface: pygame.Surface, frames: int) -> None:
-        width, height = surface.get_size()
-        pixels = np.frombuffer(pygame.image.tobytes(surface, "RGBX"), "<u4").reshape(height, width)
-        changed = np.ones(pixels.shape, bool) if self.last is None else pixels != self.last
-        changed[0, 0] |= not changed.any()
-        self.last = pixels
-        box, corner = changed_box(changed)
-        palette, shades = _quantised(pixels[changed] & 0xFFFFFF, pixels[::4, ::4] & 0xFFFFFF)
-        indices = np.full(changed[box].shape, CLEAR, np.uint8)
-        indices[changed[box]] = shades
-        frame = Image.frombytes("P", (len(indices[0]), len(indices)), indices.tobytes())
-        frame.putpalette(palette.tobytes().ljust(768, b"\0"))
-
+    def add(surface: pygame.Surface, frames: int) -> None:
+        nonlocal count
+        pixels = np.frombuffer(pygame.image.tobytes(surface, "RGBX"), "<u4").reshape(size[::-1])
         # A GIF counts in hundredths of a second; rounding the total keeps the rate right.
-        ticks = round(100 * (self.count + frames) / self.fps) - round(100 * self.count / self.fps)
-        self.count += frames
-        options = {"transparency": CLEAR, "disposal": 1, "include_color_table": True}
-        self.file.writelines(GifImagePlugin.getdata(frame, corner, duration=10 * ticks, **options))
+        delay = round(100 * (count + frames) / fps) - round(100 * count / fps)
+        count += frames
+        file.write(set_delay(encoder.frame(pixels), delay))
 
-
-def changed_box(changed: np.ndarray) -> tuple[tuple[slice, slice], tuple[int, int]]:
-    """The rows and columns that hold every change, at least one pixel, and their top left."""
-    rows, columns = (np.flatnonzero(changed.any(axis=axis)).tolist() or [0] for axis in (1, 0))
-    return (slice(rows[0], rows[-1] + 1), slice(columns[0], columns[-1] + 1)), (columns[0], rows[0])
-
-
-def channels(colours: np.ndarray) -> np.ndarray:
-    """Red, green and blue, from one number for each colour."""
-    return colours.astype("<u4").view(np.uint8).reshape(-1, 4)[:, :3]
-
-
-def nearest(colours: np.ndarray, palette: np.ndarray) -> np.ndarray:
-    """The index of the palette's best match for each colour."""
-    shades, best = palette.astype(np.float32), np.empty(len(colours), np.uint8)
-    lengths = (shades**2).sum(axis=1) / 2
-    for start in range(0, len(colours), 4096):  # a photograph's would not fit in memory at once
-        part = slice(start, start + 4096)
-        best[part] = (lengths - channels(colours[part]) @ shades.T).argmin(axis=1)
-    return best
-
-
-def _quantised(
-    pixels: np.ndarray, around: np.ndarray, exact: int = 32
-) -> tuple[np.ndarray, np.ndarray]:
-    """A palette and each pixel's index in it. The colours that are commonest `around` them stay
-    exact, so that flat ground that is painted again matches the ground beside it."""
-    colours, which = np.unique(pixels, return_inverse=True)
-    rgb = channels(colours)
-    if len(colours) <= CLEAR:
-        return rgb, which
-    strip = Image.frombytes("RGB", (len(rgb), 1), rgb.tobytes())
-    reduced = strip.quantize(CLEAR - exact, Image.Quantize.FASTOCTREE)
-    rest = np.array(reduced.getpalette(), np.uint8).reshape(-1, 3)[: CLEAR - exact]
-    flat, counts = np.unique(around, return_counts=True)
-    palette = np.concatenate([channels(flat[np.argsort(counts)[-exact:]]), rest])
-    return palette, nearest(colours, palette)[which]
+    with whole_file(path, precious=True) as partial, partial.open("wb") as file:
+        file.write(encoder.header())
+        yield add
+        file.write(TRAILER)
 
 
 @contextmanager
@@ -163,7 +106,7 @@ def _mp4(path: Path, size: tuple[int, int], fps: int) -> Iterator[AddFrame]:
 
 
 def _start_ffmpeg(path: Path, size: tuple[int, int], fps: int, complaints: IO[bytes]) -> Any:
-    """The process itself, since imageio-ffmpeg's writer does not tell how it ended."""
+    """Start ffmpeg directly, since imageio-ffmpeg's writer does not tell how it ended."""
     import imageio_ffmpeg
 
     frames = f"-f rawvideo -pix_fmt rgb24 -s {size[0]}x{size[1]} -r {fps} -i -"
