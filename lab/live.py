@@ -121,9 +121,8 @@ class Laboratory:
         """
         if self._app and not self._app.session.settle(0.1):
             with if_slow("Waiting for the model's step. If it never ends, close the laboratory."):
-                while not self._app.session.settle(
-                    0.1
-                ):  # in pieces, or Windows could not interrupt
+                # It waits in short pieces, or Windows could not interrupt it.
+                while not self._app.session.settle(0.1):
                     pass
         return self._latest()
 
@@ -153,7 +152,7 @@ class Laboratory:
             self._frames.on_cell_run()
 
     def _ipython_display_(self) -> None:
-        """In its own cell it is in sight already."""
+        """Print nothing in the laboratory's own cell, where it is in sight already."""
         if not (self._in_own_cell and self._app):
             print(self)
 

@@ -78,7 +78,7 @@ def _replacement_model(model: type[Model], old: LoadedFile, new: LoadedFile) -> 
 
 
 def _patches_by_file(scenario: Scenario, loaded: LoadedFile) -> list[Patch]:
-    """All but the functions that were written elsewhere, as in the script that calls `watch`."""
+    """The patches that the loaded file made. Those of the script that calls `watch` are not."""
     files = {str(path) for path in (loaded.path, *imports_of(loaded.path))}
 
     def is_theirs(value: Any) -> bool:

@@ -57,7 +57,7 @@ def show(
         model, steps = model_and_steps(*make(), {})
         if not display_available():
             path = free_name(f"{run_name(model)}.gif")
-            hint = " `packhunt.live` shows it in the notebook." * bool(notebook_shell())
+            hint = " `packhunt.live` shows it in the notebook." if notebook_shell() else ""
             say(f"There is no display, so the run is being recorded to {path} instead.{hint}")
             record(model, path, steps=steps, theme=theme, versus=versus)
             return model

@@ -89,7 +89,8 @@ class FrameScheduler:
             # A page that was closed never confirmed its last pictures, so `ready` would not come.
             self._owes_picture = True
             self._screen.forget()
-        self._seen |= event["type"] == "resize"
+        if event["type"] == "resize":
+            self._seen = True
         self._screen.inbox.append(event)
         self._wake()
 
@@ -109,19 +110,21 @@ class FrameScheduler:
             self.browser.send_frame(picture)
 
     def _next_frame(self, gap: float) -> None:
-        """Have one so long after the last began, unless one is due sooner."""
+        """Schedule a frame `gap` seconds after the last one began, unless one is due sooner."""
         self._at(self._drawn_at + gap - self._loop.time(), self._frame)
 
     def _at(self, delay: float, work: Callable[[], None]) -> None:
         when = self._loop.time() + max(delay, 0.002)  # the kernel's own messages get their turn
-        if not self._stopped and not (self._timer and self._timer.when() <= when):
-            if self._timer:
-                self._timer.cancel()
-            self._timer = self._loop.call_at(when, work, context=self._context)
+        if self._stopped or (self._timer and self._timer.when() <= when):
+            return
+        if self._timer:
+            self._timer.cancel()
+        self._timer = self._loop.call_at(when, work, context=self._context)
 
     def _frame(self) -> None:
         app, screen, now = self._app, self._screen, self._loop.time()
-        seconds, self._drawn_at, self._timer = now - self._drawn_at, now, None
+        seconds = now - self._drawn_at
+        self._drawn_at, self._timer = now, None
         try:
             app.frame(seconds)
         except Exception as error:

@@ -30,7 +30,9 @@ def key_events(key: str, modifiers: Collection[str]) -> list[Event]:
     """What pygame would have made of a key that goes down: the key, and any text that it types."""
     # Windows reports AltGr, which types signs, as Control with Alt.
     command = "Meta" in modifiers or ("Control" in modifiers and "Alt" not in modifiers)
-    mod = pygame.KMOD_LSHIFT * ("Shift" in modifiers) | pygame.KMOD_LCTRL * command
+    mod = pygame.KMOD_LSHIFT if "Shift" in modifiers else pygame.KMOD_NONE
+    if command:
+        mod |= pygame.KMOD_LCTRL
     if key in _NAMED:
         return [Event(pygame.KEYDOWN, key=_NAMED[key], mod=mod, unicode="")]
     if len(key) != 1 or (command and key != "a"):  # copy and paste would use the server's clipboard

@@ -22,7 +22,7 @@ _BUTTONS = {1: pygame.BUTTON_LEFT, 2: pygame.BUTTON_RIGHT, 3: pygame.BUTTON_MIDD
 
 
 class CellScreen(Screen):
-    """It has its own surface and its own queue of input, so that several can be open."""
+    """A screen in a notebook. Each has its own surface and input, so that several can be open."""
 
     frame_seconds = 1 / 25
 
@@ -76,7 +76,7 @@ class CellScreen(Screen):
             yield from self._pointing(event)
 
     def _pointing(self, event: Mapping[str, Any]) -> Iterator[Event]:
-        """Each begins with a move, since the browser holds its own moves back for a moment."""
+        """A mouse event as pygame's. A move comes first, since the browser delays its own moves."""
         kind, (width, height) = event["type"], self._surface.get_size()
         at = (
             round(event["x"] * width / self._in_page[0]),

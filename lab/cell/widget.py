@@ -31,7 +31,7 @@ _PLACE = {"flex": "1 1 460px", "min_width": "0", "margin": "2px"}
 class LaboratoryWidget(RemoteFrameBuffer):
     """Tells its owner of input, and of when the browser is ready for a picture.
 
-    JupyterLab may have both told on a thread of its own.
+    JupyterLab may make both calls on a thread of its own.
     """
 
     _esm = f"{RemoteFrameBuffer._esm};{_KEEP_KEYS}"

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...common.declarations import Declaration
 from ...common.messages import InputError, located, silence
+from ...common.parameters import Parameters
 from ...engine.compiler.portable.images import STACK, Image, image_of
 from ...engine.compiler.portable.jobs import FIRST_WORD, ROWS
 from ...engine.compiler.refusals import Misfit
@@ -81,7 +82,9 @@ class PageContents:
                 "slider changes nothing; sharing with --vary gives a choice instead."
             )
         fixed = [d.name for d in declared if d.name not in {*sliders, *self.choices}]
-        self.limits = [*self.notices, *[f"Setting {', '.join(fixed)}."] * bool(fixed)]
+        self.limits = list(self.notices)
+        if fixed:
+            self.limits.append(f"Setting {', '.join(fixed)}.")
 
     def blob(self, content: bytes) -> int:
         """The number of some bytes. Those that many starts share are stored once."""
@@ -147,9 +150,10 @@ class PageContents:
 
     def _start(self, scenario: Scenario) -> tuple[Model, dict[str, Any]]:
         """A model at step 0, with its memory for the first program that serves it."""
-        model, image = scenario.build(), None
+        model = scenario.build()
         for number in range(len(self.programs) + 1):
-            if new := number == len(self.programs):
+            new = number == len(self.programs)
+            if new:
                 self.programs.append(Compiled(scenario, self.choices))
             try:
                 image = image_of(self.programs[number].portable.program, model)
@@ -164,7 +168,7 @@ class PageContents:
         return vars(image) | {"pieces": pieces}
 
 
-def _written(parameters: Any, name: str) -> Any:
+def _written(parameters: Parameters, name: str) -> Any:
     return parameters.declaration(name).written(getattr(parameters, name))
 
 

@@ -51,7 +51,7 @@ def palette() -> dict[str, Any]:
 
 
 def described(plan: Plan, words: list[Any]) -> dict[str, Any]:
-    """One layer."""
+    """How one layer is painted, as data for the page's script."""
     layer = plan.layer
     given = getattr(layer, "color", None)
     found = {"label": layer.label, "colour": None if given is None else colour_from(given)}
@@ -60,20 +60,24 @@ def described(plan: Plan, words: list[Any]) -> dict[str, Any]:
         kind = "cells" if plan.as_cells else "field"
         return found | {"type": kind, "scale": scale, "smooth": layer.smooth, "classes": []}
     if not isinstance(layer, Agents):
-        circle = isinstance(layer, Circle)
-        name = layer.radius if circle else layer.to if isinstance(layer, Line) else layer.name
+        if isinstance(layer, Circle):
+            kind, name = "circles", layer.radius
+        elif isinstance(layer, Line):
+            kind, name = "lines", layer.to
+        else:
+            kind, name = "spots", layer.name
         usual = f"within {name:g}" if isinstance(name, Real) else words_for(name).replace("_", " ")
-        kind = "circles" if circle else "lines" if isinstance(layer, Line) else "spots"
         return found | {
             "type": kind,
             "label": layer.label or usual,
             "most": getattr(layer, "at_most", None),
         }
+    shape = "either" if plan.exact else layer.shape
     return found | {
         "type": "cells" if plan.as_cells else "agents",
         "scale": layer.color_by and _scale_data(plan, layer.color_by, words, is_ground=False),
         "classes": [_class_style(plan, number, kind) for number, kind in enumerate(plan.classes)],
-        "shape": "animal" if callable(layer.shape) else "either" if plan.exact else layer.shape,
+        "shape": "animal" if callable(layer.shape) else shape,
         "toScale": layer.length is not None,
         "bare": layer.length is not None and given is None and len(plan.classes) < 2,
         "trail": layer.trail,
@@ -92,7 +96,7 @@ def _class_style(plan: Plan, number: int, kind: type) -> dict[str, Any]:
 
 
 def _scale_data(plan: Plan, name: Any, words: list[Any], is_ground: bool) -> dict[str, Any]:
-    """The window's own `ColourScale` is shown the values that the code may give."""
+    """A layer's colour scale as data, from a `ColourScale` that has seen the possible values."""
     layer, scale = plan.layer, ColourScale(plan.layer, words_for(name), is_ground)
     kinds = {item.kind for item in plan.seen if isinstance(item, np.dtype)}
     said = [word for word in words if word in plan.seen]
@@ -128,7 +132,9 @@ def _code(value: Any, words: list[Any]) -> float | None:
 def sprites(plans: Iterable[Plan], blob: Callable[[bytes], int]) -> dict[str, int]:
     """A PNG with a row of strides for each animal and pose that may be shown."""
     wanted: dict[tuple[str, Any], None] = {}
-    for plan in (plan for plan in plans if isinstance(plan.layer, Agents)):
+    for plan in plans:
+        if not isinstance(plan.layer, Agents):
+            continue
         looks = {plan.layer.shape, "standing", *plan.looks}
         wanted |= {(a, p): None for a in ANIMALS for p in POSES if a in looks and p in looks}
     return {f"{species} {pose}": blob(_sprite_strip(species, pose)) for species, pose in wanted}

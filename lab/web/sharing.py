@@ -47,8 +47,11 @@ def share(
     is_page = Path(out).suffix.lower() in (".html", ".htm")
     if scenario is None:
         given = options | {"vary": vary, "steps": steps}
-        for name in (n for n, value in given.items() if value is not None and n != "seed"):
-            raise InputError(f"{name} needs a scenario. A course site has every model as it is.")
+        for name, value in given.items():
+            if value is not None and name != "seed":
+                raise InputError(
+                    f"{name} needs a scenario. A course site has every model as it is."
+                )
         if is_page:
             raise InputError(f"name a scenario for {out}, or give a folder for a course site.")
         return _site(Path(out), options.get("seed"), force)

@@ -128,14 +128,13 @@ class App:
         return time.monotonic() - self._active_at > 5 and self._owed < 0.1
 
     def _ask_for_picture(self, canvas: Canvas) -> None:
-        size = self.controller.pointer.rect.size if self.controller.pointer.rect else (640, 480)
-        request = (
-            None
-            if self.gallery
-            else FrameRequest(
-                size, canvas.theme, canvas.scale, self.controller.alone, self.controller.guides
+        controller = self.controller
+        request = None
+        if not self.gallery:
+            size = controller.pointer.rect.size if controller.pointer.rect else (640, 480)
+            request = FrameRequest(
+                size, canvas.theme, canvas.scale, controller.alone, controller.guides
             )
-        )
         if self.session.frame(request, self._owed, self.patience):
             self._owed = 0.0
 
@@ -161,7 +160,9 @@ class App:
 
     def _window_actions(self) -> Iterator[Action]:
         def enlarge() -> None:
-            self.enlargement = ENLARGEMENTS[ENLARGEMENTS.index(self.enlargement) - 2]
+            self.enlargement = ENLARGEMENTS[
+                (ENLARGEMENTS.index(self.enlargement) + 1) % len(ENLARGEMENTS)
+            ]
 
         def recolour() -> None:
             self.theme = LIGHT if self.theme.dark else DARK
@@ -170,23 +171,23 @@ class App:
             self.help = HelpOverlay(self.actions(), mouse=not self.gallery)
 
         if self.session.shown:
-            yield Action("O", "Window", "The gallery, or back to the run", self.toggle_gallery)
-        yield Action("T", "Window", "Light or dark theme", recolour)
-        yield Action("A", "Window", "Larger text, in three sizes", enlarge)
-        for key in ("F", "F11") if self.screen.is_window else ():
-            yield Action(key, "Window", "Full screen", self.screen.toggle_full)
-        yield Action("H", "Window", "The list of keys", explain)
-        yield Action("Esc", "Window", "Let go of an agent or a tool", self._back_out)
-        yield Action("Q", "Window", "Close the window", partial(setattr, self, "open", False))
+            yield Action("Window", "O", "The gallery, or back to the run", self.toggle_gallery)
+        yield Action("Window", "T", "Light or dark theme", recolour)
+        yield Action("Window", "A", "Larger text, in three sizes", enlarge)
+        if self.screen.is_window:
+            for key in ("F", "F11"):
+                yield Action("Window", key, "Full screen", self.screen.toggle_full)
+        yield Action("Window", "H", "The list of keys", explain)
+        yield Action("Window", "Esc", "Let go of an agent or a tool", self._back_out)
+        yield Action("Window", "Q", "Close the window", partial(setattr, self, "open", False))
 
     def toggle_gallery(self) -> None:
         """Show the gallery, which leaves the run waiting, or go back to the run."""
         self._left_player = self.session.player
-        self.gallery = (
-            None
-            if self.gallery
-            else Gallery(self.widgets, lambda name: self.controller.start(WATCH + name))
-        )
+        if self.gallery:
+            self.gallery = None
+        else:
+            self.gallery = Gallery(self.widgets, lambda name: self.controller.start(WATCH + name))
 
     def _back_out(self) -> None:
         if any(notice.kind == "failure" for notice in self.notices.shown):
@@ -236,9 +237,8 @@ class App:
     def _point(self, event: pygame.event.Event) -> None:
         controller, covered = self.controller, self.overlay is not None
         line = self.widgets.targets.get(("entry", controller.typing_panel.typing))
-        if event.type == pygame.MOUSEBUTTONDOWN and not (
-            line and line.rect.collidepoint(event.pos)
-        ):
+        pressed = event.type == pygame.MOUSEBUTTONDOWN
+        if pressed and not (line and line.rect.collidepoint(event.pos)):
             controller.typing_panel.stop_typing(keep=True)
         if covered or self.gallery:
             controller.pointer.release()
@@ -266,7 +266,7 @@ class App:
             canvas.surface.fill(self.theme.background)
             if self.gallery:
                 self.gallery.draw(area)
-            back = [Button("O", "Back to the run")] * bool(self.session.shown)
+            back = [Button("O", "Back to the run")] if self.session.shown else []
             layout.flow([], [*back, *WINDOW_BUTTONS], area.inflate(-canvas.px(40), -canvas.px(32)))
             if self.session.waiting > SLOW:
                 self.notices.post("Setting up…", "progress")
@@ -297,9 +297,11 @@ class App:
     def _draw_values(self, canvas: Canvas, shown: FrameState, area: pygame.Rect) -> None:
         """What a plot has at the mouse. It is no part of the picture, so it is never saved."""
         mouse = self.widgets.mouse
-        for axes in shown.axes if self.widgets.is_free else ():
-            if (rect := axes.rect.move(area.topleft)).inflate(8, 8).collidepoint(mouse):
-                draw_chart_tooltip(canvas, replace(axes, rect=rect), mouse)
+        if self.widgets.is_free:
+            for axes in shown.axes:
+                rect = axes.rect.move(area.topleft)
+                if rect.inflate(8, 8).collidepoint(mouse):
+                    draw_chart_tooltip(canvas, replace(axes, rect=rect), mouse)
         if self.controller.open_panel is self.controller.many:
             self.controller.many.draw_tip()
 
@@ -312,8 +314,9 @@ class App:
         elif session.player and session.player.target is not None:
             state, ink = f"going to step {session.player.target:,}…", self.theme.accent
         elif session.waiting > SLOW:
-            state = "the model is busy" + "; your change is next" * (not session.answered) + "…"
-            state += f" for {session.waiting:.0f} s; a restart (R) ends it" * (session.waiting > 3)
+            state = "the model is busy" + ("…" if session.answered else "; your change is next…")
+            if session.waiting > 3:
+                state += f" for {session.waiting:.0f} s; a restart (R) ends it"
             ink = self.theme.accent
         elif self.saver.busy or session.solver.busy:
             state = f"{'saving' if self.saver.busy else 'working out the theory'}…   {state}"

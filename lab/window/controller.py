@@ -1,4 +1,4 @@
-"""The laboratory controller: what the user can do to the runs, each with its key."""
+"""What the user can do to the runs and the panels, each with its key."""
 
 import contextlib
 from collections.abc import Callable, Hashable, Iterator, Sequence
@@ -30,6 +30,7 @@ from .widgets.buttons_and_sliders import Widgets
 from .widgets.slider_scales import contrasting_values
 
 INSPECT = "Click an agent to inspect and follow it. Drag to pan, and scroll to zoom"
+NOT_REPEATABLE = "This model cannot be built again from the window."
 SAVES = {
     "P": "Picture (PNG)",
     "G": "Record a GIF",
@@ -131,8 +132,9 @@ class Controller:
         def step(steps: int) -> Callable[[], None]:
             return partial(self._pausing, lambda player: player.step(steps))
 
-        stuck = shown.obstacle and f"This run has no timeline: {shown.obstacle}"
-        leap, act = max(1, (shown.end - shown.first) // 20), partial(_action, "Time")
+        stuck = f"This run has no timeline: {shown.obstacle}" if shown.obstacle else ""
+        leap = max(1, (shown.end - shown.first) // 20)
+        act = partial(Action, "Time")
         yield act("Space", "Play or pause", toggle)
         yield act("←", "One step back or on", step(-1), True, stuck)
         yield act("→", "One step back or on", step(1), True)
@@ -166,8 +168,8 @@ class Controller:
             elif self.open_panel is self.controls:
                 self.controls.enter(shown)
 
-        fixed = "" if shown.repeatable else "This model cannot be built again from the window."
-        act = partial(_action, "Change")
+        fixed = "" if shown.repeatable else NOT_REPEATABLE
+        act = partial(Action, "Change")
         yield act("R", "Restart with the same seed", partial(restart, Player.restart), False, fixed)
         yield act("N", "Restart with a new seed", partial(restart, _reseed), False, fixed)
         yield act("D", "Restart with the defaults", partial(restart, Player.reset), False, fixed)
@@ -208,11 +210,11 @@ class Controller:
             else:
                 self.pointer.chosen = tool.label if tool else ""
 
-        yield Action("1", "Poke", "Inspect", partial(take, None))
+        yield Action("Poke", "1", "Inspect", partial(take, None))
         for number, tool in enumerate(shown.tools, 2):
-            yield Action(str(number), "Poke", tool.label, partial(take, tool))
+            yield Action("Poke", str(number), tool.label, partial(take, tool))
         yield Action(
-            "U", "Poke", "Use the tool in the middle", partial(self.pointer.click_middle, shown)
+            "Poke", "U", "Use the tool in the middle", partial(self.pointer.click_middle, shown)
         )
 
     def show_panel(self, panel: str) -> None:
@@ -225,7 +227,7 @@ class Controller:
             self.typing_panel.stop_typing(keep=False)
             setattr(self, name, not getattr(self, name))
 
-        act = partial(_action, "Look")
+        act = partial(Action, "Look")
         yield act("+", "Zoom in or out", self._asking(partial(zoom, factor=1.25)), True)
         yield act("-", "Zoom in or out", self._asking(partial(zoom, factor=0.8)), True)
         for key, way in {"I": (0, 1), "J": (-1, 0), "K": (0, -1), "L": (1, 0)}.items():
@@ -249,9 +251,9 @@ class Controller:
         def swap(panel: str) -> Callable[[], None]:
             return partial(self.show_panel, "controls" if self.panel == panel else panel)
 
-        act = partial(_action, "Panels")
+        act = partial(Action, "Panels")
         missing = "" if self.lesson.blocks else "This model has no lesson."
-        fixed = "" if shown.repeatable else "This model cannot be built again from the window."
+        fixed = "" if shown.repeatable else NOT_REPEATABLE
         yield act("E", "The lesson, or the controls", swap("lesson"), False, missing)
         yield act("F2", "The rules, or the controls", swap("rules"))
         yield act("F3", "Try many, or the controls", swap("many"), False, fixed)
@@ -262,12 +264,15 @@ class Controller:
 
     def _open_plots(self, shown: FrameState) -> None:
         def item(label: str, chosen: list[Quantity], ticked: bool) -> MenuItem:
-            return MenuItem(label, self._asking(lambda player: player.plot(chosen)), "✓" * ticked)
+            return MenuItem(
+                label, self._asking(lambda player: player.plot(chosen)), "✓" if ticked else ""
+            )
 
-        plotted, items = list(shown.plotted), [item("The usual plots", [], not shown.plotted)]
+        items = [item("The usual plots", [], not shown.plotted)]
         for quantity in shown.plottable:
-            others, ticked = [q for q in plotted if q != quantity], quantity in plotted
-            items.append(item(str(quantity), others + [quantity] * (not ticked), ticked))
+            ticked = quantity in shown.plotted
+            others = [other for other in shown.plotted if other != quantity]
+            items.append(item(str(quantity), others if ticked else [*others, quantity], ticked))
         self.open_menu("Y", "Add a plot, or take it away", items)
 
     def open_layers(self, shown: FrameState) -> None:
@@ -279,7 +284,7 @@ class Controller:
         self.open_menu("V", "Show", items)
 
     def _save_actions(self, shown: FrameState) -> Iterator[Action]:
-        saver, act = self.saver, partial(_action, "Keep")
+        saver, act = self.saver, partial(Action, "Keep")
 
         def film(suffix: str) -> None:
             if saver.film:
@@ -307,20 +312,13 @@ class Controller:
         if shown.selected:
             self.session.ask(_deselect)
             return True
-        tool, self.pointer.chosen = self.pointer.chosen, ""
-        alone, self.alone = self.alone, self.alone and bool(tool)
-        return bool(tool) or alone
-
-
-def _action(
-    group: str,
-    key: str,
-    help: str,
-    do: Callable[[], object],
-    repeats: bool = False,
-    obstacle: str = "",
-) -> Action:
-    return Action(key, group, help, do, repeats, obstacle)
+        if self.pointer.chosen:
+            self.pointer.chosen = ""
+        elif self.alone:
+            self.alone = False
+        else:
+            return False
+        return True
 
 
 def _reseed(player: Player) -> None:

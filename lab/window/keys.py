@@ -1,10 +1,13 @@
 """Everything that the user can ask for has a key. Buttons and the help use the same list."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import pygame
+
+T = TypeVar("T")
 
 _NAMED = {
     pygame.K_SPACE: "Space",
@@ -30,16 +33,16 @@ class Action:
     """Something that a key does, and perhaps a button too.
 
     Attributes:
-        key: The key, as `key_name` gives it.
         group: Its heading in the help.
+        key: The key, as `key_name` gives it.
         help: What it does. Neighbours with the same words share a line of the help.
         do: Does it.
         repeats: Holding the key does it again and again.
         obstacle: Why it cannot be done now, if it cannot.
     """
 
-    key: str
     group: str
+    key: str
     help: str
     do: Callable[[], object]
     repeats: bool = False
@@ -50,7 +53,8 @@ def key_name(event: pygame.event.Event) -> str:
     """A key as the help writes it. Signs go by what they type, so that any keyboard has them."""
     modifiers = getattr(event, "mod", 0)
     if event.key in _NAMED:
-        return "Shift+" * bool(modifiers & pygame.KMOD_SHIFT) + _NAMED[event.key]
+        name = _NAMED[event.key]
+        return f"Shift+{name}" if modifiers & pygame.KMOD_SHIFT else name
     if modifiers & (pygame.KMOD_CTRL | pygame.KMOD_GUI | pygame.KMOD_LALT):
         return ""
     typed = getattr(event, "unicode", "")
@@ -61,6 +65,14 @@ def key_name(event: pygame.event.Event) -> str:
 def action_for_key(actions: Iterable[Action], key: str) -> Action | None:
     """The first action on a key."""
     return next((action for action in actions if action.key == key), None)
+
+
+def next_focus(order: Sequence[T], focus: object, by: int) -> T:
+    """What Tab (`by` 1) or Shift+Tab (−1) leads to. With no focus yet, the first or the last."""
+    for index, stop in enumerate(order):
+        if stop == focus:
+            return order[(index + by) % len(order)]
+    return order[0] if by > 0 else order[-1]
 
 
 class KeyRepeater:

@@ -7,7 +7,7 @@ from functools import partial
 
 import pygame
 
-from ...viz.drawing.style import ORANGE, RED, mix
+from ...viz.drawing.style import mix
 from .controller import INSPECT, Controller
 from .keys import Action, action_for_key
 from .panels.rules import draw_badge
@@ -49,7 +49,9 @@ class WindowLayout:
     def button(self, button: Button, rect: pygame.Rect) -> None:
         """One button. Its hint names its key, or says why it cannot be used."""
         action = action_for_key(self.actions, button.key) or Action("", "", "", lambda: None)
-        hint = (button.hint or action.help) + f" (key: {action.key})" * bool(action.key)
+        hint = button.hint or action.help
+        if action.key:
+            hint += f" (key: {action.key})"
         self.widgets.button(
             button.key,
             button.label,
@@ -68,7 +70,8 @@ class WindowLayout:
             place.width = width(button.label)
             if index == len(left):
                 start = area.right + px(5) - sum(width(b.label) + px(5) for b in right)
-                place.top += px(33) * (start < place.left)
+                if start < place.left:
+                    place.top += px(33)
                 place.left = max(start, area.left)
             elif place.right > area.right:
                 place.topleft = area.left, place.top + px(33)
@@ -78,11 +81,10 @@ class WindowLayout:
 
     def spread(self, buttons: Sequence[Button], row: pygame.Rect) -> None:
         """Buttons that together fill a row."""
-        gap, widths = (
-            self.widgets.canvas.px(5),
-            [self.widgets.button_width(b.label) for b in buttons],
-        )
-        spare, x = (row.width + gap - sum(widths)) // len(buttons) - gap, row.left
+        gap = self.widgets.canvas.px(5)
+        widths = [self.widgets.button_width(button.label) for button in buttons]
+        spare = (row.width + gap - sum(widths)) // len(buttons) - gap
+        x = row.left
         for button, width in zip(buttons, widths, strict=True):
             self.button(button, pygame.Rect(x, row.top, width + spare, row.height))
             x += width + spare + gap
@@ -105,10 +107,8 @@ class WindowLayout:
             top = self.flow(self._tools(controller, shown), self._extras(controller, shown), inner)
             inner.top = top + px(7)
         if shown.rules.name:
-            faulty, show = (
-                controller.session.notices.has("fault"),
-                partial(controller.show_panel, "rules"),
-            )
+            faulty = controller.session.notices.has("fault")
+            show = partial(controller.show_panel, "rules")
             top = max(top, draw_badge(self.widgets, shown.rules, faulty, inner, show))
         inner.width = whole.width - panel.width - px(24)
         row = pygame.Rect(inner.left, whole.bottom - px(54), inner.width, px(28))
@@ -132,8 +132,10 @@ class WindowLayout:
             self._lesson(controller, shown, body)
         elif controller.panel == "controls":
             self._controls(controller, shown, body, row)
+        elif controller.panel == "rules":
+            controller.rules.draw(shown, body)
         else:
-            (controller.rules if controller.panel == "rules" else controller.many).draw(shown, body)
+            controller.many.draw(shown, body)
 
     def _opening(self, controller: Controller, key: str, panel: str) -> Callable[[], object] | None:
         """A tab that cannot be used is left to its action, which says why."""
@@ -141,7 +143,7 @@ class WindowLayout:
         return None if action and action.obstacle else partial(controller.show_panel, panel)
 
     def _lesson(self, controller: Controller, shown: FrameState, body: pygame.Rect) -> None:
-        """The controls that its questions in sight name stay at its foot."""
+        """Draw the lesson, and under it the controls that the visible questions name."""
         declared, foot = shown.parameters[0].declarations(), body.copy()
         foot.height, foot.bottom = round(0.3 * body.height), body.bottom
         names = controller.lesson.parameters_in_sight(
@@ -186,15 +188,15 @@ class WindowLayout:
                 "save", "Save ▾", do=offer, hint="A picture, a film, metrics or a scenario"
             )
         beside = Button("B", "Side by side", bool(shown.differing))
-        looks = [*[layers] * (len(shown.layers) > 1), Button("Y", "Plot ▾"), Button("Z", "World")]
-        return [*looks, beside, keep, *WINDOW_BUTTONS]
+        buttons = [Button("Y", "Plot ▾"), Button("Z", "World"), beside, keep, *WINDOW_BUTTONS]
+        return [layers, *buttons] if len(shown.layers) > 1 else buttons
 
     def _transport(
         self, controller: Controller, shown: FrameState, player: Player, row: pygame.Rect
     ) -> None:
         canvas, px = self.widgets.canvas, self.widgets.canvas.px
         playing = player.playing and not shown.ended
-        again = "Play it again from the start" * (shown.ended and not shown.obstacle)
+        again = "Play it again from the start" if shown.ended and not shown.obstacle else ""
         play = Button("Space", "❚❚" if playing else "▶", not playing, hint=again)
         back, on = Button("←", "‹", hint="One step back"), Button("→", "›", hint="One step on")
         self.spread([back, play, on], pygame.Rect(row.topleft, (px(112), row.height)))
@@ -222,13 +224,10 @@ class WindowLayout:
 
         seen = share(shown.furthest), mix(theme.faint, theme.accent, 0.4)
         groove = self.widgets.track(lane, seen, (share(shown.step), theme.accent))
-        for x in {
-            round(groove.width * share(m))
-            for m in set(shown.marks)
-            if shown.first <= m <= shown.end
-        }:
+        marks = {step for step in shown.marks if shown.first <= step <= shown.end}
+        for x in {round(groove.width * share(step)) for step in marks}:
             mark = groove.left + x - 1, groove.top - canvas.px(8), canvas.px(2), canvas.px(6)
-            canvas.surface.fill(ORANGE if theme.dark else RED, mark)
+            canvas.surface.fill(theme.highlight, mark)
         self.widgets.slider(
             "timeline",
             lane,

@@ -16,7 +16,7 @@ _addressee: ContextVar[Listener | None] = ContextVar("addressee", default=None)
 
 
 class _NoticeRelay:
-    """It is in place while anyone listens, in whatever order they leave."""
+    """Hooks into logging and warnings while there are listeners, which may leave in any order."""
 
     def __init__(self) -> None:
         self.listeners: dict[Listener, bool] = {}

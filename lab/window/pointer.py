@@ -48,9 +48,8 @@ class Gesture:
         if self.side >= len(player.views):
             return
         view = self.view = player.views[self.side]
-        label = (
-            self.tool and self.tool.label
-        )  # a tool belongs to one run, and each side has its own
+        # A tool belongs to one run, so this side's own is found by its label.
+        label = self.tool.label if self.tool else None
         self.tool = next((tool for tool in all_tools(view.scene) if tool.label == label), None)
         self.picked = view.scene.pick(*self._place(self.start), self.reach / self.camera.scale)
         if self.tool and self.tool.gesture == "drag" and self.picked is None:
@@ -62,7 +61,8 @@ class Gesture:
 
     def move(self, player: Player, at: Pixel) -> None:
         """The mouse is at a place, perhaps the same as before."""
-        self.moved |= math.dist(at, self.start) > self.reach / 4
+        if math.dist(at, self.start) > self.reach / 4:
+            self.moved = True
         if not self.moved or self.view not in player.views:
             return
         last, self.last = self.last, at
@@ -169,7 +169,8 @@ class Pointer:
 
     def draw(self, canvas: Canvas, shown: FrameState, playing: bool) -> None:
         """Outline the brush, and keep hold of an agent that is being dragged while time passes."""
-        self._reach, gesture = canvas.px(14), self._gesture
+        self._reach = canvas.px(14)
+        gesture = self._gesture
         if playing and gesture and gesture.tool and gesture.tool.gesture == "drag":
             self.session.ask(partial(gesture.move, at=self._at), key=gesture)
         tool, over = self.tool(shown), self._over(shown)

@@ -1,10 +1,12 @@
 """What the window saves: pictures, films, metrics and scenarios, each under a free name."""
 
+import math
 import queue
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -56,8 +58,9 @@ def _scenario_so_far(model: Model) -> Scenario:
 def _copy_rules_file(loaded: LoadedFile, path: Path) -> Path:
     """A copy of the file as it ran, since its next edit would leave what is saved without rules."""
     if not loaded.is_in(path):
-        with whole_file(path := _claim_free_name(str(path))) as partial:
-            partial.write_bytes(loaded.content)
+        path = _claim_free_name(str(path))
+        with whole_file(path) as unfinished:
+            unfinished.write_bytes(loaded.content)
     return path
 
 
@@ -100,7 +103,8 @@ class FileSaver:
 
         def write() -> None:
             with self._naming:
-                write_png(copy, path := _claim_free_name(f"{name}.png"))
+                path = _claim_free_name(f"{name}.png")
+                write_png(copy, path)
             say(f"Saved {path.resolve()}")
 
         self._in_background(write)
@@ -127,10 +131,10 @@ class FileSaver:
                 folder, tabled = sweep.save(name, plotted)
             if scenario.loaded:
                 _copy_rules_file(scenario.loaded, folder / scenario.loaded.file)
-            more = f" {count - tabled:,} more are stored, for a longer sweep there." * (
-                count > tabled
-            )
-            say(f"Saved {folder.resolve()}: {tabled:,} runs.{more}")
+            message = f"Saved {folder.resolve()}: {tabled:,} runs."
+            if count > tabled:
+                message += f" {count - tabled:,} more are stored, for a longer sweep there."
+            say(message)
 
         self._in_background(write)
 
@@ -144,7 +148,8 @@ class FileSaver:
             scenario, path = _scenario_so_far(view.model), _claim_free_name(f"{name}.toml")
             load = ""
             if loaded := scenario.loaded:
-                stem = Path(loaded.file).stem.removesuffix(tag := f"-{loaded.sha256[:8]}")
+                tag = f"-{loaded.sha256[:8]}"
+                stem = Path(loaded.file).stem.removesuffix(tag)
                 copy = _copy_rules_file(loaded, Path(f"{stem}{tag}.py"))
                 load = f" --load {copy}"
                 if not loaded.is_in(loaded.path):
@@ -159,28 +164,27 @@ class FileSaver:
             kept = MetricRows(model.run_metrics, model.step_length, history.steps, history.values)
             complete = len(kept) == model.steps_done + 1
             scenario = None if complete or player.opening is None else _scenario_so_far(model)
-            self._in_background(lambda parts=(name, kept, scenario): self._write_metrics(*parts))
+            self._in_background(partial(self._write_metrics, name, kept, scenario))
 
     def _write_metrics(self, name: str, kept: MetricRows, scenario: Scenario | None) -> None:
-        rows = (scenario and _replayed(scenario, kept)) or kept
+        rows = _replayed(scenario, kept) if scenario else kept
         gap = int(np.median(np.diff(rows.steps))) if len(rows) > 1 else 1
+        stem = f"{name}-metrics-every-{gap}" if gap > 1 else f"{name}-metrics"
         with self._naming:
-            path = _claim_free_name(f"{name}-metrics{f'-every-{gap}' * (gap > 1)}.csv")
+            path = _claim_free_name(f"{stem}.csv")
             write_csv(rows.frame(), path)
         often = "every step" if gap == 1 else f"one step in {gap:,}"
         say(f"Saved {path.resolve()}: {often} from {rows.steps[0]:,} to {rows.steps[-1]:,}.")
 
 
-def _replayed(scenario: Scenario, kept: MetricRows) -> MetricRows | None:
-    """The rows of a run done again, or None if a rule of the user's made it end otherwise."""
+def _replayed(scenario: Scenario, kept: MetricRows) -> MetricRows:
+    """The rows of a run done again, or those `kept` if a user's rule made it end otherwise."""
     model = scenario.build()
-    parts = [
-        current_metrics(model),
-        *stretches(model, scenario.steps, -(-scenario.steps // MOST_ROWS)),
-    ]
+    every = math.ceil(scenario.steps / MOST_ROWS)
+    parts = [current_metrics(model), *stretches(model, scenario.steps, every)]
     last = current_metrics(model)
     if not np.allclose(last.values[0], kept.values[-1], rtol=1e-9, atol=0, equal_nan=True):
-        return None
+        return kept
     rows = MetricRows.joined(parts)
     return rows if rows.steps[-1] == last.steps[0] else MetricRows.joined([rows, last])
 

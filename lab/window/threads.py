@@ -6,7 +6,7 @@ from contextvars import copy_context
 
 
 def start_thread(name: str, work: Callable[[], None]) -> threading.Thread:
-    """It gets the caller's context, which says whose notices it gives and where it prints."""
+    """Start a thread in the caller's context, which says where its notices and output go."""
     thread = threading.Thread(
         target=copy_context().run, args=(work,), name=f"packhunt {name}", daemon=True
     )

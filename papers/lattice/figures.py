@@ -9,7 +9,8 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch, Rectangle
 
 from ...scenarios.lattice.theory import Invasion, fixed_point, phase
-from ...viz.figures.plots import COLOURS, hex_colour, panels
+from ...viz.drawing.style import hex_colour
+from ...viz.figures.plots import COLOURS, panels
 from ...viz.scenes.lattice.invasion_graph import COLOURS as STRATEGY_COLOURS
 from ...worlds.lattice.parameters import LatticeParameters
 from ...worlds.lattice.state import MEANINGS, PHASES, STRATEGIES

@@ -36,9 +36,8 @@ class Sketch:
 
     def aged(self, *colours: Colour) -> list[Colour]:
         """A coat's colours: grizzled on an old animal, and ruddy on a young one."""
-        tint, share = {"old": ((176, 172, 168), 0.5), "young": ((226, 138, 66), 0.45)}.get(
-            self.build, (OUTLINE, 0.0)
-        )
+        tints = {"old": ((176, 172, 168), 0.5), "young": ((226, 138, 66), 0.45)}
+        tint, share = tints.get(self.build, (OUTLINE, 0.0))
         return [mix(colour, tint, share) for colour in colours]
 
     def blob(self, colour: Colour, half: Points, outlined: bool = True) -> None:

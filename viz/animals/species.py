@@ -43,9 +43,10 @@ def _elk(sketch: Sketch, swing: float) -> None:
     sketch.blob(coat, [(0.3, 0.1), (0.14, 0.25), (-0.2, 0.25), (-0.58, 0.26), (-0.78, 0.1)])
     sketch.blob(rump, [(-0.52, 0.06), (-0.58, 0.2), (-0.76, 0.1)], False)
     sketch.limb(rump, [(-0.74, 0), (-0.83, 0)], 0.07, 0.04)
-    for x in (-0.4, -0.25, -0.1) if sketch.build == "young" else ():
-        for spot in _mirrored([(x, 0.11), (x + 0.01, 0.11)]):
-            sketch.stroke(horn, spot, 0.07)
+    if sketch.build == "young":
+        for x in (-0.4, -0.25, -0.1):
+            for spot in _mirrored([(x, 0.11), (x + 0.01, 0.11)]):
+                sketch.stroke(horn, spot, 0.07)
     sketch.blob(mane, [(0.6, 0.06), (0.36, 0.13), (0.14, 0.17), (0, 0.04)], False)
     for ear in _mirrored([(0.56, 0.07), (0.5, 0.19)]):
         sketch.limb(coat, ear, 0.07, 0.03)

@@ -15,7 +15,7 @@ STRIDES = 8
 
 
 class SpriteFrame(NamedTuple):
-    """One drawing of an animal."""
+    """Which drawing of an animal is meant: its species, pose, build and point in a stride."""
 
     species: str
     pose: Pose = "standing"
@@ -36,7 +36,7 @@ def full_size_sprite(figure: SpriteFrame) -> pygame.Surface:
 
 @lru_cache(maxsize=512)
 def _shrunk(figure: SpriteFrame, side: int) -> pygame.Surface:
-    """Each size comes from the next larger, so that a camera which zooms seldom draws anew."""
+    """The sprite at a size. It is scaled from the next larger size, so zooming seldom redraws."""
     larger = full_size_sprite(figure) if 2 * side >= SIDE else _shrunk(figure, 2 * side)
     return pygame.transform.smoothscale(larger, (side, side))
 
@@ -60,7 +60,7 @@ def sprite(
     build: BodyType = "grown",
 ) -> pygame.Surface:
     """An animal `length` pixels long that faces `heading` radians, `gait` cycles into its walk."""
-    notch = 3 if length > 30 else 6  # small ones are many, and are fetched the more often
+    notch = 3 if length > 30 else 6  # small sprites are many, so they share fewer angles
     degrees = notch * round(math.degrees(heading) / notch) % 360
     stride = 0 if pose == "fallen" else int(gait * STRIDES) % STRIDES
     image = _rotated(
@@ -70,7 +70,7 @@ def sprite(
 
 
 def _tinted(image: pygame.Surface, coat: Colour) -> pygame.Surface:
-    """Its light parts take the colour in full, and its outline stays dark."""
+    """The sprite with its light parts in the coat's colour. Its outline stays dark."""
     dyed = pygame.transform.grayscale(image)
     dyed.blit(dyed.copy(), (0, 0), special_flags=pygame.BLEND_RGB_ADD)
     dyed.fill(coat, special_flags=pygame.BLEND_RGB_MULT)

@@ -73,19 +73,17 @@ class Chart:
         left = rect.left + max(widest, canvas.px(24)) + canvas.px(6)
         axes = pygame.Rect(left, top, max(8, rect.right - left - canvas.px(10)), height)
         placed = Axes(self, axes, x_ends, y_ends)
-        across, up = placed.x_to_pixel, placed.y_to_pixel
         if self.backdrop is not None:
             image = pygame.surfarray.make_surface(self.backdrop[:, ::-1])
             canvas.surface.blit(pygame.transform.scale(image, axes.size), axes)
         for value, text in y_ticks:
-            y = round(up(value))
+            y = round(placed.y_to_pixel(value))
             if self.backdrop is None:
                 pygame.draw.line(canvas.surface, theme.faint, (axes.left, y), (axes.right, y))
             canvas.text(text, (axes.left - canvas.px(6), y), 11, theme.muted, "midright")
-        for value, text in list(enumerate(self.x_words)) or ticks(
-            *x_ends, axes.width / canvas.px(60)
-        ):
-            x, y = round(across(value)), axes.bottom
+        x_ticks = list(enumerate(self.x_words)) or ticks(*x_ends, axes.width / canvas.px(60))
+        for value, text in x_ticks:
+            x, y = round(placed.x_to_pixel(value)), axes.bottom
             pygame.draw.line(canvas.surface, theme.muted, (x, y), (x, y + canvas.px(3)))
             x = min(x, rect.right + canvas.px(6) - canvas.text_width(text, 11) // 2)
             canvas.text(text, (x, y + canvas.px(4)), 11, theme.muted, "midtop")
@@ -94,17 +92,15 @@ class Chart:
         canvas.text(self.x_label, foot, 12, theme.muted, "midbottom", max_width=axes.width)
 
         with canvas.clipped(axes.inflate(canvas.px(10), canvas.px(10))):
-            self._draw_events(canvas, axes, across)
+            self._draw_events(canvas, axes, placed.x_to_pixel)
             for series in self.series:
                 if series.spread:
                     _draw_interval(canvas, placed, series)
             for series in self.series:
                 xs, ys = (x_ends, [series.y] * 2) if series.x is None else (series.x, series.y)
                 points = np.empty((np.size(xs), 2))
-                points[:, 0], points[:, 1] = (
-                    across(np.asarray(xs, float)),
-                    up(np.asarray(ys, float)),
-                )
+                points[:, 0] = placed.x_to_pixel(np.asarray(xs, float))
+                points[:, 1] = placed.y_to_pixel(np.asarray(ys, float))
                 if series.mark in ("line", "dashed"):
                     points = _thinned(points, axes.width)
                     canvas.line(points, series.colour, series.width, series.mark == "dashed")
@@ -114,10 +110,10 @@ class Chart:
         return placed
 
     def _draw_events(
-        self, canvas: Canvas, axes: pygame.Rect, across: Callable[[float], float]
+        self, canvas: Canvas, axes: pygame.Rect, x_to_pixel: Callable[[float], float]
     ) -> None:
         colour = mix(canvas.theme.muted, canvas.theme.panel, 0.4)
-        marks = [(round(across(time)), words) for time, words in self.events]
+        marks = [(round(x_to_pixel(time)), words) for time, words in self.events]
         marks = [(x, words) for x, words in marks if axes.left <= x <= axes.right]
         for x in {x // 3: x for x, _ in marks}.values():
             pygame.draw.line(canvas.surface, colour, (x, axes.top), (x, axes.bottom))
@@ -213,7 +209,10 @@ def _axis_limits(fixed: Range, data: list[Any], margin: float) -> tuple[float, f
         values = values[np.isfinite(values)]
         least, most = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
         room = margin * ((most if high is None else high) - (least if low is None else low))
-        low, high = least - room if low is None else low, most + room if high is None else high
+        if low is None:
+            low = least - room
+        if high is None:
+            high = most + room
     if high - low <= 1e-6 * max(abs(low), abs(high), 1e-200):
         room = abs(low) * 0.05 or 1.0
         return low - room if fixed[0] is None else low, max(low, high) + room

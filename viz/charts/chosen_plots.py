@@ -25,22 +25,27 @@ class Quantity:
 
 
 class ChosenPlots:
-    """A metric is in the history already. A mean is sampled here, from when it is chosen."""
+    """The plots that the user has chosen for one run.
+
+    A metric is read from the history. A mean is sampled here, from the step at which it is chosen.
+    """
 
     def __init__(self, scene: Scene) -> None:
         self.scene, self.model = scene, scene.model
         self.chosen: list[Quantity] = []
         self._samples: dict[Quantity, dict[int, dict[str, float]]] = {}
-        self._offered: tuple[object, list[Quantity]] = None, []
+        self._offered: list[Quantity] = []
+        self._offered_for: object = None
 
     def offered(self) -> list[Quantity]:
         """What can be plotted. Agents may gain attributes as they go, so it is found again."""
         model = self.model
-        if (state := (model.roster.built, model.steps_done.bit_length())) != self._offered[0]:
+        state = model.roster.built, model.steps_done.bit_length()
+        if state != self._offered_for:
             metrics = [Quantity(metric.name) for metric in model.run_metrics]
             attributes = [Quantity(name, owner) for owner, name in numeric_attributes(model)]
-            self._offered = state, metrics + attributes
-        return list(dict.fromkeys(self._offered[1] + self.chosen))
+            self._offered, self._offered_for = metrics + attributes, state
+        return list(dict.fromkeys(self._offered + self.chosen))
 
     def choose(self, quantities: list[Quantity]) -> None:
         """Plot the latest few of these."""
@@ -100,7 +105,7 @@ class ChosenPlots:
         colours = theme.accent, ORANGE, GREEN, PINK, RED
         return [
             Series(
-                kind * (len(kinds) > 1),
+                kind if len(kinds) > 1 else "",
                 times,
                 [samples[step].get(kind, math.nan) for step in steps],
                 colours[index % len(colours)],

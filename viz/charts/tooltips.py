@@ -1,4 +1,4 @@
-"""Reads a chart's values off at the mouse."""
+"""The tooltip that shows a chart's values at the mouse."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ MOST_LINES = 9
 
 @dataclass(frozen=True)
 class HoverPoint:
-    """One series at the mouse."""
+    """The point of one series that is nearest to the mouse."""
 
     series: Series
     x: float
@@ -47,7 +47,9 @@ def hover_points(axes: Axes, mouse: tuple[int, int]) -> list[HoverPoint]:
 
 
 def _curves(axes: Axes) -> Iterator[tuple[Series, np.ndarray, np.ndarray]]:
-    for series in (s for s in axes.chart.series if s.x is not None):
+    for series in axes.chart.series:
+        if series.x is None:
+            continue
         xs, ys = np.asarray(series.x, float), np.asarray(series.y, float)
         if (finite := np.isfinite(xs) & np.isfinite(ys)).any():
             yield series, xs[finite], ys[finite]

@@ -12,6 +12,7 @@ import numpy as np
 from ...agents.base.agent import PLUMBING
 from ...agents.base.columns import column_behind, columns_of
 from ...engine.isolated_random import DRAWING, isolated_random
+from ...engine.model import Model
 from ...engine.rules.user_errors import is_users_class
 from .agent_colours import COLOUR_ATTRIBUTES
 
@@ -39,13 +40,16 @@ def _instance_attributes(agent: Any) -> list[str]:
     return [name for name in vars(agent) if name not in PLUMBING and name[0] != "_"]
 
 
-def attribute_lines(model: Any, agent: Any, every_column: bool) -> list[str]:
+def attribute_lines(model: Model, agent: Any, every_column: bool) -> list[str]:
     """A line for each attribute of the user's own."""
     kind = type(agent)
-    names = [*columns_of(kind)] * every_column + own_members(kind) + _instance_attributes(agent)
+    columns = columns_of(kind) if every_column else ()
+    names = dict.fromkeys([*columns, *own_members(kind), *_instance_attributes(agent)])
     lines = []
     with isolated_random(model, DRAWING):
-        for name in (name for name in dict.fromkeys(names) if name[0] != "_"):
+        for name in names:
+            if name.startswith("_"):
+                continue
             try:
                 words = _value_text(getattr(agent, name))
             except Exception as error:  # a property may serve only in the middle of a step
@@ -72,7 +76,7 @@ def _value_text(value: Any) -> str:
     return f"{len(value):,} items" if hasattr(value, "__len__") else type(value).__name__
 
 
-def numeric_attributes(model: Any) -> Iterator[tuple[str, str]]:
+def numeric_attributes(model: Model) -> Iterator[tuple[str, str]]:
     """Each table's name, or a plain Mesa class's, with an attribute that may be averaged."""
     for owner, (kinds, agents) in _agents_by_owner(model).items():
         sample = [*agents[:SAMPLE], *agents[-SAMPLE:]]
@@ -107,19 +111,21 @@ def _declared_numbers(kind: type) -> Iterator[str]:
             yield name
 
 
-def _agents_by_owner(model: Any) -> dict[str, tuple[tuple[type, ...], list[Any]]]:
+def _agents_by_owner(model: Model) -> dict[str, tuple[tuple[type, ...], list[Any]]]:
     """The classes of each kind of agent, and those of its agents that have been built."""
     roster = model.roster
     owners = {
         name: (population.role.classes, population.members() if roster.built else [])
         for name, population in roster.populations.items()
     }
-    for agent in () if owners else model.agents:
-        owners.setdefault(type(agent).__name__, ((type(agent),), []))[1].append(agent)
+    if not owners:  # a plain Mesa model
+        for agent in model.agents:
+            _, agents = owners.setdefault(type(agent).__name__, ((type(agent),), []))
+            agents.append(agent)
     return owners
 
 
-def means_by_class(model: Any, owner: str, name: str) -> dict[str, float]:
+def means_by_class(model: Model, owner: str, name: str) -> dict[str, float]:
     """The mean of an attribute in each class of one kind, over the agents that have a number."""
     population = model.roster.populations.get(owner)
     if population and name in population.storage.arrays:

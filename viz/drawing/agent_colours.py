@@ -11,6 +11,7 @@ import numpy as np
 from ...agents.base.columns import column_behind
 from ...common.messages import InputError, say, shown
 from ...engine.isolated_random import DRAWING, isolated_random
+from ...engine.model import Model
 from ...engine.populations.population import Population
 from .legend import LegendKey
 from .style import Colour
@@ -45,14 +46,14 @@ def _colour(given: Any, in_bytes: bool = False) -> Colour:
 
 @dataclass(frozen=True)
 class AgentColours:
-    """A colour for some of a row of agents."""
+    """The colours that some agents have of their own. Each array has a row for every agent."""
 
     rgb: np.ndarray
     given: np.ndarray
     """Which of them have one."""
 
     def at(self, row: int) -> Colour | None:
-        """One agent's."""
+        """One agent's colour, or None if it has none."""
         red, green, blue = self.rgb[row].tolist()
         return (red, green, blue) if self.given[row] else None
 
@@ -65,9 +66,12 @@ class AgentColours:
 
 
 class AgentColourReader:
-    """Reads `color` once for each state of a run. A class's or a column's builds no agents."""
+    """Reads the agents' `color`, once for each state of a run.
 
-    def __init__(self, model: Any) -> None:
+    A colour that is a class attribute or a column is read without building the agents.
+    """
+
+    def __init__(self, model: Model) -> None:
         self.model = model
         self._state: object = None
         self._read: dict[str, AgentColours | None] = {}
@@ -77,7 +81,8 @@ class AgentColourReader:
     def of(self, population: str) -> AgentColours | None:
         """The colours of a table's rows, or None if no agent there has one."""
         model = self.model
-        if (state := (model.steps_done, len(model.applied), model.applied[-1:])) != self._state:
+        state = model.steps_done, len(model.applied), model.applied[-1:]
+        if state != self._state:
             self._state, self._read = state, {}
         if population not in self._read:
             self._read[population] = self._table(model.roster.populations[population])
@@ -94,28 +99,28 @@ class AgentColourReader:
                     ]
             else:
                 values = [vars(agent).get(name) for agent in agents]
-            if painted := self._painted(values):
-                return painted
+            if colours := self._colours_of(values):
+                return colours
         return None
 
     def keys(self) -> list[LegendKey]:
         """The legend: each class's commonest colours."""
         keys: list[LegendKey] = []
         for name, population in self.model.roster.populations.items():
-            if painted := self.of(name):
+            if colours := self.of(name):
                 numbers = population.class_numbers()
                 for number, kind in enumerate(population.role.classes):
-                    keys += self.keys_of(kind, painted[numbers == number])
+                    keys += self.keys_of(kind, colours[numbers == number])
         return keys
 
-    def keys_of(self, kind: type, painted: AgentColours) -> list[LegendKey]:
-        """One class's part of it."""
-        rgb = painted.rgb[painted.given]
+    def keys_of(self, kind: type, colours: AgentColours) -> list[LegendKey]:
+        """One class's part of the legend."""
+        rgb = colours.rgb[colours.given]
         counts = Counter(map(tuple, rgb[:: 1 + len(rgb) // 2000].tolist()))
         named: list[Any] = sorted(colour for colour in counts if colour in self._words)
         if len(named) == len(counts) and 1 < len(named) <= MOST_KEYS:
             return [LegendKey(f"{kind.__name__}: {self._words[c]}", c, "dot") for c in named]
-        label = kind.__name__ + ", by its color" * (len(counts) > 1)
+        label = f"{kind.__name__}, by its color" if len(counts) > 1 else kind.__name__
         commonest: list[Any] = counts.most_common(1)
         return [LegendKey(label, colour, "dot") for colour, _ in commonest]
 
@@ -134,29 +139,31 @@ class AgentColourReader:
         if roster.built or any(hasattr(member, "__get__") for member in declared):
             roster.build()
             return self.of_agents(population.members())
-        painted = self._painted(declared)
-        return painted and painted[population.class_numbers()]
+        colours = self._colours_of(declared)
+        return colours[population.class_numbers()] if colours else None
 
     def _column(self, values: np.ndarray, given: np.ndarray) -> AgentColours | None:
         if values.shape[1:] != (3,):
-            return self._painted(values[:1].tolist() if values.ndim == 1 else [])
+            return self._colours_of(values[:1].tolist() if values.ndim == 1 else [])
         values = np.nan_to_num(values)
         scale = np.where(values.max(axis=1, keepdims=True) > 1, 1, 255)
         return AgentColours((values * scale).clip(0, 255).round().astype(np.uint8), given)
 
-    def _painted(self, values: Sequence[Any]) -> AgentColours | None:
+    def _colours_of(self, values: Sequence[Any]) -> AgentColours | None:
         rows = [row for row, value in enumerate(values) if value is not None]
         if not rows:
             return None
-        painted = AgentColours(np.zeros((len(values), 3), np.uint8), np.zeros(len(values), bool))
+        colours = AgentColours(np.zeros((len(values), 3), np.uint8), np.zeros(len(values), bool))
         known: dict[int, Colour | None] = {}  # a few objects serve most agents
         for row in rows:
             if id(values[row]) not in known:
                 known[id(values[row])] = self._colour(values[row])
-        if not (rows := [row for row in rows if known[id(values[row])]]):
+        rows = [row for row in rows if known[id(values[row])]]
+        if not rows:
             return None
-        painted.rgb[rows], painted.given[rows] = [known[id(values[row])] for row in rows], True
-        return painted
+        colours.rgb[rows] = [known[id(values[row])] for row in rows]
+        colours.given[rows] = True
+        return colours
 
     def _colour(self, value: Any) -> Colour | None:
         """A model may use the name for something else, so a value that is no colour is no error."""

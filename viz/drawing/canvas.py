@@ -65,7 +65,7 @@ class Canvas:
     def px(self, size: float) -> int:
         """A size meant for a 1280 × 800 window, in this surface's pixels."""
         pixels = round(size * self.scale)
-        return pixels if pixels > 1 else 1
+        return pixels if pixels > 1 else 1  # quicker than max, and every frame calls this often
 
     @contextmanager
     def clipped(self, rect: pygame.Rect) -> Iterator[None]:

@@ -33,11 +33,8 @@ def class_keys(scene: Scene) -> list[LegendKey]:
 def draw_class_rings(scene: Scene, canvas: Canvas, camera: Camera) -> None:
     """Draw the rings. On a resident, or where there is no room, it is a dot with a dark edge."""
     for kind, colour in _ringed_classes(scene):
-        points, radius = (
-            camera.to_screen(scene.places_of_class(kind)),
-            scene.mark_radius(canvas, camera),
-        )
-        rect = camera.rect
+        points = camera.to_screen(scene.places_of_class(kind))
+        radius, rect = scene.mark_radius(canvas, camera), camera.rect
         inside = ((points >= rect.topleft) & (points <= rect.bottomright)).all(axis=1)
         for at in points[inside][:: 1 + np.count_nonzero(inside) // MOST_MARKED].tolist():
             if radius >= 4 and not issubclass(kind, Resident):

@@ -54,10 +54,10 @@ def draw_mark(canvas: Canvas, mark: MarkStyle, centre: tuple[float, float], colo
     """One small mark."""
     (x, y), half, thick = centre, canvas.px(9), canvas.px(2)
     if mark in ("line", "dashed"):
-        for start, length in ((-1, 2),) if mark == "line" else ((-1, 0.75), (0.25, 0.75)):
-            canvas.box(
-                pygame.Rect(x + start * half, y - thick // 2, length * half, thick), colour, 0
-            )
+        dashes = [(-1, 2)] if mark == "line" else [(-1, 0.75), (0.25, 0.75)]
+        for start, length in dashes:
+            dash = pygame.Rect(x + start * half, y - thick // 2, length * half, thick)
+            canvas.box(dash, colour, 0)
     elif mark == "patch":
         side = canvas.px(12)
         canvas.box(pygame.Rect(x - side // 2, y - side // 2, side, side), colour, radius=2)

@@ -19,9 +19,9 @@ def all_tools(scene: Scene) -> list[Tool]:
     built_in = [kind for kind in model_class.__mro__ if is_ours(kind)]
     tools = list(scene.tools())
     for name, method in pokes_of(model_class).items():
-        if not any(name in vars(kind) for kind in built_in) and (
-            tool := _tool_for_poke(scene, name, method)
-        ):
+        if any(name in vars(kind) for kind in built_in):
+            continue
+        if tool := _tool_for_poke(scene, name, method):
             tools.append(tool)
     return tools
 

@@ -121,7 +121,7 @@ class RunView:
         self._forgotten = True
 
     def recall(self) -> None:
-        """Make the scene fit to be asked about its agents, if it has just forgotten them."""
+        """Update the scene if `forget` has just emptied it, so that it knows its agents again."""
         if self._forgotten:
             self.update(math.inf)
 
@@ -143,14 +143,17 @@ class RunView:
         `charts` and `extent` replace the scene's own, so that two views can share their scales.
         """
         canvas.surface.fill(canvas.theme.background, rect)
-        gap, self.axes = canvas.px(12), []
+        self.axes = []
+        gap = canvas.px(12)
         if self.alone:
             self._draw_alone(canvas, rect.inflate(-gap, -gap), extent)
             return
         inner = rect.inflate(-2 * gap, -2 * gap)
         top = self._draw_heading(canvas, inner)
         body = pygame.Rect(inner.left, top, inner.width, max(1, inner.bottom - top))
-        charts, stage = self.charts(canvas.theme) if charts is None else charts, body.copy()
+        stage = body.copy()
+        if charts is None:
+            charts = self.charts(canvas.theme)
         lines = self._inspected()
         inspector = [Diagram(lines[0], partial(draw_lines, lines[1:]))] if lines else []
 
@@ -169,18 +172,22 @@ class RunView:
         else:
             panels = fitting(body.width // canvas.px(270))
             height = round(max(0.34 * body.height, min(canvas.px(190), body.height / 2)))
-            stage.height -= (height + gap) * bool(panels)
+            if panels:
+                stage.height -= height + gap
             row = pygame.Rect(body.left, stage.bottom + gap, body.width, height)
             cells = split(row, len(panels), gap, across=True)
         self._draw_stage(canvas, stage, extent)
         self._draw_panels(canvas, panels, cells)
 
     def _draw_alone(self, canvas: Canvas, rect: pygame.Rect, extent: Extent | None) -> None:
-        """Beside another run, it keeps its title, which says how the two differ."""
+        """Draw the world without plots. Beside another run it keeps the title that tells which."""
         self._keep_selection()
         used = canvas.title(self.title, rect, 20) + canvas.px(6) if extent else 0
         stage = pygame.Rect(rect.left, rect.top + used, rect.width, rect.height - used)
-        (self._draw_stage if self.scene.guides else self.draw_world)(canvas, stage, extent)
+        if self.scene.guides:
+            self._draw_stage(canvas, stage, extent)
+        else:
+            self.draw_world(canvas, stage, extent)
 
     def charts(self, theme: Theme) -> list[Chart | Diagram]:
         """The plots that the user has chosen, and then the scene's."""
@@ -202,7 +209,8 @@ class RunView:
     def _draw_panels(
         self, canvas: Canvas, charts: Sequence[Chart | Diagram], cells: Sequence[pygame.Rect]
     ) -> None:
-        self._turn, earlier, self._panels = self._turn + 1, self._panels, {}
+        self._turn += 1
+        earlier, self._panels = self._panels, {}
         for index, (chart, cell) in enumerate(zip(charts, cells, strict=True)):
             look = *cell, canvas.theme, canvas.scale
             if self.hurried and look in earlier and index != self._turn % 3:
@@ -212,12 +220,13 @@ class RunView:
                 axes = draw_panel(canvas, chart, cell)
                 if self.hurried and canvas.surface.get_rect().contains(cell):
                     self._panels[look] = canvas.surface.subsurface(cell).copy(), axes
-            self.axes += [axes] if axes else []
+            if axes:
+                self.axes.append(axes)
 
     def draw_world(self, canvas: Canvas, rect: pygame.Rect, extent: Extent | None = None) -> None:
         """Draw the world alone."""
         camera = self.held or self._aim(rect, extent or self.scene.extent())
-        x, y = (camera.centre + self._slack * (self.held is None)).tolist()
+        x, y = camera.centre if self.held else (camera.centre + self._slack).tolist()
         self.camera = Camera(rect, (x, y), camera.scale)
         with canvas.clipped(rect):
             canvas.surface.fill(canvas.theme.panel)
@@ -238,9 +247,9 @@ class RunView:
     def _draw_heading(self, canvas: Canvas, rect: pygame.Rect) -> int:
         """In a narrow picture the clock has its own line, and the status three."""
         theme, px, narrow = canvas.theme, canvas.px, rect.width < canvas.px(480)
-        clock = " · ".join(
-            filter(None, [self.rules * (self.rules != self.title), self.scene.clock()])
-        )
+        clock = self.scene.clock()
+        if self.rules and self.rules != self.title:
+            clock = f"{self.rules} · {clock}"
         room = rect.width - canvas.text_width(clock, 15) - px(16)
         if not narrow and canvas.text_width(self.title, 20, True) * 0.86 <= room:
             canvas.text(clock, (rect.right, rect.top + px(4)), 15, theme.muted, "topright")
@@ -248,7 +257,8 @@ class RunView:
         else:
             top = rect.top + canvas.title(self.title, rect, 20)
             top = canvas.text(clock, (rect.left, top), 14, theme.muted, max_width=rect.width).bottom
-        status, most = self.scene.status(), 2 + narrow
+        status = self.scene.status()
+        most = 3 if narrow else 2
         if canvas.text_width(status, 16) * 0.82 <= rect.width:
             canvas.text(status, (rect.left, top + px(4)), 16, theme.accent, max_width=rect.width)
         else:

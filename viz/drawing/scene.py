@@ -17,7 +17,7 @@ from .agent_colours import AgentColourReader
 from .camera import Camera, Extent
 from .canvas import Canvas
 from .legend import LegendKey
-from .style import PALETTE, Colour, Theme, time_label
+from .style import PALETTE, Colour, Theme, time_label, with_unit
 
 Solver = Callable[..., Any]
 
@@ -49,6 +49,11 @@ def solve_now(function: Callable[..., Any], *arguments: Hashable) -> Any:
         return function(*arguments)
 
 
+def metric_title(metric: Metric) -> str:
+    """A metric's name and unit, as the title of its chart."""
+    return with_unit(metric.name.replace("_", " ").capitalize(), metric.unit)
+
+
 class Scene:
     """Draws one model. It reads the model's arrays, and changes nothing except through a Tool."""
 
@@ -73,8 +78,8 @@ class Scene:
     lists_columns: ClassVar[bool] = False
     """Whether the inspector adds every column to what `inspect` gives, or only the user's."""
 
-    def __init__(self, model: Any, history: History) -> None:
-        self.model: Model = model
+    def __init__(self, model: Model, history: History) -> None:
+        self.model = model
         self.history = history
         self.layer = self.layers[0] if self.layers else ""
         self.selected: Any = None
@@ -147,7 +152,7 @@ class Scene:
 
     def metric_chart(self, metric: Metric, colour: Colour) -> Chart:
         """One metric over time."""
-        title = metric.name.replace("_", " ").capitalize() + f" ({metric.unit})" * bool(metric.unit)
+        title = metric_title(metric)
         series = [Series("", self.history.times, self.history[metric.name], colour)]
         span = (-0.4, len(metric.labels) - 0.6) if metric.labels else (None, None)
         return self.over_time(title, series, y_words=metric.labels, y_range=span)
@@ -183,13 +188,17 @@ class Scene:
     def agent_at(self, picked: Any) -> Any:
         """The agent that a picked value stands for, or None."""
         self.model.roster.build()
-        seat = self.table_row_of(picked)
-        return seat and seat[0].members()[seat[1]]
+        if (found := self.table_row_of(picked)) is None:
+            return None
+        population, row = found
+        return population.members()[row]
 
     def class_of(self, picked: Any) -> type | None:
         """That agent's class, which is known without building the agents."""
-        seat = self.table_row_of(picked)
-        return seat and seat[0].kind_at(seat[1])
+        if (found := self.table_row_of(picked)) is None:
+            return None
+        population, row = found
+        return population.kind_at(row)
 
     def coordinate_at(self, x: float, y: float) -> tuple[Any, Any] | None:
         """What a user's poke gets for a point of the picture, or None if it is off the world."""

@@ -8,6 +8,7 @@ import numpy as np
 import pygame
 
 from ...common.messages import InputError, RunError, located, shown
+from ...common.parameters import Parameters
 from ...engine.events import pokes_of
 from ...engine.model import Model, origin_of
 from ...engine.rules.built_in import original_of
@@ -51,7 +52,10 @@ def with_paper_rules(scenario: Scenario) -> Scenario:
     def known(values: Mapping[str, Any]) -> dict[str, Any]:
         return {name: value for name, value in values.items() if name in declared}
 
-    events = (replace(e, set=known(e.set), do=e.do * (e.do in pokes)) for e in scenario.events)
+    events = (
+        replace(event, set=known(event.set), do=event.do if event.do in pokes else "")
+        for event in scenario.events
+    )
     return replace(
         scenario,
         model=original,
@@ -105,7 +109,7 @@ def value_text(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
-def setting_text(parameters: Any, name: str) -> str:
+def setting_text(parameters: Parameters, name: str) -> str:
     """One parameter and its value, in words."""
     return f"{name} = {value_text(parameters.as_dict()[name])}"
 
@@ -121,8 +125,10 @@ def draw_views(canvas: Canvas, rect: pygame.Rect, views: Sequence[RunView], diff
     pairs = zip(*(view.charts(canvas.theme) for view in views), strict=False)
     shared = [_on_shared_axes(*pair) for pair in pairs]
     for side, (view, cell) in enumerate(zip(views, split(rect, 2, 0, across=True), strict=True)):
-        if differing == RULES:
-            view.title = "The paper's rules" if side else rules_name(view.model) or "Your rules"
+        if differing == RULES and side == 0:
+            view.title = rules_name(view.model) or "Your rules"
+        elif differing == RULES:
+            view.title = "The paper's rules"
         else:
             view.title = setting_text(view.model.parameters, differing)
         extent = tuple(np.r_[middles[side] - half, middles[side] + half].tolist())

@@ -28,6 +28,11 @@ class Theme:
         """Whether ink is lighter than the background."""
         return sum(self.ink) > sum(self.background)
 
+    @property
+    def highlight(self) -> Colour:
+        """A warm colour that stands out against the panels."""
+        return ORANGE if self.dark else RED
+
 
 DARK = Theme(
     "dark", (17, 21, 26), (27, 33, 40), (232, 236, 240), (156, 167, 178), (54, 63, 74),
@@ -51,8 +56,19 @@ def font_file(bold: bool = False, mono: bool = False) -> Path:
     """DejaVu Sans, which matplotlib ships. It has Greek letters and arrows."""
     spec = find_spec("matplotlib")
     assert spec is not None and spec.origin is not None
-    name = f"DejaVuSans{'Mono' * mono}{'-Bold' * bold}.ttf"
+    family = "DejaVuSansMono" if mono else "DejaVuSans"
+    name = f"{family}-Bold.ttf" if bold else f"{family}.ttf"
     return Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf" / name
+
+
+def hex_colour(colour: Colour) -> str:
+    """A colour as matplotlib, pygame_gui and HTML write it."""
+    return "#{:02x}{:02x}{:02x}".format(*colour)
+
+
+def with_unit(name: str, unit: str) -> str:
+    """A name, and its unit in brackets if it has one."""
+    return f"{name} ({unit})" if unit else name
 
 
 def time_label(unit: str) -> str:

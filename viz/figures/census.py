@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from ..drawing.style import LIGHT
-from .plots import COLOURS, escape_mathtext, hex_colour, panels
+from ..drawing.style import LIGHT, hex_colour
+from .plots import COLOURS, escape_mathtext, panels
 
 
 def census_figure(fits: Sequence[Mapping[str, Any]], counts: Sequence[np.ndarray]) -> Figure:
@@ -42,7 +42,12 @@ def census_figure(fits: Sequence[Mapping[str, Any]], counts: Sequence[np.ndarray
 
 
 def _plain_ticks(axis: Any, decades: float) -> None:
-    steps = (1,) if decades > 1.8 else (1, 2, 5) if decades > 0.7 else (1, 1.5, 2, 3, 5, 7)
+    if decades > 1.8:
+        steps = (1,)
+    elif decades > 0.7:
+        steps = (1, 2, 5)
+    else:
+        steps = (1, 1.5, 2, 3, 5, 7)
     axis.set_major_locator(LogLocator(subs=steps))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())

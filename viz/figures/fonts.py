@@ -23,14 +23,8 @@ def write_figure(figure: Figure, file: Path | BinaryIO, kind: str) -> None:
         usual, {c for text in texts for c in text.get_text() if c.isprintable()}
     )
     texts = [text for text in texts if missing.intersection(text.get_text())]
-    for font in _installed_fonts() if missing else ():
-        if (rest := _missing_letters(font, missing)) != missing:
-            font_manager.fontManager.addfont(os.fsdecode(font.fname))
-            for text in (text for text in texts if (missing - rest).intersection(text.get_text())):
-                text.set_fontfamily([*text.get_fontfamily(), font.family_name])
-                text.set_fontweight("normal")
-            if not (missing := rest):
-                break
+    if missing:
+        missing = _add_fallback_fonts(texts, missing)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         figure.savefig(file, format=kind)
@@ -39,6 +33,23 @@ def write_figure(figure: Figure, file: Path | BinaryIO, kind: str) -> None:
             f"No font on this computer has all the letters of {shown(undrawn[0])}, so the picture "
             "shows boxes for some. Install a font for that script, such as one of Noto Sans."
         )
+
+
+def _add_fallback_fonts(texts: list[Text], missing: set[str]) -> set[str]:
+    """Give texts the installed fonts that have their missing letters. Returns the rest."""
+    for font in _installed_fonts():
+        found = missing - _missing_letters(font, missing)
+        if not found:
+            continue
+        font_manager.fontManager.addfont(os.fsdecode(font.fname))
+        for text in texts:
+            if found.intersection(text.get_text()):
+                text.set_fontfamily([*text.get_fontfamily(), font.family_name])
+                text.set_fontweight("normal")
+        missing = missing - found
+        if not missing:
+            break
+    return missing
 
 
 def _missing_letters(font: FT2Font, letters: set[str]) -> set[str]:

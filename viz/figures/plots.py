@@ -11,14 +11,8 @@ from matplotlib.figure import Figure
 
 from ...common.disk import whole_file
 from ...common.metrics import Metric
-from ..drawing.style import LIGHT, PALETTE, Colour, time_label
+from ..drawing.style import LIGHT, PALETTE, hex_colour, time_label, with_unit
 from .fonts import write_figure
-
-
-def hex_colour(colour: Colour) -> str:
-    """A colour as matplotlib and HTML write it."""
-    return "#{:02x}{:02x}{:02x}".format(*colour)
-
 
 COLOURS = [hex_colour(colour) for colour in PALETTE]
 
@@ -38,9 +32,8 @@ def panels(
     """A figure with `count` styled axes, each `size` inches. `options` go to `subplots`."""
     columns = max(1, min(columns, count))
     rows = max(1, math.ceil(count / columns))
-    figure = Figure(
-        (size[0] * columns, size[1] * rows + 0.35 * bool(title)), 110, layout="constrained"
-    )
+    height = size[1] * rows + (0.35 if title else 0)
+    figure = Figure((size[0] * columns, height), 110, layout="constrained")
     grid = figure.subplots(rows, columns, squeeze=False, **options).ravel().tolist()
     for axes in grid[:count]:
         axes.set_prop_cycle(color=COLOURS)
@@ -56,7 +49,13 @@ def panels(
 
 def axis_label(name: str, unit: str = "") -> str:
     """A metric's or a parameter's name and unit, for an axis."""
-    return escape_mathtext(name.replace("_", " ") + (f" ({unit})" if unit else ""))
+    return escape_mathtext(with_unit(name.replace("_", " "), unit))
+
+
+def metric_heading(metric: Metric) -> str:
+    """The heading of a metric's panel, which says so if the paper has no such metric."""
+    label = axis_label(metric.name, metric.unit)
+    return f"{label} (extension)" if metric.extension else label
 
 
 def plot_metrics(
@@ -83,8 +82,7 @@ def plot_metrics(
         axes.plot(frame["time"], values, linewidth=1.1, drawstyle=style, marker=marker)
         for time in np.unique(event_times)[:100].tolist():
             axes.axvline(time, color=hex_colour(LIGHT.muted), linestyle=":", linewidth=1)
-        heading = axis_label(metric.name, metric.unit) + " (extension)" * metric.extension
-        axes.set_title(heading, loc="left", fontsize=10)
+        axes.set_title(metric_heading(metric), loc="left", fontsize=10)
         axes.set_xlabel(time_label(time_unit), fontsize=9)
         axes.tick_params(labelsize=9)
     return figure

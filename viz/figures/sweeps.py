@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from ...common.metrics import Metric
-from ..drawing.style import LIGHT
-from .plots import COLOURS, axis_label, escape_mathtext, hex_colour, panels
+from ..drawing.style import LIGHT, hex_colour
+from .plots import COLOURS, axis_label, escape_mathtext, metric_heading, panels
 
 MAX_TICKS = 8
 MAX_MARKERS = 40
@@ -100,14 +100,15 @@ def plot_sweep(
     along = along or [_ParameterAxis("", np.zeros(len(points), int), ["all runs"])]
 
     count = len(measures)
-    columns = 2 if count in (2, 4) else 3 if count <= 9 else 4
+    columns = 3 if count <= 9 else 4
+    if count in (2, 4):
+        columns = 2
     size = (7.2, 4.8) if count == 1 else (4.6, 3.3)
     figure, grid = panels(count, columns, size, title)
     for axes, (name, metric) in zip(grid, measures.items(), strict=True):
         keys = [f"{name}={word}" for word in metric.labels] or [name]
         layers = [(statistics["metric"] == key).to_numpy() for key in keys]
-        heading = axis_label(metric.name, metric.unit) + " (extension)" * metric.extension
-        axes.set_title(f"{heading}\n{metric.help}", loc="left", fontsize=10)
+        axes.set_title(f"{metric_heading(metric)}\n{metric.help}", loc="left", fontsize=10)
         axes.tick_params(labelsize=9)
         if not any(np.isfinite(statistics["mean"][rows]).any() for rows in layers):
             axes.text(0.5, 0.5, "no run has a value", ha="center", color=MUTED)
@@ -206,7 +207,7 @@ def _draw_map(
 
 
 def _label_with_meaning(metric: Metric, index: int) -> str:
-    meaning = dict(enumerate(metric.meanings)).get(index)
+    meaning = metric.meanings[index] if index < len(metric.meanings) else ""
     return f"{metric.labels[index]}: {meaning}" if meaning else metric.labels[index]
 
 

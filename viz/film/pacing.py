@@ -37,7 +37,8 @@ def frame_steps(
     Take the views to each step before asking for the next. `report` is told of a rehearsal's steps.
     """
     scene, model = views[0].scene, views[0].model
-    (clock, marks), longest = _estimated_timing(views[0], steps), LONGEST_SECONDS
+    clock, marks = _estimated_timing(views[0], steps)
+    longest = LONGEST_SECONDS
     may_end_sooner = clock[-1] > LONGEST_SECONDS and type(model).ending is not Definition.ending
     # A user's rules may keep state outside the model, so they run twice only if they must.
     if is_built_in(type(model)) and not model.changed_rule:
@@ -51,16 +52,15 @@ def frame_steps(
             LONGEST_SECONDS if any(view.model.running for view in copies) else LONGEST_TO_ENDING
         )
     elif seconds is None and (unforeseeable or clock[-1] <= LONGEST_SECONDS):
-        return _steps_at_scene_pace(views, steps, fps), round(
-            fps * min(clock[-1], LONGEST_TO_ENDING)
-        )
+        frames = round(fps * min(clock[-1], LONGEST_TO_ENDING))
+        return _steps_at_scene_pace(views, steps, fps), frames
     frames = max(1, round(fps * (seconds or min(clock[-1], longest))))
     goals = np.interp(np.linspace(0, clock[-1], frames + 1), clock, marks)
     return map(round, goals), frames
 
 
 def _estimated_timing(view: RunView, steps: int) -> Timing:
-    """As the scene would have it now, if the run takes all its steps."""
+    """The timing by the scene's present pace, if the run takes all its steps."""
     marks = np.linspace(0, steps, 2001) + view.model.steps_done
     waits = [steps / 2000 / view.scene.pace(round(mark)) for mark in marks[:-1].tolist()]
     return np.r_[0, np.cumsum(waits)], marks
@@ -118,7 +118,7 @@ def _measured_timing(
 
 @contextmanager
 def _without_side_effects() -> Iterator[None]:
-    """Hide what rules print, and put back the chance that they draw outside the model."""
+    """Hide what rules print, and restore Python's and NumPy's global generators afterwards."""
     states = random.getstate(), np.random.get_state()
     try:
         with Path(os.devnull).open("w", encoding="utf-8") as nowhere, redirect_stdout(nowhere):

@@ -1,6 +1,6 @@
 // A control for each parameter that the page can set.
 
-import { make, spaced } from "./elements.js";
+import { createElement, withSpaces } from "./elements.js";
 
 /** @import { Parameter, Value } from "./types.js" */
 
@@ -15,16 +15,21 @@ import { make, spaced } from "./elements.js";
 export function controlFor(parameter, choices, set) {
   const { name, help, unit, kind } = parameter;
   const id = `set-${name}`;
-  const label = make("label", { htmlFor: id }, spaced(name) + (unit && ` (${unit})`));
-  const note = make("small", {}, help + (choices ? `${help && ". "}It starts the run again.` : ""));
+  const label = createElement("label", { htmlFor: id }, withSpaces(name) + (unit && ` (${unit})`));
+  const note = createElement(
+    "small",
+    {},
+    help + (choices ? `${help && ". "}It starts the run again.` : ""),
+  );
   /** @type {(...inputs: HTMLElement[]) => HTMLElement} */
-  const around = (...inputs) => make("div", { className: "control" }, label, ...inputs, note);
+  const around = (...inputs) =>
+    createElement("div", { className: "control" }, label, ...inputs, note);
 
   if (choices || kind === "choice") {
     const options = (choices ?? parameter.choices).map((value) =>
-      make("option", {}, String(value)),
+      createElement("option", {}, String(value)),
     );
-    const list = make("select", { id }, ...options);
+    const list = createElement("select", { id }, ...options);
     list.addEventListener("change", () => set(list.value));
     return {
       element: around(list),
@@ -34,7 +39,7 @@ export function controlFor(parameter, choices, set) {
     };
   }
   if (kind === "bool") {
-    const box = make("input", { id, type: "checkbox" });
+    const box = createElement("input", { id, type: "checkbox" });
     box.addEventListener("change", () => set(box.checked));
     return {
       element: around(box),
@@ -43,7 +48,7 @@ export function controlFor(parameter, choices, set) {
       },
     };
   }
-  const entry = make("input", { id, type: "text" });
+  const entry = createElement("input", { id, type: "text" });
   entry.addEventListener("change", () => set(entry.value));
   const [low, high] = parameter.slider ?? [parameter.low ?? parameter.above, parameter.high];
   if (low === null || high === null) {
@@ -55,7 +60,7 @@ export function controlFor(parameter, choices, set) {
     };
   }
   const step = kind === "int" ? 1 : 10 ** Math.floor(Math.log10((high - low) / 100 || 1));
-  const slider = make("input", { type: "range", name, ariaLabel: spaced(name) });
+  const slider = createElement("input", { type: "range", name, ariaLabel: withSpaces(name) });
   Object.assign(slider, { min: low, max: high, step, oninput: () => set(slider.value) });
   return {
     element: around(entry, slider),

@@ -8,7 +8,7 @@ import { css } from "./scales.js";
  * @param {Partial<HTMLElementTagNameMap[Tag]>} properties
  * @param {(Node | string)[]} children
  */
-export function make(tag, properties = {}, ...children) {
+export function createElement(tag, properties = {}, ...children) {
   const element = document.createElement(tag);
   Object.assign(element, properties);
   element.append(...children);
@@ -19,7 +19,7 @@ export function make(tag, properties = {}, ...children) {
 export const byId = (id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
 
 /** @param {string} name */
-export const spaced = (name) => name.replaceAll("_", " ");
+export const withSpaces = (name) => name.replaceAll("_", " ");
 
 /**
  * Fill a list with a legend, unless it has just that already.
@@ -32,25 +32,25 @@ export function showKeys(list, keys) {
   list.dataset.keys = state;
   list.replaceChildren(
     ...keys.map(([words, colour]) => {
-      const swatch = make("i");
+      const swatch = createElement("i");
       swatch.style.background = css(colour);
-      return make("li", {}, swatch, words);
+      return createElement("li", {}, swatch, words);
     }),
   );
 }
 
 /**
- * A canvas's pen, with its size in the page's pixels, sharp on a dense screen.
+ * A canvas's 2D context, with its size in the page's pixels, sharp on a dense screen.
  * @param {HTMLCanvasElement} canvas
  * @returns {[CanvasRenderingContext2D, number, number]}
  */
-export function penOf(canvas) {
+export function contextOf(canvas) {
   const [width, height] = [Math.max(canvas.clientWidth, 1), Math.max(canvas.clientHeight, 1)];
   const density = Math.min(window.devicePixelRatio, 2);
   const [wide, high] = [Math.round(width * density), Math.round(height * density)];
   if (canvas.width !== wide || canvas.height !== high)
     Object.assign(canvas, { width: wide, height: high });
-  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  pen.setTransform(density, 0, 0, density, 0, 0);
-  return [pen, width, height];
+  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  context.setTransform(density, 0, 0, density, 0, 0);
+  return [context, width, height];
 }

@@ -1,7 +1,7 @@
 // Paints values on cells, through a small image that is then stretched.
 
 /** @import { Camera } from "./camera.js" */
-/** @import { Scale } from "./scales.js" */
+/** @import { ColourScale } from "./scales.js" */
 
 const COARSE = 3;
 
@@ -28,25 +28,25 @@ export class Raster {
   }
 
   /**
-   * @param {CanvasRenderingContext2D} pen
+   * @param {CanvasRenderingContext2D} context
    * @param {[number, number, number, number]} rect
    * @param {boolean} smooth
    */
-  show(pen, rect, smooth) {
+  show(context, rect, smooth) {
     this.canvas.getContext("2d")?.putImageData(this.image, 0, 0);
-    pen.imageSmoothingEnabled = smooth;
-    pen.drawImage(this.canvas, ...rect);
-    pen.imageSmoothingEnabled = true;
+    context.imageSmoothingEnabled = smooth;
+    context.drawImage(this.canvas, ...rect);
+    context.imageSmoothingEnabled = true;
   }
 
   /**
    * An array: its width, its height, and then its values column by column.
-   * @param {CanvasRenderingContext2D} pen
+   * @param {CanvasRenderingContext2D} context
    * @param {[number, number, number, number]} rect
    * @param {Float64Array} numbers
-   * @param {Scale} scale
+   * @param {ColourScale} scale
    */
-  field(pen, rect, numbers, scale) {
+  field(context, rect, numbers, scale) {
     const [width, height] = numbers;
     if (!width || !height) return;
     const pixels = this.pixels(width, height);
@@ -54,18 +54,18 @@ export class Raster {
       for (let j = height - 1; j >= 0; j--)
         pixels[j * width + i] = opaque(scale.colour(numbers[n++]));
     }
-    this.show(pen, rect, false);
+    this.show(context, rect, false);
   }
 
   /**
    * The same, with values blended between cells before they are coloured.
-   * @param {CanvasRenderingContext2D} pen
+   * @param {CanvasRenderingContext2D} context
    * @param {[number, number, number, number]} rect
    * @param {Float64Array} numbers
-   * @param {Scale} scale
+   * @param {ColourScale} scale
    * @param {Camera} camera
    */
-  blended(pen, [left, top, wide, high], numbers, scale, camera) {
+  blended(context, [left, top, wide, high], numbers, scale, camera) {
     const [columns, rows] = numbers;
     const [x0, y0] = [Math.max(left, 0), Math.max(top, 0)];
     const [x1, y1] = [Math.min(left + wide, camera.width), Math.min(top + high, camera.height)];
@@ -86,24 +86,24 @@ export class Raster {
         pixels[row * width + column] = opaque(scale.colour(a + (x - Math.floor(x)) * (b - a)));
       }
     }
-    this.show(pen, [x0, y0, x1 - x0, y1 - y0], true);
+    this.show(context, [x0, y0, x1 - x0, y1 - y0], true);
   }
 
   /**
    * Agents that fill their cells: x, y, value and colour for each.
-   * @param {CanvasRenderingContext2D} pen
+   * @param {CanvasRenderingContext2D} context
    * @param {[number, number, number, number]} rect
    * @param {number[]} area
    * @param {Float64Array} numbers
    * @param {(value: number, colour: number) => number} colourOf
    */
-  cells(pen, rect, [left, bottom, right, top], numbers, colourOf) {
+  cells(context, rect, [left, bottom, right, top], numbers, colourOf) {
     const [width, height] = [Math.round(right - left), Math.round(top - bottom)];
     const pixels = this.pixels(width, height);
     for (let n = 0; n < numbers.length; n += 4) {
       const place = (height - 1 - numbers[n + 1]) * width + numbers[n];
       pixels[place | 0] = opaque(colourOf(numbers[n + 2], numbers[n + 3]));
     }
-    this.show(pen, rect, false);
+    this.show(context, rect, false);
   }
 }

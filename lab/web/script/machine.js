@@ -138,7 +138,7 @@ export class Machine {
    * @param {Cell?} cell
    * @param {Value} value
    */
-  put(cell, value) {
+  setParameter(cell, value) {
     if (!cell) return;
     if (cell.real) this.view.setFloat64(this.places.block + 8 * cell.word, Number(value), true);
     else this.write(cell.word, cell.tags?.find(([word]) => word === value)?.[1] ?? Number(value));
@@ -170,7 +170,7 @@ export class Machine {
    * Gives a function that puts the memory back as it is now: all of it, or only the block.
    * @param {boolean} whole
    */
-  saved(whole) {
+  snapshot(whole) {
     const { start, block, blockEnd, end, lasting } = this.places;
     const spans = whole
       ? [

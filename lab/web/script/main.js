@@ -1,8 +1,8 @@
 // Puts the page together, plays the run, and offers `window.packhunt`.
 
 import { controlFor } from "./controls.js";
-import { byId, make, penOf, showKeys, spaced } from "./elements.js";
-import { Picture } from "./layers.js";
+import { byId, contextOf, createElement, showKeys, withSpaces } from "./elements.js";
+import { LayerPainter } from "./layers.js";
 import { Machine } from "./machine.js";
 import { unpack } from "./payload.js";
 import { Plot } from "./plots.js";
@@ -23,7 +23,7 @@ class Page {
     this.data = data;
     this.session = session;
     this.sprites = sprites;
-    this.picture = new Picture(session.run, sprites);
+    this.painter = new LayerPainter(session.run, sprites);
     this.dark = window.matchMedia("(prefers-color-scheme: dark)");
     this.playing = !window.matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.owed = 0;
@@ -62,9 +62,9 @@ class Page {
         this.play(false);
         this.advance(1);
       },
-      restart: () => this.begun(this.session.restart(), true),
-      reseed: () => this.begun(this.session.set("seed", Math.floor(Math.random() * 1e6)), true),
-      reset: () => this.begun(this.session.follow(`seed=${this.session.seed}`), true),
+      restart: () => this.showRun(this.session.restart(), true),
+      reseed: () => this.showRun(this.session.set("seed", Math.floor(Math.random() * 1e6)), true),
+      reset: () => this.showRun(this.session.follow(`seed=${this.session.seed}`), true),
       download: () => this.download(),
     };
     for (const [id, press] of Object.entries(buttons)) byId(id).onclick = press;
@@ -85,7 +85,7 @@ class Page {
   }
 
   followAddress() {
-    this.begun(this.session.follow(window.location.hash.slice(1)), false, false);
+    this.showRun(this.session.follow(window.location.hash.slice(1)), false, false);
   }
 
   /** Browsers limit how often an address may change, and a sandboxed frame may forbid it. */
@@ -106,20 +106,20 @@ class Page {
   }
 
   /**
-   * The session may have a new run.
+   * Show the session's run, which may be a new one.
    * @param {string} message
    * @param {boolean} resume Whether to play on, if the last run had come to its end.
    */
-  begun(message, resume, keep = true) {
-    const old = this.picture.run;
+  showRun(message, resume, keep = true) {
+    const old = this.painter.run;
     this.message = message;
     if (old !== this.session.run) {
-      this.playing ||= resume && (!old.running || old.step === this.data.steps);
-      this.picture = new Picture(this.session.run, this.sprites);
+      if (resume && (!old.running || old.step === this.data.steps)) this.playing = true;
+      this.painter = new LayerPainter(this.session.run, this.sprites);
       this.owed = 0;
     }
     if (keep) this.keepAddress();
-    this.picture.read();
+    this.painter.read();
     this.show();
   }
 
@@ -130,15 +130,15 @@ class Page {
   change(name, value) {
     for (const control of this.controls) if (control.name === name) control.shown = undefined;
     try {
-      this.begun(this.session.set(name, value), true);
+      this.showRun(this.session.set(name, value), true);
     } catch (error) {
-      this.begun(/** @type {Error} */ (error).message, false, false);
+      this.showRun(/** @type {Error} */ (error).message, false, false);
     }
   }
 
   /** @param {boolean} playing */
   play(playing) {
-    if (playing && !this.session.run.running) this.begun(this.session.restart(), true);
+    if (playing && !this.session.run.running) this.showRun(this.session.restart(), true);
     this.playing = playing;
     this.show();
   }
@@ -148,14 +148,17 @@ class Page {
     if (!Number.isSafeInteger(steps) || steps < 0)
       throw new Error("advance takes a whole number from 0.");
     const taken = this.session.run.advance(steps);
-    this.picture.read();
+    this.painter.read();
     this.show();
     return taken;
   }
 
   download() {
-    const href = URL.createObjectURL(new Blob([this.session.run.table()], { type: "text/csv" }));
-    make("a", { href, download: `${this.data.name}-seed-${this.session.seed}.csv` }).click();
+    const href = URL.createObjectURL(new Blob([this.session.run.csv()], { type: "text/csv" }));
+    createElement("a", {
+      href,
+      download: `${this.data.name}-seed-${this.session.seed}.csv`,
+    }).click();
     window.setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }
 
@@ -176,7 +179,7 @@ class Page {
     // Where drawing is slow and frames are few, each gets more time for its steps.
     const taken = run.advance(steps, Math.max(WORK, 600 * seconds));
     this.playing = run.running && taken < left;
-    this.picture.read();
+    this.painter.read();
     this.show(this.unseen, !this.playing || now - this.plotted > PLOT_EVERY);
   }
 
@@ -184,14 +187,14 @@ class Page {
   show(seconds = Infinity, whole = true) {
     const { run, seed } = this.session;
     const theme = this.data.palette.themes[this.dark.matches ? "dark" : "light"];
-    const [pen, width, height] = penOf(/** @type {any} */ (byId("picture")));
-    this.picture.draw(pen, width, height, theme, seconds);
+    const [context, width, height] = contextOf(/** @type {any} */ (byId("picture")));
+    this.painter.draw(context, width, height, theme, seconds);
     this.unseen = 0;
     if (!whole) return;
     this.plotted = this.last;
-    this.playing &&= !run.fault;
+    if (run.fault) this.playing = false;
     for (const plot of this.plots) plot.draw(run, theme);
-    showKeys(byId("legend"), this.picture.legend(theme));
+    showKeys(byId("legend"), this.painter.legend(theme));
     for (const control of this.controls) {
       control.element.hidden =
         !this.session.isChoice(control.name) && !run.program.changes[control.name];
@@ -203,18 +206,20 @@ class Page {
     );
     const said = words.filter(([, value]) => value !== "none").slice(0, 3);
     const ending = said.some(([, value]) => value === run.ending) ? "" : run.ending;
-    const [unit, power] = [this.data.timeUnit, Number(byId("speed").value)];
+    const unit = this.data.timeUnit;
+    const power = Number(byId("speed").value);
+    const idleLabel = run.running ? "Play" : "Again";
     const tick = run.variant.stepLength * (this.playing ? Math.max(run.pace / 10, 1) : 1);
     const digits = Math.min(Math.max(Math.ceil(-Math.log10(tick) - 1e-9), 0), 6);
     const format = { minimumFractionDigits: digits, maximumFractionDigits: digits };
     const time = run.time(run.step).toLocaleString("en", format);
     const texts = {
-      caption: [...said.map(([name, value]) => `${spaced(name)}: ${value}`), ending]
+      caption: [...said.map(([name, value]) => `${withSpaces(name)}: ${value}`), ending]
         .filter(Boolean)
         .join(" · "),
       clock: `${unit === "steps" ? `step ${time}` : `${time} ${unit}`} · seed ${seed}`,
       message: run.fault || this.message,
-      play: this.playing ? "Pause" : run.running ? "Play" : "Again",
+      play: this.playing ? "Pause" : idleLabel,
       times: power < 0 ? `1/${2 ** -power}×` : `${2 ** power}×`,
     };
     for (const [id, text] of Object.entries(texts)) {
@@ -244,7 +249,7 @@ export async function start(api) {
   Object.assign(api, {
     play: () => page.play(true),
     pause: () => page.play(false),
-    restart: () => page.begun(session.restart(), false),
+    restart: () => page.showRun(session.restart(), false),
     /** @param {number} steps */
     advance(steps = 1) {
       const taken = page.advance(steps);
@@ -252,7 +257,7 @@ export async function start(api) {
       return taken;
     },
     /** @type {(name: string, value: unknown) => void} */
-    set: (name, value) => page.begun(session.set(name, value), false),
+    set: (name, value) => page.showRun(session.set(name, value), false),
     measure: () => session.run.decoded(session.run.now),
   });
   Object.defineProperty(api, "step", { get: () => session.run.step });

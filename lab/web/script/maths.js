@@ -4,7 +4,7 @@
  * 1 − erf(x), for x of 2.5 or more, by its continued fraction.
  * @param {number} x
  */
-function tail(x) {
+function erfcTail(x) {
   if (x > 27) return 0;
   let fraction = x;
   for (let n = Math.ceil(8 + 220 / (x * x)); n > 0; n--) fraction = x + n / 2 / fraction;
@@ -18,7 +18,7 @@ const SPACING = 1 / 32;
  * @param {number} x
  */
 function slowErf(x) {
-  if (x >= 2.5) return 1 - tail(x);
+  if (x >= 2.5) return 1 - erfcTail(x);
   let [term, sum] = [x, x];
   for (let n = 3; term > 1e-18 * sum; n += 2) {
     term *= (2 * x * x) / n;
@@ -53,7 +53,7 @@ function erf(x) {
 /** @type {Record<string, (x: number, y: number) => number>} */
 export const LIBRARY = {
   erf,
-  erfc: (x) => (x < 2.5 ? 1 - erf(x) : tail(x)),
+  erfc: (x) => (x < 2.5 ? 1 - erf(x) : erfcTail(x)),
   exp2: (x) => 2 ** x,
   exp10: (x) => 10 ** x,
   fmax: (x, y) => (Number.isNaN(x) || y > x ? y : x),

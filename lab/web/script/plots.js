@@ -1,7 +1,7 @@
 // Live plots of the metrics.
 
-import { make, penOf, showKeys, spaced } from "./elements.js";
-import { brief, css, packed } from "./scales.js";
+import { contextOf, createElement, showKeys, withSpaces } from "./elements.js";
+import { css, packed, shortNumber } from "./scales.js";
 
 /** @import { Colour, Metric, Theme } from "./types.js" */
 /** @import { Run } from "./run.js" */
@@ -29,17 +29,25 @@ export class Plot {
    */
   constructor(usual, numeric, changed) {
     this.usual = usual;
-    this.keys = make("ul", { className: "keys" });
-    this.canvas = make("canvas", { role: "img", ariaLabel: "A plot of the metrics over time" });
-    this.choice = make(
+    this.keys = createElement("ul", { className: "keys" });
+    this.canvas = createElement("canvas", {
+      role: "img",
+      ariaLabel: "A plot of the metrics over time",
+    });
+    this.choice = createElement(
       "select",
       { ariaLabel: "What to plot", onchange: changed },
-      make("option", { value: "" }, "Plot…"),
+      createElement("option", { value: "" }, "Plot…"),
       ...numeric.map(({ name, help }) =>
-        make("option", { value: name, title: help }, spaced(name)),
+        createElement("option", { value: name, title: help }, withSpaces(name)),
       ),
     );
-    this.element = make("figure", {}, make("figcaption", {}, this.keys, this.choice), this.canvas);
+    this.element = createElement(
+      "figure",
+      {},
+      createElement("figcaption", {}, this.keys, this.choice),
+      this.canvas,
+    );
   }
 
   /**
@@ -47,7 +55,7 @@ export class Plot {
    * @param {Theme} theme
    */
   draw(run, theme) {
-    const [pen, width, height] = penOf(this.canvas);
+    const [context, width, height] = contextOf(this.canvas);
     const { metrics } = run.program;
     const names = this.choice.value ? [this.choice.value] : Object.keys(this.usual);
     const columns = names
@@ -61,7 +69,7 @@ export class Plot {
       columns.map((column, n) => {
         const [{ name, unit }, value] = [metrics[column - 1], run.now[column]];
         return [
-          `${spaced(name)} ${Number.isFinite(value) ? brief(value) : "–"} ${unit}`,
+          `${withSpaces(name)} ${Number.isFinite(value) ? shortNumber(value) : "–"} ${unit}`,
           colours[n],
         ];
       }),
@@ -74,42 +82,45 @@ export class Plot {
     const [least, most] = values.length ? [Math.min(...values), Math.max(...values)] : [0, 1];
     const room =
       most - least > 1e-9 * Math.abs(most) ? 0.06 * (most - least) : 0.05 * Math.abs(most) || 1;
-    const [low, high, end] = [least - room, most + room, run.time(Math.max(run.step, 10))];
+    const [low, high] = [least - room, most + room];
+    const end = run.time(Math.max(run.step, 10));
     const [left, right, top, bottom] = [46, width - 12, 6, height - 32];
     const across = (/** @type {number} */ time) => left + (time / end) * (right - left);
     const up = (/** @type {number} */ value) =>
       bottom - ((value - low) / (high - low)) * (bottom - top);
 
-    pen.clearRect(0, 0, width, height);
-    pen.font = "11px system-ui, sans-serif";
-    pen.textBaseline = "middle";
+    context.clearRect(0, 0, width, height);
+    context.font = "11px system-ui, sans-serif";
+    context.textBaseline = "middle";
     for (const value of ticks(low, high, 4)) {
-      pen.fillStyle = css(packed(theme.faint));
-      pen.fillRect(left, Math.round(up(value)), right - left, 1);
-      pen.fillStyle = css(packed(theme.muted));
-      pen.textAlign = "right";
-      pen.fillText(
+      context.fillStyle = css(packed(theme.faint));
+      context.fillRect(left, Math.round(up(value)), right - left, 1);
+      context.fillStyle = css(packed(theme.muted));
+      context.textAlign = "right";
+      context.fillText(
         value.toLocaleString("en", { maximumSignificantDigits: 6 }),
         left - 5,
         up(value),
         left - 5,
       );
     }
-    pen.textAlign = "center";
+    context.textAlign = "center";
     for (const time of ticks(0, end, width / 80))
-      pen.fillText(brief(time), across(time), bottom + 10);
+      context.fillText(shortNumber(time), across(time), bottom + 10);
     const unit = run.data.timeUnit;
-    pen.fillText(unit === "time units" ? "time" : unit, (left + right) / 2, height - 7);
-    pen.lineWidth = 1.8;
-    pen.lineJoin = "round";
+    context.fillText(unit === "time units" ? "time" : unit, (left + right) / 2, height - 7);
+    context.lineWidth = 1.8;
+    context.lineJoin = "round";
     columns.forEach((column, n) => {
-      pen.strokeStyle = css(colours[n]);
-      pen.beginPath();
+      context.strokeStyle = css(colours[n]);
+      context.beginPath();
       rows.forEach((row, index) => {
         const joined = index && Number.isFinite(rows[index - 1][column]);
-        pen[joined ? "lineTo" : "moveTo"](across(row[0] * run.variant.stepLength), up(row[column]));
+        const [x, y] = [across(row[0] * run.variant.stepLength), up(row[column])];
+        if (joined) context.lineTo(x, y);
+        else context.moveTo(x, y);
       });
-      pen.stroke();
+      context.stroke();
     });
   }
 }

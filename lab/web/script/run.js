@@ -13,7 +13,7 @@ const CALL_MILLISECONDS = 4;
  * @param {unknown} given
  * @returns {Value}
  */
-export function valid(parameter, given) {
+export function parseValue(parameter, given) {
   const { kind, low, above, high, off } = parameter;
   const text = String(given).trim();
   const number = text === "" ? NaN : Number(text);
@@ -36,10 +36,11 @@ export class Run {
    * @param {Data} data
    * @param {Machine[]} machines
    * @param {Variant} variant
-   * @param {bigint} seed A stored start's own seed gives it as it is. Another gives fresh chance.
+   * @param {bigint} seed A stored start's own seed gives it as it is. Any other reseeds it.
    */
   constructor(data, machines, variant, seed) {
-    const [count, later] = [BigInt(variant.starts.length), seed - BigInt(data.seed)];
+    const count = BigInt(variant.starts.length);
+    const later = seed - BigInt(data.seed);
     const start = variant.starts[Number(((later % count) + count) % count)];
     this.data = data;
     this.variant = variant;
@@ -58,8 +59,8 @@ export class Run {
     this.fault = "";
     this.chunk = 1;
     this.machine.load(start, later >= 0n && later < count ? null : seed);
-    this.must(this.program.jobs.begin);
-    this.look();
+    this.runJob(this.program.jobs.begin);
+    this.measure();
   }
 
   get running() {
@@ -75,7 +76,7 @@ export class Run {
    * Do a job that the run cannot go on without.
    * @param {number?} job
    */
-  must(job) {
+  runJob(job) {
     const fault = this.fault ? "" : this.machine.attempt(job);
     this.step = this.machine.read(this.program.clock);
     if (fault) this.fault = `The model stopped after step ${this.step}: ${fault}`;
@@ -88,11 +89,12 @@ export class Run {
    */
   call(steps) {
     const { machine, program } = this;
-    const [first, width] = [Math.floor(this.step / this.every) + 1, program.metrics.length];
+    const first = Math.floor(this.step / this.every) + 1;
+    const width = program.metrics.length;
     if (this.fault) return [];
     machine.write(program.order.wanted, steps);
     machine.write(program.order.every, this.every);
-    if (this.must(program.jobs.steps)) this.ending = machine.ending;
+    if (this.runJob(program.jobs.steps)) this.ending = machine.ending;
     const count = machine.read(program.order.row);
     const numbers = machine.numbers("rows", count * width);
     return Array.from({ length: count }, (_, n) => [
@@ -102,7 +104,7 @@ export class Run {
   }
 
   /** Measure the present state, which replaces any row of this step. */
-  look() {
+  measure() {
     this.now = this.call(0)[0] ?? this.now;
     if (this.fault || this.step % this.every) return;
     if (this.rows.at(-1)?.[0] === this.step) this.rows.pop();
@@ -115,7 +117,8 @@ export class Run {
    * @param {number} [milliseconds]
    */
   advance(steps, milliseconds = Infinity) {
-    const [first, deadline] = [this.step, performance.now() + milliseconds];
+    const first = this.step;
+    const deadline = performance.now() + milliseconds;
     while (this.running && this.step < first + steps) {
       const due = Math.min(first + steps, this.pending[0]?.step ?? Infinity) - this.step;
       const count = Math.min(due, this.chunk, (this.data.rows - 1) * this.every);
@@ -131,23 +134,23 @@ export class Run {
       }
       if (began + took > deadline) break;
     }
-    if (this.step > first) this.checkAndLook();
+    if (this.step > first) this.checkAndMeasure();
     return this.step - first;
   }
 
-  checkAndLook() {
+  checkAndMeasure() {
     if (!this.fault && this.machine.attempt(this.program.jobs["check numbers"])) {
       this.fault = `The model stopped by step ${this.step}: an agent's value is not a number.`;
     }
-    this.look();
-    this.must(this.program.jobs["check state"]);
+    this.measure();
+    this.runJob(this.program.jobs["check state"]);
   }
 
   applyEvents() {
     while (!this.fault && this.pending.length && this.pending[0].step <= this.step) {
       const [{ set, job, words }] = this.pending.splice(0, 1);
       if (this.setAll(set).length) this.fault = `The event “${words}” no longer fits this run.`;
-      if (this.must(job)) this.look();
+      if (this.runJob(job)) this.measure();
     }
   }
 
@@ -162,17 +165,17 @@ export class Run {
     if (!change || this.fault) return false;
     const off = this.data.parameters.find((parameter) => parameter.name === name)?.off;
     const stored = value === "off" && off ? Number(off) : value;
-    const undo = machine.saved(change.adapts);
+    const undo = machine.snapshot(change.adapts);
     const done = (/** @type {number[]} */ jobs) => jobs.every((job) => !machine.attempt(job));
-    machine.put(change.cell, stored);
+    machine.setParameter(change.cell, stored);
     let taken = done(change.jobs);
     if (taken) {
-      machine.put(change.before, stored);
+      machine.setParameter(change.before, stored);
       taken = done(change.afterwards);
     }
     if (!taken) undo();
     else this.values[name] = value;
-    this.look();
+    this.measure();
     return taken;
   }
 
@@ -214,7 +217,7 @@ export class Run {
   }
 
   /** The metrics as CSV. Words that a spreadsheet would take for a formula stay text. */
-  table() {
+  csv() {
     const cell = (/** @type {unknown} */ value) => {
       if (typeof value !== "string") return value === null || Number.isNaN(value) ? "" : value;
       const text = /^[=+\-@\t\r]/.test(value) ? `'${value}` : value;

@@ -11,12 +11,12 @@ export const packed = ([red, green, blue]) => (red << 16) | (green << 8) | blue;
 export const css = (colour) => `#${colour.toString(16).padStart(6, "0")}`;
 
 /** @param {number} value */
-export const brief = (value) =>
+export const shortNumber = (value) =>
   Math.abs(value) >= 100
     ? Math.round(value).toLocaleString("en")
     : String(Number(value.toPrecision(3)));
 
-export class Scale {
+export class ColourScale {
   /**
    * @param {ScaleData} data
    * @param {Colour[]} palette
@@ -54,7 +54,7 @@ export class Scale {
         this.low = Math.min(this.low, numbers[i]);
         this.high = Math.max(this.high, numbers[i]);
       }
-      this.continuous ||= this.high - this.low >= this.palette.length;
+      if (this.high - this.low >= this.palette.length) this.continuous = true;
     }
     if (theme.name !== this.theme) this.adopt(theme);
   }
@@ -77,13 +77,15 @@ export class Scale {
     if (Number.isNaN(value)) return this.other;
     if (this.continuous) {
       const share = (value - this.low) / (this.high - this.low || 1);
-      return this.ramp[share > 0 ? (share < 1 ? (255 * share + 0.5) | 0 : 255) : 0];
+      if (!(share > 0)) return this.ramp[0];
+      return this.ramp[share < 1 ? (255 * share + 0.5) | 0 : 255];
     }
     let colour = this.seen.get(value);
     if (colour === undefined) {
       const known = this.data.kinds.find(([code]) => code === value);
-      const spare = this.data.counts ? this.palette.at(value % this.palette.length) : this.other;
-      colour = known ? (known[1] ? packed(known[1]) : this.other) : (spare ?? this.other);
+      if (known?.[1]) colour = packed(known[1]);
+      else if (!known && this.data.counts) colour = this.palette.at(value % this.palette.length);
+      colour ??= this.other;
       if (this.seen.size < 200) this.seen.set(value, colour);
     }
     return colour;
@@ -96,7 +98,10 @@ export class Scale {
       const values = new Set(
         [this.low, (this.low + this.high) / 2, this.high].filter(Number.isFinite),
       );
-      return [...values].map((v, n) => [n ? brief(v) : `${title}: ${brief(v)}`, this.colour(v)]);
+      return [...values].map((v, n) => [
+        n ? shortNumber(v) : `${title}: ${shortNumber(v)}`,
+        this.colour(v),
+      ]);
     }
     return [...this.seen]
       .sort(([a], [b]) => a - b)

@@ -1,6 +1,6 @@
 // What the visitor has chosen, and the run that follows from it. The address keeps the same.
 
-import { Run, valid } from "./run.js";
+import { parseValue, Run } from "./run.js";
 
 /** @import { Data, Value } from "./types.js" */
 /** @import { Machine } from "./machine.js" */
@@ -16,10 +16,10 @@ export class Session {
     this.seed = BigInt(data.seed);
     /** @type {Record<string, Value>} Choices and sliders' values, where they have been set. */
     this.chosen = {};
-    this.run = this.fresh();
+    this.run = this.newRun();
   }
 
-  fresh() {
+  newRun() {
     let index = 0;
     for (const [name, values] of Object.entries(this.data.choices)) {
       index = index * values.length + values.indexOf(this.chosen[name] ?? this.data.chosen[name]);
@@ -29,7 +29,7 @@ export class Session {
 
   /** Begin again. Gives a message if the new run refuses some of the sliders' values. */
   restart() {
-    this.run = this.fresh();
+    this.run = this.newRun();
     const sliders = Object.entries(this.chosen).filter(([name]) => !this.isChoice(name));
     const refused = this.run.setAll(Object.fromEntries(sliders));
     for (const name of refused) delete this.chosen[name];
@@ -52,7 +52,7 @@ export class Session {
       const names = ["seed", ...this.data.parameters.map((each) => each.name)].join(", ");
       throw new Error(`This page cannot set ${String(name).slice(0, 40)}. It can set ${names}.`);
     }
-    const value = valid(parameter, given);
+    const value = parseValue(parameter, given);
     if (this.isChoice(name) && !this.data.choices[name].includes(value)) {
       throw new Error(
         `On this page, ${name} must be one of ${this.data.choices[name].join(", ")}.`,

@@ -35,12 +35,12 @@ class Gallery:
         moves = {"←": (-1, 0), "→": (1, 0), "↑": (0, -1), "↓": (0, 1)}
         return [
             *(
-                Action(key, "Gallery", "Choose a scenario", partial(self._move, *by), True)
+                Action("Gallery", key, "Choose a scenario", partial(self._move, *by), True)
                 for key, by in moves.items()
             ),
-            Action("Enter", "Gallery", "Open it", lambda: self.start(self.chosen.name)),
+            Action("Gallery", "Enter", "Open it", lambda: self.start(self.chosen.name)),
             *(
-                Action(str(number), "Gallery", "Open a model", partial(self.start, group[0].name))
+                Action("Gallery", str(number), "Open a model", partial(self.start, group[0].name))
                 for number, (_, group) in enumerate(self.cards, 1)
             ),
         ]
@@ -56,13 +56,8 @@ class Gallery:
         gap, left = canvas.px(12), rect.left + canvas.px(20)
         name = canvas.text("packhunt", (left, rect.top + canvas.px(14)), 28, bold=True)
         words = "Agent-based models of group hunting. Choose one to watch, change and poke."
-        canvas.text(
-            words,
-            (left, name.bottom + canvas.px(4)),
-            15,
-            theme.muted,
-            max_width=rect.width - 2 * left,
-        )
+        at, room = (left, name.bottom + canvas.px(4)), rect.width - 2 * left
+        canvas.text(words, at, 15, theme.muted, max_width=room)
         area = pygame.Rect(
             rect.left, rect.top + canvas.px(88), rect.width, rect.height - canvas.px(88 + 62)
         )
@@ -71,7 +66,8 @@ class Gallery:
         texts = [self._texts(column, width - 2 * gap) for column in range(count)]
         listed = width + gap // 2 + max(sum(pitch for *_, pitch in lines) for lines in texts)
         height = listed + max(len(group) for _, group in self.cards) * canvas.px(25) + gap
-        moved, self._mouse = self._mouse not in (None, self.widgets.mouse), self.widgets.mouse
+        moved = self._mouse not in (None, self.widgets.mouse)
+        self._mouse = self.widgets.mouse
         card = pygame.Rect(left, area.top - self.scroll.offset, width, height)
         with self.widgets.within(area):
             for column, lines in enumerate(texts):
@@ -96,17 +92,15 @@ class Gallery:
         for part, text, size in parts:
             wrapped = canvas.wrapped(text, width, size, part == "title")
             for row, line in enumerate(wrapped, 1):
-                lines.append((line, size, part, canvas.px(size * 1.3 + 8 * (row == len(wrapped)))))
+                below = 8 if row == len(wrapped) else 0
+                lines.append((line, size, part, canvas.px(size * 1.3 + below)))
         return lines
 
     def _draw_card(
         self, column: int, card: pygame.Rect, lines: list[tuple[str, float, str, int]]
     ) -> None:
-        canvas, theme, gap = (
-            self.widgets.canvas,
-            self.widgets.canvas.theme,
-            self.widgets.canvas.px(12),
-        )
+        canvas = self.widgets.canvas
+        theme, gap = canvas.theme, canvas.px(12)
         first = self.cards[column][1][0]
         self.widgets.clickable(("card", first.name), card, partial(self.start, first.name))
         canvas.card(card, theme.accent if column == self.column else theme.panel)
@@ -122,11 +116,8 @@ class Gallery:
             y += pitch
 
     def _draw_presets(self, column: int, card: pygame.Rect, down: int, moved: bool) -> None:
-        canvas, theme, pad = (
-            self.widgets.canvas,
-            self.widgets.canvas.theme,
-            self.widgets.canvas.px(6),
-        )
+        canvas = self.widgets.canvas
+        theme, pad = canvas.theme, canvas.px(6)
         if moved and card.collidepoint(self.widgets.mouse):
             self.column, self.row = column, 0
         for row, preset in enumerate(self.cards[column][1]):

@@ -123,8 +123,9 @@ class LessonPanel:
             fill = mix(theme.panel, theme.accent, 0.25) if near or block is self.focus else fill
         if fill:
             canvas.surface.fill(fill, area.clip(seen))
-        sign = "▶" if placed.command else "▾" if block.fold in self.unfolded else "▸"
         if active:
+            fold_sign = "▾" if block.fold in self.unfolded else "▸"
+            sign = "▶" if placed.command else fold_sign
             canvas.text(
                 sign, (area.left + canvas.px(5), area.top + canvas.px(2)), size, theme.accent
             )
@@ -134,13 +135,10 @@ class LessonPanel:
         for word in placed.words:
             ink = theme.accent if active else theme.ink
             bold, mono, points = _font_of(block, word.style)
-            at = (
-                area.left + word.x,
-                area.top
-                + word.y
-                + (canvas.px(size - points + 0.01) - 1)
-                + canvas.px(2) * (word.style == "formula"),
-            )
+            drop = canvas.px(size - points + 0.01) - 1
+            if word.style == "formula":
+                drop += canvas.px(2)
+            at = area.left + word.x, area.top + word.y + drop
             if word.style == "code":
                 canvas.text(word.text, at, points, ink, bold=bold, mono=mono)
             else:
@@ -153,7 +151,8 @@ class LessonPanel:
             if answer and block.fold not in self.unfolded:
                 continue
             y += 0 if block.kind == before == "code" else canvas.px(SPACE_ABOVE[block.kind])
-            left = round(canvas.scale * 20 * (block.depth + bool(answer)))
+            depth = block.depth + 1 if answer else block.depth
+            left = round(canvas.scale * 20 * depth)
             words, height = _wrap_block(canvas, block, width - left)
             yield PlacedBlock(block, pygame.Rect(left, y, width - left, height), words)
             y, before = y + height, block.kind
@@ -163,7 +162,11 @@ def _font_of(block: MarkdownBlock, style: str) -> tuple[bool, bool, float]:
     """Whether words are bold, whether they are of fixed width, and their size."""
     size, mono = SIZES[block.kind], style in ("code", "formula")
     bold = not mono and (style == "bold" or block.kind.startswith("h"))
-    return bold, mono, size + (style == "formula") - (mono and block.kind != "code")
+    if style == "formula":
+        size += 1
+    if mono and block.kind != "code":
+        size -= 1
+    return bold, mono, size
 
 
 def _width(canvas: Canvas, block: MarkdownBlock, style: str, text: str) -> int:
@@ -178,7 +181,9 @@ def _wrap_block(canvas: Canvas, block: MarkdownBlock, width: int) -> tuple[list[
     code, formula = block.kind == "code", block.spans and block.spans[0][1] == "formula"
     pitch = canvas.px(SIZES[block.kind] * (1.9 if formula else 1.4))
     signed = block.kind == "summary" or (code and can_start(block.spans[0][0].strip()))
-    margin = canvas.px(20) if signed else canvas.px(6) * code
+    margin, indent = (canvas.px(6), canvas.px(28)) if code else (0, 0)
+    if signed:
+        margin = canvas.px(20)
     words: list[PlacedText] = []
     x, y = margin, canvas.px(2)
     for text, style in block.spans:
@@ -187,7 +192,7 @@ def _wrap_block(canvas: Canvas, block: MarkdownBlock, width: int) -> tuple[list[
         long, gapped = code and margin + measure(text) > width, False
         for piece in re.findall(r"\s*\S{1,36}\s*|\s+", text):
             if (gapped or x + measure(piece.rstrip()) > width) and x > margin:
-                x, y, fresh = margin + canvas.px(28) * code, y + pitch, True
+                x, y, fresh = margin + indent, y + pitch, True
             if fresh:
                 words.append(PlacedText(piece, style, x, y))
             else:

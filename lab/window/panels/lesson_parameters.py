@@ -15,7 +15,7 @@ def is_question(heading: MarkdownBlock) -> bool:
 def parameters_named_in(
     blocks: Sequence[MarkdownBlock], declared: Mapping[str, Declaration]
 ) -> list[str]:
-    """Those in its commands and code or given by their symbols, and then those named in words.
+    """The parameters that a question names: in its code or by their symbols, and then in words.
 
     The answer does not count, since it would give itself away.
     """
@@ -24,18 +24,16 @@ def parameters_named_in(
     prose = " ".join(text for text, style in spans if style != "code")
     exact, worded = [], []
     for name, declaration in declared.items():
-        # "A" and "I" are words too.
-        symbol = declaration.symbol
-        plain = not symbol or symbol in ("A", "I", "a")
         if declaration.kind == "other":
             continue
-        if re.search(rf"(?<![\w-]){name}=|^{name}$", code, re.MULTILINE) or (
-            not plain and re.search(rf"(?<![\w'’]){re.escape(symbol)}(?![\w^])", prose)
-        ):
+        symbol = declaration.symbol
+        distinct = symbol and symbol not in ("A", "I", "a")  # these are words too
+        in_code = re.search(rf"(?<![\w-]){name}=|^{name}$", code, re.MULTILINE)
+        by_symbol = distinct and re.search(rf"(?<![\w'’]){re.escape(symbol)}(?![\w^])", prose)
+        as_words = rf"\b({name.replace('_', '[ _]')}|{_singular(name)})\b"
+        if in_code or by_symbol:
             exact.append(name)
-        elif re.search(
-            rf"\b({name.replace('_', '[ _]')}|{_singular(name)})\b", prose, re.IGNORECASE
-        ):
+        elif re.search(as_words, prose, re.IGNORECASE):
             worded.append(name)
     return exact + worded
 

@@ -12,12 +12,15 @@ from markdown_it.token import Token
 Span = tuple[str, str]
 """Some words, and their style: `bold`, `code`, `formula` or none."""
 
+BlockKind = Literal["h1", "h2", "h3", "text", "code", "summary"]
+_KIND_OF_HEADING: dict[str, BlockKind] = {"": "text", "h1": "h1", "h2": "h2"}
+
 
 @dataclass(frozen=True)
 class MarkdownBlock:
     """A heading, a paragraph, a line of code, or the summary that opens a folded answer."""
 
-    kind: Literal["h1", "h2", "h3", "text", "code", "summary"]
+    kind: BlockKind
     spans: Sequence[Span]
     fold: int = 0
     """Which folded answer it belongs to, counted from 1; 0 for none."""
@@ -45,7 +48,8 @@ def _blocks(markdown: str) -> Iterator[MarkdownBlock]:
                 yield MarkdownBlock("summary", [(_untagged(summary[1]), "")], fold, depth)
             if rest := _untagged(token.content[summary.end() if summary else 0 :]):
                 yield MarkdownBlock("text", [(rest, "")], fold, depth)
-            fold *= "</details>" not in token.content
+            if "</details>" in token.content:
+                fold = 0
         elif token.type in ("fence", "code_block"):
             style = "formula" if token.info.strip() in ("text", "math") else "code"
             for line in token.content.replace("\\\n", "").splitlines():
@@ -64,10 +68,11 @@ def _blocks(markdown: str) -> Iterator[MarkdownBlock]:
         elif token.type == "inline" and cells is not None:
             cells += [*_spans(token), (" | ", "")]
         elif token.type == "inline":
-            kind = "text" if not heading else heading if heading in ("h1", "h2") else "h3"
+            kind = _KIND_OF_HEADING.get(heading, "h3")
             yield MarkdownBlock(kind, list(_spans(token)), fold, depth, bullet)
             bullet = ""
-            fold *= "</details>" not in token.content
+            if "</details>" in token.content:
+                fold = 0
 
 
 def _spans(inline: Token) -> Iterator[Span]:

@@ -35,8 +35,9 @@ def error_text(error: BaseException, folders: bool = True) -> str:
     """An error, by the user's own file and line if it has one."""
     frames, name = users_frames(error)[-5:], type(error).__name__
     lines = "".join(traceback.format_list(frames))
-    for frame in () if folders else frames:
-        lines = lines.replace(frame.filename, Path(frame.filename).name)
+    if not folders:
+        for frame in frames:
+            lines = lines.replace(frame.filename, Path(frame.filename).name)
     if lines:
         return f"{lines}{name}: {error}"
     if isinstance(error, OSError):
@@ -71,7 +72,7 @@ class Notices:
         elif isinstance(error, OSError) and not theirs:
             self.post(error_text(error), "refusal")
         elif theirs or isinstance(error, RunError):
-            self.fail("An error in your code:\n" * theirs, error, "failure")
+            self.fail("An error in your code:\n" if theirs else "", error, "failure")
         else:
             if all(notice.text != error_text(error) for notice in self.shown):
                 traceback.print_exception(error)
@@ -94,7 +95,7 @@ class Notices:
             self.shown = [notice for notice in self.shown if notice.kind not in kinds]
 
     def _in_sight(self) -> list[Notice]:
-        """The lasting ones and the latest others. One that has been seen gives way for good."""
+        """The lasting notices and the latest others. One that is pushed out does not come back."""
         with self._changing:
             now = time.monotonic()
             fading = [n for n in self.shown if n.kind not in LASTING and n.until > now]
@@ -110,12 +111,11 @@ class Notices:
         pad, pitch, bottom, failures = canvas.px(10), canvas.px(19), area.bottom, []
         room = min(area.width - 6 * pad, canvas.px(720))
         for notice in reversed(self._in_sight()):
-            rows = [row for row in notice.text.splitlines() if row.strip(" ^~")]
-            lines = [
-                (line, canvas.px(16) * row.startswith("    "))
-                for row in rows
-                for line in canvas.wrapped(row, room - canvas.px(16) * row.startswith("    "))
-            ]
+            lines = []
+            for text in notice.text.splitlines():
+                if text.strip(" ^~"):
+                    indent = canvas.px(16) if text.startswith("    ") else 0
+                    lines += [(line, indent) for line in canvas.wrapped(text, room - indent)]
             lines = lines if len(lines) <= 12 else [lines[0], ("…", 0), *lines[-10:]]
             width = min(room, max((canvas.text_width(line) + x for line, x in lines), default=0))
             card = pygame.Rect(0, 0, width + 3 * pad, len(lines) * pitch + 2 * pad)
@@ -127,5 +127,6 @@ class Notices:
                 ink = canvas.theme.accent if indent else None  # a line of the user's code
                 canvas.text(line, at, colour=ink, max_width=width)
             bottom = card.top
-            failures += [card] * (notice.kind == "failure")
+            if notice.kind == "failure":
+                failures.append(card)
         return failures

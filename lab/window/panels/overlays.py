@@ -1,6 +1,7 @@
 """What opens over the window: a menu, and the list of keys."""
 
 import itertools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -58,17 +59,14 @@ class DropdownMenu:
 
     def draw(self, widgets: Widgets) -> None:
         """Draw over everything. A click anywhere else closes it."""
-        canvas, theme, whole = (
-            widgets.canvas,
-            widgets.canvas.theme,
-            widgets.canvas.surface.get_rect(),
-        )
+        canvas = widgets.canvas
+        theme, whole = canvas.theme, canvas.surface.get_rect()
         widgets.cover()
         widgets.clickable("outside", whole, self.close)
         pad, pitch = canvas.px(10), canvas.px(26)
         most = max(1, (whole.bottom - self.anchor.bottom - 4 * pad) // pitch - 1)
-        columns = -(-len(self.items) // most)
-        rows = -(-len(self.items) // columns)
+        columns = math.ceil(len(self.items) / most)
+        rows = math.ceil(len(self.items) / columns)
         widest = max(canvas.text_width(f"{item.label}      {item.aside}") for item in self.items)
         width = max(widest + 2 * pad, (canvas.text_width(self.title, 12) + 2 * pad) // columns)
         width = min(width, (whole.width - 2 * pad) // columns)
@@ -77,7 +75,8 @@ class DropdownMenu:
         card.clamp_ip(whole)
         canvas.card(card)
         canvas.text(self.title, (card.left + 1.5 * pad, card.top + pad), 12, theme.muted)
-        moved, self._mouse = self._mouse not in (None, widgets.mouse), widgets.mouse
+        moved = self._mouse not in (None, widgets.mouse)
+        self._mouse = widgets.mouse
         for index, item in enumerate(self.items):
             column, row = divmod(index, rows)
             line = pygame.Rect(
@@ -104,9 +103,9 @@ class HelpOverlay:
         groups: dict[str, list[tuple[str, str]]] = {}
         for (group, words), alike in itertools.groupby(actions, lambda a: (a.group, a.help)):
             keys = [action.key for action in alike]
-            shifted = all(key.startswith("Shift+") for key in keys)
-            names = keys[:1] + [key.removeprefix("Shift+" * shifted) for key in keys[1:]]
-            groups.setdefault(group, []).append((" ".join(names), words))
+            if all(key.startswith("Shift+") for key in keys):
+                keys[1:] = [key.removeprefix("Shift+") for key in keys[1:]]
+            groups.setdefault(group, []).append((" ".join(keys), words))
         self.groups = groups | ({"Mouse": list(MOUSE)} if mouse else {})
 
     def press(self, key: str) -> None:
@@ -118,7 +117,7 @@ class HelpOverlay:
         whole = widgets.canvas.surface.get_rect()
         widgets.cover()
         widgets.clickable("outside", whole, lambda: self.press("Esc"))
-        columns = self._columns(3 if len(self.groups) > 3 else len(self.groups))
+        columns = self._columns(min(len(self.groups), 3))
         lines = max(sum(len(self.groups[group]) + 2 for group in column) for column in columns)
         size = len(columns) * 390 + 30, lines * 22 + 60
         fitting = min(whole.width / (size[0] + 20), whole.height / (size[1] + 20))

@@ -9,7 +9,7 @@ import pygame
 from ....common.declarations import OFF, Declaration
 from ....common.parameters import AUTO
 from ....viz.drawing.side_by_side import value_text
-from ....viz.drawing.style import ORANGE, RED
+from ..keys import next_focus
 from ..playback.frame_state import FrameState
 from ..playback.model_thread import Session
 from ..widgets.buttons_and_sliders import Widgets
@@ -48,17 +48,21 @@ class ParameterPanel:
         """The controls in sight, and those that fold away."""
         declared = shown.parameters[0].declarations()
         featured = [name for name, d in declared.items() if d.featured] or [*declared][:IN_SIGHT]
-        pair = [(shown.differing, 0), (shown.differing, 1)] * (shown.differing in declared)
+        pair = [(shown.differing, 0), (shown.differing, 1)] if shown.differing in declared else []
         single = [name for name in declared if name != shown.differing]
         first = [(name, 0) for name in single if name in featured]
         return pair + first, [(name, 0) for name in single if name not in featured]
 
+    def _reachable(self, shown: FrameState) -> list[ControlKey]:
+        """The controls that are not folded away."""
+        first, rest = self.fields(shown)
+        return first + rest if self.unfolded else first
+
     def follow(self, shown: FrameState) -> None:
         """Drop the drafts that the run has answered, and a focus whose control has gone."""
-        first, rest = self.fields(shown)
         if self.session.answered and self.widgets.held is None:
             self._drafts.clear()
-        if self.focus not in (*first, *rest * self.unfolded, *self._pinned, SEED):
+        if self.focus not in (*self._reachable(shown), *self._pinned, SEED):
             self.focus = self.typing = None
 
     def value(self, shown: FrameState, field: ControlKey) -> Any:
@@ -89,11 +93,12 @@ class ParameterPanel:
 
     def move_focus(self, shown: FrameState, by: int) -> None:
         """Go to the next control, or the one before."""
-        first, rest = self.fields(shown)
-        order = [*first, *rest * self.unfolded, *[SEED] * shown.repeatable]
+        order = self._reachable(shown)
+        if shown.repeatable:
+            order.append(SEED)
         if order:
-            index = order.index(self.focus) + by if self.focus in order else min(by, 0)
-            self.focus, self._revealing = order[index % len(order)], True
+            self.focus = next_focus(order, self.focus, by)
+            self._revealing = True
 
     def nudge(self, shown: FrameState, notches: int) -> None:
         """Move the control that has the focus."""
@@ -107,7 +112,7 @@ class ParameterPanel:
 
     def enter(self, shown: FrameState) -> None:
         """Type over the value that has the focus, or take its next choice."""
-        declared = shown.parameters[0].declarations().get(self.focus and self.focus[0])
+        declared = shown.parameters[0].declarations().get(self.focus[0]) if self.focus else None
         if declared and options(declared):
             self.nudge(shown, 1)
         else:
@@ -145,8 +150,9 @@ class ParameterPanel:
                 hint = "Show or hide the other parameters (key: X)"
                 link = self._link("fold", words, row.topleft, self.toggle_fold, hint, 13)
                 row.top = link.bottom + canvas.px(12)
-            for field in rest * self.unfolded:
-                row.top += self._row_height(shown, field, row, rect)
+            if self.unfolded:
+                for field in rest:
+                    row.top += self._row_height(shown, field, row, rect)
         self.scroll.finish(self.widgets, rect, row.top - top)
 
     def draw_pinned(self, shown: FrameState, names: list[str], rect: pygame.Rect) -> int:
@@ -185,7 +191,8 @@ class ParameterPanel:
         self, shown: FrameState, field: ControlKey, row: pygame.Rect, seen: pygame.Rect
     ) -> int:
         """Draw a row, unless it is known to be out of sight."""
-        height = self._heights.get(key := (field, row.width), 0)
+        key = field, row.width
+        height = self._heights.get(key, 0)
         if not height or field == self.focus or seen.top - height < row.top < seen.bottom:
             height = self._heights[key] = self._draw_row(shown, field, row) - row.top
         return height
@@ -196,7 +203,9 @@ class ParameterPanel:
         canvas, (name, side) = self.widgets.canvas, field
         declared, value = shown.parameters[0].declaration(name), self.value(shown, field)
         paired = name == shown.differing
-        label = name + (", left", ", right")[side] * paired
+        label = name
+        if paired:
+            label += ", right" if side else ", left"
         choices, y = options(declared), row.top + canvas.px(21)
         beside = sum(self.widgets.button_width(value_text(c)) + canvas.px(4) for c in choices)
         symbol = canvas.text_width(declared.symbol, 13) + canvas.px(6)
@@ -207,7 +216,8 @@ class ParameterPanel:
             place = pygame.Rect(row.right - beside + canvas.px(4), row.top, beside, 0)
             y = self._draw_choices(field, choices, value, place)
         else:
-            y, beside = self._draw_choices(field, choices, value, row.move(0, y - row.top)), 0
+            y = self._draw_choices(field, choices, value, row.move(0, y - row.top))
+            beside = 0
         at = row.left, row.top + canvas.px(2)
         title = canvas.text(label, at, 13, bold=True, max_width=row.width - beside - symbol)
         at = title.right + canvas.px(6), title.top
@@ -216,7 +226,8 @@ class ParameterPanel:
             y = self._draw_slider(declared, field, value, pygame.Rect(row.left, y, row.width, 0))
         if (not paired or side) and not brief:
             y = draw_note(canvas, f"{declared.help}." if declared.help else "", row, y)
-        y = y if brief else self._draw_tags(shown, declared, field, row, y)
+        if not brief:
+            y = self._draw_tags(shown, declared, field, row, y)
         self._draw_focus(field, pygame.Rect(row.topleft, (row.width, y - row.top)))
         return y + canvas.px(5 if brief else 11)
 
@@ -269,23 +280,23 @@ class ParameterPanel:
         self, declared: Declaration, field: ControlKey, value: Any, row: pygame.Rect
     ) -> int:
         canvas, scale = self.widgets.canvas, SliderScale.of(declared)
-        row.height, share = canvas.px(16), scale.share(number_of(declared, value))
+        row.height = canvas.px(16)
+        share = scale.share(number_of(declared, value))
 
         def moved(share: float, released: bool) -> None:
-            value, self.focus = scale.value(share), field
-            if self._drafts.get(field) != value if declared.live else released:
+            self.focus = field
+            value = scale.value(share)
+            # A parameter that restarts the run is set only when the slider is let go.
+            due = self._drafts.get(field) != value if declared.live else released
+            if due:
                 self.set(field, value)
             self._drafts[field] = value
 
         self.widgets.track(row, (share, canvas.theme.accent))
-        self.widgets.slider(
-            field,
-            row,
-            share,
-            moved,
-            f"{declared.name} is {declared.allowed}"
-            + ". It restarts the run" * (not declared.live),
-        )
+        hint = f"{declared.name} is {declared.allowed}"
+        if not declared.live:
+            hint += ". It restarts the run"
+        self.widgets.slider(field, row, share, moved, hint)
         return row.bottom + canvas.px(2)
 
     def _draw_tags(
@@ -294,7 +305,7 @@ class ParameterPanel:
         canvas, x = self.widgets.canvas, row.left
         own = declared.name in shown.parameters[field[1]].model_fields_set
         tags = [
-            ("restarts the run", not declared.live, ORANGE if canvas.theme.dark else RED),
+            ("restarts the run", not declared.live, canvas.theme.highlight),
             ("extension", declared.extension, canvas.theme.ink),
             (f"follows {declared.follows}", declared.follows and not own, canvas.theme.ink),
         ]
@@ -302,12 +313,14 @@ class ParameterPanel:
             (f"let it follow {declared.follows}", declared.follows and own, AUTO),
             ("turn off", declared.off is not None and self.value(shown, field) != OFF, OFF),
         ]
-        for words, _, colour in (tag for tag in tags if tag[1]):
-            x = canvas.text(words, (x, y), 11, colour).right + canvas.px(12)
-        for words, _, word in (link for link in links if link[1]):
-            use = partial(self.set, field, word)
-            x = self._link((field, word), words, (x, y), use, "", 11).right + canvas.px(12)
-        return y + canvas.px(14) * (x > row.left)
+        for words, applies, colour in tags:
+            if applies:
+                x = canvas.text(words, (x, y), 11, colour).right + canvas.px(12)
+        for words, applies, word in links:
+            if applies:
+                use = partial(self.set, field, word)
+                x = self._link((field, word), words, (x, y), use, "", 11).right + canvas.px(12)
+        return y + canvas.px(14) if x > row.left else y
 
     def _link(
         self,

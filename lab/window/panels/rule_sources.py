@@ -35,7 +35,7 @@ class RuleSource:
 
 
 def rules_of(kind: type) -> list[RuleSource]:
-    """The user's first; then the other methods, and last the equations that they call."""
+    """A class's rules: the user's first, then its other methods, then the laws that they call."""
     functions: dict[Any, bool] = {}
     for base in kind.__mro__:
         if base.__module__.startswith("mesa.examples") or not base.__module__.startswith(_PLUMBING):

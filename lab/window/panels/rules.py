@@ -22,7 +22,7 @@ CodeSpan = tuple[int, str, str]
 
 def badge_text(rules: RulesStatus, faulty: bool) -> str:
     """What follows the name on the badge."""
-    return "has an error. The last good version " * faulty + rules.standing
+    return f"has an error. The last good version {rules.standing}" if faulty else rules.standing
 
 
 def draw_badge(
@@ -34,16 +34,19 @@ def draw_badge(
 ) -> int:
     """A line or a few across `row`. Gives where they end."""
     canvas, px = widgets.canvas, widgets.canvas.px
-    colour = RED if faulty else GREEN if rules.compiled else ORANGE
+    colour = GREEN if rules.compiled else ORANGE
+    if faulty:
+        colour = RED
     named = min(canvas.text_width(rules.name, 13, True), row.width // 3)
     room = row.width - named - px(40)
     lines = canvas.wrapped(badge_text(rules, faulty), room, 13)
-    lines = [*lines[:2], *[" ".join(lines[2:])] * (len(lines) > 2)]
+    if len(lines) > 3:
+        lines[2:] = [" ".join(lines[2:])]
     width = min(room, max(canvas.text_width(line, 13) for line in lines))
     card = pygame.Rect(row.topleft, (named + width + px(40), len(lines) * px(17) + px(8)))
-    hint = (
-        "Save the file to restart with it. " * bool(rules.loaded) + "Click for the rules (key: F2)"
-    )
+    hint = "Click for the rules (key: F2)"
+    if rules.loaded:
+        hint = f"Save the file to restart with it. {hint}"
     near = widgets.clickable("badge", card, clicked, hint)
     canvas.box(card, mix(canvas.theme.background, colour, 0.34 if near else 0.2), 6)
     canvas.disc((card.left + px(12), card.top + px(12)), px(4), colour)
@@ -64,10 +67,11 @@ class RulesPanel:
 
     def _follow(self, shown: FrameState) -> None:
         rules, model = shown.rules, shown.model_class
-        everyone = [*rules.classes, *[model] * is_users_class(model)]
+        everyone = [*rules.classes, model] if is_users_class(model) else list(rules.classes)
         kinds = [rules.selected] if rules.selected else everyone
         kinds.sort(key=lambda kind: not is_users_class(kind))
-        if (state := (kinds, rules.loaded)) != self._state:
+        state = kinds, rules.loaded
+        if state != self._state:
             if [k.__name__ for k in kinds] != [k.__name__ for k, _ in self.sections]:
                 self.scroll.offset = 0
             self._state, self.sections = state, [(kind, rules_of(kind)) for kind in kinds]
@@ -82,10 +86,10 @@ class RulesPanel:
         if not shown.rules.name:
             words += f"To change one: packhunt new {shown.model_class.name} my_rules.py"
         with canvas.clipped(rect):
-            y = draw_note(canvas, words, row, top) + px(6) * bool(words)
+            y = draw_note(canvas, words, row, top) + px(6) if words else top
             for kind, rules in self.sections:
                 bases = [b.__name__ for b in kind.__bases__] if is_users_class(kind) else []
-                title = kind.__name__ + f" ({', '.join(bases)})" * bool(bases)
+                title = f"{kind.__name__} ({', '.join(bases)})" if bases else kind.__name__
                 y += canvas.title(title, row.move(0, y - top), 16) + px(6)
                 for rule in rules:
                     y = self._draw_rule(rule, pygame.Rect(row.left, y, row.width, 0), rect) + px(6)
@@ -95,31 +99,31 @@ class RulesPanel:
     def _draw_rule(self, rule: RuleSource, card: pygame.Rect, seen: pygame.Rect) -> int:
         canvas, theme, px = self.widgets.canvas, self.widgets.canvas.theme, self.widgets.canvas.px
         letter = font(px(CODE_SIZE), mono=True).size("m" * 20)[0] / 20
-        lines, pitch = (
-            _highlighted_lines(rule.text, max(24, int((card.width - px(16)) / letter))),
-            px(15.5),
-        )
+        lines = _highlighted_lines(rule.text, max(24, int((card.width - px(16)) / letter)))
+        pitch = px(15.5)
         card.height = len(lines) * pitch + px(28)
         if not card.colliderect(seen):
             return card.bottom
-        mine = ORANGE if theme.dark else RED
+        mine = theme.highlight
         fill = mix(theme.panel, ORANGE, 0.13) if rule.own else theme.background
         canvas.box(card, fill, 5)
         if rule.own:
             canvas.box(pygame.Rect(card.topleft, (px(3), card.height)), mine, 1)
-        tag = "replaced" if rule.replaced else "yours" * rule.own
+        tag = "yours" if rule.own else " "
+        if rule.replaced:
+            tag = "replaced"
         corner, left = (card.right - px(6), card.top + px(5)), card.left + px(9)
-        right = canvas.text(
-            tag or " ", corner, 11, mine if rule.own else theme.muted, "topright", True
-        )
+        right = canvas.text(tag, corner, 11, mine if rule.own else theme.muted, "topright", True)
         heading = f"{rule.name} · {rule.place}"
         canvas.text(
             heading, (left, corner[1]), 11, theme.muted, max_width=right.left - left - px(6)
         )
         for index, runs in enumerate(lines):
             y = card.top + px(23) + index * pitch
-            for column, text, kind in runs if seen.top - pitch < y < seen.bottom else ():
-                ink = mix(_ink(kind, theme), fill, 0.45 * rule.replaced)
+            if not seen.top - pitch < y < seen.bottom:
+                continue
+            for column, text, kind in runs:
+                ink = mix(_ink(kind, theme), fill, 0.45 if rule.replaced else 0)
                 canvas.text(text, (left + column * letter, y), CODE_SIZE, ink, mono=True)
         return card.bottom
 
@@ -139,7 +143,9 @@ def _highlighted_lines(text: str, columns: int) -> Sequence[Sequence[CodeSpan]]:
             lines.append([])
             column = indent = 0
         elif piece.isspace():
-            indent, column = indent if column else len(piece), column + len(piece)
+            if column == 0:
+                indent = len(piece)
+            column += len(piece)
         else:
             if column + len(piece) > columns and lines[-1]:
                 lines.append([])

@@ -11,17 +11,19 @@ import numpy as np
 from ....common.declarations import Declaration
 from ....common.messages import InputError
 from ....common.metrics import Metric
+from ....common.parameters import Parameters
 from ....experiments.sweeps.live import LiveSweep
 from ....experiments.sweeps.plan import value_text
 from ....experiments.sweeps.tables import SweepColumns
 from ....viz.charts.chart import Chart, Series, ticks
-from ....viz.drawing.style import Colour, Theme, mix
+from ....viz.drawing.scene import metric_title
+from ....viz.drawing.style import Colour, Theme, mix, with_unit
 from ..widgets.slider_scales import SliderScale, options
 
 MOST_VALUES = 16
 
 
-def usual_values(parameters: Any, declared: Declaration) -> str:
+def usual_values(parameters: Parameters, declared: Declaration) -> str:
     """Round values along a slider, as `--vary` takes them, without those that the others forbid."""
     if not (values := list(options(declared))):
         scale = SliderScale.of(declared)
@@ -38,7 +40,7 @@ def usual_values(parameters: Any, declared: Declaration) -> str:
     if declared.kind in ("int", "float") and len(allowed) > 3 and "off" not in allowed:
         first, last, gaps = value_text(allowed[0]), value_text(allowed[-1]), np.diff(allowed)
         if np.allclose(gaps, gaps[0]):
-            return f"{first}:{last}" + f":{len(allowed)}" * bool(gaps[0] != 1)
+            return f"{first}:{last}" if gaps[0] == 1 else f"{first}:{last}:{len(allowed)}"
     return ",".join(map(value_text, allowed))
 
 
@@ -64,7 +66,7 @@ class SweepMeasure:
 def measures(metrics: Sequence[Metric]) -> Iterator[SweepMeasure]:
     """Each metric at the last step, and then the means."""
     for column, metric in SweepColumns([], list(metrics)).measures().items():
-        words = metric.name.replace("_", " ").capitalize() + f" ({metric.unit})" * bool(metric.unit)
+        words = metric_title(metric)
         for label in metric.labels:
             title = f"Share of runs that end with {metric.name} = {label}"
             yield SweepMeasure(f"{column}={label}", column, title)
@@ -127,23 +129,24 @@ def curve_chart(
             series = before.series("earlier rules", pale, spread=False) + series
     low, high = curve.xs.min(), curve.xs.max()
     room = 0.5 if curve.in_words else 0.04 * (high - low) or 1
-    unit = sweep.info["units"][sweep.name]
     return Chart(
         measure.title,
-        sweep.name + f" ({unit})" * bool(unit),
+        with_unit(sweep.name, sweep.info["units"][sweep.name]),
         series,
         (low - room, high + room),
         _y_range(curve.rows[:, 1]),
-        x_words=tuple(map(value_text, curve.values)) * curve.in_words,
+        x_words=tuple(map(value_text, curve.values)) if curve.in_words else (),
     )
 
 
 def _y_range(means: np.ndarray) -> tuple[float | None, float | None]:
-    """The wide intervals of the first few runs must not flatten the curve."""
+    """The y axis, set by the means alone, so that the first wide intervals do not flatten it."""
     if not (means := means[np.isfinite(means)]).size:
         return 0, 1
     room = 0.6 * np.ptp(means) or 0.5 * abs(means[0]) or 1.0
     low, high = means.min() - room, means.max() + room
     if means.min() >= 0:
-        low, high = max(low, -0.03 * high), min(high, 1.03) if means.max() <= 1 else high
+        low = max(low, -0.03 * high)
+        if means.max() <= 1:
+            high = min(high, 1.03)
     return low, high

@@ -13,6 +13,7 @@ from ....experiments.sweeps.plan import value_text
 from ....viz.charts.chart import Axes
 from ....viz.charts.tooltips import draw_tooltip, number_text
 from ....viz.drawing.panels import draw_panel
+from ..keys import next_focus
 from ..playback.frame_state import FrameState
 from ..playback.model_thread import Session
 from ..playback.player import Player
@@ -139,9 +140,8 @@ class TryManyPanel:
 
     def move_focus(self, by: int) -> None:
         """Go to the next button or point, or the one before."""
-        if order := list(self._stops):
-            index = order.index(self.focus) + by if self.focus in order else min(by, 0)
-            self.focus = order[index % len(order)]
+        if self._stops:
+            self.focus = next_focus(list(self._stops), self.focus, by)
 
     def enter(self) -> None:
         """Use what has the focus; at first, start or stop."""
@@ -158,7 +158,8 @@ class TryManyPanel:
     def draw(self, shown: FrameState, rect: pygame.Rect) -> None:
         """Draw the panel, scrolled, in `rect`."""
         canvas, px = self.widgets.canvas, self.widgets.canvas.px
-        top, self._stops, self._tip = rect.top - self.scroll.offset, {}, None
+        self._stops, self._tip = {}, None
+        top = rect.top - self.scroll.offset
         row = pygame.Rect(rect.left + px(12), top, rect.width - px(26), px(26))
         with self.widgets.within(rect):
             if not (self.name and shown.repeatable):
@@ -185,13 +186,14 @@ class TryManyPanel:
         hint: str,
         **look: bool,
     ) -> None:
-        self._stops[key := ("many", key)] = do
+        key = "many", key
+        self._stops[key] = do
         if key == self.focus:
             self.widgets.canvas.box(rect.inflate(4, 4), self.widgets.canvas.theme.ink, 7)
         self.widgets.button(key, label, rect, do, hint, **look)
 
     def _draw_choices(self, shown: FrameState, row: pygame.Rect) -> None:
-        """Moves `row` down past them."""
+        """Draw the choices and the buttons, and move `row` down past them."""
         canvas, px = self.widgets.canvas, self.widgets.canvas.px
 
         def labelled(words: str) -> pygame.Rect:
@@ -225,23 +227,12 @@ class TryManyPanel:
                 count, str(count), place.copy(), use, hint, selected=count == self.replicates
             )
             place.left = place.right + px(5)
-        half, running = (
-            pygame.Rect(row.topleft, (row.width // 2 - px(3), px(28))),
-            self.sweep and self.sweep.running,
-        )
-        hint = (
-            "Stop, and keep what there is"
-            if running
-            else "The other parameters are as you set them"
-        )
-        self._button(
-            "start",
-            "■ Stop" if running else "▶ Start",
-            half,
-            self._start_or_stop,
-            hint,
-            selected=True,
-        )
+        half = pygame.Rect(row.topleft, (row.width // 2 - px(3), px(28)))
+        if self.sweep and self.sweep.running:
+            label, hint = "■ Stop", "Stop, and keep what there is"
+        else:
+            label, hint = "▶ Start", "The other parameters are as you set them"
+        self._button("start", label, half, self._start_or_stop, hint, selected=True)
         self._button(
             "save",
             "Save as a sweep",
@@ -266,7 +257,7 @@ class TryManyPanel:
             self._draw_points(shown, sweep, axes)
 
     def _draw_points(self, shown: FrameState, sweep: LiveSweep, axes: Axes) -> None:
-        """Each answers the mouse anywhere above or below it."""
+        """Make each point of the curve answer the mouse, anywhere above or below it."""
         canvas, curve = self.widgets.canvas, SweepCurve.of(sweep, self.measure)
         xs = axes.x_to_pixel(curve.xs)
         width = min(np.diff(np.sort(xs)).min(initial=axes.rect.width), canvas.px(60))
@@ -290,7 +281,8 @@ class TryManyPanel:
                 )
             if near:
                 lines = [f"mean of {count:,.0f} runs: {number_text(mean)}"]
-                lines += [f"95%: {number_text(low)} to {number_text(high)}"] * bool(count > 1)
+                if count > 1:
+                    lines.append(f"95%: {number_text(low)} to {number_text(high)}")
                 self._tip = f"{sweep.name} = {value_text(value)}", lines
 
     def _progress(self, shown: FrameState) -> str:
@@ -301,7 +293,8 @@ class TryManyPanel:
         if sweep.running and not outcomes:
             return "Starting the workers…"
         words = f"{len(outcomes):,} of {len(sweep.plan):,} runs of {sweep.info['steps']:,} steps. "
-        words += f"{len(errors):,} failed: {errors[0]} " if errors else ""
+        if errors:
+            words += f"{len(errors):,} failed: {errors[0]} "
         if self._is_stale(shown):
             return f"{words}The rules have changed since. Start again to compare."
         return f"{words}Click a point to watch one of its runs."

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import pygame
 
 from ....common.metrics import Metric
+from ....common.parameters import Parameters
 from ....engine.model import Model, engines_of, origin_of
 from ....engine.rules.user_errors import is_users_class
 from ....scenarios.files.loading import LoadedFile
@@ -72,7 +72,7 @@ class FrameState:
 
     picture: pygame.Surface
     cameras: Sequence[Camera | None]
-    parameters: Sequence[Any]
+    parameters: Sequence[Parameters]
     axes: Sequence[Axes]
     differing: str
     model_class: type[Model]

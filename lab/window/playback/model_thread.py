@@ -72,7 +72,7 @@ class Session:
 
         One that `restarts` has no use for the step that is under way, and does not wait long.
         """
-        self._urgent |= restarts
+        self._urgent = self._urgent or restarts
         if key is not None and self._commands and self._commands[-1][0] == key:
             self._commands.pop()
         self._commands.append((key, lambda: self._run_command(command)))
@@ -129,7 +129,8 @@ class Session:
         self._thread.join(PATIENCE_AT_CLOSE)
         tries = 0
         while self._thread.is_alive() and tries < MOST_TRIES:
-            tries += interrupt_rules(self._thread)
+            if interrupt_rules(self._thread):
+                tries += 1
             self._thread.join(0.1)
 
     # On the models' thread
@@ -187,12 +188,13 @@ class Session:
 
     def _play(self, player: Player, asked: bool, request: FrameRequest, seconds: float) -> None:
         # Above normal speed, steps matter more than the last few frames a second.
-        room = (1 + (player.speed > 1)) * self._frame_seconds
+        room = 2 * self._frame_seconds if player.speed > 1 else self._frame_seconds
         work = max(0.004, room - self._draw_seconds - 0.004)
         # Show what has been asked for before a step that is slow, or that may have to compile.
         resized = self.shown is None or self.shown.picture.get_size() != request.size
         first_show = (asked and self._step_seconds > 0.05) or (resized and not self._stepped)
-        self._stepped |= not first_show
+        if not first_show:
+            self._stepped = True
         began, before = time.perf_counter(), player.now
         self._guarded(lambda: player.tick(seconds, 0 if first_show else work), stepping=True)
         stepped = time.perf_counter()
@@ -246,5 +248,5 @@ class Session:
                 view.scene.selected = None
             self.notices.report(error)
         self.solver.end_frame()
-        self._spare = self.shown and self.shown.picture
+        self._spare = self.shown.picture if self.shown else None
         self.shown = FrameState.of(player, picture, tools)

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from ....common.messages import InputError, say
+from ....common.parameters import Parameters
 from ....engine.events import changed_live
 from ....engine.model import Model
 from ....engine.options import checked_seed
@@ -45,9 +46,10 @@ class Player:
         self._show(self._timelines(models), differing)
 
     def _timelines(self, models: Sequence[Model]) -> list[Timeline]:
-        """For runs that are to be shown as the present ones are."""
+        """A timeline for each new run, with the plots and the layer of the present ones."""
         timelines = [Timeline(RunView(model)) for model in models]
-        for view in (timeline.view for timeline in timelines):
+        for timeline in timelines:
+            view = timeline.view
             view.scene.solve = self.solve
             if self.timelines:
                 view.plots.choose(self.views[0].plots.chosen)
@@ -102,7 +104,7 @@ class Player:
         goal = start + int(steps)
         self._reach(min(goal, self.stop_at) if start < self.stop_at else goal, work)
         for view in self.views:
-            view.scene.ahead = self._owed * view.model.running
+            view.scene.ahead = self._owed if view.model.running else 0.0
         if self.ended:
             self.playing = False
         elif start < self.stop_at == self.now:
@@ -162,10 +164,14 @@ class Player:
         """Set or poke one run. The future that had been seen is given up, for both."""
         ended = self.ended
         if self.timelines[side].change(action):
-            self.target = None
-            self.playing |= ended and not self.ended
-            for timeline in self.timelines:
-                timeline.branch()
+            if ended and not self.ended:
+                self.playing = True
+            self._branch()
+
+    def _branch(self) -> None:
+        self.target = None
+        for timeline in self.timelines:
+            timeline.branch()
 
     def leave(self) -> None:
         """Note where the runs are. Until `resume`, a notebook's cell may change them."""
@@ -176,10 +182,10 @@ class Player:
         """Take in what has been done since `leave`. A run that was taken back begins a new past."""
         if any(timeline.taken_back for timeline in self.timelines):
             self._show(self._timelines([view.model for view in self.views]), self.differing)
-        elif [timeline for timeline in self.timelines if timeline.resume()]:
-            self.target = None
-            for timeline in self.timelines:
-                timeline.branch()
+            return
+        changed = [timeline.resume() for timeline in self.timelines]
+        if any(changed):
+            self._branch()
 
     def set(self, name: str, value: Any, side: int = 0) -> None:
         """Change a parameter in every run, or on one side if it is the one that differs."""
@@ -196,8 +202,7 @@ class Player:
 
     def restart(self, changes: Sequence[Mapping[str, Any]] = (), seed: Any = None) -> None:
         """Begin again with the parameters that the user has set, and each side's `changes`."""
-        lines = self.timelines[: 1 if self.differing == RULES else 2]
-        sides = zip(lines, changes or [{}, {}], strict=False)
+        sides = zip(self._own_timelines(), changes or [{}, {}], strict=False)
         self._begin([self._again(line, change, seed) for line, change in sides], self.differing)
 
     def reload(self) -> None:
@@ -209,22 +214,25 @@ class Player:
         with reloaded(before) as opening:
             scenarios = [
                 replace(opening, seed=line.model.seed, parameters=self._carried(line, opening))
-                for line in self.timelines[: 1 if self.differing == RULES else 2]
+                for line in self._own_timelines()
             ]
             timelines = self._timelines(self._built(scenarios, self.differing))
             for new, old in zip(timelines, self.timelines, strict=True):
                 _try_a_step(new)
                 new.expect(old.pokes())
                 new.view.zoom, new.view.offset = old.view.zoom, old.view.offset
-                new.view.scene.selected, new.view.following = (
-                    old.view.scene.selected,
-                    old.view.following,
-                )
+                new.view.scene.selected = old.view.scene.selected
+                new.view.following = old.view.following
         self.opening, self.playing = opening, True
-        self.stop_at = opening.steps if self.stop_at == before.steps else self.stop_at
+        if self.stop_at == before.steps:
+            self.stop_at = opening.steps
         self._show(timelines, self.differing)
 
-    def _carried(self, line: Timeline, opening: Scenario) -> Any:
+    def _own_timelines(self) -> list[Timeline]:
+        """The runs to build again. A run under the paper's rules is derived from the first."""
+        return self.timelines[:1] if self.differing == RULES else self.timelines
+
+    def _carried(self, line: Timeline, opening: Scenario) -> Parameters:
         started = line.model.starting_parameters
         return carried_parameters(started.chosen() | line.settings(), type(started), opening.model)
 
@@ -263,11 +271,12 @@ class Player:
     def _begin(self, scenarios: Sequence[Scenario], differing: str) -> None:
         finished = self.now == self.stop_at or self.ended
         self._show(self._timelines(self._built(scenarios, differing)), differing)
-        self.playing |= finished
+        if finished:
+            self.playing = True
 
 
 def _try_a_step(timeline: Timeline) -> None:
-    """Most slips in a rule show at once. A step that is broken off proves nothing against it."""
+    """Take one step and go back, to show errors in new rules. An interrupted step is no error."""
     if not timeline.obstacle:
         with suppress(Abandoned):
             timeline.model.advance(1)

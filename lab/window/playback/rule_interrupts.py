@@ -25,7 +25,9 @@ class Abandoned(KeyboardInterrupt):
 def interrupt_rules(thread: threading.Thread) -> bool:
     """Raise `Abandoned` in a thread if it is running rules. Returns whether it was."""
     top = sys._current_frames().get(thread.ident or 0)
-    for frame, _ in traceback.walk_stack(top) if top else ():  # from the innermost
+    if top is None:
+        return False
+    for frame, _ in traceback.walk_stack(top):  # from the innermost
         code, module = frame.f_code, str(frame.f_globals.get("__name__"))
         if module.startswith(_ENDS_BY_ITSELF):
             break

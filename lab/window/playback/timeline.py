@@ -124,7 +124,8 @@ class Timeline:
         With `afresh`, that is never the present state, which an error has spoiled.
         """
         earlier = [point for point in self.rewind_points if point.snapshot.steps <= step]
-        point, model = earlier[-1] if earlier else self.rewind_points[0], self.model
+        point = earlier[-1] if earlier else self.rewind_points[0]
+        model = self.model
         if not afresh and point.snapshot.steps <= model.steps_done <= max(step, self.first):
             return
         model.restore(point.snapshot)

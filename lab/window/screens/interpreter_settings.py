@@ -5,7 +5,7 @@ import sys
 
 
 class InterpreterSettings:
-    """Applies the settings, until `undo`."""
+    """Makes threads take turns quickly and garbage collection short, until `undo`."""
 
     def __init__(self) -> None:
         self._interval = sys.getswitchinterval()
@@ -13,7 +13,7 @@ class InterpreterSettings:
         sys.setswitchinterval(0.001)  # or a frame waits 5 ms each time that it lets go of the GIL
 
     def freeze_garbage_collection(self) -> None:
-        """After large imports, set aside what exists: searching it for garbage takes 0.1 s."""
+        """After large imports, exempt all objects from collection, which would take 0.1 s."""
         if len(sys.modules) > self._modules + 50:
             self._modules = len(sys.modules)
             gc.freeze()

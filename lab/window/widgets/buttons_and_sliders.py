@@ -17,7 +17,7 @@ from pygame_gui.core import UIContainer
 from pygame_gui.elements import UIHorizontalSlider, UITextEntryLine
 
 from ....viz.drawing.canvas import Canvas
-from ....viz.drawing.style import Colour, font_file, mix
+from ....viz.drawing.style import Colour, font_file, hex_colour, mix
 
 TEXT = 13
 """The size of a button's label."""
@@ -197,7 +197,8 @@ class Widgets:
             widget.relative_rect.size != place.size
             or (widget.ui_container is self._scrolled) != bool(clip)
         ):
-            widget = widget.kill()
+            widget.kill()
+            widget = None
         if widget is None:
             container = self._scrolled if clip else None
             widget = self._made[key] = make(place, manager=self._manager, container=container)
@@ -271,10 +272,10 @@ def _theme(canvas: Canvas) -> dict[str, Any]:
         "selected_text": theme.panel,
         "text_cursor": theme.ink,
     }
-    thumb = {f"{state}_bg": _hex(theme.ink) for state in ("hovered", "active", "selected")}
+    thumb = {f"{state}_bg": hex_colour(theme.ink) for state in ("hovered", "active", "selected")}
     return {
         "text_entry_line": {
-            "colours": {name: _hex(colour) for name, colour in line.items()},
+            "colours": {name: hex_colour(colour) for name, colour in line.items()},
             "font": {"name": "ours", "size": canvas.px(TEXT), "regular_path": str(font_file())},
             "misc": flat | {"border_width": "1", "padding": "4,0"},
         },
@@ -283,11 +284,7 @@ def _theme(canvas: Canvas) -> dict[str, Any]:
             "misc": flat | {"enable_arrow_buttons": "0", "sliding_button_width": canvas.px(16)},
         },
         "horizontal_slider.#sliding_button": {
-            "colours": thumb | {"normal_bg": _hex(theme.accent)},
+            "colours": thumb | {"normal_bg": hex_colour(theme.accent)},
             "misc": flat | {"shape": "ellipse"},
         },
     }
-
-
-def _hex(colour: Colour) -> str:
-    return "#" + bytes(colour).hex()

@@ -28,7 +28,8 @@ class Scrollbar:
         if event.type == pygame.MOUSEWHEEL and self.rect.collidepoint(widgets.mouse):
             self.by(-getattr(event, "precise_y", event.y) * widgets.canvas.px(60))
             return True
-        self._dragging &= event.type != pygame.MOUSEBUTTONUP
+        if event.type == pygame.MOUSEBUTTONUP:
+            self._dragging = False
         if self._dragging and event.type == pygame.MOUSEMOTION:
             self._centre_on(event.pos[1])
         return self._dragging

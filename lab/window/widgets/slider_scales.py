@@ -22,19 +22,25 @@ class SliderScale:
         """The declared slider, or else a range around the default within what is valid."""
         default = declared.default
         middle = default if isinstance(default, int | float) and math.isfinite(default) else 0
-        reach, floor = (
-            2 * abs(middle) or 10,
-            declared.above if declared.low is None else declared.low,
-        )
-        low = (0 if middle > 0 else -reach) if floor is None else floor
+        reach = 2 * abs(middle) or 10
+        low = declared.above if declared.low is None else declared.low
+        if low is None:
+            low = 0 if middle > 0 else -reach
         high = max(middle, low) + reach if declared.high is None else declared.high
         low, high = declared.slider or (low, high)
-        high, whole = high if high > low else low + 1, declared.kind == "int"
-        low, high = (math.ceil(low), math.floor(high)) if whole else (low, high)
+        if high <= low:
+            high = low + 1
+        whole = declared.kind == "int"
+        if whole:
+            low, high = math.ceil(low), math.floor(high)
         if low > 0 and high / low > 200:
             return cls(low, high, 0, whole)
-        notch = max(float(f"{tick_step(low, high, 200):.1g}"), whole)
-        return cls(low + notch * (low == declared.above), high, notch, whole)
+        notch = float(f"{tick_step(low, high, 200):.1g}")
+        if whole:
+            notch = max(notch, 1)
+        if low == declared.above:  # that value itself is not allowed
+            low += notch
+        return cls(low, high, notch, whole)
 
     def share(self, value: Any) -> float:
         """How far along a value is."""
@@ -54,9 +60,8 @@ class SliderScale:
         value = min(max(value, self.low), self.high)
         if self.notch:
             return self._round(value + notches * self.notch)
-        return self._round(
-            value + math.copysign(max(0.1 * abs(notches) * value, self.whole), notches)
-        )
+        step = max(0.1 * abs(notches) * value, 1 if self.whole else 0)
+        return self._round(value + math.copysign(step, notches))
 
     def _round(self, value: float) -> float:
         text = f"{round(value / self.notch) * self.notch:.12g}" if self.notch else f"{value:.2g}"
@@ -86,5 +91,6 @@ def nudged(declared: Declaration, value: Any, notches: int) -> Any:
 def contrasting_values(declared: Declaration, value: Any) -> list[Any]:
     """Values for a second run that differ plainly from `value`, the most natural first."""
     few = declared.kind == "int" and SliderScale.of(declared).high <= 30
-    nearby = (nudged(declared, value, n) for n in ((1, -1) if few else (20, -20, 1, -1)))
+    distances = (1, -1) if few else (20, -20, 1, -1)
+    nearby = (nudged(declared, value, notches) for notches in distances)
     return [other for other in nearby if other != value]

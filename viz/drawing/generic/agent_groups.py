@@ -58,10 +58,8 @@ class AgentGroup:
         if isinstance(name, str) and all(value is _ABSENT for value in values):
             if name in type(self.model.parameters).model_fields:
                 return np.full(len(self), getattr(self.model.parameters, name))
-            known = (
-                [*dir(self.agents[0]), *type(self.model.parameters).model_fields] if values else []
-            )
             if values and not _is_mentioned(self.kind, type(self.model), name):
+                known = [*dir(self.agents[0]), *type(self.model.parameters).model_fields]
                 raise InputError(
                     f"layers: {self.kind.__name__} has no attribute '{name}'.{nearest(name, known)}"
                 )

@@ -21,11 +21,8 @@ class ColourScale:
     """Turns one layer's values into colours. It remembers them, so that colours hold still."""
 
     def __init__(self, layer: Shaded, name: str, is_ground: bool) -> None:
-        self.layer, self.title, self.is_ground = (
-            layer,
-            layer.label or name.replace("_", " "),
-            is_ground,
-        )
+        self.layer, self.is_ground = layer, is_ground
+        self.title = layer.label or name.replace("_", " ")
         self.low, self.high = np.inf, -np.inf
         given = layer.colors if isinstance(layer.colors, Mapping) else {}
         self.kinds: dict[Any, Colour | None] = {v: colour_from(c) for v, c in given.items()}
@@ -37,16 +34,15 @@ class ColourScale:
         """Take note of the values that are about to be drawn."""
         numeric = values.dtype.kind in "biuf"
         if numeric and (finite := values[np.isfinite(values)]).size:
-            self.low, self.high = (
-                min(self.low, float(finite.min())),
-                max(self.high, float(finite.max())),
-            )
+            self.low = min(self.low, float(finite.min()))
+            self.high = max(self.high, float(finite.max()))
         if limits:
             self.low, self.high = limits
         named = isinstance(self.layer.colors, Mapping) or self.layer.labels
         counted = values.dtype.kind == "b" or (values.dtype.kind in "iu" and not self.is_ground)
-        if numeric and not named and values.size:
-            self.continuous |= not counted or self.high - self.low >= len(PALETTE)
+        is_amount = not counted or self.high - self.low >= len(PALETTE)
+        if numeric and not named and values.size and is_amount:
+            self.continuous = True
         if not numeric:
             self.continuous = False
         if not (self.continuous or isinstance(self.layer.colors, Mapping)):
@@ -63,11 +59,9 @@ class ColourScale:
         """The colours of a continuous scale, from low to high."""
         if self.ramp:
             return self.ramp
-        return (
-            [ground_colour(theme), mix(ground_colour(theme), GREEN, 0.8)]
-            if self.is_ground
-            else [BLUE, GREEN, YELLOW]
-        )
+        if self.is_ground:
+            return [ground_colour(theme), mix(ground_colour(theme), GREEN, 0.8)]
+        return [BLUE, GREEN, YELLOW]
 
     def colours(self, values: np.ndarray, theme: Theme) -> np.ndarray:
         """Red, green and blue along a last axis. A value with none is grey, or the ground's."""

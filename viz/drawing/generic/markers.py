@@ -81,7 +81,8 @@ def draw_markers(canvas: Canvas, camera: Camera, markers: Markers, radius: float
     points, radii = camera.to_screen(markers.places), np.minimum(radius * markers.sizes, 4000)
     reach, rect = 2 * radii[:, np.newaxis], camera.rect
     seen = ((points > rect.topleft - reach) & (points < rect.bottomright + reach)).all(axis=1)
-    specks, seen = seen & (radii > 0) & (radii < 1), seen & (radii >= 1)
+    specks = seen & (radii > 0) & (radii < 1)
+    seen = seen & (radii >= 1)
     _draw_single_pixels(canvas, points[specks], markers.colours[specks])
     points, radii, angles = points[seen], radii[seen], markers.angles[seen]
     colours = list(map(tuple, markers.colours[seen].tolist()))
@@ -92,12 +93,10 @@ def draw_markers(canvas: Canvas, camera: Camera, markers: Markers, radius: float
     )
     outlines = np.stack([corners.real, corners.imag], axis=-1).tolist()
     lifelike = markers.shape in ANIMALS and len(points) <= MOST_ANIMALS
-    words = (
-        [usual] * len(points) if given is None else given[seen].tolist()
-        for usual, given in ((markers.shape, markers.species), ("standing", markers.poses))
-    )
+    kinds = [markers.shape] * len(points) if markers.species is None else markers.species[seen]
+    poses = ["standing"] * len(points) if markers.poses is None else markers.poses[seen]
     columns: list[Any] = [points.tolist(), radii.tolist(), angles.tolist(), colours, outlines]
-    for at, size, angle, colour, shape, species, pose in zip(*columns, *words, strict=True):
+    for at, size, angle, colour, shape, species, pose in zip(*columns, kinds, poses, strict=True):
         if outline is not None and (markers.shape == "square" or not math.isnan(angle)):
             pygame.draw.polygon(canvas.surface, colour, shape)
             if markers.shape == "arrow":
@@ -106,9 +105,9 @@ def draw_markers(canvas: Canvas, camera: Camera, markers: Markers, radius: float
         if not (markers.bare and lifelike and size >= 2.5):
             canvas.disc(at, size, colour)
         if lifelike and size >= 2.5:  # its colour stays in sight around it, as the legend has it
-            heading = (
-                0 if math.isnan(angle) else angle if markers.to_scale else round(angle * 4) / 4
-            )
+            heading = 0.0 if math.isnan(angle) else angle
+            if not markers.to_scale:  # fewer headings, so that more animals share a sprite
+                heading = round(heading * 4) / 4
             canvas.blit(sprite(species, 3 * size, heading, pose=pose), at)
 
 

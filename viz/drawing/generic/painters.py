@@ -62,7 +62,7 @@ class Painter:
         return []
 
     def named(self, theme: Theme) -> list[tuple[str, Colour]]:
-        """What it shows, under each name that a metric might share."""
+        """The names of what the layer shows, with their colours, for metrics named alike."""
         return []
 
     def _colour(self, theme: Theme) -> Colour:
@@ -74,8 +74,10 @@ class Painter:
             return np.asarray(name(model))
         layers = property_layers(self.layout.space)
         found = getattr(model.world, name, None)
-        found = layers.get(name, getattr(model, name, None)) if found is None else found
-        found = found.data if found is not None and hasattr(found, "set_cells") else found
+        if found is None:
+            found = layers.get(name, getattr(model, name, None))
+        if found is not None and hasattr(found, "set_cells"):  # one of Mesa's property layers
+            found = found.data
         if not isinstance(found, np.ndarray):
             held = vars(model) | vars(model.world)
             known = [*layers, *(n for n, value in held.items() if isinstance(value, np.ndarray))]
@@ -86,14 +88,14 @@ class Painter:
         return found
 
     def _limits(self, layer: Shaded) -> tuple[float, float] | None:
-        parameters = self.model.parameters
-        for end in layer.limits or ():
+        if not layer.limits:
+            return None
+        parameters, ends = self.model.parameters, []
+        for end in layer.limits:
             if isinstance(end, str) and end not in type(parameters).model_fields:
                 raise unknown("parameter in a layer's limits:", end, type(parameters).model_fields)
-        ends = [
-            getattr(parameters, end) if isinstance(end, str) else end for end in layer.limits or ()
-        ]
-        return (float(ends[0]), float(ends[1])) if ends else None
+            ends.append(getattr(parameters, end) if isinstance(end, str) else end)
+        return float(ends[0]), float(ends[1])
 
 
 class FieldPainter(Painter):
@@ -142,7 +144,7 @@ class FieldPainter(Painter):
         return self.scale.keys(theme, "patch")
 
     def named(self, theme: Theme) -> list[tuple[str, Colour]]:
-        """The field as a whole goes by its most vivid colour."""
+        """The field's own name stands for its most vivid colour."""
         keys = self.keys(theme)
         vivid = max((key.colour for key in keys), key=np.ptp, default=GREY)
         kinds = [] if self.scale.continuous else [(key.label, key.colour) for key in keys]
@@ -161,10 +163,8 @@ class AgentsPainter(Painter):
 
     def update(self) -> None:
         layer = self.layer
-        if layer.color_by:
-            self.scale = self.scale or ColourScale(
-                layer, words_for(layer.color_by), is_ground=False
-            )
+        if layer.color_by and not self.scale:
+            self.scale = ColourScale(layer, words_for(layer.color_by), is_ground=False)
         self.markers: dict[type, Markers] = {}
         self.values: dict[type, np.ndarray] = {}
         self.style_counts: Counter[tuple[str, Colour, type]] = Counter()
@@ -186,7 +186,9 @@ class AgentsPainter(Painter):
         if layer.heading is not None:
             angles = group.angles(layer.heading)
         elif len(group) and group.has("velocity") and np.ndim(group.values("velocity")[0]) == 1:
-            angles, shape = group.angles("velocity"), "arrow" if self.exact else shape
+            angles = group.angles("velocity")
+            if self.exact:
+                shape = "arrow"
         fixed = self.layout.has_cells and issubclass(kind, FixedAgent) and self.exact
         markers = Markers(group.ids, group.places, group.amounts(layer.size), angles, shape, fixed)
         self._add_appearance(markers, group)
@@ -243,7 +245,7 @@ class AgentsPainter(Painter):
                 )
             else:
                 large = markers.shape in ANIMALS and not self.layout.has_cells
-                markers.bare &= kind not in self.own
+                markers.bare = markers.bare and kind not in self.own
                 usual = radius * (1.7 if large else 1)
                 to_scale = camera.scale / (3 if markers.shape in ANIMALS else 2)
                 draw_markers(canvas, camera, markers, to_scale if markers.to_scale else usual)
@@ -272,8 +274,9 @@ class AgentsPainter(Painter):
 
 
 def _checked_words(values: np.ndarray, what: str, known: tuple[str, ...]) -> np.ndarray:
-    for stray in (value for value in values.tolist() if value not in known):
-        raise unknown(f"{what} in a layer:", stray, known)
+    for value in values.tolist():
+        if value not in known:
+            raise unknown(f"{what} in a layer:", value, known)
     return values
 
 
@@ -286,8 +289,8 @@ def _read_style(style: Any, colour: Colour, label: str) -> tuple[Colour, float, 
     """What a user's `style` gave for an agent, with the rest filled in."""
     if not isinstance(style, Mapping):
         style = {} if style is None else {"color": style}
-    for key in style.keys() - {"color", "colour", "size", "label"}:
-        raise unknown("part of a style:", key, ("color", "size", "label"))
+    if unknown_keys := style.keys() - {"color", "colour", "size", "label"}:
+        raise unknown("part of a style:", unknown_keys.pop(), ("color", "size", "label"))
     given, size = style.get("color", style.get("colour")), style.get("size", 1)
     if not isinstance(size, Real) or not 0 <= float(size) <= 100:
         raise InputError(f"a style's size must be a number from 0 to 100; found {shown(size)}.")
@@ -334,19 +337,10 @@ class LinePainter(Painter):
         starts, ends, layout = [], [], self.layout
         for group in self.groups(self.layer.kind):
             for start, held in zip(group.places, group.values(self.layer.to, True), strict=True):
-                for other in (
-                    held if isinstance(held, Iterable) and not isinstance(held, str) else [held]
-                ):
-                    if other is not None and not hasattr(other, "unique_id"):
-                        raise InputError(
-                            f"layers: {words_for(self.layer.to)} must hold an agent; "
-                            f"found {shown(other)}."
-                        )
-                    if (
-                        other is not None
-                        and not is_removed(other)
-                        and (at := place_of(other)) is not None
-                    ):
+                several = isinstance(held, Iterable) and not isinstance(held, str)
+                others = held if several else [held]
+                for other in others:
+                    if (at := self._place_of(other)) is not None:
                         starts.append(start)
                         ends.append(at)
         first, last = np.reshape(starts, (-1, 2))[:MOST_LINES], layout.place(ends[:MOST_LINES])
@@ -356,19 +350,23 @@ class LinePainter(Painter):
             [np.r_[first, (last - way)[wraps]], np.r_[first + way, last[wraps]]], 1
         )
 
+    def _place_of(self, other: Any) -> Any:
+        """Where a line's far end is, or None if there is no such agent or it has no place."""
+        if other is None:
+            return None
+        if not hasattr(other, "unique_id"):
+            name = words_for(self.layer.to)
+            raise InputError(f"layers: {name} must hold an agent; found {shown(other)}.")
+        return None if is_removed(other) else place_of(other)
+
     def draw(self, canvas: Canvas, camera: Camera, radius: float, selected: int | None) -> None:
         with canvas.clipped(self.layout.rect(camera)):
             for line in camera.to_screen(self.lines):
                 canvas.line(line, self._colour(canvas.theme))
 
     def keys(self, theme: Theme) -> list[LegendKey]:
-        return [
-            LegendKey(
-                self.layer.label or words_for(self.layer.to).replace("_", " "),
-                self._colour(theme),
-                "line",
-            )
-        ]
+        words = self.layer.label or words_for(self.layer.to).replace("_", " ")
+        return [LegendKey(words, self._colour(theme), "line")]
 
 
 class SpotsPainter(Painter):

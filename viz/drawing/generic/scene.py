@@ -69,7 +69,8 @@ class GenericScene(Scene):
 
     def update(self, seconds: float) -> None:
         model = self.model
-        if (now := (model.steps_done, len(model.applied))) == self.seen:
+        now = model.steps_done, len(model.applied)
+        if now == self.seen:
             return
         self.seen = now
         with isolated_random(model, DRAWING):
@@ -96,27 +97,26 @@ class GenericScene(Scene):
         ours = sum(len(population.storage) for population in roster.populations.values())
         if not groups or len(roster.everyone) > ours:  # there are plain Mesa agents
             plain: dict[type, list[Any]] = {kind: [] for kind in self.groups if kind not in groups}
-            for agent in (agent for agent in model.agents if type(agent) not in groups):
-                plain.setdefault(type(agent), []).append(agent)
+            for agent in model.agents:
+                if type(agent) not in groups:
+                    plain.setdefault(type(agent), []).append(agent)
             groups |= {kind: AgentGroup(model, self.layout, kind, plain[kind]) for kind in plain}
         return groups
 
     def _read_colours(self) -> None:
-        """A layer that is coloured by `color` has its own way of reading it."""
-        taken = [
-            x.kind for x in self.given if isinstance(x, Agents) and x.color_by in COLOUR_ATTRIBUTES
-        ]
-        taken += [
-            x.of
-            for x in self.given
-            if isinstance(x, Field) and x.of and x.name in COLOUR_ATTRIBUTES
-        ]
+        """Read the agents' own colours, except where a layer colours them by `color` itself."""
+        taken = []
+        for layer in self.given:
+            if isinstance(layer, Agents) and layer.color_by in COLOUR_ATTRIBUTES:
+                taken.append(layer.kind)
+            elif isinstance(layer, Field) and layer.of and layer.name in COLOUR_ATTRIBUTES:
+                taken.append(layer.of)
         for kind, group in self.groups.items():
             if issubclass(kind, tuple(taken)):
                 continue
             if isinstance(group, TableAgentGroup):
                 own_colours = self.agent_colours.of(group.population.name)
-                group.own_colours = own_colours and own_colours[group.rows]
+                group.own_colours = own_colours[group.rows] if own_colours else None
             else:
                 group.own_colours = self.agent_colours.of_agents(group.agents)
 
@@ -125,7 +125,8 @@ class GenericScene(Scene):
         for kind, group in self.groups.items():
             if kind not in drawn and len(group):
                 painter: Any = self._painter(Agents(kind))
-                painter.exact, painter.groups = True, lambda kind: [self.groups[kind]]
+                painter.exact = True
+                painter.groups = lambda kind: [self.groups[kind]]
                 self.painters.append(painter)
         self.painters.sort(key=lambda painter: not issubclass(painter.layer.kind, FixedAgent))
 
@@ -198,18 +199,19 @@ class GenericScene(Scene):
         self.layout.draw(canvas, camera)
         for painter in self._shown():
             painter.draw(canvas, camera, radius, self.selected)
-        for place, count in self.crowded if camera.scale >= canvas.px(16) else ():
+        if camera.scale >= canvas.px(16):
+            self._draw_crowd_counts(canvas, camera)
+        if self.selected is not None and (place := self.locate(self.selected)):
+            canvas.circle(camera.to_screen(place), radius + canvas.px(5), theme.ink, 2)
+
+    def _draw_crowd_counts(self, canvas: Canvas, camera: Camera) -> None:
+        for place, count in self.crowded:
             x, y = at = camera.to_screen(place).tolist()
             if camera.rect.collidepoint(at):
                 width = canvas.text_width(f"{count:,}", 11, True) + canvas.px(6)
-                canvas.box(
-                    pygame.Rect(x - width / 2, y - canvas.px(7), width, canvas.px(14)),
-                    theme.panel,
-                    4,
-                )
+                card = pygame.Rect(x - width / 2, y - canvas.px(7), width, canvas.px(14))
+                canvas.box(card, canvas.theme.panel, 4)
                 canvas.text(f"{count:,}", at, 11, anchor="center", bold=True)
-        if self.selected is not None and (place := self.locate(self.selected)):
-            canvas.circle(camera.to_screen(place), radius + canvas.px(5), theme.ink, 2)
 
     def status(self) -> str:
         counts = self._census().most_common(5)
@@ -243,7 +245,8 @@ class GenericScene(Scene):
         named = [pair for painter in self.painters for pair in painter.named(theme)]
         taken = [key.colour for key in self.legend(theme)]
         free = [c for c in PALETTE if all(math.dist(c, other) > 90 for other in taken)]
-        free, colours = [*free, theme.ink, theme.muted], {}
+        free += [theme.ink, theme.muted]
+        colours: dict[str, Colour] = {}
         names = [metric.name for metric in self.model.run_metrics if not metric.labels]
         for index, name in enumerate(names):
             counted = {colour for label, colour in named if label in self.counted.get(name, ())}
@@ -252,7 +255,8 @@ class GenericScene(Scene):
             )
             shared = [colours[other] for other in names[2:index]]  # these are on one chart
             if colour is None or colour in shared:
-                colour, free = free[0], [*free[1:], free[0]]
+                colour = free.pop(0)
+                free.append(colour)
             colours[name] = colour
         return colours
 
@@ -280,16 +284,21 @@ class GenericScene(Scene):
         return [*(m for m in reversed(self.drawn) if not m.fills_cells), *self.groups.values()]
 
     def pick(self, x: float, y: float, reach: float) -> int | None:
-        found = []
+        has_cells, found = self.layout.has_cells, []
         for rank, group in enumerate(self._pickable()):
             if len(group.ids):
                 distances = np.linalg.norm(group.places - (x, y), axis=1)
-                behind = 0.3 * self.layout.has_cells * isinstance(group, AgentGroup)
-                found.append(
-                    (distances.min() + behind, rank, distances.min(), group.ids[distances.argmin()])
-                )
-        *_, distance, unique_id = min(found, default=(math.inf, None))
-        return int(unique_id or 0) if distance <= max(reach, 0.71 * self.layout.has_cells) else None
+                nearest = distances.argmin()
+                # In a cell, an agent's marker comes before an agent that is known only by the cell.
+                penalty = 0.3 if has_cells and isinstance(group, AgentGroup) else 0.0
+                distance = distances[nearest]
+                found.append((distance + penalty, rank, distance, int(group.ids[nearest])))
+        if not found:
+            return None
+        *_, distance, unique_id = min(found)
+        if has_cells:
+            reach = max(reach, 0.71)  # to the corner of a cell
+        return unique_id if distance <= reach else None
 
     def locate(self, picked: int) -> tuple[float, float] | None:
         for group in self._pickable():
@@ -308,5 +317,5 @@ class GenericScene(Scene):
 
     def inspect(self, picked: int) -> Sequence[str]:
         agent = self.agent_at(picked)
-        place = [f"cell: {place_of(agent)}"] * self.layout.has_cells
+        place = [f"cell: {place_of(agent)}"] if self.layout.has_cells else []
         return [f"{type(agent).__name__} {picked}", *place]

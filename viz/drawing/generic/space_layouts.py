@@ -33,19 +33,17 @@ class SpaceLayout:
     def __init__(self, space: Any) -> None:
         self.space = space
         self.area: Extent
-        self.area, self.has_cells = area_of(space) or (
-            (-ENDLESS, -ENDLESS, ENDLESS, ENDLESS),
-            False,
-        )
+        open_plain = -ENDLESS, -ENDLESS, ENDLESS, ENDLESS
+        self.area, self.has_cells = area_of(space) or (open_plain, False)
         left, bottom, right, top = self.area
         self.endless = right - left >= ENDLESS
         self.shape = round(right - left), round(top - bottom)
 
     def place(self, coordinates: Any) -> np.ndarray:
         """Coordinates in the space, as rows of x and y in the picture."""
-        places = np.array(coordinates, float).reshape(
-            len(coordinates), -1 if len(coordinates) else 2
-        )
+        if not len(coordinates):
+            return np.empty((0, 2))
+        places = np.array(coordinates, float).reshape(len(coordinates), -1)
         return places[:, :2] if places.shape[1] > 1 else np.c_[places, 0 * places]
 
     def coordinate_at(self, x: float, y: float) -> tuple[Any, Any] | None:
@@ -59,10 +57,10 @@ class SpaceLayout:
 
     def shortest(self, offsets: np.ndarray) -> np.ndarray:
         """Offsets, taken the short way round if the space is a torus."""
+        if not getattr(self.space, "torus", False):
+            return offsets
         size = np.subtract(self.area[2:], self.area[:2]).clip(1e-300)
-        return (
-            offsets - size * np.rint(offsets / size) if getattr(self.space, "torus", 0) else offsets
-        )
+        return offsets - size * np.rint(offsets / size)
 
     def rect(self, camera: Camera) -> pygame.Rect:
         """The part of the picture that the space takes up."""
@@ -88,7 +86,7 @@ class SpaceLayout:
     def draw_field(self, canvas: Canvas, camera: Camera, colours: np.ndarray, smooth: bool) -> None:
         """A colour for each cell, indexed [x, y]."""
         left, bottom, right, top = self.area
-        half = 0.02 * (right - left) * (bottom == top)  # a line has no height of its own
+        half = 0.02 * (right - left) if bottom == top else 0  # a line has no height of its own
         draw_cells(canvas, camera, colours, (left, bottom - half, right, top + half), smooth=smooth)
 
     def fill_cells(
@@ -162,21 +160,23 @@ class NetworkLayout(SpaceLayout):
             apart = 1 + max(max(row.values()) for row in steps.values())  # for unconnected parts
             steps = {node: dict.fromkeys(graph, apart) | row for node, row in steps.items()}
             layout = nx.kamada_kawai_layout(graph, dist=steps)
+        elif len(graph) <= 2000:
+            layout = nx.spring_layout(graph, seed=0)
         else:
-            layout = (
-                nx.spring_layout(graph, seed=0) if len(graph) <= 2000 else nx.circular_layout(graph)
-            )
+            layout = nx.circular_layout(graph)
         self.at = {node: self.reach * place for node, place in layout.items()}
-        self.area = (-(edge := self.reach + 0.6), -edge, edge, edge)
+        edge = self.reach + 0.6
+        self.area = -edge, -edge, edge, edge
         self.has_cells, self.endless = True, False
 
     def place(self, coordinates: Any) -> np.ndarray:
         nodes = [
             tuple(n) if isinstance(n, list) else n for n in np.asarray(coordinates, object).tolist()
         ]
-        for node in (node for node in nodes if node not in self.at):  # it has joined since
-            angle = 2.4 * len(self.at)
-            self.at[node] = self.reach * np.array([math.cos(angle), math.sin(angle)])
+        for node in nodes:
+            if node not in self.at:  # it has joined the network since the layout was made
+                angle = 2.4 * len(self.at)
+                self.at[node] = self.reach * np.array([math.cos(angle), math.sin(angle)])
         return np.array([self.at[node] for node in nodes]).reshape(-1, 2)
 
     def coordinate_at(self, x: float, y: float) -> None:

@@ -118,8 +118,10 @@ def _draw_as_pixels(
     shades = kinds.astype(np.uint8) + 1
     cells[at] = shades
     sizes = np.ascontiguousarray(sizes)
+    # On a sparse plain with only lone animals, each gets four pixels, so that it can be seen.
+    one_pixel_up_to = (1.2 / unit) ** 2 if crowding > 0.04 or sizes.max() > 1 else 0
     for shown, shifts in (
-        (sizes > (1.2 / unit) ** 2 * (crowding > 0.04 or sizes.max() > 1), (1, width, width + 1)),
+        (sizes > one_pixel_up_to, (1, width, width + 1)),
         (sizes > (2.2 / unit) ** 2, (-1, width - 1, -width, 1 - width, -1 - width)),
     ):
         cells[at[shown] + np.array(shifts)[:, np.newaxis]] = shades[shown]
@@ -147,7 +149,8 @@ def _close_up(size: int, radius: int, colour: Colour) -> pygame.Surface:
     pygame.draw.circle(image, (*colour, 55), (reach, reach), reach)
     pitch = 0.9 * reach / math.sqrt(max(size, 70))
     for animal in range(size):  # as the seeds of a sunflower lie
-        out, angle = pitch * math.sqrt(animal + 0.5 * (size > 1)), GOLDEN_ANGLE * animal
+        out = pitch * math.sqrt(animal + 0.5) if size > 1 else 0.0
+        angle = GOLDEN_ANGLE * animal
         at = reach + out * math.cos(angle), reach + out * math.sin(angle)
         pygame.draw.circle(image, colour, at, max(1, 0.6 * pitch))
     return pygame.transform.smoothscale(image, (2 * radius, 2 * radius))
@@ -185,10 +188,10 @@ def draw_prides(canvas: Canvas, camera: Camera, prides: Table, own: AgentColours
     )
     angles = np.arctan2(prides.direction[:, 1], prides.direction[:, 0])
     turns = (angles * HEADINGS / math.tau).round().astype(int) % HEADINGS
-    strides = (12 * prides.walked).astype(int) % STRIDES * (length > canvas.px(32))
+    strides = (12 * prides.walked).astype(int) % STRIDES if length > canvas.px(32) else 0
     poses = (turns * STRIDES + strides).tolist()
     for row, pose in enumerate(poses):
-        canvas.blit(_lion(length, pose, own and own.at(row)), (xs[row], ys[row]))
+        canvas.blit(_lion(length, pose, own.at(row) if own else None), (xs[row], ys[row]))
 
 
 @lru_cache(maxsize=2 * HEADINGS * STRIDES)

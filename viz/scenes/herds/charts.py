@@ -69,7 +69,8 @@ class HerdsCharts:
 
     def numbers(self, theme: Theme, theory: np.ndarray) -> Chart:
         """Prey and lions on one axis, with the lions magnified by a round factor."""
-        days, prey, lions = self.history.times, *self._densities()
+        days = self.history.times
+        prey, lions = self._densities()
         ratio = max(prey.max(), 1e-9) / max(lions.max(), np.nanmax(theory[:, -1], initial=1e-3))
         factor = max((f for f in FACTORS if f <= 0.85 * ratio), default=1)
         past = _rows_until(theory, days[-1])
@@ -202,8 +203,10 @@ class HerdsCharts:
 def _rows_until(theory: np.ndarray, day: float) -> np.ndarray:
     """The rows up to a day, ending exactly on it."""
     later = np.flatnonzero(theory[:, 0] > day)
-    if not len(later) or later[0] == 0:
-        return theory[: 0 if len(later) else None]
+    if not len(later):
+        return theory
+    if later[0] == 0:
+        return theory[:0]
     before, after = theory[later[0] - 1 : later[0] + 1]
     last = before + (after - before) * (day - before[0]) / (after[0] - before[0])
     return np.r_[theory[: later[0]], [last]]

@@ -74,10 +74,13 @@ class HerdsScene(Scene):
     def status(self) -> str:
         p, world = self.model.parameters, self.model.world
         counts = world.head_counts(len(p.species))
-        animals, name = int(counts.sum()), "animals" if p.prey == "all" else p.species[0].label
+        animals = int(counts.sum())
+        name = "animals" if p.prey == "all" else p.species[0].label
         lions = f"{_counted(round(world.lions), 'lion')} in {_counted(len(world.prides), 'pride')}"
-        grouped = "" if p.solitary else f" in {_counted(len(world.herds), 'herd')}"
-        prey = f"{animals:,} {'solitary ' * p.solitary}{name}{grouped}"
+        if p.solitary:
+            prey = f"{animals:,} solitary {name}"
+        else:
+            prey = f"{animals:,} {name} in {_counted(len(world.herds), 'herd')}"
         if not animals:
             fate = f"{lions} are starving" if world.lions else "so have the lions"
             return f"The {'prey' if p.prey == 'all' else name} have died out, and {fate}."
@@ -91,8 +94,10 @@ class HerdsScene(Scene):
 
     def clock(self) -> str:
         years, days = divmod(self.model.elapsed + 1e-7, YEAR)
-        words = f"year {years:,.0f}, " * bool(years) + f"day {math.floor(days)}"
-        if self.model.parameters.dt == 1 or years:
+        words = f"day {math.floor(days)}"
+        if years:
+            return f"year {years:,.0f}, {words}"
+        if self.model.parameters.dt == 1:
             return words
         return f"{words}, {math.floor(days % 1 * 24):02}:{math.floor(days * 1440 % 60):02}"
 
@@ -103,12 +108,10 @@ class HerdsScene(Scene):
         else:
             words = "one animal" if p.solitary else "herd, sized by head count"
             keys = [LegendKey(words, colours[0], "dot")]
-        return [
-            *keys,
-            LegendKey("pride", ORANGE, "dot"),
-            *[LegendKey("ground searched", mix(theme.ground, ORANGE, 0.35))] * self.guides,
-            LegendKey("kill", RED, "dot"),
-        ]
+        keys.append(LegendKey("pride", ORANGE, "dot"))
+        if self.guides:
+            keys.append(LegendKey("ground searched", mix(theme.ground, ORANGE, 0.35)))
+        return [*keys, LegendKey("kill", RED, "dot")]
 
     def charts(self, theme: Theme) -> Sequence[Chart]:
         return self.plots.panels(theme)
@@ -170,4 +173,4 @@ class HerdsScene(Scene):
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -77,5 +77,5 @@ def standoff_chart(scene: Scene, theme: Theme) -> Chart:
         series.append(Series("ring breaks below (theory)", None, breakup, theme.ink, "dashed", 1.4))
     low = min(standoffs.min(), p.safe_distance, breakup or math.inf)
     high = max(standoffs.max(), p.avoid_distance, breakup or 0)
-    title = "Standoff" + " as the prey tires (extension)" * p.tiring
+    title = "Standoff as the prey tires (extension)" if p.tiring else "Standoff"
     return scene.over_time(title, series, y_range=(low - 0.05, high + 0.05))

@@ -15,7 +15,7 @@ def draw_gauges(
     """Draw it at the bottom left of `rect`. A notch shows the strength of an exhausted prey."""
     p, px = model.parameters, canvas.px
     timed = math.isfinite(p.escape_time)
-    card = pygame.Rect(0, 0, px(168), px(44 + 32 * timed))
+    card = pygame.Rect(0, 0, px(168), px(76 if timed else 44))
     card.bottomleft = rect.left + px(8), rect.bottom - px(8)
     canvas.box(card, canvas.theme.panel)
     row = pygame.Rect(card.left + px(10), card.top + px(7), card.width - px(20), px(26))
@@ -26,7 +26,8 @@ def draw_gauges(
         canvas.box(notch.inflate(0, px(4)), canvas.theme.ink, 0)
     if timed:
         left = max(p.escape_time - model.world.prey.steps_hunted.item(0) * p.dt, 0)
-        row, share = row.move(0, px(32)), left / p.escape_time
+        row = row.move(0, px(32))
+        share = left / p.escape_time
         _gauge(canvas, row, "Time left", f"{left:,.0f}", share, canvas.theme.muted)
 
 

@@ -24,7 +24,9 @@ def orbits_of(wolves: Sequence[DrawnAnimal]) -> list[list[DrawnAnimal]]:
 
 def orbit_colour(theme: Theme, inner: bool) -> Colour:
     """Warm for the inner orbit and for attacks, and cool for the wolves that are left outside."""
-    return (YELLOW if theme.dark else ORANGE) if inner else theme.accent
+    if not inner:
+        return theme.accent
+    return YELLOW if theme.dark else ORANGE
 
 
 def draw_orbits(
@@ -36,7 +38,7 @@ def draw_orbits(
 ) -> None:
     """Each orbit as a band, with a pad under each of its wolves. `shown` fades them in."""
     ground, at = canvas.theme.ground, camera.to_screen(prey.position)
-    colours = [orbit_colour(canvas.theme, not rank) for rank in range(len(orbits))]
+    colours = [orbit_colour(canvas.theme, inner=rank == 0) for rank in range(len(orbits))]
     for wolves, colour in zip(orbits, colours, strict=True):
         radius = sum(wolf.radius for wolf in wolves) / len(wolves)
         for edge in (-0.7 * canvas.scale, 0.7 * canvas.scale):  # one wide line has holes

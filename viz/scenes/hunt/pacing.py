@@ -16,7 +16,7 @@ RECENT = 12.0
 
 
 class HuntPacing:
-    """Reads the run's history, which the timeline takes back and forth with the model."""
+    """Finds a hunt's turning points and its pace from the history, which follows any rewinding."""
 
     def __init__(self, model: Hunt, history: History) -> None:
         self.model, self.history = model, history
@@ -24,12 +24,12 @@ class HuntPacing:
         self._events: list[int] = []
 
     def counterattacks(self) -> list[int]:
-        """The step of each so far, as closely as the history has it."""
+        """The step of each counterattack so far, as closely as the history has it."""
         rises = np.diff(self.history["counterattack_count"]) > 0
         return self.history.steps[1:][rises].tolist()
 
     def marks(self) -> list[int]:
-        """Those, and the ones that lie ahead after going back, until the run is changed."""
+        """The counterattacks' steps. After a rewind, later ones stay until the run is changed."""
         model = self.model
         events = sorted(event.step for event in (*model.applied, *model.pending))
         ahead = [step for step in self._seen if step > model.steps_done and events == self._events]

@@ -111,9 +111,11 @@ class HuntScene(Scene):
     def _find_attackers(self) -> None:
         """Find who attacks and whether the prey is exhausted, by the user's rules if need be."""
         model, p = self.model, self.model.parameters
-        if self._attackers_found_at == (now := (model.steps_done, len(model.applied))):
+        now = model.steps_done, len(model.applied)
+        if self._attackers_found_at == now:
             return
-        self._attackers_found_at, radii = now, model.world.radii()
+        self._attackers_found_at = now
+        radii = model.world.radii()
 
         def by_their_rules() -> tuple[Any, bool]:
             spent, nearest = bool(model.prey.exhausted), min(wolf.radius for wolf in model.wolves)
@@ -124,9 +126,8 @@ class HuntScene(Scene):
         rules = [getattr(kind, name, None) for kind in model.roster.classes for name in asked]
         own = not all(is_ours(getattr(rule, "fget", rule)) for rule in rules if rule is not None)
         stepped = p.tiring and model.steps_done  # or the run itself would not have asked
-        attacking, self.exhausted = (
-            own and stepped and self._call_and_undo(by_their_rules)
-        ) or papers
+        theirs = self._call_and_undo(by_their_rules) if own and stepped else None
+        attacking, self.exhausted = theirs or papers
         exposed = self.exhausted or not p.tiring
         self.attackers = model.world.wolves.unique_ids()[attacking].tolist() if exposed else []
 
@@ -135,7 +136,7 @@ class HuntScene(Scene):
         return strength_at(prey.standoff.item(0), prey.kept_strength.item(0), self.model.parameters)
 
     def _call_and_undo(self, ask: Callable[[], T]) -> T | None:
-        """Call the agents' own methods. A changed one may draw on chance, or count: undo it."""
+        """Call the agents' methods, and undo what a changed rule draws or counts meanwhile."""
         try:
             before = self.model.snapshot() if self.model.changed_rule else None
         except RunError:
@@ -152,7 +153,7 @@ class HuntScene(Scene):
         offsets = (self.model.world.wolves.position - at).clip(-FURTHEST, FURTHEST)
         low, high = offsets.min(axis=0).clip(None, -ring), offsets.max(axis=0).clip(ring)
         wanted = np.array([low - 0.8, high + 0.8])
-        slack = 0.2 * (glide < 1)
+        slack = 0.2 if glide < 1 else 0.0
         self.frame += glide * (wanted - self.frame - (wanted - self.frame).clip(-slack, slack))
         lag = at - self.centre
         self.centre = at - lag * min(1.0, slack / max(math.hypot(*lag), 1e-9))
@@ -325,7 +326,8 @@ class HuntScene(Scene):
             LegendKey("outer orbits", orbit_colour(theme, False), "dot"),
             LegendKey("attack", orbit_colour(theme, True), "line"),
         ]
-        return [*guides * self.guides, LegendKey("trails", theme.accent, "line")]
+        trails = LegendKey("trails", theme.accent, "line")
+        return [*guides, trails] if self.guides else [trails]
 
     def charts(self, theme: Theme) -> Sequence[Chart]:
         return [distance_chart(self, theme, self.forecast), standoff_chart(self, theme)]
@@ -357,28 +359,22 @@ class HuntScene(Scene):
     def tools(self) -> Sequence[Tool]:
         poke = self.model.poke
 
+        def move(x: float, y: float, picked: int) -> None:
+            poke("move", agent=picked, x=x, y=y)
+
+        def add(x: float, y: float, picked: int | None) -> None:
+            poke("add_wolf", x=x, y=y)
+
         def remove(x: float, y: float, picked: int | None) -> None:
             if picked not in (None, PREY_ID):
                 poke("remove_wolf", agent=picked)
 
+        def counterattack(*_: object) -> None:
+            poke("counterattack")
+
         return [
-            Tool(
-                "Move",
-                "Drag the prey or a wolf",
-                "drag",
-                lambda x, y, i: poke("move", agent=i, x=x, y=y),
-            ),
-            Tool(
-                "Add wolf",
-                "Click where a wolf should join",
-                "click",
-                lambda x, y, _: poke("add_wolf", x=x, y=y),
-            ),
+            Tool("Move", "Drag the prey or a wolf", "drag", move),
+            Tool("Add wolf", "Click where a wolf should join", "click", add),
             Tool("Remove wolf", "Click a wolf to take it out", "click", remove),
-            Tool(
-                "Counterattack",
-                "The prey fights back now",
-                "button",
-                lambda *_: poke("counterattack"),
-            ),
+            Tool("Counterattack", "The prey fights back now", "button", counterattack),
         ]

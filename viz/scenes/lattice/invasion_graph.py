@@ -23,8 +23,9 @@ def draw_invasions(
     radius = min(canvas.px(17), rect.height / 6)
     room = canvas.text_width("group hunters", 12) + canvas.px(8)
     worded = rect.width > 2 * room + 6 * radius and rect.height > canvas.px(80)
-    half_height = rect.height / 2 - max(radius, canvas.px(22) * worded) - 1
-    half_width = min(rect.width / 2 - radius - room * worded, 1.7 * half_height)
+    text_width, text_height = (room, canvas.px(22)) if worded else (0, 0)
+    half_height = rect.height / 2 - max(radius, text_height) - 1
+    half_width = min(rect.width / 2 - radius - text_width, 1.7 * half_height)
     places = {
         name: np.array(rect.center)
         + np.array([half_width, -half_height]) * [2 * int(digit) - 1 for digit in name]
@@ -41,12 +42,15 @@ def draw_invasions(
         else:
             canvas.arrow(tail, tip, theme.ink, 2.2)
     for name, meaning, share in zip(STRATEGIES, MEANINGS, shares, strict=True):
-        (x, y), side = places[name], 1 if name[0] == "1" else -1
+        x, y = places[name]
+        side = 1 if name[0] == "1" else -1
         canvas.disc((x, y), radius, COLOURS[name])
         ink = DARK.ink if name[1] == "1" else LIGHT.ink
         canvas.text(name, (x, y), 0.85 * radius / canvas.scale, ink, "center", bold=True)
+        if not worded:
+            continue
         lines = [*meaning.split(", "), f"{share:.1%}" if share else "extinct"]
-        for index, line in enumerate(lines * worded):
+        for index, line in enumerate(lines):
             at = x + side * (radius + canvas.px(6)), y + (index - 1) * canvas.px(14)
             colour = theme.ink if index == 2 else theme.muted
             canvas.text(line, at, 12, colour, "midleft" if side > 0 else "midright")

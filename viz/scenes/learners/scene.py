@@ -64,12 +64,8 @@ class LearnersScene(Scene):
     def extent(self) -> Extent:
         width, height = self.model.world.shape
         margin = 0.015 * width
-        return (
-            -0.5 - margin,
-            -0.5 - margin,
-            (1 + GAUGES * self.guides) * width - 0.5 + margin,
-            height - 0.5 + margin,
-        )
+        right = (1 + GAUGES) * width if self.guides else width
+        return -0.5 - margin, -0.5 - margin, right - 0.5 + margin, height - 0.5 + margin
 
     @property
     def _shows_hunt(self) -> bool:
@@ -86,7 +82,8 @@ class LearnersScene(Scene):
         grid = -0.5, -0.5, width - 0.5, height - 0.5
         if not self._shows_hunt and (painted := self.agent_colours.of("learners")):
             cells = np.array(palette, np.uint8)[cells]
-            cells[: len(table)], palette = painted.over(cells[: len(table)]), None
+            cells[: len(table)] = painted.over(cells[: len(table)])
+            palette = None
         draw_cells(canvas, camera, cells.reshape(width, height, *cells.shape[1:]), grid, palette)
         if camera.scale >= 14 and self.guides:
             self._draw_borders(canvas, camera)
@@ -102,9 +99,8 @@ class LearnersScene(Scene):
         xs = np.arange(max(round(left), 0), min(round(right) + 1, width) + 1) - 0.5
         ys = np.arange(max(round(bottom), 0), min(round(top) + 1, height) + 1) - 0.5
         if len(xs) and len(ys):
-            lines = [[(x, ys[0]), (x, ys[-1])] for x in xs] + [
-                [(xs[0], y), (xs[-1], y)] for y in ys
-            ]
+            lines = [[(x, ys[0]), (x, ys[-1])] for x in xs]
+            lines += [[(xs[0], y), (xs[-1], y)] for y in ys]
             for start, end in camera.to_screen(lines).round().tolist():
                 pygame.draw.line(canvas.surface, canvas.theme.panel, start, end)
 
@@ -150,8 +146,10 @@ class LearnersScene(Scene):
             return "There are no cooperators to learn from: all hunt small prey alone."
         if share == 1:
             return "Every predator cooperates, so each finds a partner."
-        words = f"{_percent(mutants)} are mutants and " * bool(mutants)
-        words = f"{words}{_percent(share)} cooperate".capitalize()
+        words = f"{_percent(share)} cooperate"
+        if mutants:
+            words = f"{_percent(mutants)} are mutants and {words}"
+        words = words.capitalize()
         fed = table.catch == BIG_PREY
         paired, failed = np.count_nonzero(fed), np.count_nonzero(table.catch == NOTHING)
         if not (self.model.steps_done and paired + failed):
@@ -162,7 +160,7 @@ class LearnersScene(Scene):
         return f"{words}."
 
     def clock(self) -> str:
-        local = "local mixing (extension), " * (self.model.parameters.mixing == "local")
+        local = "local mixing (extension), " if self.model.parameters.mixing == "local" else ""
         return f"{local}generation {self.model.steps_done:,}"
 
     def legend(self, theme: Theme) -> Sequence[LegendKey]:
@@ -182,7 +180,7 @@ class LearnersScene(Scene):
         """The parameters with the H of the majority, and whose that is."""
         p = self.model.parameters
         if self.history["mutants"][-1] <= 0.5:
-            return p, " for residents" * self._has_mutants
+            return p, " for residents" if self._has_mutants else ""
         boosted = chance_to_copy(p.horizontal, p.mutant_boost, True)
         return p.model_copy(update={"horizontal": boosted}), " for mutants"
 
@@ -206,7 +204,7 @@ class LearnersScene(Scene):
             else Series("unstable", None, share, RED, "dashed", 1.3)
             for share, stable in sorted(equilibria(p), key=lambda found: not found.stable)
         ]
-        mutants = [("mutants", "mutants", PINK)] * self._has_mutants
+        mutants = [("mutants", "mutants", PINK)] if self._has_mutants else []
         shares = levels + compared(("cooperators", "cooperators", _blue(theme)), *mutants)
         stocks = compared(("big_prey", "big", _blue(theme)), ("small_prey", "small", SMALL))
         return [
@@ -230,7 +228,9 @@ class LearnersScene(Scene):
         now = self.history["cooperators"].item(-1)
         series.append(Series("now", [now, now], gains(p, now), theme.ink, "dot"))
         title = f"Gain in fitness{whose or ': the higher spreads'}"
-        across = "share of cooperators" + ", if well mixed" * (p.mixing == "local")
+        across = "share of cooperators"
+        if p.mixing == "local":
+            across += ", if well mixed"
         return Chart(title, across, series, (0, 1), (0, None))
 
     def pick(self, x: float, y: float, reach: float) -> int | None:
@@ -253,7 +253,8 @@ class LearnersScene(Scene):
             return [*lines, "no teacher or fitness yet"]
         teacher, catch = table.teacher_row.item(picked), table.catch.item(picked)
         raised, shown = table.raised_cooperative[[picked, teacher]].tolist()
-        switched = "switched; " * (raised != (catch != SMALL_PREY))
+        cooperated = catch != SMALL_PREY
+        switched = "switched; " if raised != cooperated else ""
         return [
             *lines,
             f"Before it here: a {KINDS[raised].label}",

@@ -20,6 +20,7 @@ from .terrain import SHADE
 
 WOLF_ENERGY, PREY_ENERGY, HEALTH = BLUE, ORANGE, WOUND
 MOST_SHADOWS, CROWD = 32, 60
+_BUILDS: dict[int, BodyType] = {CALF: "young", OLD: "old"}
 _CARD: Colour = (250, 250, 250)
 
 
@@ -47,7 +48,7 @@ def draw_animals(
     species: str,
     coats: AgentColours | None,
 ) -> None:
-    """Those of one table that are in view, each over its shadow."""
+    """Draw the animals of one table that are in view, each over its shadow."""
     pixels, is_wolf = camera.to_screen(table.position), species == "wolf"
     view = camera.rect.inflate(*[2 * shown_length(canvas, camera, 3.0)] * 2)
     rows = np.flatnonzero(((pixels > view.topleft) & (pixels < view.bottomright)).all(axis=1))
@@ -59,22 +60,21 @@ def draw_animals(
         rows.tolist(), *(column[rows].tolist() for column in (*columns, ages)), strict=True
     ):
         pose = pose_of(is_wolf, doing, speed)
-        build: BodyType = "young" if age == CALF else "old" if age == OLD else "grown"
+        build = _BUILDS.get(age, "grown")
         if species == "elk" and build == "grown" and number % 3:
             build = "hornless"
         coat = coats.at(row) if coats else None
         if len(rows) > CROWD:  # fewer pictures, each of which then serves many
-            size, heading, strides = (
-                round(3 * size) / 3,
-                round(5 * heading) / 5,
-                int(4 * strides) / 4,
-            )
+            size = round(3 * size) / 3
+            heading = round(5 * heading) / 5
+            strides = int(4 * strides) / 4
         image = sprite(species, size * metre, heading, strides, coat, pose, build)
         pictures.append((image, image.get_rect(center=places[row])))
-    for image, rect in pictures if len(pictures) <= MOST_SHADOWS else ():
-        shadow = image.copy()
-        shadow.fill((*SHADE, 70), special_flags=pygame.BLEND_RGBA_MIN)
-        canvas.surface.blit(shadow, rect.move(0.12 * metre, 0.12 * metre))
+    if len(pictures) <= MOST_SHADOWS:
+        for image, rect in pictures:
+            shadow = image.copy()
+            shadow.fill((*SHADE, 70), special_flags=pygame.BLEND_RGBA_MIN)
+            canvas.surface.blit(shadow, rect.move(0.12 * metre, 0.12 * metre))
     canvas.surface.blits(pictures, False)
 
 

@@ -27,9 +27,9 @@ def steady_stage(history: History) -> int:
 
 
 def name_of(model: Pursuit, row: int) -> str:
-    """Such as `old elk`."""
+    """What the captions call a prey animal, such as `old elk`."""
     prey, age = model.parameters.prey, model.world.grazer.age[row]
-    return f"{prey} calf" if age == CALF else f"old {prey}" if age == OLD else f"adult {prey}"
+    return {CALF: f"{prey} calf", OLD: f"old {prey}"}.get(age, f"adult {prey}")
 
 
 def _counted(count: int, one: str, many: str) -> str:
@@ -55,7 +55,8 @@ def status_sentence(model: Pursuit, history: History, quarry: int, stage: int) -
         return f"Worn down by {_counted(bites, 'bite', 'bites')}, the {name} can stand no longer."
     if stage == GIVEN_UP:
         cost = f"{_counted(hurt, 'wolf is', 'wolves are')} hurt" if hurt else f"{wolves} spent"
-        cost += ", and the rest are spent" * (0 < hurt < len(model.world.hunter))
+        if 0 < hurt < len(model.world.hunter):
+            cost += ", and the rest are spent"
         if herd.health[quarry] < 1:
             return f"The {name} held out, with {herd.health[quarry]:.0%} of its health: {cost}."
         return f"Not one {model.parameters.prey} was {'held' if bites else 'bitten'}: {cost}."
@@ -82,7 +83,9 @@ def draw_caption(canvas: Canvas, rect: pygame.Rect, words: str, stage: int, outc
     card = pygame.Rect(0, 0, width, px(50))
     card.midtop = rect.centerx, rect.top + px(10)
     canvas.box(card, theme.panel)
-    colour = RED if outcome == KILLED else GREEN if outcome else theme.ink
+    colour = theme.ink
+    if outcome:
+        colour = RED if outcome == KILLED else GREEN
     at = card.centerx, card.top + px(19)
     canvas.text(words, at, 19, colour, "center", bold=True, max_width=width - px(8))
     for number in range(len(CAPTIONS)):

@@ -16,7 +16,7 @@ LAG, ZOOM_LAG = 0.25, 0.35
 
 
 class FollowCamera:
-    """It eases three times, so that the view never starts with a jerk, and leads what is moving."""
+    """Eases towards the action three times over, to start smoothly, and aims ahead of it."""
 
     def __init__(self) -> None:
         self.centres = np.zeros((3, 2))
@@ -33,7 +33,12 @@ class FollowCamera:
         """Let `seconds` of the model's time pass. After a jump they are infinite."""
         at = herd.position[quarry]
         to_herd, to_pack = (np.hypot(*(table.position - at).T) for table in (herd, pack))
-        mates = 30.0 if stage < ATTACK_GROUP else 20.0 if stage == ATTACK_GROUP else 0.0
+        if stage < ATTACK_GROUP:
+            mates = 30.0  # how far around the quarry its herd is kept in view, in metres
+        elif stage == ATTACK_GROUP:
+            mates = 20.0
+        else:
+            mates = 0.0
         keen = (pack.doing < SPENT) | (stage == GIVEN_UP) | (pack.since < 2)
         wolves = keen & (to_pack <= np.min(to_pack[keen], initial=math.inf) + 18.0)
         sought = (herd.unique_ids()[:, np.newaxis] == pack.target[wolves]).any(axis=1)

@@ -137,7 +137,7 @@ class PursuitScene(Scene):
         return [
             LegendKey("lunge", SKY, "line"),
             LegendKey("charge", RED, "line"),
-            *gauges * self.guides,
+            *(gauges if self.guides else []),
             LegendKey("deep snow", terrain.themed(terrain.DRIFT, theme)),
         ]
 
@@ -192,11 +192,9 @@ class PursuitScene(Scene):
         ]
         if table is world.hunter:
             quarry = _row_of(world.grazer, agent.target)
-            after = (
-                "nothing"
-                if quarry is None
-                else f"{captions.name_of(self.model, quarry)} {agent.target}"
-            )
+            after = "nothing"
+            if quarry is not None:
+                after = f"{captions.name_of(self.model, quarry)} {agent.target}"
             heading = f"Wolf {picked}: {HUNTER_ACTIVITIES[agent.doing]}"
             return [heading, f"after: {after}", *lines, f"bites: {agent.bites}"]
         name = captions.name_of(self.model, row).capitalize()
@@ -206,29 +204,25 @@ class PursuitScene(Scene):
     def tools(self) -> Sequence[Tool]:
         poke = self.model.poke
 
+        def add_wolf(x: float, y: float, picked: int | None) -> None:
+            poke("add_wolf", x=x, y=y)
+
+        def drift(x: float, y: float, picked: int | None) -> None:
+            poke("drift", x=x, y=y, radius=BRUSH)
+
         def lame(x: float, y: float, picked: int | None) -> None:
             if picked is not None:
                 poke("lame", agent=picked)
 
         return [
             Tool("Move", "Drag an animal", "drag", lambda x, y, i: poke("move", agent=i, x=x, y=y)),
-            Tool(
-                "Add wolf",
-                "Click where a fresh wolf should join",
-                "click",
-                lambda x, y, _: poke("add_wolf", x=x, y=y),
-            ),
+            Tool("Add wolf", "Click where a fresh wolf should join", "click", add_wolf),
             Tool("Lame", "Click an animal to make it slower", "click", lame),
             Tool("Startle", "The herd breaks into a run", "button", lambda *_: poke("startle")),
-            Tool(
-                "Snow",
-                "Paint a deep drift",
-                "brush",
-                lambda x, y, _: poke("drift", x=x, y=y, radius=BRUSH),
-                BRUSH,
-            ),
+            Tool("Snow", "Paint a deep drift", "brush", drift, BRUSH),
         ]
 
 
 def _row_of(table: Table, unique_id: int) -> int | None:
-    return next(iter(np.flatnonzero(table.unique_ids() == unique_id).tolist()), None)
+    rows = np.flatnonzero(table.unique_ids() == unique_id)
+    return int(rows[0]) if len(rows) else None

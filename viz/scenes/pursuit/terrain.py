@@ -124,12 +124,9 @@ def draw_tracks(canvas: Canvas, camera: Camera, tracks: np.ndarray, left: int) -
     )
     images = [_footprint(look // 48, side, look // 4 % 12, look % 4) for look in looks.tolist()]
     sizes = np.reshape([image.get_size() for image in images], (-1, 2))[which]
-    corners = zip(
-        *(camera.to_screen(tracks[rows, :2]) - sizes / 2).astype(int).T.tolist(), strict=True
-    )
-    canvas.surface.blits(
-        list(zip(map(images.__getitem__, which.tolist()), corners, strict=True)), False
-    )
+    lefts, tops = (camera.to_screen(tracks[rows, :2]) - sizes / 2).astype(int).T.tolist()
+    prints = zip(which.tolist(), lefts, tops, strict=True)
+    canvas.surface.blits([(images[look], (x, y)) for look, x, y in prints], False)
 
 
 @lru_cache(maxsize=32)
@@ -141,13 +138,14 @@ def _obstacle(is_tree: bool, look: int, theme: Theme) -> pygame.Surface:
     angles = np.linspace(0, math.tau, corners, endpoint=False) + look
 
     def outline(radius: float, shift: float) -> list[list[float]]:
-        spikes = 1 - 0.24 * is_tree * (np.arange(corners) % 2)
+        spikes = 1 - 0.24 * (np.arange(corners) % 2) if is_tree else 1.0
         radii = radius * spikes * rng.uniform(0.88, 1.08, corners)
         return (128 + shift + radii[:, np.newaxis] * np.c_[np.cos(angles), np.sin(angles)]).tolist()
 
     pygame.draw.polygon(image, (*SHADE, 60), outline(84, 30 if is_tree else 14))
     dark, pale = (TREE, (132, 176, 140)) if is_tree else (ROCK, (198, 198, 200))
-    for tier, radius in enumerate((88, 64, 40, 18) if is_tree else (82, 60)):
+    tiers = (88, 64, 40, 18) if is_tree else (82, 60)
+    for tier, radius in enumerate(tiers):
         colour = mix(dark, pale, tier * (0.25 if is_tree else 0.55))
         pygame.draw.polygon(image, themed(colour, theme), outline(radius, -4 * tier))
     return image

@@ -62,7 +62,7 @@ class DrawnWolves:
         way = goal - self.at
         distance = np.hypot(*way.T) / p.size
         turn = (np.arctan2(way[:, 1], way[:, 0]) - self.heading + math.pi) % math.tau - math.pi
-        self.heading += turn * (distance > 1e-3) * (1 - math.exp(-seconds / 0.1))
+        self.heading += np.where(distance > 1e-3, turn, 0) * (1 - math.exp(-seconds / 0.1))
         # Dots need no smoothing, which would also draw a crowd away from its borders.
         glide = 1 - math.exp(-seconds / 0.1) if len(ids) <= MOST_SPRITES else 1.0
         self.at = self.at + glide * way
@@ -77,19 +77,20 @@ class DrawnWolves:
         own: AgentColours | None,
     ) -> None:
         """Each wolf on a disc of its pack's colour or its own, or as the disc alone."""
-        as_sprites &= len(self.ids) <= MOST_SPRITES
+        crowd = len(self.ids) > MOST_SPRITES
+        as_sprites = as_sprites and not crowd
         length = min(
             max(0.05 * p.size * min(1, 7 / p.packs) ** 0.3 * camera.scale, canvas.px(18)),
             canvas.px(110),
         )
-        crowd = len(self.ids) > MOST_SPRITES
         radius = round(0.27 * length) if as_sprites else canvas.px(2 if crowd else 4)
         discs = [_disc(colour, radius, canvas.theme) for colour in PACK_COLOURS]
         pixels = camera.to_screen(self.at)
         seen = np.flatnonzero(_within(pixels, camera.rect, length))
         corners = (pixels[seen] - radius - 2).round().tolist()
         images = [discs[pack] for pack in self.pack[seen].tolist()]
-        if own and len((own := own[self.sample]).given) == len(self.ids):
+        own = own[self.sample] if own else None
+        if own and len(own.given) == len(self.ids):
             for index in np.flatnonzero(own.given[seen]).tolist():
                 images[index] = _disc(own.at(seen[index]), radius, canvas.theme)
         canvas.surface.blits(zip(images, corners, strict=True), False)

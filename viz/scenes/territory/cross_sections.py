@@ -38,7 +38,7 @@ class CrossSection:
         start, end = p.den_places[pack], p.den_places[other]
         label = f"distance from den {letter(pack)} towards den {letter(other)}"
         if (length := math.dist(start, end)) < p.size / p.cells:
-            end = np.array([p.size * (start[0] <= p.size / 2), start[1]])
+            end = np.array([p.size if start[0] <= p.size / 2 else 0.0, start[1]])
             length, label = math.dist(start, end), f"distance from den {letter(pack)}"
         aside = np.array([start[1] - end[1], end[0] - start[0]]) / length * BAND * p.spacing
         points = np.linspace(start, end, 41) + np.linspace(-aside, aside, 5)[:, np.newaxis]
@@ -70,7 +70,9 @@ def profile_series(
         return cross_section.read(grid, (fields.scent if layer == "scent" else fields.use)[packs])
 
     whole = {"deer": [("deer now", GREEN)], "wolf use": [("all packs", RED)]}
-    each = [(f"pack {letter(pack)}" * (len(packs) < 5), PACK_COLOURS[pack]) for pack in packs]
+    each = [
+        (f"pack {letter(pack)}" if len(packs) < 5 else "", PACK_COLOURS[pack]) for pack in packs
+    ]
     pairs = zip(whole.get(layer, each), profiles(p, land), strict=True)
     series = [
         Series(name, cross_section.along, y, colour, width=2.4) for (name, colour), y in pairs
@@ -118,7 +120,8 @@ def draw_profiles(
     def place(x: np.ndarray, y: np.ndarray) -> np.ndarray:
         return camera.to_screen(np.c_[x, y * height / top])
 
-    for hill in (s for s in series if s.mark == "line"):
+    hills = [curve for curve in series if curve.mark == "line"]
+    for hill in hills:
         outline = place(np.r_[0, 0, hill.x, size, size], np.r_[0, hill.y[0], hill.y, hill.y[-1], 0])
         corners = outline.clip(-20_000, 20_000).tolist()
         pygame.draw.polygon(canvas.surface, mix(theme.panel, hill.colour, 0.18), corners)

@@ -194,16 +194,17 @@ class TerritoryScene(Scene):
             keys.append(
                 LegendKey("ground: whose scent is strongest", PACK_COLOURS[min(1, p.packs - 1)])
             )
-            keys += [LegendKey("deer", DEER, "dot")] * (p.domain == "plane")
+            if p.domain == "plane":
+                keys.append(LegendKey("deer", DEER, "dot"))
         else:
             top = layer_field(self.layer, self.model.world, p)[1]
             labels = f"{self.layer} 0", f"{top / 2:,g}", f"{top:,g}"
             keys += map(LegendKey, labels, ramp(self.layer, theme))
-        if p.domain == "plane":
-            return keys + [LegendKey("section plotted", theme.ink, "dashed")] * self.guides
-        return keys + [LegendKey(theory_label(self.layer), theme.ink, "dashed")] * bool(
-            self.theory and self.guides
-        )
+        if p.domain == "plane" and self.guides:
+            keys.append(LegendKey("section plotted", theme.ink, "dashed"))
+        elif p.domain != "plane" and self.theory and self.guides:
+            keys.append(LegendKey(theory_label(self.layer), theme.ink, "dashed"))
+        return keys
 
     def charts(self, theme: Theme) -> Sequence[Chart]:
         p, history = self.model.parameters, self.history
@@ -226,7 +227,9 @@ class TerritoryScene(Scene):
         ]
         lines = (("buffer", "buffer_deer", SKY), ("cores", "core_deer", ORANGE))
         deer = [Series(n, history.times, history[m], colour, width=1.2) for n, m, colour in lines]
-        deer = [*deer[p.packs == 1 :], Series("mean", history.times, history["deer"], GREEN)]
+        if p.packs == 1:  # a lone pack has no buffer zone
+            del deer[0]
+        deer.append(Series("mean", history.times, history["deer"], GREEN))
         if theory := self.theory:
             level = spring_deer(p, theory.use.sum(axis=0)).mean()
             deer.append(Series("spring mean (eq. 7)", None, level, theme.ink, "dashed", 1.2))
@@ -242,9 +245,12 @@ class TerritoryScene(Scene):
         return int(rows[0]) if len(rows) else None
 
     def _pack_of(self, picked: Picked | None) -> int | None:
-        if picked is None or picked[0] == "den":
-            return picked[1] if picked and picked[1] < self.model.parameters.packs else None
-        row = self._row(picked[1])
+        if picked is None:
+            return None
+        kind, number = picked
+        if kind == "den":
+            return number if number < self.model.parameters.packs else None
+        row = self._row(number)
         return None if row is None else self.model.world.rangers.pack.item(row)
 
     def pick(self, x: float, y: float, reach: float) -> Picked | None:

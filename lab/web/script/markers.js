@@ -19,7 +19,7 @@ const ARROW = [
 ];
 const PLAIN = ["disc", "square", "arrow", "either"];
 
-/** @typedef {{x: number, y: number, angle: number, gait: number, trail: number[][]}} Past */
+/** @typedef {{x: number, y: number, angle: number, gait: number, trail: number[][]}} Track */
 
 /**
  * Give each agent on a grid its own part of its cell.
@@ -34,7 +34,9 @@ export function spreadCellmates(layers) {
     placed.add(numbers[ID]);
     for (let n = 0; n < numbers.length; n += WIDTH) {
       const key = numbers[n + X] * 2 ** 20 + numbers[n + Y];
-      if (!cells.get(key)?.push([numbers, n])) cells.set(key, [[numbers, n]]);
+      const mates = cells.get(key);
+      if (mates) mates.push([numbers, n]);
+      else cells.set(key, [[numbers, n]]);
     }
   }
   for (const mates of cells.values()) {
@@ -59,7 +61,7 @@ export function spreadAcross(numbers, width) {
   }
 }
 
-export class Marks {
+export class Markers {
   /**
    * @param {Layer} layer
    * @param {Record<string, ImageBitmap>} sprites
@@ -70,8 +72,8 @@ export class Marks {
     this.sprites = sprites;
     this.word = word;
     this.isAnimal = !PLAIN.includes(layer.shape ?? "disc");
-    /** @type {Map<number, Past>} */
-    this.pasts = new Map();
+    /** @type {Map<number, Track>} */
+    this.tracks = new Map();
   }
 
   /**
@@ -91,34 +93,35 @@ export class Marks {
    */
   follow(numbers, step, leap, unit) {
     const { trail, shape } = this.layer;
-    const pasts = new Map();
+    const tracks = new Map();
     const needed = trail || this.isAnimal || shape === "arrow";
-    for (let n = 0; needed && n < Math.min(numbers.length, 20_000 * WIDTH); n += WIDTH) {
+    if (!needed) return;
+    for (let n = 0; n < Math.min(numbers.length, 20_000 * WIDTH); n += WIDTH) {
       const [x, y] = [numbers[n + X], numbers[n + Y]];
-      const past = this.pasts.get(numbers[n + ID]) ?? { x, y, angle: NaN, gait: 0, trail: [] };
-      const moved = Math.hypot(x - past.x, y - past.y);
-      if (moved >= leap) past.trail = [];
+      const track = this.tracks.get(numbers[n + ID]) ?? { x, y, angle: NaN, gait: 0, trail: [] };
+      const moved = Math.hypot(x - track.x, y - track.y);
+      if (moved >= leap) track.trail = [];
       else if (moved > 0) {
-        past.angle = Math.atan2(y - past.y, x - past.x);
-        past.gait += Math.min(moved / (unit * numbers[n + SIZE] || 1), 0.14);
+        track.angle = Math.atan2(y - track.y, x - track.x);
+        track.gait += Math.min(moved / (unit * numbers[n + SIZE] || 1), 0.14);
       }
-      if (trail && n < MOST_TRAILS * WIDTH && past.trail.at(-1)?.[0] !== step) {
-        past.trail.push([step, x, y]);
-        while (past.trail[0][0] < step - trail) past.trail.shift();
+      if (trail && n < MOST_TRAILS * WIDTH && track.trail.at(-1)?.[0] !== step) {
+        track.trail.push([step, x, y]);
+        while (track.trail[0][0] < step - trail) track.trail.shift();
       }
-      pasts.set(numbers[n + ID], Object.assign(past, { x, y }));
+      tracks.set(numbers[n + ID], Object.assign(track, { x, y }));
     }
-    this.pasts = pasts;
+    this.tracks = tracks;
   }
 
   /**
-   * @param {CanvasRenderingContext2D} pen
+   * @param {CanvasRenderingContext2D} context
    * @param {Camera} camera
    * @param {Float64Array} numbers
    * @param {number} radius Of an agent of size 1, in pixels.
    * @param {(value: number, colour: number) => number} colourOf
    */
-  draw(pen, camera, numbers, radius, colourOf) {
+  draw(context, camera, numbers, radius, colourOf) {
     const { shape, bare, toScale } = this.layer;
     const lifelike = this.showsAnimals(numbers);
     let inked = -1;
@@ -128,34 +131,34 @@ export class Marks {
       if (!(size > 0) || !camera.sees(x, y, 2 * size)) continue;
       if (lifelike && toScale) size = Math.max(size, Math.min(1.6 * size, 9));
       const colour = colourOf(numbers[n + VALUE], numbers[n + COLOUR]);
-      if (colour !== inked) pen.fillStyle = pen.strokeStyle = css(colour);
+      if (colour !== inked) context.fillStyle = context.strokeStyle = css(colour);
       inked = colour;
-      const past = this.pasts.get(numbers[n + ID]);
+      const track = this.tracks.get(numbers[n + ID]);
       const given = numbers[n + HEADING];
-      const angle = Number.isNaN(given) ? (past?.angle ?? NaN) : given;
-      if (past) this.drawTrail(pen, camera, past.trail);
+      const angle = Number.isNaN(given) ? (track?.angle ?? NaN) : given;
+      if (track) this.drawTrail(context, camera, track.trail);
       const animal = lifelike && size >= 2.5;
       if (size < 1.2 || shape === "square") {
         const half = Math.max(0.95 * size, 0.6);
-        pen.fillRect(x - half, y - half, 2 * half, 2 * half);
+        context.fillRect(x - half, y - half, 2 * half, 2 * half);
       } else if (!(animal && bare && numbers[n + COLOUR] < 0 && !this.layer.scale)) {
-        pen.beginPath();
+        context.beginPath();
         if ((shape === "arrow" || shape === "either") && !Number.isNaN(angle)) {
           const [cos, sin] = [size * Math.cos(angle), -size * Math.sin(angle)];
-          for (const [a, b] of ARROW) pen.lineTo(x + a * cos - b * sin, y + a * sin + b * cos);
-        } else pen.arc(x, y, size, 0, 2 * Math.PI);
-        pen.fill();
+          for (const [a, b] of ARROW) context.lineTo(x + a * cos - b * sin, y + a * sin + b * cos);
+        } else context.arc(x, y, size, 0, 2 * Math.PI);
+        context.fill();
       }
       if (!animal) continue;
       const species = this.word(numbers[n + SHAPE]) || shape;
       const strip = this.sprites[`${species} ${this.word(numbers[n + POSE]) || "standing"}`];
       if (!strip) continue;
       const side = strip.height;
-      const stride = Math.floor(((past?.gait ?? 0) % 1) * (strip.width / side));
-      pen.save();
-      pen.translate(x, y);
-      pen.rotate(-angle || 0);
-      pen.drawImage(
+      const stride = Math.floor(((track?.gait ?? 0) % 1) * (strip.width / side));
+      context.save();
+      context.translate(x, y);
+      context.rotate(-angle || 0);
+      context.drawImage(
         strip,
         stride * side,
         0,
@@ -166,21 +169,21 @@ export class Marks {
         3 * size,
         3 * size,
       );
-      pen.restore();
+      context.restore();
     }
   }
 
   /**
-   * @param {CanvasRenderingContext2D} pen
+   * @param {CanvasRenderingContext2D} context
    * @param {Camera} camera
    * @param {number[][]} trail
    */
-  drawTrail(pen, camera, trail) {
+  drawTrail(context, camera, trail) {
     if (trail.length < 2) return;
-    pen.beginPath();
-    for (const [, x, y] of trail) pen.lineTo(camera.x(x), camera.y(y));
-    pen.globalAlpha = 0.45;
-    pen.stroke();
-    pen.globalAlpha = 1;
+    context.beginPath();
+    for (const [, x, y] of trail) context.lineTo(camera.x(x), camera.y(y));
+    context.globalAlpha = 0.45;
+    context.stroke();
+    context.globalAlpha = 1;
   }
 }
