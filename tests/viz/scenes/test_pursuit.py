@@ -73,7 +73,7 @@ def test_animals_move_on_between_steps():
     view = RunView(packhunt.build("pursuit", seed=1))
     view.skip(400)
     view.scene.ahead = 1.0
-    foreseen = view.scene._shown()[1].position
+    foreseen = view.scene._extrapolated()[1].position
     before = view.model.world.hunter.position.copy()
     view.advance(1)
     after = view.model.world.hunter.position
