@@ -13,7 +13,7 @@ def reproduce(
     """Redraw the papers' figures, and check their claims.
 
     Args:
-        models: Whose papers, by the names in `packhunt list`. By default, all.
+        models: Whose papers, by the models' names. By default, all but pursuit.
         out: A folder for the figures, claims.csv and index.html. Unfinished work there carries on.
         full: Use the papers' own sizes, which takes many times longer.
         workers: How many processes; by default one for each core.

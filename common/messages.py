@@ -15,7 +15,7 @@ class InputError(ValueError):
 
 
 class RunError(RuntimeError):
-    """A run could not go on."""
+    """A run could not go on, for example because its state became NaN."""
 
 
 def say(message: str) -> None:

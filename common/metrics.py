@@ -16,16 +16,16 @@ from .messages import RunError, shown
 
 @dataclass(frozen=True)
 class Metric:
-    """Something that a model measures at any step.
+    """A quantity that a model measures at each step. List these in the model's `metrics`.
 
     Attributes:
-        name: Its column in results.
+        name: Its key in what `observe` returns, and its column in results.
         help: One line on what it means.
         unit: Its unit.
-        labels: For a metric in words, the words. A kernel writes the index of one.
+        labels: For a metric whose values are words, the possible words.
         meanings: What each label means, for legends, where the label alone does not say.
-        whole: It is a count.
-        extension: The paper does not have it.
+        whole: Whether it is a count.
+        extension: Whether it is an addition to the model's paper.
     """
 
     name: str

@@ -38,7 +38,11 @@ else:
 
 
 class Parameters(BaseModel, metaclass=_Frozen):
-    """A model's parameters, each declared once with `parameter`. Instances never change."""
+    """The base class for a model's parameters. Declare each field with `parameter`.
+
+    Read a value as an attribute, as in `model.parameters.wolves`. Instances are immutable: to
+    change a live parameter, call `model.set`.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -51,14 +55,14 @@ class Parameters(BaseModel, metaclass=_Frozen):
         raise InputError(f"to change a parameter, write model.set({name}=...).")
 
     def followers(self) -> Mapping[str, Any]:
-        """The values that parameters declared with `follows` take unless the user sets them."""
+        """Override this to return the default of each parameter that is declared with `follows`."""
         return {}
 
     def check(self) -> None:
-        """Raise InputError if the values are valid one by one but not together."""
+        """Override this to raise InputError for values that are valid alone but not together."""
 
     def cautions(self) -> list[str]:
-        """What the user should know about these values, short of a refusal."""
+        """Override this to return warnings about values that are allowed but doubtful."""
         return []
 
     @classmethod
@@ -124,7 +128,7 @@ class Parameters(BaseModel, metaclass=_Frozen):
         return self.of(self.chosen() | self.spelled(changes))
 
     def as_dict(self) -> dict[str, Any]:
-        """Every value, as a user would write it."""
+        """Return every value by name, as a user would write it."""
         return {name: d.written(getattr(self, name)) for name, d in self.declarations().items()}
 
     def chosen(self) -> dict[str, Any]:

@@ -23,25 +23,31 @@ class Definition:
     """The declarations and hooks of a model. Only `setup` and `step` are required."""
 
     name: ClassVar[str] = ""
-    """What the command line and scenario files call it. `SelfishHerd` gets `selfish-herd`."""
+    """The model's name in commands and scenario files. `SelfishHerd` gets `selfish-herd`."""
     title: ClassVar[str] = ""
+    """A title for the viewer and for web pages."""
     question: ClassVar[str] = ""
-    """The question that it answers."""
+    """The question that the model answers."""
     paper: ClassVar[str] = ""
-    """A short citation."""
+    """A short citation of the paper that the model follows."""
     parameter_class: ClassVar[type[Parameters]] = Parameters
+    """The subclass of `Parameters` that declares the model's parameters."""
     metrics: ClassVar[tuple[Metric, ...]] = ()
+    """The quantities that `observe` measures, each a `Metric`."""
     agent_classes: ClassVar[tuple[type[Agent], ...]] = ()
+    """The classes of the model's agents. Each gets a table on `world`."""
     layers: ClassVar[tuple[Layer, ...]] = ()
     """What to draw, from the bottom up. By default, each agent in its class's colour."""
     default_steps: ClassVar[int] = 1000
+    """The length of a run, unless the scenario or the caller gives another."""
     time_unit: ClassVar[str] = "steps"
+    """The unit of `step_length` and `elapsed`, in the plural."""
     likely_cause: ClassVar[str] = "a parameter that is too large"
     """What to blame when the state turns non-finite."""
     absorbing: ClassVar[bool] = False
     """A run that ends early would have kept its last metrics for ever."""
     max_agents: ClassVar[int] = 2_000_000
-    """The most Mesa agents that it will build. Each takes about 1.5 kB."""
+    """The most agents that may exist as Python objects. Each takes about 1.5 kB."""
 
     fingerprint: ClassVar[str] = ""
     """For the lattice, which has a kernel: the hash of the rules that the kernel mirrors."""
@@ -72,11 +78,11 @@ class Definition:
                 )
 
     def setup(self) -> None:
-        """Lay out step 0: fill `self.world`, or call `add_agents`."""
+        """Override this to create the state at step 0: call `add_agents`, and fill `world`."""
         raise InputError(f"{type(self).__name__} needs a setup() method.")
 
     def step(self) -> None:
-        """The rules of one step."""
+        """Override this with the rules of one step. Calling it on a model takes one step."""
         raise InputError(f"{type(self).__name__} needs a step() method.")
 
     def run_kernel(self, steps: int, every: int, rows: np.ndarray) -> int:
@@ -88,15 +94,15 @@ class Definition:
         raise NotImplementedError
 
     def observe(self) -> Mapping[str, Any] | Sequence[Any] | np.ndarray:
-        """The metrics now, by name or in their declared order. It must change nothing."""
+        """Override this to return the metrics, by name or in order. It must change nothing."""
         return ()
 
     def ending(self) -> str | None:
-        """How the run has ended, in a word or two, or None while it goes on."""
+        """Override this to return a word for how the run ended, or None while it goes on."""
         return None
 
     def adapt(self, before: Any) -> None:
-        """Bring the state in line with `self.parameters`, which have just replaced `before`."""
+        """Override this to adjust the state after `self.parameters` have replaced `before`."""
 
     def __packhunt_upgrade_world__(self, world: dict[str, Any]) -> dict[str, Any]:
         """For a built-in model to add what an earlier release's snapshot of its world lacks."""
@@ -107,7 +113,7 @@ class Definition:
 
     @classmethod
     def predict(cls, parameters: Any) -> dict[str, Any]:
-        """What theory says for these parameters, as plain values."""
+        """Override this to return what theory predicts for these parameters, as plain values."""
         raise InputError(f"{cls.name} has no theory to predict from.")
 
     @classmethod
@@ -140,7 +146,7 @@ class Definition:
 
     @property
     def step_length(self) -> float:
-        """One step, in `time_unit`."""
+        """The time that one step stands for, in `time_unit`."""
         return 1.0
 
     @property
@@ -152,16 +158,19 @@ class Definition:
     """Whether the continuous space wraps around."""
 
     def make_space(self) -> Any:
-        """The Mesa space. A model on a grid returns a `Grid`, or any of `mesa.discrete_space`."""
+        """Return the model's space. By default, a model with movers gets a continuous space.
+
+        Override this to return a `Grid`, or any space from `mesa.discrete_space`.
+        """
         if not any(issubclass(kind, Mover) for kind in self.agent_classes):
             return None
         return Space(self.bounds, self.torus, self.random)
 
     def style(self, agent: Any) -> Any:
-        """How to draw an agent of a model that has no scene of its own.
+        """Override this to choose how an agent is drawn, if its layer sets no colour.
 
-        A colour, or a dict with any of `color`, `size` (1 is usual) and `label` (for the legend).
-        None gives each class of agent a colour.
+        Return a colour, or a dict with any of `color`, `size` (1 by default) and `label` (for the
+        legend). None leaves the agent as it is. The viewer ignores this for the built-in models.
         """
         return None
 

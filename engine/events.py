@@ -24,7 +24,15 @@ Radius = Annotated[float, Field(ge=0, le=1e6)]
 
 @dataclass(frozen=True)
 class Event:
-    """Applied once `step` steps are done: first the changes in `set`, then the poke `do`."""
+    """A change to a run at a given step: new values of parameters, a poke, or both.
+
+    Attributes:
+        step: The event is applied when this many steps are done.
+        set: New values of live parameters, by name.
+        do: The name of a poke, which is applied after `set`.
+        arguments: The poke's arguments, by name. A scenario file calls them `with`.
+        place: Where the event was written, for use in messages.
+    """
 
     step: int
     set: Mapping[str, Any] = field(default_factory=dict)
@@ -52,10 +60,11 @@ class Event:
 
 
 def poke(method: F) -> F:
-    """Mark a model's method as one that `model.poke`, the viewer and scenario files may call.
+    """Mark a model's method as a poke: an action that `model.poke`, events and the mouse may apply.
 
-    Its annotated arguments are checked first. It must raise InputError before it changes anything.
-    The window gives it a tool, which fills in `x` and `y` from the mouse, and `agent` with an id.
+    The arguments are checked against the method's annotations before it is called. To refuse a
+    poke, the method must raise InputError before it changes anything. The viewer offers the poke as
+    a tool, which fills in `x` and `y` from the mouse, and `agent` with the id of the clicked agent.
     """
     method.is_poke = True  # pyright: ignore[reportFunctionMemberAccess]
     return method

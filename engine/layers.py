@@ -66,7 +66,7 @@ class Shaded(Layer):
 
 @dataclass(frozen=True)
 class Field(Shaded):
-    """A value for each cell, as colours with a legend.
+    """Draws a value for each cell, as colours with a legend.
 
     Attributes:
         name: An array on the world or on the model, indexed [x, y], or a Mesa property layer. On a
@@ -75,7 +75,8 @@ class Field(Shaded):
         colors: A scale of colours from low to high, or a dict with the colour of each value.
         limits: The values at the ends of the scale. By default, the widest that have been seen.
         labels: What the legend calls each value.
-        smooth: Blend each cell into the next.
+        smooth: Whether to blend each cell into the next.
+        label: What the legend calls the layer.
     """
 
     name: Source
@@ -92,21 +93,27 @@ class Field(Shaded):
 
 @dataclass(frozen=True)
 class Agents(Shaded):
-    """A mark for each agent of one kind.
+    """Draws a mark for each agent of one kind.
+
+    A value that may differ between agents can be given as the name of an attribute or of a
+    parameter, or as a function of the agent.
 
     Attributes:
-        kind: Their class.
+        kind: The class of the agents.
         shape: `disc`, `square`, `arrow`, or an animal: `wolf`, `elk`, `bison`, `lion`, `sheep`.
             Or a function of the agent that gives an animal.
         color: One colour for all. By default each class has its own, or what `style` gives.
-        color_by: The attribute that sets the colour, through `colors`, `limits` and `labels`.
-        size: 1 is usual.
-        heading: A vector or an angle in radians. By default `velocity`, or the way it last went.
-        trail: For how many steps its path stays in sight.
-        length: In the world's units, in place of `size`. An animal then has no disc behind it,
-            unless it has been given a colour.
+        color_by: The attribute that sets the colour, through `colors`, `limits` and `labels`,
+            which work as in `Field`.
+        size: A factor on the size of the mark.
+        heading: The mark's direction, as a vector or in radians. By default it is the agent's
+            `velocity`, or the direction of its last move.
+        trail: For how many steps the agent's path stays visible.
+        length: The mark's length in the world's units, in place of `size`. An animal then has no
+            disc behind it, unless it has been given a colour.
         pose: For an animal: `standing`, `grazing`, `galloping`, or for elk and bison `fallen`.
-        follow: Whether the camera keeps to it, rather than show the whole space.
+        follow: Whether the camera follows the agent, rather than showing the whole space.
+        label: What the legend calls the layer.
     """
 
     kind: type
@@ -145,13 +152,15 @@ class Agents(Shaded):
 
 @dataclass(frozen=True)
 class Circle(Layer):
-    """A circle around each agent of one kind.
+    """Draws a circle around each agent of one kind.
 
     Attributes:
-        kind: Their class.
-        radius: In the world's units.
-        color: By default, a quiet one.
-        at_most: Draw it only around so many, the oldest, and around the selected agent.
+        kind: The class of the agents.
+        radius: The radius in the world's units: a number, the name of an attribute or a parameter,
+            or a function of the agent.
+        color: The colour of the circles. The default is a muted one.
+        at_most: Only this many of the oldest agents get a circle, and so does the selected one.
+        label: What the legend calls the layer.
     """
 
     kind: type
@@ -168,12 +177,13 @@ class Circle(Layer):
 
 @dataclass(frozen=True)
 class Line(Layer):
-    """A line from each agent of one kind to another agent.
+    """Draws a line from each agent of one kind to another agent.
 
     Attributes:
-        kind: Their class.
+        kind: The class of the agents.
         to: The attribute that holds the other agent, a list of others, or None.
-        color: By default, a quiet one.
+        color: The colour of the lines. The default is a muted one.
+        label: What the legend calls the layer.
     """
 
     kind: type
@@ -188,12 +198,13 @@ class Line(Layer):
 
 @dataclass(frozen=True)
 class Spots(Layer):
-    """Discs that are no agents, such as rocks or nests.
+    """Draws discs that are not agents, such as rocks or nests.
 
     Attributes:
         name: An array on the world or on the model with a row of x, y and radius for each, or a
             function of the model that gives one. A radius of 0 is not drawn.
-        color: By default, a quiet one.
+        color: The colour of the discs. The default is a muted one.
+        label: What the legend calls the layer.
     """
 
     name: Source

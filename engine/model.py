@@ -48,7 +48,10 @@ _RESERVED_ATTRIBUTES = frozenset(
 
 
 class Model(Definition, mesa.Model):
-    """A run of a model. Subclasses fill in what `Definition` lists.
+    """The base class of every model. An instance is one run, and is a `mesa.Model`.
+
+    A subclass must define `setup` and `step`. It usually also declares `parameter_class`,
+    `agent_classes`, `metrics` and `layers`, and defines `observe`.
 
     Args:
         seed: Fixes the run. Without one, one is drawn and kept in `seed`.
@@ -58,6 +61,15 @@ class Model(Definition, mesa.Model):
         events: What is done to the run at given steps.
         parameters: Parameters by name, as an alternative to keywords.
         rng: Mesa's name for `seed`, which its `batch_run` uses.
+        **values: Parameters by name.
+
+    Attributes:
+        parameters: The present values of the parameters.
+        world: The changing state: a table for each kind of agent, and any arrays that you add.
+        steps: The number of steps that are done.
+        seed: The seed of this run.
+        rng: The NumPy random generator that rules should draw from.
+        random: A seeded `random.Random`, which Mesa's own methods draw from.
     """
 
     __packhunt_caches__: tuple[str, ...] = ()
@@ -189,7 +201,7 @@ class Model(Definition, mesa.Model):
         report_steps(self, self.steps_done)
 
     def measure(self) -> dict[str, Any]:
-        """Every metric now, by name."""
+        """Return the present value of every metric, by name."""
         pairs = zip(self.run_metrics, metric_values(self), strict=True)
         return {metric.name: metric.decode(number) for metric, number in pairs}
 
@@ -217,7 +229,7 @@ class Model(Definition, mesa.Model):
                 say(caution)
 
     def poke(self, name: str, /, **arguments: Any) -> None:
-        """Do one of the model's pokes, such as moving an agent, and note it as an event."""
+        """Apply the poke with this name, such as moving an agent, and note it as an event."""
         arguments = checked_arguments(type(self), name, arguments)
         getattr(self, name)(**arguments)
         self.roster.update()
@@ -236,7 +248,7 @@ class Model(Definition, mesa.Model):
         return len(self.pending) < waiting
 
     def snapshot(self) -> Snapshot:
-        """The whole state now. After `restore`, the run goes on exactly as it would from here."""
+        """Return a copy of the whole state, to which `restore` can bring the run back exactly."""
         return Snapshot(
             model=self.name,
             seed=self.seed,
@@ -304,17 +316,17 @@ class Model(Definition, mesa.Model):
         """Called just before any birth, for a built-in model to refuse it or to keep its books."""
 
     def remove_agent(self, agent: Agent) -> None:
-        """Take an agent and its row out of the run."""
+        """Remove an agent from the run. This is what `agent.remove()` calls."""
         if not is_removed(agent):
             population_of(agent).storage.remove(slot_of(agent))
 
     def members(self, kind: type[A]) -> list[A]:
-        """The agents of one kind, with those that stand in for it, in the order of their rows."""
+        """Return the agents of a class, with those of subclasses that replace it, oldest first."""
         return self.roster.members(kind)
 
     @property
     def space(self) -> Any:
-        """The Mesa space that the agents are in."""
+        """The Mesa space that the agents are in. `grid` is another name for it."""
         self.roster.build()
         return self.roster.space
 

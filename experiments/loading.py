@@ -11,9 +11,12 @@ from .sweeps.result import load_sweep
 
 
 def load(folder: PathLike) -> Any:
-    """Open the folder of a run, as a `Result`, or of a sweep.
+    """Open a saved run as a `Result`, or a saved sweep as a `Sweep`.
 
     It runs no code, and needs none of the rules that made the result.
+
+    Args:
+        folder: The folder to which the run or the sweep was saved.
     """
     folder = Path(folder).expanduser()
     if (folder / "run.json").is_file():

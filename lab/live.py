@@ -65,7 +65,7 @@ def live(
 
 
 class Laboratory:
-    """A laboratory that `live` has opened. It is made in a context of its own, which it keeps."""
+    """The viewer under a notebook's cell, as `live` returns it."""
 
     _open: ClassVar[list["Laboratory"]] = []
 
@@ -115,9 +115,10 @@ class Laboratory:
 
     @property
     def model(self) -> Model:
-        """The model that is shown, between two steps; of two, the left one.
+        """The model that is shown, or the left one of two.
 
-        It stands still until the cell ends. A restart makes a new model, so ask again in each cell.
+        It rests between two steps until the cell ends. A restart makes a new model, so read this
+        afresh in each cell.
         """
         if self._app and not self._app.session.settle(0.1):
             with if_slow("Waiting for the model's step. If it never ends, close the laboratory."):
@@ -131,7 +132,7 @@ class Laboratory:
         return player.views[0].model if player else self._model
 
     def close(self) -> None:
-        """Take the laboratory away, and end its threads and workers. Its `model` stays."""
+        """Close the laboratory, and end its threads and workers. `model` remains available."""
         if self in self._open:
             self._open.remove(self)
             try:

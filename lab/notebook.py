@@ -47,7 +47,13 @@ class Animation:
 
 
 def animate(scenario: ScenarioSource | Model, /, **options: Any) -> Animation:
-    """A short, small recording that plays inline in Jupyter. It takes what `record` takes."""
+    """Record a short, small animation that plays inline in Jupyter.
+
+    Args:
+        scenario: A model, or anything that `build` takes.
+        **options: What `record` takes, apart from `out`. By default the animation lasts 8 seconds,
+            at 12 frames a second and 800 by 500 pixels, in the light theme.
+    """
     brief = {"seconds": 8, "fps": 12, "resolution": (800, 500), "theme": "light"}
     with tempfile.TemporaryDirectory() as folder:
         return Animation(record(scenario, Path(folder, "run.gif"), **brief | options).read_bytes())

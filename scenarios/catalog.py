@@ -51,5 +51,5 @@ def thumbnail(model: str) -> Path:
 
 
 def list_scenarios() -> dict[str, str]:
-    """The built-in scenarios' names, each with a line on what it shows."""
+    """Return the name of each built-in scenario, with a line on what it shows."""
     return {name: preset.description for name, preset in presets().items()}

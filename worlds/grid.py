@@ -146,7 +146,7 @@ class Grid(mesa_space.Grid):
 
     @cached_property
     def all_cells(self) -> Cells:
-        """Every cell, all built."""
+        """All the cells. Asking for them creates an object for each."""
         return Cells(self, self)
 
     @property
@@ -162,7 +162,7 @@ class Grid(mesa_space.Grid):
         return Cells(map(self.built.__getitem__, numbers), self)
 
     def select_random_empty_cell(self) -> GridCell:
-        """One of the cells with no agent, each as likely as the next."""
+        """Return a cell that has no agent, chosen uniformly at random."""
         tally, draw = self.tally, self.random.randrange
         for _ in range(200):
             if not tally[number := draw(len(tally))]:

@@ -15,10 +15,20 @@ PLUMBING = frozenset({"model", "unique_id", "pos", "space", *ROW_ATTRIBUTES, *SE
 
 
 class Agent(mesa.Agent, RowView):
-    """A Mesa agent whose state is row `row` of `table`. The model makes them; see `add_agents`.
+    """The base class of every agent: a Mesa agent whose columns are stored in its model's arrays.
 
-    A subclass declared with a share, as in `class Bold(Wolf, share=0.25)`, takes the place of that
-    share of its base. An agent that has been removed keeps its last values.
+    Create agents with the model's `add_agents` or with `spawn`, and not by calling the class. To
+    give an agent attributes of its own, define `__init__(self, model, row)`, and begin it with
+    `super().__init__(model, row)`.
+
+    A subclass that is declared with a share, as in `class Bold(Wolf, share=0.25)`, replaces that
+    fraction of the agents of its base. An agent that has been removed keeps its last values.
+
+    Attributes:
+        model: The model that the agent belongs to.
+        unique_id: A number that identifies the agent within its run.
+        rng: The model's NumPy random generator.
+        random: The model's `random.Random`.
     """
 
     population: ClassVar[str] = ""
@@ -71,12 +81,12 @@ class Agent(mesa.Agent, RowView):
 
     @property
     def table(self) -> Table:
-        """The columns of its kind."""
+        """The table that holds the columns of all the agents of its kind."""
         return owner_of(self).table
 
     @property
     def row(self) -> int:
-        """Its place in each of the table's columns, and in `members`."""
+        """Its index in each column of its table, and in `members`. Deaths can change it."""
         if is_removed(self):
             raise AttributeError(f"{self!r} has been removed, and so has no row")
         owner_of(self).storage.compact()
@@ -88,14 +98,14 @@ class Agent(mesa.Agent, RowView):
         return self.model.parameters
 
     def spawn(self, **changes: Any) -> Self:
-        """A birth: a new agent with a copy of this one's place, columns and attributes.
+        """Create and return a child, with a copy of this agent's place, columns and attributes.
 
-        Each keyword sets one of those otherwise. `__init__` is not run again.
+        Each keyword gives the child another value for one of those. `__init__` is not run.
         """
         return self.model.__packhunt_spawn__(self, changes)
 
     def remove(self) -> None:
-        """Leave the run, at once."""
+        """Remove the agent from the run, at once."""
         if not is_removed(self):
             self.model.remove_agent(self)
 

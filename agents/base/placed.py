@@ -28,7 +28,7 @@ class Mover(Agent, ContinuousSpaceAgent, abstract=True):
 
     @property
     def position(self) -> np.ndarray:
-        """Where it is. On a torus, a position that is set wraps around."""
+        """Its coordinates. On a torus, a position that you assign wraps around."""
         return _read_position(self)
 
     @position.setter
@@ -57,9 +57,10 @@ class Mover(Agent, ContinuousSpaceAgent, abstract=True):
 
 
 class Walker(Agent, CellAgent, abstract=True):
-    """An agent that moves over a grid or a network: by `cell = ...`, `move_to` or `move_relative`.
+    """An agent that moves over a grid or a network. It is a Mesa `CellAgent`.
 
-    A full cell refuses it, and it leaves its cell when it is removed.
+    To move it, assign to `cell`, or call Mesa's `move_to` or `move_relative`. Moving to a full cell
+    is refused. The agent leaves its cell when it is removed.
     """
 
     __slots__ = (*_QUICK, "pos", *SEAT_ATTRIBUTES)
@@ -67,10 +68,14 @@ class Walker(Agent, CellAgent, abstract=True):
     cell: Any = property(
         attrgetter("_mesa_cell"), move_to_cell, doc="Its cell. A coordinate may be given."
     )
+    """The cell that it is on. You may assign a cell, a coordinate or None."""
 
 
 class Resident(Agent, FixedAgent, abstract=True):
-    """An agent that holds one cell of a grid for good. Row r is on cell divmod(r, columns)."""
+    """An agent that stays on one cell of a grid for the whole run. It is a Mesa `FixedAgent`.
+
+    The agent in row r has the `cell` at divmod(r, height). It cannot spawn or be removed.
+    """
 
     __slots__ = (*_QUICK, "pos", "_mesa_cell")
 

@@ -31,15 +31,17 @@ def daily_deaths(animals: int, growth_rate: float, room: float) -> float:
 
 
 class Herd(Mover):
-    """Animals of one species that keep together. A large herd is no easier to find than a small."""
+    """A herd of one species in `herds`. A large herd is no easier to find than a small one."""
 
     population = "herds"
 
     size = Column[int]()
+    """How many animals it has."""
     direction = Column[np.ndarray]()
+    """The unit vector along which it roams."""
 
     def lose_one(self) -> None:
-        """A herd that has lost its last animal is gone at the end of the step."""
+        """Lose an animal to the lions. An empty herd is removed at the end of the step."""
         if self.parameters.populations == "dynamic":
             self.size -= 1
 
@@ -54,6 +56,7 @@ class Herd(Mover):
 
     @property
     def species(self) -> Species:
+        """The values that describe its species, such as `meat` and `attack_chance`."""
         return self.parameters.species[species_index(self)]
 
 

@@ -42,17 +42,24 @@ def next_leg(leg_length: float, chance: float) -> float:
 
 
 class Pride(Mover):
-    """Walks in straight legs, has one try at each herd that it meets, and stops to eat a kill."""
+    """A group of lions in `herds`. It walks in straight legs, attacks each herd once, and eats."""
 
     population = "prides"
 
     direction = Column[np.ndarray]()
+    """The unit vector along which it walks."""
     leg = Column[float]()
-    walked = Column[float]()  # km of the present leg
-    busy = Column[float]()  # days until it searches again
-    hungry = Column[float]()  # days of search since its last kill
+    """The length of its present leg, in km."""
+    walked = Column[float]()
+    """How much of that leg it has walked, in km."""
+    busy = Column[float]()
+    """The days until it searches again."""
+    hungry = Column[float]()
+    """The days that it has searched since its last kill."""
     kills = Column[int]()
+    """How many kills it has made."""
     last_kill = Column[np.ndarray]()
+    """The position of its last kill."""
 
     def step(self) -> None:
         """Eat or search until the step's time is up."""

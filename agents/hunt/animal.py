@@ -35,7 +35,9 @@ class Animal(Mover, abstract=True):
     """Feels a force in `sense`, and gives way to it in `move`."""
 
     velocity = Column[np.ndarray]()
+    """Its velocity."""
     force = Column[np.ndarray]()
+    """The force on it, which `sense` sets and `move` uses."""
 
     def towards(self, other: "Animal") -> tuple[float, np.ndarray]:
         """The distance to another animal, and the unit vector that points at it."""

@@ -47,24 +47,27 @@ def chance_within(rate: float, dt: float) -> float:
 
 
 class Prey(Animal):
-    """Flees every wolf, and holds them off for as long as its strength lasts."""
+    """The prey of `hunt`. It flees every wolf, and holds them off while its strength lasts."""
 
     standoff = Column[float]()
+    """The distance at which it now holds the wolves off."""
     steps_hunted = Column[int]()
     counterattacks = Column[int]()
+    """How many times it has fought back."""
     outcome = Column[int]()
+    """0 while the hunt goes on, 1 once it is killed, and 2 once it has escaped."""
     kept_strength = Column[float](1.0)
 
     def sense(self) -> None:
-        """Feel the wolves."""
+        """Compute the force that the wolves put on it."""
         self.force = self.flee(self.model.wolves)
 
     def move(self) -> None:
-        """Give way to that force."""
+        """Accelerate under that force, and move."""
         self.accelerate(self.parameters.prey_mass, self.parameters.prey_friction)
 
     def flee(self, wolves: list[Wolf]) -> np.ndarray:
-        """The push of all the wolves."""
+        """Return the force with which all the wolves drive it away."""
         force = np.zeros(2)
         for wolf in wolves:
             distance, direction = self.towards(wolf)
@@ -105,7 +108,7 @@ class Prey(Animal):
         return sum(wolf.attacks(nearest) for wolf in self.model.wolves)
 
     def happens(self, rate: float) -> bool:
-        """Whether something that comes at this rate comes now."""
+        """Draw whether something that occurs at this rate occurs in this step."""
         return self.rng.random() < chance_within(rate, self.parameters.dt)
 
     @property

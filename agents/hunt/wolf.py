@@ -35,7 +35,7 @@ def jolt(noise: float, dt: float) -> float:
 
 
 class Wolf(Animal):
-    """Closes in on the prey, and keeps clear of its horns and of the other wolves."""
+    """A wolf of `hunt`. It closes in on the prey, and keeps clear of it and of the other wolves."""
 
     population = "wolves"
 
@@ -44,16 +44,16 @@ class Wolf(Animal):
         self.force = self.approach(self.prey) + self.avoid(self.packmates) + self.jostle()
 
     def move(self) -> None:
-        """Give way to that force."""
+        """Accelerate under that force, and move."""
         self.accelerate(self.parameters.wolf_mass, self.parameters.wolf_friction)
 
     def approach(self, prey: Animal) -> np.ndarray:
-        """The pull of the prey."""
+        """Return the force that draws it to the prey."""
         distance, direction = self.towards(prey)
         return direction * pull_of_prey(distance, self.model.standoff, self.parameters.attraction)
 
     def avoid(self, packmates: list["Wolf"]) -> np.ndarray:
-        """The push of the other wolves."""
+        """Return the force with which the other wolves push it away."""
         force, wary = np.zeros(2), self.wariness
         for mate in packmates:
             gap, direction = self.towards(mate)
@@ -73,10 +73,12 @@ class Wolf(Animal):
 
     @property
     def prey(self) -> Animal:
+        """The hunted animal."""
         return self.model.prey
 
     @property
     def packmates(self) -> list["Wolf"]:
+        """The other wolves."""
         return [wolf for wolf in self.model.wolves if wolf is not self]
 
     @property
@@ -86,5 +88,6 @@ class Wolf(Animal):
 
     @property
     def wariness(self) -> float:
+        """How much room it wants: 1 at the avoidance distance from the prey, and less elsewhere."""
         p = self.parameters
         return wariness(self.radius, p.avoid_distance, p.avoid_sharpness)

@@ -44,12 +44,14 @@ def copy_chance(gain: float, scale: float, p: LatticeParameters) -> float:
 
 
 class Site(Resident):
-    """Its predators and its prey each copy a neighbour who does better."""
+    """A site of `lattice`. Its predators and its prey each copy a neighbour who does better."""
 
     population = "sites"
 
     predators_grouped = Grouped(PREDATORS)  # the paper's x
+    """Whether its predators hunt in a group."""
     prey_grouped = Grouped(PREY)  # the paper's y
+    """Whether its prey live in a group."""
 
     def step(self) -> None:
         """Pick a neighbour, whom each species may copy."""
@@ -73,22 +75,23 @@ class Site(Resident):
         return self.rng.random() < copy_chance(gain, self.model.prey_scale, self.parameters)
 
     def predator_income(self) -> float:
-        """Its predators hunt the prey here and on the four neighbours."""
+        """Return its predators' payoff against the prey here and on the four neighbours."""
         grouped, p = self.predators_grouped, self.parameters
         return sum(predator_payoff(grouped, s.prey_grouped, p) for s in [self, *self.neighbours])
 
     def prey_income(self) -> float:
-        """Its prey face the predators here and on the four neighbours."""
+        """Return its prey's payoff against the predators here and on the four neighbours."""
         grouped, p = self.prey_grouped, self.parameters
         return sum(prey_payoff(grouped, s.predators_grouped, p) for s in [self, *self.neighbours])
 
     def mutated(self, grouped: bool) -> bool:
-        """Now and then a species switches for no reason (an extension)."""
+        """Return `grouped`, or with the chance `mutation` its opposite (an extension)."""
         chance = self.parameters.mutation
         return not grouped if chance and self.rng.random() < chance else grouped
 
     @property
     def neighbours(self) -> list["Site"]:
+        """The four sites next to it."""
         return self.model.neighbours_of(self)
 
     @property

@@ -37,21 +37,25 @@ def regrown(stock: float, depletion: float, hunters: float) -> float:
 
 
 class Learner(Resident):
-    """Meets a peer, may copy it, hunts with or without it, and gives way to a newborn."""
+    """A predator of `learners`. It meets a peer, may copy it, hunts, and gives way to a newborn."""
 
     population = "learners"
 
     cooperative = Column[bool]()
+    """Whether it hunts big prey with a partner, and not small prey alone."""
     mutant = Column[bool]()
+    """Whether `mutant_boost` is added to its chance of copying."""
     raised_cooperative = Column[bool]()
     """Its behaviour before this generation's learning, which is what its peers see."""
     catch = Column[int]()
+    """What it last caught: 0 for nothing, 1 for small prey, and 2 for big prey."""
     fitness = Column[float]()
+    """Its fitness after the last hunt. Parents are drawn in proportion to this."""
     teacher_row = Column[int]()
     parent_row = Column[int]()
 
     def freeze(self) -> None:
-        """Show its peers what it was raised to do."""
+        """Store its inborn behaviour in `raised_cooperative`, for its peers to see."""
         self.raised_cooperative = self.cooperative
 
     def learn(self) -> None:
@@ -73,7 +77,7 @@ class Learner(Resident):
         return {"cooperative": self.cooperative, "mutant": self.mutant}
 
     def meet(self) -> "Learner":
-        """Any predator, itself included; or under local mixing, one of its neighbours."""
+        """Draw a teacher from all predators, itself included, or locally from its neighbours."""
         peers = self.neighbours if self.parameters.mixing == "local" else self.model.learners
         return peers[int(self.rng.random() * len(peers))]
 

@@ -28,22 +28,27 @@ class Runner(Mover, abstract=True):
     """Chooses a `wish` and a `gaze` in `sense`. `move` does as much of that as its body can."""
 
     wish = Column[np.ndarray]((0.0, 0.0))
-    """The velocity that it wants."""
+    """The velocity that it wants. `sense` sets it, and `move` gets as near to it as it can."""
     gaze = Column[np.ndarray]((0.0, 0.0))
     """The way it faces when it is not going fast."""
     velocity = Column[np.ndarray]((0.0, 0.0))
+    """Its velocity, in m/s."""
     heading = Column[float]()
+    """The direction in which it faces, in radians."""
     spin = Column[float]()
     """How fast it is turning to the left, in radians a second."""
     size = Column[float](1.0)
     """Its length in metres."""
     swiftness = Column[float](1.0)
+    """Its own top speed, as a multiple of the one in the parameters."""
     endurance = Column[float](1.0)
-    """Its own top speed and stamina, as shares of those in the parameters."""
+    """Its own stamina, as a multiple of the one in the parameters."""
     energy = Column[float](1.0)
+    """Its energy, from 1 when it is fresh down to 0."""
     doing = Column[int]()
+    """A code for its present activity, such as grazing, chasing or lunging."""
     since = Column[float]()
-    """For how many seconds it has been `doing` so."""
+    """For how many seconds `doing` has had its present value."""
     strides = Column[float]()
 
     girth: float
@@ -177,15 +182,15 @@ class Runner(Mover, abstract=True):
             self.doing, self.since = doing, 0.0
 
     def happens(self, rate: float) -> bool:
-        """Whether something that comes so many times a second comes now."""
+        """Draw whether something that occurs so many times a second occurs in this step."""
         return self.rng.random() < laws.chance_within(rate, self.parameters.dt)
 
     def offset(self, other: Any) -> np.ndarray:
-        """The way from itself to another."""
+        """Return the vector from itself to another animal."""
         return other.position - self.position
 
     def distance(self, other: Any) -> float:
-        """From its middle to another's."""
+        """Return the distance from its middle to another animal's."""
         return length(self.offset(other))
 
     def faces(self, other: Any) -> float:
@@ -194,10 +199,12 @@ class Runner(Mover, abstract=True):
 
     @property
     def facing(self) -> np.ndarray:
+        """The unit vector along which it faces."""
         return pointing(self.heading)
 
     @property
     def speed(self) -> float:
+        """Its speed, in m/s."""
         return length(self.velocity)
 
     @property

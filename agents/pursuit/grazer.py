@@ -23,16 +23,19 @@ Wolf = Any
 
 
 class Grazer(Runner):
-    """Grazes, runs with the herd, and turns to fight when it can run no more."""
+    """An elk or bison of `pursuit`. It grazes, runs with the herd, and fights when it must."""
 
     size = Column[float](LENGTHS["elk"])
     age = Column[int](ADULT)
+    """0 for a calf, 1 for an adult, and 2 for an old animal."""
     health = Column[float](1.0)
+    """Its health, which starts at 1 and drops with each bite. At 0 the animal dies."""
     alarm = Column[float]()
-    """It runs when this passes 1."""
+    """How frightened it is. It runs when this passes 1."""
     company = Column[float]()
     """How many herd-mates are by it. Those further off count for less."""
     charges = Column[int]()
+    """How many times it has charged."""
 
     girth, foot = 0.17, HOOF
 

@@ -40,12 +40,13 @@ NOBODY = 0
 
 
 class Hunter(Runner):
-    """Goes for the prey that looks easiest, rings it with the others, and darts in to bite."""
+    """A wolf of `pursuit`. It picks the easiest prey, rings it with the others, and darts in."""
 
     size = Column[float](LENGTHS["wolf"])
     target = Column[int](NOBODY)
     """The id of its quarry."""
     bites = Column[int]()
+    """How many times it has bitten."""
 
     girth, foot = 0.15, PAW
 

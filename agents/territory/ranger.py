@@ -56,12 +56,14 @@ def deer_after_spring(deer: Any, growth: float, capacity: float) -> Any:
 
 
 class Ranger(Mover):
-    """Wanders at random. On another pack's scent it marks more, and turns for home."""
+    """A wolf of `territory`. It wanders, and on foreign scent it marks more and turns for home."""
 
     population = "rangers"
 
     pack = Column[int]()
+    """The number of its pack, counted from 0."""
     foreign_scent = Column[float]()
+    """The other packs' total scent in its cell, as `sniff` last read it."""
 
     def sniff(self) -> None:
         """Take in the other packs' scent."""
@@ -109,4 +111,5 @@ class Ranger(Mover):
 
     @property
     def den(self) -> np.ndarray:
+        """The position of its pack's den."""
         return self.parameters.den_places[self.pack]

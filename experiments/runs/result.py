@@ -41,7 +41,7 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """The result of a run: its metrics, and all that is needed to repeat it.
+    """The metrics of a run, and all that is needed to repeat it. `run` and `load` return one.
 
     Attributes:
         info: What `run.json` holds.

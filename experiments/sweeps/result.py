@@ -30,10 +30,11 @@ _ADVICE = "Undo the edit, or give the sweep's command again with --force, which 
 
 
 class Sweep:
-    """The result of a sweep.
+    """The results of a sweep. `sweep` and `load` return one.
 
     Attributes:
-        runs: A row for each run: its point, `replicate`, `seed`, `status` and metrics.
+        runs: A DataFrame with a row for each run: its point, `replicate`, `seed`, `status` and
+            metrics.
         info: What `sweep.json` holds.
     """
 

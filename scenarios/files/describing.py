@@ -16,7 +16,12 @@ WIDTH = 100
 
 
 def describe(scenario: ScenarioSource, /, **options: Any) -> str:
-    """A scenario's parameters, metrics, events and pokes, as text. It takes what `build` takes."""
+    """Return a scenario's parameters, metrics, events and pokes, as text.
+
+    Args:
+        scenario: Anything that `build` takes.
+        **options: What `build` takes.
+    """
     resolved = resolve(scenario, **options)
     model, values = resolved.model, resolved.parameters.as_dict()
     lines = [f"{resolved.name}: {resolved.description or model.title}", model.question]
@@ -63,10 +68,14 @@ def _entry(head: str, text: str) -> list[str]:
 
 
 def new(scenario: ScenarioSource, /, out: PathLike, *, force: bool = False, **options: Any) -> Path:
-    """Write a file to edit. It takes what `build` takes.
+    """Write a scenario file or a Python file for you to edit, and return its path.
 
-    A .toml file gets the scenario, with comments. A .py file gets a subclass of each of a built-in
-    model's agents; or for the scenario "model", a small whole model.
+    Args:
+        scenario: Anything that `build` takes, or "model" for a small whole model in Python.
+        out: The file to write. A .toml file gets the scenario, with comments. A .py file gets a
+            subclass of each of a built-in model's agents.
+        force: Replace `out` if it exists.
+        **options: What `build` takes. A .py file cannot hold parameters.
     """
     suffix = Path(out).suffix.lower()
     if suffix not in (".toml", ".py"):

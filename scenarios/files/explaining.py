@@ -32,13 +32,15 @@ class Explanation(dict[str, Any]):
 
 
 def explain(scenario: ScenarioSource, /, **options: Any) -> dict[str, Any]:
-    """What runs compiled, and the file, line and reason of what does not. It takes no step.
+    """Report which rules run compiled, and why any others do not. It takes no step.
 
     Args:
-        scenario: As for `build`, with the same options. A model is explained as it is now.
+        scenario: Anything that `build` takes, or a model, which is explained as it is now.
+        **options: What `build` takes.
 
     Returns:
-        `model`, `engine`, `level` (1 to 3), `summary`, and the lists `compiled` and `python`.
+        A dict with the `model`, its `engine`, its `level` (1 for wholly compiled, to 3 for wholly
+        in Python), a `summary`, and the lists `compiled` and `python`.
     """
     given: object = scenario
     with silence():

@@ -74,7 +74,7 @@ def resolve(
 
 
 def build(scenario: ScenarioSource, /, **options: Any) -> Model:
-    """A model at step 0.
+    """Build a model, and return it at step 0.
 
     Args:
         scenario: A built-in name such as "hunt", a TOML file, or a subclass of `Model`.
@@ -110,7 +110,13 @@ def note_late_events(model: Model, steps: int) -> None:
 
 
 def predict(scenario: ScenarioSource | Model, /, **options: Any) -> dict[str, Any]:
-    """What theory says for a scenario's starting parameters, or for a model's present ones."""
+    """Return what a model's theory predicts, without running any agents.
+
+    Args:
+        scenario: Anything that `build` takes, to use its starting parameters; or a model, to use
+            its present ones.
+        **options: What `build` takes. With a model, only parameters may be given.
+    """
     if isinstance(scenario, Model):
         parameters = options.pop("parameters", None)
         return scenario.predict(scenario.parameters.changed(merge_parameters(parameters, options)))

@@ -71,12 +71,12 @@ class Lattice(Model):
 
     @property
     def predator_scale(self) -> float:
-        """P^max of the predators."""
+        """The paper's P^max for predators: it turns a gain in payoff into a chance of copying."""
         return self._scale(laws.predator_payoff)
 
     @property
     def prey_scale(self) -> float:
-        """P^max of the prey."""
+        """The paper's P^max for prey: it turns a gain in payoff into a chance of copying."""
         return self._scale(laws.prey_payoff)
 
     @steady

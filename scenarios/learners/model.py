@@ -88,7 +88,7 @@ class Learners(Model):
         return near[passed] if passed < len(near) else learner
 
     def regrow_prey(self) -> None:
-        """Eq. 4, from the share of cooperators before learning."""
+        """Update both stocks of prey by eq. 4, from the share of cooperators before learning."""
         p, world = self.parameters, self.world
         share = float(world.learners.raised_cooperative.mean())
         caught_big = float((world.learners.catch == BIG_PREY).mean())

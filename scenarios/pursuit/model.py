@@ -99,12 +99,12 @@ class Pursuit(Model):
 
     @property
     def herd(self) -> list[Grazer]:
-        """The prey."""
+        """The list of the prey animals."""
         return self.members(Grazer)
 
     @property
     def pack(self) -> list[Hunter]:
-        """The wolves."""
+        """The list of the wolves."""
         return self.members(Hunter)
 
     @property
