@@ -43,7 +43,7 @@ class CellScreen(Screen):
         return self._size
 
     def _resize(self, width: float, height: float, ratio: float) -> None:
-        """A picture too small for the controls is drawn larger, and the browser shrinks it."""
+        """Make a surface for a size. One too small for the controls is enlarged to fit them."""
         self._in_page = width, height = max(width, 1), max(height, 1)
         zoom = min(max(1, SMALLEST[0] / width, SMALLEST[1] / height), 3)
         wide, high = max(width * zoom, SMALLEST[0]), max(height * zoom, SMALLEST[1])

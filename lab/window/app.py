@@ -122,7 +122,7 @@ class App:
         return player.target is not None or (player.playing and not shown.ended)
 
     def _resting(self) -> bool:
-        """A run that has stood still for a while is drawn less often, to spare the battery."""
+        """Whether to skip this picture. A run at rest is drawn less often, to spare the battery."""
         if self._moving():
             self._active_at = time.monotonic()
         return time.monotonic() - self._active_at > 5 and self._owed < 0.1

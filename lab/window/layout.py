@@ -138,7 +138,7 @@ class WindowLayout:
             controller.many.draw(shown, body)
 
     def _opening(self, controller: Controller, key: str, panel: str) -> Callable[[], object] | None:
-        """A tab that cannot be used is left to its action, which says why."""
+        """What a tab does, or None if it cannot be used, so that its action says why."""
         action = action_for_key(self.actions, key)
         return None if action and action.obstacle else partial(controller.show_panel, panel)
 

@@ -25,7 +25,7 @@ class Sketch:
         self.surface.fill((*OUTLINE, 0))
 
     def _pixels(self, points: Points) -> np.ndarray:
-        """A lowered head looks short from above, and a galloping body stretches and gathers."""
+        """Points as pixels. A lowered head looks short from above, and a gallop stretches."""
         x, y = np.array(points, float).T
         if self.pose == "grazing":
             neck = (x - 0.25).clip(0)

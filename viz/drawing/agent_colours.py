@@ -166,7 +166,7 @@ class AgentColourReader:
         return colours
 
     def _colour(self, value: Any) -> Colour | None:
-        """A model may use the name for something else, so a value that is no colour is no error."""
+        """A value as a colour, or None with one notice: a model may use `color` otherwise."""
         try:
             colour = colour_from(value)
         except (ValueError, TypeError) as error:

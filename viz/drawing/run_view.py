@@ -245,7 +245,7 @@ class RunView:
         return Camera(rect, self.centre or (x, y), scale)
 
     def _draw_heading(self, canvas: Canvas, rect: pygame.Rect) -> int:
-        """In a narrow picture the clock has its own line, and the status three."""
+        """Draw the title, the clock and the status, and return where they end."""
         theme, px, narrow = canvas.theme, canvas.px, rect.width < canvas.px(480)
         clock = self.scene.clock()
         if self.rules and self.rules != self.title:

@@ -194,7 +194,7 @@ class Scene:
         return population.members()[row]
 
     def class_of(self, picked: Any) -> type | None:
-        """That agent's class, which is known without building the agents."""
+        """The class of a picked agent, which is known without building the agents."""
         if (found := self.table_row_of(picked)) is None:
             return None
         population, row = found

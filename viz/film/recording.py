@@ -30,7 +30,7 @@ GIF_BYTES = 4_900_000
 """The most that a GIF takes, unless its resolution, rate or length is given."""
 
 MOST_PIXELS = {".gif": 5e10, ".mp4": 5e11}
-"""In all of a film's frames: an hour of GIF at its usual size, or of MP4 in full HD."""
+"""The most pixels in all of a film's frames: an hour of a usual GIF, or of an MP4 in full HD."""
 
 _SECONDS = Declaration(None, "", name="seconds", kind="float", above=0, high=3600)
 

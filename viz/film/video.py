@@ -123,7 +123,7 @@ def _start_ffmpeg(path: Path, size: tuple[int, int], fps: int, complaints: IO[by
 
 
 def _is_whole_mp4(path: Path) -> bool:
-    """Whether its boxes fill it and include the index. Some ffmpegs exit with 0 on a full disk."""
+    """Whether an MP4 is complete, with its index. Some ffmpegs exit with 0 on a full disk."""
     if not path.is_file():
         return False
     end, size, kinds = 0, path.stat().st_size, set()

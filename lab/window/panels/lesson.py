@@ -80,7 +80,7 @@ class LessonPanel:
             self.start(block.spans[0][0].strip())
 
     def parameters_in_sight(self, height: int, declared: Mapping[str, Declaration]) -> list[str]:
-        """Those named by the questions in the top `height` pixels, the most in sight first."""
+        """The parameters named by questions in the top `height` pixels, the most visible first."""
         starts = [n for n, placed in enumerate(self._placed) if placed.block.kind[0] == "h"]
         found = []
         for start, stop in itertools.pairwise([*starts, len(self._placed)]):

@@ -83,7 +83,7 @@ class SweepCurve:
 
     @classmethod
     def of(cls, sweep: LiveSweep, measure: str) -> "SweepCurve":
-        """As it stands. A point with no run yet is NaN."""
+        """The curve of the runs so far. A point with no run yet is NaN."""
         values = [point[sweep.name] for point in sweep.plan.points]
         rows, layout = np.full((len(values), 4), np.nan), SweepColumns.of(sweep.info)
         if (summary := sweep.summary) is not None:

@@ -93,7 +93,7 @@ class BackgroundSolver:
         return None, ""
 
     def _in_thread(self, request: Request) -> tuple[Any, str]:
-        """A function or a class from the user's own script exists only in this process."""
+        """Solve in this process, for a function or a class from the user's own script."""
         self._here = True
         try:
             return _attempt(request)

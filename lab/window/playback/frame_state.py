@@ -49,7 +49,7 @@ class RulesStatus:
 
     @classmethod
     def of(cls, player: Player) -> "RulesStatus":
-        """Those of the run on the left, unless an agent is selected on the right."""
+        """The status of the left run's rules. The selected agent may be in either run."""
         model = player.views[0].model
         origin = origin_of(model)
         loaded = origin.loaded if origin else None

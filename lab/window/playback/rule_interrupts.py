@@ -13,7 +13,7 @@ from ....engine.rules.user_errors import is_users_file
 
 _COMPILER = f"{__name__.partition('.')[0]}.engine.compiler"
 _ENDS_BY_ITSELF = ("importlib", "numba", "llvmlite", f"{_COMPILER}.programs")
-"""Modules whose work is left to finish: broken off, it might not be done soundly again."""
+"""Modules that are never interrupted, since that could leave them in a broken state."""
 
 _RUNS_RULES = ("Call.run", PYTHON_STEP)
 

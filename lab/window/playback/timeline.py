@@ -143,7 +143,7 @@ class Timeline:
         return [event for event in self.changes if event.step <= self.model.steps_done]
 
     def _skipping_stale_events(self, work: Callable[[], object]) -> None:
-        """A change can leave a later event of the scenario impossible. The run does without it."""
+        """Do `work`, leaving out any event of the scenario that a change has made impossible."""
         waiting = list(self.model.pending)
         try:
             work()

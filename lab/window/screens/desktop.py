@@ -61,7 +61,7 @@ class DesktopScreen(Screen):
 
 
 def _fitting_size() -> tuple[int, int]:
-    """As large as suits the desktop, with room for its title bar and task bar."""
+    """A window size that suits the desktop, with room for the title bar and the task bar."""
     width, height = pygame.display.get_desktop_sizes()[0]
     grown = max(1.0, min(0.8 * width / 1280, 0.8 * height / 800))
     wide, high = min(round(1280 * grown), width - 40), min(round(800 * grown), height - 90)

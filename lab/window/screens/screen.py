@@ -26,7 +26,7 @@ class Screen(ABC):
     @property
     @abstractmethod
     def size(self) -> tuple[int, int]:
-        """In points."""
+        """The width and the height, in points."""
 
     @property
     def density(self) -> float:

@@ -235,7 +235,7 @@ class Widgets:
         return target is not None
 
     def _grab(self, key: Hashable, slider: Any) -> None:
-        """A press beside the thumb brings the thumb there."""
+        """Start to drag a slider. A press beside the thumb brings the thumb there."""
         self.held, self._grabbed_at = key, self.mouse[0]
         self._moved = not slider.sliding_button.rect.collidepoint(self.mouse)
         if self._moved:

@@ -51,7 +51,7 @@ class AgentGroup:
         return bool(len(self)) and hasattr(self.agents[0], name)
 
     def values(self, name: Any, whole: bool = False) -> np.ndarray:
-        """A function or an attribute of each agent, or a parameter. With `whole`, each as it is."""
+        """Each agent's value of a function, attribute or parameter. `whole` keeps them objects."""
         if (column := self._column(name)) is not None:
             return column
         values = [name(a) if callable(name) else getattr(a, name, _ABSENT) for a in self.agents]

@@ -1,4 +1,4 @@
-"""Users' colours: one at a time, on a scale, and again in the plots."""
+"""Colour scales for users' layers, and the colours of metrics that are named after them."""
 
 import re
 from collections.abc import Iterable, Mapping

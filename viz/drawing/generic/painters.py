@@ -58,7 +58,7 @@ class Painter:
         """Draw. `radius` is that of an agent's mark, in pixels."""
 
     def keys(self, theme: Theme) -> list[LegendKey]:
-        """Its part of the legend."""
+        """The layer's part of the legend."""
         return []
 
     def named(self, theme: Theme) -> list[tuple[str, Colour]]:

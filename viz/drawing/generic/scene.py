@@ -45,7 +45,7 @@ class GenericScene(Scene):
         self.drawn: list[Markers] = []
         self.crowded: list[tuple[np.ndarray, int]] = []
         self.counted: dict[str, set[str]] = {}
-        """For each metric, the labels of which it has been the count at every step so far."""
+        """For each metric, the labels whose count of agents it has equalled at every step."""
         self.seen: object = None
 
     def _painter(self, layer: Any) -> Painter:

@@ -117,7 +117,7 @@ class HerdsScene(Scene):
         return self.plots.panels(theme)
 
     def pick(self, x: float, y: float, reach: float) -> int | None:
-        """A pride before a herd, since prides are drawn on top."""
+        """Pick a pride before a herd, since prides are drawn on top."""
         p, world = self.model.parameters, self.model.world
         for table in (world.prides, world.herds):
             distances = np.hypot(table.position[:, 0] - x, table.position[:, 1] - y)

@@ -13,7 +13,7 @@ METRICS = ("cooperators", "big_prey", "small_prey", "mutants")
 
 
 class RecursionForecast:
-    """Starts where the agents did, and meets each change of parameters when they do.
+    """The recursion, which starts where the agents did and meets the same changes.
 
     No equation can follow a poke, so after one it starts again from the agents' metrics.
     """

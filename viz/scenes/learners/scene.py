@@ -290,7 +290,7 @@ def _blue(theme: Theme) -> Colour:
 
 
 def _percent(share: float) -> str:
-    """Never 0% or 100% for a share that is neither."""
+    """A share in percent, which is never rounded to 0% or 100%."""
     if 0 < share < 0.01 or 0.99 < share < 1:
         return "under 1%" if share < 0.5 else "over 99%"
     return f"{share:.0%}"

@@ -12,7 +12,7 @@ from .animals import ExtrapolatedTable
 CLOSEST = 7.5
 """The view reaches at least so many metres from its middle."""
 LAG, ZOOM_LAG = 0.25, 0.35
-"""In seconds of the model's time, for each of three easings."""
+"""The time constants of each of the three easings, in seconds of the model's time."""
 
 
 class FollowCamera:

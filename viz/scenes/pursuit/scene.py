@@ -28,7 +28,7 @@ SLOW_SECONDS = 15.0
 
 
 class PursuitScene(Scene):
-    """Everything but the camera is read from the model, so any step looks the same again."""
+    """Draws a pursuit. All but the camera is read from the model, so a step always looks alike."""
 
     model: Pursuit
     page_choices: ClassVar = {"wolves": (1, 2, 3, 4, 5, 6, 8, 10, 12, 16), "prey": ("elk", "bison")}

@@ -61,7 +61,7 @@ def _grain() -> Image.Image:
 
 
 def draw_land(canvas: Canvas, camera: Camera, snow: np.ndarray) -> None:
-    """The depths are enlarged before they are coloured, so edges stay sharp at any zoom."""
+    """Draw the snow. Depths are enlarged before they are coloured, so that edges stay sharp."""
     corners = camera.to_screen([(-EDGE, EDGE), (EDGE, -EDGE)]).clip(-1e8, 1e8).round()
     rect = pygame.Rect(*corners[0], *(corners[1] - corners[0])).clip(camera.rect)
     if min(rect.size) < _COARSE:

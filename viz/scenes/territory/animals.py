@@ -42,7 +42,7 @@ def drawn_den_places(p: TerritoryParameters) -> np.ndarray:
 
 
 class DrawnWolves:
-    """The wolves on show. They glide after their true places, since a random walk only flickers."""
+    """The wolves as drawn. They glide after their true places, since a random walk flickers."""
 
     def __init__(self) -> None:
         self.ids = self.pack = np.zeros(0, np.int64)
