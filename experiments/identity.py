@@ -84,7 +84,8 @@ def environment_changes(
     stored: Mapping[str, Any], asked: Mapping[str, Any]
 ) -> list[tuple[str, str]]:
     """The versions and the engine that differ from the stored work's, as they were and as now."""
-    then, now = stored.get("versions", {}), asked["versions"]
+    then = stored.get("versions", {})
+    now = asked["versions"]
     changes = [(f"{n} {then[n]}", now[n]) for n in now if then.get(n, now[n]) != now[n]]
     if stored.get("engine") != asked.get("engine"):
         changes.append((f"the {stored['engine']} engine", f"the {asked['engine']} engine"))
@@ -94,7 +95,8 @@ def environment_changes(
 def _parameter_differences(
     there: Mapping[str, Any], here: Mapping[str, Any], parameters: Parameters
 ) -> Iterator[str]:
-    chosen, declared = parameters.chosen(), parameters.declarations()
+    chosen = parameters.chosen()
+    declared = parameters.declarations()
     for name in {**here, **there}:
         new = here.get(name, AUTO)
         if name in there:

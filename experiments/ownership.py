@@ -29,7 +29,9 @@ _RESULT_FILE_NAME = re.compile(r"(series/)?\w[\w.-]*")
 
 def file_hash(path: Path) -> FileHash:
     """What a record notes of a file."""
-    digest, lines, quoted = hashlib.sha256(), 0, 0
+    digest = hashlib.sha256()
+    lines = 0
+    quoted = 0
     with path.open("rb") as file:
         while block := file.read(1 << 22):
             digest.update(block)
@@ -121,7 +123,8 @@ class ManagedFiles:
 
     def edited(self, name: str) -> bool:
         """Whether a file is known to have changed since it was written."""
-        hashes, path = list(filter(None, self.known.get(name, ()))), self.folder / name
+        hashes = list(filter(None, self.known.get(name, ())))
+        path = self.folder / name
         return bool(hashes) and path.is_file() and file_hash(path) not in hashes
 
     @contextmanager
@@ -161,7 +164,8 @@ class ManagedFiles:
 
         leaving, coming, notices = [], [], []
         for name in [self.record, *new, *(n for n in self.known if n not in files)]:
-            path, hashes = folder / name, self.known.get(name, [])
+            path = folder / name
+            hashes = self.known.get(name, [])
             if path.is_file():
                 found = file_hash(path)
                 if found == files.get(name) or self._is_input(name):

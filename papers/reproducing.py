@@ -160,7 +160,8 @@ def _renamed_job_key(key: str) -> str:
 
 def _code_hash() -> str:
     """A hash of the code that measures, so that a resume notices an edit."""
-    root, digest = Path(__file__).parent.parent, hashlib.sha256()
+    root = Path(__file__).parent.parent
+    digest = hashlib.sha256()
     for folder in ("agents", "common", "engine", "papers", "scenarios", "worlds"):
         for path in sorted((root / folder).rglob("*.py")):
             digest.update(path.read_bytes())

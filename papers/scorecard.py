@@ -75,7 +75,8 @@ def _section(model: str, items: Sequence[Finding], folder: Path) -> Iterator[str
 
 
 def _figure(exhibit: PaperFigure, path: Path) -> str:
-    title, encoded = escape(exhibit.title), base64.b64encode(path.read_bytes()).decode()
+    title = escape(exhibit.title)
+    encoded = base64.b64encode(path.read_bytes()).decode()
     smaller = f" <i>Scaled down: {escape(exhibit.scaled_down)}</i>" if exhibit.scaled_down else ""
     return (
         f'<figure><h3>{title}</h3><img alt="{title}" src="data:image/png;base64,{encoded}">'

@@ -146,7 +146,8 @@ class _CensusRows:
     def __init__(self, table: UserTable, sightings: SightingColumns | None) -> None:
         numeric = sightings.numeric if sightings else DENSITIES
         fitted = (sightings.size,) if sightings else DENSITIES
-        self.table, self.kept = table, np.ones(len(table), bool)
+        self.table = table
+        self.kept = np.ones(len(table), bool)
         self.noted: dict[str, np.ndarray] = {}
         self.numbers: dict[str, np.ndarray] = {}
         for name in numeric:

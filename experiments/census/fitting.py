@@ -82,14 +82,17 @@ def _fitted(sample: SpeciesCounts) -> dict[str, Any]:
     from scipy.special import fdtrc
 
     x, y = np.log(sample.counts).T
-    count, dx, dy = len(x), x - x.mean(), y - y.mean()
+    count = len(x)
+    dx = x - x.mean()
+    dy = y - y.mean()
     level = np.ptp(y) == 0  # there is then no variation for the line to explain
     slope = 0.0 if level else float(dx @ dy / (dx @ dx))
     variance = 0.0 if level else float(np.sum((dy - slope * dx) ** 2)) / (count - 2)
     intercept = y.mean() - slope * x.mean()
     if abs(intercept) > 600:
         raise InputError(f"the densities of {sample.species or 'the census'} are too alike to fit.")
-    herding, total = math.exp(intercept), float(dy @ dy)
+    herding = math.exp(intercept)
+    total = float(dy @ dy)
     f_statistic = slope**2 * float(dx @ dx) / variance if variance else None
     return {
         "species": sample.species,

@@ -197,7 +197,8 @@ class SummaryFinder:
     def _verdict(self, label: _SummaryLabel) -> _Verdict:
         if label.column in self.numbers:
             return _Verdict.SUMMARIES if label.clear or not label.of else _Verdict.COUNTS
-        column, bare = self._column(label.column), self._is_bare(label)
+        column = self._column(label.column)
+        bare = self._is_bare(label)
         plain = label.clear and bare
         species = label.column == "species"
         if (plain and species) or (label.clear and column.numeric):

@@ -30,7 +30,8 @@ def downsample(chunks: Iterable[pd.DataFrame], steps: int) -> pd.DataFrame:
 def _extremes(frame: pd.DataFrame, width: int) -> pd.DataFrame:
     span = frame["step"].to_numpy() // width
     first = np.diff(span, prepend=-1) > 0
-    starts, group = np.flatnonzero(first), np.cumsum(first) - 1
+    starts = np.flatnonzero(first)
+    group = np.cumsum(first) - 1
     keep = first | np.roll(first, -1)
     if keep.all():
         return frame.reset_index(drop=True)

@@ -70,7 +70,9 @@ def table_schema(info: Mapping[str, Any], table: str) -> TableSchema:
 
 
 def _recorded_steps(info: Mapping[str, Any]) -> int:
-    first, last, every = info.get("first_step", 0), info["steps"], info.get("every")
+    first = info.get("first_step", 0)
+    last = info["steps"]
+    every = info.get("every")
     if last <= first:
         return 1
     between = (last - 1) // every - first // every if every else 0
@@ -82,6 +84,7 @@ def verify_table(table: StoredTable, info: Mapping[str, Any]) -> None:
     written = listed_files(info).get(table.name.name)
     if table.verify(written) and not written and table.name.name == AGENTS:
         # Nothing says how many agents each step had, and at some there may have been none.
-        steps, due = len(set(table.frame()["step"])), _recorded_steps(info)
+        steps = len(set(table.frame()["step"]))
+        due = _recorded_steps(info)
         if 0 < steps < due and info["ending"] != "failed":
             say(f"{table.name} has rows for only {steps:,} of the {due:,} recorded steps.")

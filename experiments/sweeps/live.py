@@ -52,7 +52,8 @@ class LiveSweep:
         self.plan = plan = plan_sweep(scenario, {name: values}, None, replicates, {}, False)
         if not compiles:
             plan.engine = "agents"
-        self.name, self.info = name, describe_sweep(plan)
+        self.name = name
+        self.info = describe_sweep(plan)
         self.outcomes: dict[int, Outcome] = {}
         self.summary: pd.DataFrame | None = None
         self._stopping = threading.Event()
@@ -109,7 +110,8 @@ class LiveSweep:
             report(error)
 
     def _summarise(self) -> None:
-        layout, plan = SweepColumns.of(self.info), self.plan
+        layout = SweepColumns.of(self.info)
+        plan = self.plan
         rows = ((*plan.run(n), 0, self.outcomes[n]) for n in sorted(self.outcomes))
         self.summary = summary_table(layout, runs_table(layout, rows))
 

@@ -63,7 +63,9 @@ def why_not_compiled(scenario: Scenario | bytes) -> str | None:
 def _outcome(scenario: Scenario, every: int | None) -> tuple[Outcome, pd.DataFrame | None]:
     model = scenario.build()
     means, series = _run_and_average(model, scenario.steps, every)
-    taken, ending, last = model.steps_done, ending_of(model), current_metrics(model)
+    taken = model.steps_done
+    ending = ending_of(model)
+    last = current_metrics(model)
     if not taken or (model.absorbing and ending and taken < scenario.steps):
         means = last.values[0]
     elif means is None and not interrupt_waiting():
@@ -107,7 +109,9 @@ class _RunningMean:
     """The mean of each metric over the steps after `start`, leaving out NaN."""
 
     def __init__(self, start: int, width: int) -> None:
-        self.start, self.sums, self.counts = start, np.zeros(width), np.zeros(width)
+        self.start = start
+        self.sums = np.zeros(width)
+        self.counts = np.zeros(width)
 
     def add(self, rows: MetricRows) -> None:
         values = rows.values[rows.steps > self.start]

@@ -32,8 +32,10 @@ _NEEDED = {*_KEY_ENTRIES, "name", "versions", "values", "units", "replicates", "
 
 def describe_sweep(plan: SweepPlan) -> dict[str, Any]:
     """The contents of `sweep.json`, as they read back."""
-    scenario, varied = plan.scenario, plan.varied()
-    declared, chosen = scenario.parameters.declarations(), scenario.parameters.chosen()
+    scenario = plan.scenario
+    varied = plan.varied()
+    declared = scenario.parameters.declarations()
+    chosen = scenario.parameters.chosen()
     loaded = scenario.loaded.path if scenario.loaded else None
     info = {
         "format": FORMAT,

@@ -50,7 +50,8 @@ class SweepColumns:
 
     def chosen(self, names: Iterable[str]) -> dict[str, Metric]:
         """The measures that a user named; by default, one for each metric."""
-        measures, means = self.measures(), self.means()
+        measures = self.measures()
+        means = self.means()
         names = [name if name in measures else plain_name(name) for name in names]
         for name in names:
             if name not in measures:
@@ -68,7 +69,8 @@ def table_cell(value: Any) -> Any:
 
 def runs_table(layout: SweepColumns, runs: Iterable[tuple[Any, int, int, Any]]) -> pd.DataFrame:
     """`runs.csv`, from each run's point, replicate, seed and outcome."""
-    means, metrics = layout.means(), [metric.name for metric in layout.metrics]
+    means = layout.means()
+    metrics = [metric.name for metric in layout.metrics]
     names = [*layout.varied, "replicate", "seed", "status", *metrics, *means.values(), "steps"]
 
     def rows() -> Iterator[tuple[Any, ...]]:

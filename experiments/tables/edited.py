@@ -108,7 +108,8 @@ def _check_cells(
     for name, values in expected.words.items():
         if name not in frame or not values:
             continue
-        column, written = frame[name].fillna(""), {str(value): value for value in values}
+        column = frame[name].fillna("")
+        written = {str(value): value for value in values}
         meant: dict[str, Any] = {} if name in expected.key else {"": math.nan}
         for text in set(column) - meant.keys():
             word = text if text in written else _respelled(text, list(written))

@@ -135,7 +135,8 @@ def _body(
     sheet: Sheet, header: SheetRow, headings: Sequence[Heading]
 ) -> tuple[list[int], list[list[str]]]:
     """The line of each row under the header, and each column's cells."""
-    width, above = len(headings), sheet.place(header[0])
+    width = len(headings)
+    above = sheet.place(header[0])
     # pandas and R number the rows in a first column with no name.
     first = 0 if headings[0].name else 1
     nameless = [index for index in range(1, width) if not headings[index].name]

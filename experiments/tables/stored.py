@@ -27,7 +27,9 @@ class StoredTable:
     """
 
     def __init__(self, path: Path, expected: TableSchema) -> None:
-        self.name, self.path, self.expected = path, path.resolve(), expected
+        self.name = path
+        self.path = path.resolve()
+        self.expected = expected
         self.plain = True
         self._frame: pd.DataFrame | None = None
         try:
@@ -41,7 +43,8 @@ class StoredTable:
 
         Returns whether it had to be parsed.
         """
-        found, expected = file_hash(self.name), self.expected
+        found = file_hash(self.name)
+        expected = self.expected
         if found == written:
             return False
         if written:

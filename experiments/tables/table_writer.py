@@ -26,7 +26,9 @@ class TableWriter:
     """A table that grows under a `.partial` name, and can go back to an earlier position."""
 
     def __init__(self, path: Path, words: Collection[str]) -> None:
-        self.path, self.partial, self.words = path, partial_name(path), words
+        self.path = path
+        self.partial = partial_name(path)
+        self.words = words
         self.mark = FilePosition()
         self.columns: list[str] = []
         """Its header. Work that carries on keeps it, though this version would write another."""

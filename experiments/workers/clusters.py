@@ -63,7 +63,8 @@ class ClusterPool(Pool):
                 threads = sum(self._client.nthreads().values())
             if not threads and self._threads != 0:
                 say("The cluster has no workers; waiting for one.")
-            self._threads, self._counted = threads, time.monotonic()
+            self._threads = threads
+            self._counted = time.monotonic()
         # A second job for each thread hides the trip through the scheduler.
         return 2 * (self._threads or 1)
 

@@ -51,7 +51,8 @@ def kill_rate(values: dict[str, Any], kills: int, seed: int, pitfall: str = "") 
 
 def history(values: dict[str, Any], years: int, seed: int) -> list[dict[str, float]]:
     """The metrics of a run at the start of every quarter of a year."""
-    model, rows = Herds(seed=seed, dt=1, parameters=values), []
+    model = Herds(seed=seed, dt=1, parameters=values)
+    rows = []
     for quarter in range(4 * years + 1):
         model.advance(round(quarter * YEAR / 4) - model.steps_done)
         rows.append({"year": model.elapsed / YEAR} | model.measure())
@@ -60,7 +61,8 @@ def history(values: dict[str, Any], years: int, seed: int) -> list[dict[str, flo
 
 def functional_responses(runner: JobRunner) -> PaperFigure:
     """Fig. 4, with the agents' kill rates on it."""
-    kills, points = runner.size(5000, 100_000), itertools.product(SPECIES, (10, 50, 150, 300, 500))
+    kills = runner.size(5000, 100_000)
+    points = itertools.product(SPECIES, (10, 50, 150, 300, 500))
     jobs = [({"prey": n, "capacity": k, "dt": 1}, kills, i) for i, (n, k) in enumerate(points)]
     ratios = runner.map(kill_rate, jobs, "herds: functional responses")
     agents = {(v["prey"], v["capacity"]): r for (v, *_), r in zip(jobs, ratios, strict=True)}
@@ -74,7 +76,8 @@ def functional_responses(runner: JobRunner) -> PaperFigure:
 
 def kill_rate_claims(runner: JobRunner) -> Iterator[Claim]:
     """Eq. 2 emerges from the search, at any step; and what changes it."""
-    kills, steps = runner.size(30_000, 300_000), {"an hour": 1 / 24, "a day": 1.0}
+    kills = runner.size(30_000, 300_000)
+    steps = {"an hour": 1 / 24, "a day": 1.0}
     points = list(itertools.product(SPECIES, steps))
     jobs = [({"prey": n, "dt": steps[s]}, kills, 100 + i) for i, (n, s) in enumerate(points)]
     for (name, step), ratio in zip(
@@ -145,7 +148,8 @@ def population_findings(runner: JobRunner) -> Iterator[Finding]:
             basis="Years 150 to 300. A kill rate 1% off moves the prey's equilibrium by 3%.",
         )
     for metric, who in (("prey_density", "agents"), ("theory_prey", "equations")):
-        prey, crash = late("Zebra, K = 68", metric), runs["Zebra, K = 74"][metric].to_numpy()
+        prey = late("Zebra, K = 68", metric)
+        crash = runs["Zebra, K = 74"][metric].to_numpy()
         yield statement(
             f"Zebra cycle at K = 68 in the {who}",
             0 < prey.min() < prey.max() / 4,

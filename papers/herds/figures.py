@@ -48,7 +48,8 @@ def _maps(
 ) -> tuple[Any, pd.DataFrame]:
     size = (3.0, 2.8) if columns > 2 else (4.2, 3.0)
     figure, grid = panels(len(cases), columns, size, sharex=True, sharey=True)
-    mortality, tables = np.linspace(1e-6, MAX_MORTALITY, 400), []
+    mortality = np.linspace(1e-6, MAX_MORTALITY, 400)
+    tables = []
     for letter, axes, p, title in zip("ABCDEFGH", grid, cases, titles, strict=False):
         persistence, cycle = critical_capacities(p, mortality)
         edges = [0, persistence.clip(0, 2 * right), cycle.clip(0, 2 * right), 2 * right]

@@ -93,7 +93,8 @@ def estimate_claims() -> Iterator[Claim]:
         (0.0015 + 0.0006) * handling(_parameters_for(name), prey) / prey.meat
         for name, prey in SPECIES.items()
     ]
-    low, high = min(conversions), max(conversions)
+    low = min(conversions)
+    high = max(conversions)
     yield statement(
         "The formula c = (r + d)/(m·max Ψ) gives 0.00005 per kg",
         low >= 4.5e-5 and high <= 5.5e-5,
@@ -150,7 +151,8 @@ def feeding_claims() -> Iterator[Claim]:
         source="Fig. 4A",
         basis="The ceiling is 1/(γh₁ + h₂).",
     )
-    words, match = "Hartebeest per km² that feed lions as 500 gazelles do", hartebeest_for(500)
+    words = "Hartebeest per km² that feed lions as 500 gazelles do"
+    match = hartebeest_for(500)
     yield Claim(
         words,
         20,

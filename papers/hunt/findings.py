@@ -143,7 +143,8 @@ def threshold_claims(table: pd.DataFrame) -> Iterator[Claim]:
         (11, 1.585, 1.675),
         (12, 1.643, 1.813),
     ):
-        words, row = f"threshold of {wolves} wolves at d_a = 1.9", at[wolves, 1.9]
+        words = f"threshold of {wolves} wolves at d_a = 1.9"
+        row = at[wolves, 1.9]
         yield Claim(f"Linear {words}", linear, row["linear"], 0.0005, **ours)
         yield Claim(
             f"Healing {words}",

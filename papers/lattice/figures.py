@@ -164,7 +164,8 @@ def snapshots(table: Any) -> PaperFigure:
 def invasions(table: Any, pairs: list[tuple[str, str]], graph: Sequence[Invasion]) -> PaperFigure:
     """Fig. 8."""
     figure, grid = panels(16, 8, (1.5, 1.95))
-    first, data = table.drop_duplicates(["inside", "outside"]).set_index(["inside", "outside"]), []
+    first = table.drop_duplicates(["inside", "outside"]).set_index(["inside", "outside"])
+    data = []
     for column, (inside, outside) in enumerate(pairs):
         grid[column].set_title(f"{inside} in {outside}")
         for axes, moment, step in ((grid[column], "before", 0), (grid[8 + column], "after", 40)):

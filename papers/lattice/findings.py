@@ -65,7 +65,8 @@ def mean_field(runner: JobRunner) -> Iterator[Finding]:
         ("begins at β", 1 / 3, cycling["beta"].min() - 1 / 120),
         ("ends at β", 2 / 3, cycling["beta"].max() + 1 / 120),
     ):
-        words, basis = f"Well mixed, coexistence {words}", "Half a cell of the diagram."
+        words = f"Well mixed, coexistence {words}"
+        basis = "Half a cell of the diagram."
         yield Claim(words, published, float(measured), 1 / 120, source="Fig. 1", basis=basis)
     found = ", ".join(sorted(set(table["phase"])))
     yield Claim("The well-mixed phases", "01, 10, 11, coexistence", found, source="Fig. 1")
@@ -135,7 +136,8 @@ def approach(runner: JobRunner) -> Iterator[Finding]:
     yield Claim(words, 1, ratio, 0.5, source="Fig. 2, inset", basis="To the nearest order.")
 
     by_beta = courses[0.2].groupby("beta")
-    ends, lowest = by_beta[X].last(), by_beta[X].min()
+    ends = by_beta[X].last()
+    lowest = by_beta[X].min()
     yield statement(
         "At α = 0.2 predators end grouped below β = 2/3, and alone above it",
         ends[0.66] > 0.8 and ends[0.68] < 0.2,

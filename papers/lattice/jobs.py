@@ -108,7 +108,8 @@ def disc(values: Values, seed: int) -> Values:
 def variant(values: Values, seed: int, steps: int, either: bool) -> Values:
     """Mean x and y over the second half, under one of the paper's two other ways to update."""
     model = Lattice(seed=seed, parameters=values)
-    codes, chances = model.world.sites.code, flip_chances(model.parameters)
+    codes = model.world.sites.code
+    chances = flip_chances(model.parameters)
     sums = np.zeros(2)
     for step in range(steps):
         the_other_updates(codes, model.parameters.size, *chances, either, model.rng)

@@ -97,7 +97,8 @@ def against_alpha(runner: JobRunner) -> Iterator[Finding]:
         centre = np.mean(alphas)
         (a, b, _), spread = np.polyfit(rows["alpha"] - centre, rows[Y], 2, cov=True)
         slopes = np.array([b / (2 * a * a), -1 / (2 * a), 0])
-        place, error = centre - b / (2 * a), math.sqrt(slopes @ spread @ slopes)
+        place = centre - b / (2 * a)
+        error = math.sqrt(slopes @ spread @ slopes)
         words = f"The α at which y is least, at β = 0.4, with P^max from the {SCALINGS[scaling]}"
         basis = "Rounding, and three standard errors of a parabola through seven points."
         found = place, 0.005 + 3 * error
@@ -145,7 +146,8 @@ def phase_diagram(runner: JobRunner) -> Iterator[Finding]:
     smaller = "24 × 24 points of 3,000 steps, in place of 60 × 60 of 16,384."
     yield figures.phase_diagram(table, runner.scaled_down(smaller))
     early = table[(table["alpha"] < 0.5) & (table["phase"] == "coexistence")]
-    words, basis = "Coexistence reaches below α = 1/2", f"At {len(early)} points of the diagram."
+    words = "Coexistence reaches below α = 1/2"
+    basis = f"At {len(early)} points of the diagram."
     yield statement(words, len(early) > 0, source="Fig. 6", basis=basis)
     region = table[(table["alpha"] > 0.5) & table["beta"].between(1 / 3, 2 / 3)]
     words = "The phases inside the well-mixed region of coexistence, at size 100"

@@ -67,14 +67,16 @@ def theory_claims(runner: JobRunner) -> Iterator[Claim]:
 
 
 def _reference(claim: str, value: float, found: float | None, decimals: int, source: str) -> Claim:
-    measured, basis = math.nan if found is None else float(found), f"{decimals} decimals."
+    measured = math.nan if found is None else float(found)
+    basis = f"{decimals} decimals."
     tolerance = 0.5 * 10.0**-decimals
     return Claim(claim, value, measured, tolerance, source=source, basis=basis, reference=True)
 
 
 def _panel_claims() -> Iterator[Claim]:
     for name, (configuration, polymorphisms, least) in KNOWN.items():
-        c, source = panel(name), f"Fig. 2{name}"
+        c = panel(name)
+        source = f"Fig. 2{name}"
         claim = f"Panel {name}: the equilibria from 0 to 1, stable (S) or unstable (U)"
         yield Claim(
             claim, configuration, stability_pattern(c), source=source, basis="Sections 3.1, 3.2.1."

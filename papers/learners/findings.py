@@ -42,7 +42,8 @@ def map_row(small_depletion: float, horizontal: float, ratio: float, size: int) 
     for depletion in ((np.arange(size) + 0.5) / size * small_depletion).tolist():
         values["big_depletion"] = depletion
         c = LearnersParameters.of(values | {"small_benefit": 0.1, "big_benefit": 0.2 / ratio})
-        found, least = equilibria(c), css(c)
+        found = equilibria(c)
+        least = css(c)
         outcome = {
             "polymorphisms": len(found) - 2,
             "threshold": found[1].cooperators,
@@ -65,10 +66,12 @@ def findings(runner: JobRunner) -> Iterator[Finding]:
 
 
 def _trajectories(runner: JobRunner) -> Iterator[Finding]:
-    predators, cases = runner.size(40_000, 1_000_000), list(product(PANELS, STARTS))
+    predators = runner.size(40_000, 1_000_000)
+    cases = list(product(PANELS, STARTS))
     settings = [panel(name, predators=predators, initial_cooperators=p) for name, p in cases]
     jobs = [(c.chosen(), GENERATIONS, seed) for seed, c in enumerate(settings)]
-    tables, surprises = [], {name: [] for name in PANELS}
+    tables = []
+    surprises = {name: [] for name in PANELS}
     for (name, start), c, rows in zip(
         cases, settings, runner.map(run, jobs, "learners: Fig. 2"), strict=True
     ):
@@ -136,7 +139,8 @@ def _maps(runner: JobRunner) -> Iterator[Finding]:
 
 
 def _invasion(runner: JobRunner) -> Iterator[Finding]:
-    share, predators = equilibria(panel("f"))[1].cooperators, runner.size(50_000, 1_000_000)
+    share = equilibria(panel("f"))[1].cooperators
+    predators = runner.size(50_000, 1_000_000)
     c = panel("f", predators=predators, initial_cooperators=share, initial_mutants=0.01)
     theory = trajectory(c, 1000)
     runs = np.array(runner.map(run, [(c.chosen(), 1000, s) for s in range(6)], "learners: mutant"))
@@ -159,16 +163,15 @@ def _invasion(runner: JobRunner) -> Iterator[Finding]:
 
 def one_generation_claims(runner: JobRunner) -> Iterator[Claim]:
     """The agents against eqs. 9–12, from a state in which mutants are mostly solitary."""
-    c, start = (
-        panel("g", predators=20_000, mutant_boost=0.7),
-        PopulationState(0.3, 0.3, 0.1, 0.3, 0.9, 0.7),
-    )
+    c = panel("g", predators=20_000, mutant_boost=0.7)
+    start = PopulationState(0.3, 0.3, 0.1, 0.3, 0.9, 0.7)
     job = c.chosen(), list(start), runner.size(200, 5000)
     outcomes = np.array(runner.map(sampled, [job], "learners: one generation")[0]).T
     after, fitness = generation(c, start)
 
     def mean_of(claim: str, value: float, sample: np.ndarray, source: str, why: str = "") -> Claim:
-        mean, tolerance = float(sample.mean()), 4 * _standard_error(sample)
+        mean = float(sample.mean())
+        tolerance = 4 * _standard_error(sample)
         return Claim(claim, value, mean, tolerance, source=source, basis=FOUR_ERRORS, reason=why)
 
     for name, value, sample in zip(PopulationState._fields[:4], after, outcomes, strict=False):

@@ -47,7 +47,8 @@ def sampled(values: dict[str, Any], start: Sequence[float], runs: int) -> list[l
 
     `values` are the model's keywords, and the shares in `start` make whole numbers of predators.
     """
-    model, state = Learners(seed=0, **values), PopulationState(*start)
+    model = Learners(seed=0, **values)
+    state = PopulationState(*start)
     world, table, outcomes = model.world, model.world.learners, []
     kinds = np.repeat(range(4), np.round(np.multiply(state[:4], len(table))).astype(int))
     for seed in range(runs):

@@ -48,7 +48,8 @@ def profiles(exact: SteadyState, run: dict[str, Any], years: int, scaled_down: s
         "pack's mass; we take 1. Lines are the exact steady state. Dots are 1,000 wolves a pack on "
         f"50 cells, averaged over {years} years after a start of 20."
     )
-    title, table = "Fig. 3: territories on a line", pd.concat(tables, ignore_index=True)
+    title = "Fig. 3: territories on a line"
+    table = pd.concat(tables, ignore_index=True)
     return PaperFigure("fig3", title, caption, figure, table, scaled_down)
 
 
@@ -73,7 +74,9 @@ def deer(exact: SteadyState, run: dict[str, Any]) -> PaperFigure:
 def maps(p: TerritoryParameters, run: dict[str, Any]) -> PaperFigure:
     """In place of the field maps of Figs. 1 and 2."""
     figure, grid = panels(3, 3, (4.0, 3.7), sharey=True)
-    scent, use, herd = np.array(run["scent"]), np.sum(run["use"], axis=0), np.array(run["map"])
+    scent = np.array(run["scent"])
+    use = np.sum(run["use"], axis=0)
+    herd = np.array(run["map"])
     where = {"origin": "lower", "extent": (0, p.size, 0, p.size), "interpolation": "bilinear"}
     grid[0].imshow(mosaic(scent, LIGHT, 0.9).transpose(1, 0, 2), **where)
     for axes, field, colours in ((grid[1], use, "Oranges"), (grid[2], herd, "Greens")):

@@ -134,7 +134,8 @@ def exact_claims() -> Iterator[Claim]:
         basis="The exact profiles at m = 0.4 and m = 0.55.",
     )
     flat = float(np.ptp(fields(marking=0, overmarking=0)[0]))
-    words, basis = "With l = m = 0 the wolves spread evenly", f"Their density varies by {flat:.1g}."
+    words = "With l = m = 0 the wolves spread evenly"
+    basis = f"Their density varies by {flat:.1g}."
     yield statement(words, flat < 1e-9, source="the paper's text", basis=basis)
     u, v = fields(overmarking=0)[0]
     yield statement(
@@ -229,7 +230,8 @@ def mosaic_findings(runner: JobRunner) -> Iterator[Finding]:
         basis=f"In each of {len(seeds)} seeds the correlation is negative, and the buffer has over "
         "twice the mean density of deer.",
     )
-    chance, spread = 1 / 7, unmarked["at_home"].sem()
+    chance = 1 / 7
+    spread = unmarked["at_home"].sem()
     yield Claim(
         "Without scent no territories form: wolves are at home as often as by chance",
         round(chance, 3),

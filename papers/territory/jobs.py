@@ -30,7 +30,9 @@ def _mean_over(model: Any, years: float) -> dict[str, Any]:
     """Run on, and give means over just those years. All but `use` are sampled ten times a year."""
     p, land = model.parameters, model.world
     start, earlier = model.steps_done, land.use * model.steps_done
-    scent, at_home, counted = [], [], np.zeros(land.deer.shape)
+    scent = []
+    at_home = []
+    counted = np.zeros(land.deer.shape)
     for _ in range(round(10 * years)):
         model.advance(round(0.1 / p.dt))
         scent.append(land.scent.copy())
@@ -66,8 +68,11 @@ def mosaic(preset: str, seed: int, with_fields: bool = False) -> dict[str, Any]:
     model = _build(preset, seed=seed)
     model.advance(1000)
     early_bowl = model.measure()["scent_bowl"]
-    means, land, where = _mean_over(model, 10), model.world, zones(model.parameters)
-    use, counted = means["use"], means["counted"].ravel()
+    means = _mean_over(model, 10)
+    land = model.world
+    where = zones(model.parameters)
+    use = means["use"]
+    counted = means["counted"].ravel()
     values = survey(model.parameters, use, land.scent, land.deer, means["at_home"]).tolist()
     found: dict[str, Any] = dict(zip(NAMES, values, strict=True)) | {
         "early_bowl": early_bowl,
@@ -90,7 +95,8 @@ def truce(seed: int) -> dict[str, list[float]]:
 def bare_spike(cells: int, seed: int) -> float:
     """The highest scent in 20 years of two packs of five on a square, at the rates of Fig. 3."""
     square = {"domain": "plane", "dens": [[0.25, 0.5], [0.75, 0.5]], "dt": 0.01, "pack_size": 5}
-    model, highest = _build("territory-line", cells=cells, seed=seed, **square), 0.0
+    model = _build("territory-line", cells=cells, seed=seed, **square)
+    highest = 0.0
     try:
         for _ in range(200):
             model.advance(10)

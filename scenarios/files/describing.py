@@ -23,7 +23,8 @@ def describe(scenario: ScenarioSource, /, **options: Any) -> str:
         **options: What `build` takes.
     """
     resolved = resolve(scenario, **options)
-    model, values = resolved.model, resolved.parameters.as_dict()
+    model = resolved.model
+    values = resolved.parameters.as_dict()
     lines = [f"{resolved.name}: {resolved.description or model.title}", model.question]
     lines = [line for line in lines if line]
     if model.paper:
@@ -86,7 +87,8 @@ def new(scenario: ScenarioSource, /, out: PathLike, *, force: bool = False, **op
     if scenario == MODEL and not options.get("load"):
         if suffix != ".py" or any(options.values()):
             raise InputError("a new model takes only its file, as in `packhunt new model mine.py`.")
-        text, inputs = model_text(Path(out)), ()
+        text = model_text(Path(out))
+        inputs = ()
     else:
         is_rules = suffix == ".py"
         if is_rules and (options.get("parameters") or options.keys() - {"parameters", "load"}):

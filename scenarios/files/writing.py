@@ -37,7 +37,8 @@ def scenario_text(scenario: Scenario, *, commented: bool = False) -> str:
     if commented and scenario.seed is None:
         lines.append("# seed = 1  # without a seed, each run draws its own")
     lines += ["", "[parameters]"]
-    chosen, values = scenario.parameters.chosen(), scenario.parameters.as_dict()
+    chosen = scenario.parameters.chosen()
+    values = scenario.parameters.as_dict()
     for name, declared in scenario.parameters.declarations().items():
         if commented:
             lines += [

@@ -81,7 +81,8 @@ def orbit(p: LatticeParameters, start: tuple[float, float], steps: Any) -> np.nd
 
     def rates(shares: np.ndarray, _: float) -> list[float]:
         # Lone and grouped shares are both kept, so that neither is lost to rounding near 1.
-        pairs, change = shares.reshape(2, 2).tolist(), []
+        pairs = shares.reshape(2, 2).tolist()
+        change = []
         for (lone, grouped), others, gain, scale in zip(
             pairs, pairs[::-1], gains, scales, strict=True
         ):
@@ -125,7 +126,8 @@ def invasions(p: LatticeParameters) -> tuple[Invasion, ...]:
     both differ it is an estimate: the front breeds the strategy that has the better predators and
     the better prey, and a side wins if it invades that band while the band invades the other side.
     """
-    matrices, found = payoff_matrices(p), []
+    matrices = payoff_matrices(p)
+    found = []
 
     def bred(one: int, other: int) -> int | None:
         """What the sites along a front become; each meets four of its own side and one other."""
@@ -143,7 +145,8 @@ def invasions(p: LatticeParameters) -> tuple[Invasion, ...]:
 
     for winner in range(4):
         for loser in set(range(4)) - {winner}:
-            band, names = bred(winner, loser), (STRATEGIES[winner], STRATEGIES[loser])
+            band = bred(winner, loser)
+            names = (STRATEGIES[winner], STRATEGIES[loser])
             if band == winner:
                 found.append(Invasion(*names))
             elif band is None or band == loser:

@@ -92,7 +92,8 @@ def equilibrium(p: HerdsParameters) -> tuple[float, float]:
 
 def jacobian(p: HerdsParameters, prey: float, lions: float) -> np.ndarray:
     """The matrix M of eq. 5."""
-    (species,), psi = p.species, kill_rates(p, [prey]).item()
+    (species,) = p.species
+    psi = kill_rates(p, [prey]).item()
     slope = species.herding_exponent * psi * (1 - psi * handling(p, species)) / prey  # dΨ/dN
     growth, gain = p.growth_rate / YEAR * (1 - 2 * prey / p.capacity), p.conversion * p.meat
     return np.array(

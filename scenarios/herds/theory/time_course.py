@@ -42,7 +42,8 @@ def trajectory(
     names = [*(prey.name for prey in p.species), "lions"]
     floor = 1 / p.area
     state = np.array(starting_state(p) if start is None else start, float)
-    times, values = np.linspace(0, days, points), np.zeros((points, len(names)))
+    times = np.linspace(0, days, points)
+    values = np.zeros((points, len(names)))
     now, lost = 0.0, {}
     state[state < floor] = 0
     while now < days and len(alive := np.flatnonzero(state)):
@@ -95,10 +96,12 @@ def lion_growth_rate(p: HerdsParameters) -> float:
 
 def predict(p: HerdsParameters) -> dict[str, Any]:
     """The theory's regime and equilibrium. For all eight species, what a long run comes to."""
-    course, growth = trajectory(p, LONG_RUN, points=2000), lion_growth_rate(p)
+    course = trajectory(p, LONG_RUN, points=2000)
+    growth = lion_growth_rate(p)
     capacities: Any = math.inf, math.inf
     if p.prey == "all":
-        prey, lions = course.prey[-500:].sum(axis=1), course.lions[-500:]
+        prey = course.prey[-500:].sum(axis=1)
+        lions = course.lions[-500:]
         starved = growth <= 0 or (lions[-1] == 0 and prey[-1] > 0)
         steady = lions.min() > 0.99 * lions.max()
         if starved:
@@ -110,7 +113,8 @@ def predict(p: HerdsParameters) -> dict[str, Any]:
         densities = float(prey.mean()), float(lions.mean())
     else:
         capacities = critical_capacities(p, p.lion_mortality)
-        outcome, densities = regime(p), equilibrium(p)
+        outcome = regime(p)
+        densities = equilibrium(p)
     persistence, cycle = (float(k) if math.isfinite(k) else None for k in capacities)
     return {
         "regime": outcome,

@@ -24,7 +24,8 @@ def settled_radii(
     p: HuntParameters, wolves: int, times: list[float], standoffs: list[float]
 ) -> np.ndarray:
     """The wolves' distances after a nudged polygon meets standoffs that ramp between `times`."""
-    state, c = polygon(p, wolves, standoffs[0]), constants(p)
+    state = polygon(p, wolves, standoffs[0])
+    c = constants(p)
     state[2 : 2 * wolves + 2] += np.random.default_rng(0).normal(0, 0.02, 2 * wolves)
 
     def rate(y: np.ndarray, t: float) -> np.ndarray:

@@ -84,7 +84,8 @@ def jacobian(state: np.ndarray, d_c: float, p: HuntParameters) -> np.ndarray:
     """The derivative of the equations at a state."""
     bodies = len(state) // 4
     at = state[: 2 * bodies].reshape(bodies, 2)
-    eye, wolves = np.eye(2), np.arange(1, bodies)
+    eye = np.eye(2)
+    wolves = np.arange(1, bodies)
 
     def outer(a: np.ndarray, b: np.ndarray) -> np.ndarray:
         return a[..., :, None] * b[..., None, :]

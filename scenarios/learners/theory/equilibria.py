@@ -44,8 +44,11 @@ def mean_fitness(c: LearnersParameters, p: float) -> float:
 
 def jacobian(c: LearnersParameters, p: float) -> np.ndarray:
     """The derivatives of the next (p, r_b, r_s) at an equilibrium."""
-    (r_b, r_s), (together, alone) = settled_prey(c, p), gains(c, p)
-    h, w, half = c.horizontal, mean_fitness(c, p), c.big_benefit / 2
+    (r_b, r_s) = settled_prey(c, p)
+    (together, alone) = gains(c, p)
+    h = c.horizontal
+    w = mean_fitness(c, p)
+    half = c.big_benefit / 2
     spread = p * (1 - p) / w
     by_share = (1 + together) * (1 + alone) / (w * w) + spread * half * r_b * (1 - h)
     more_hunters = 2 * p + c.taught_deplete * h * (1 - 2 * p)
@@ -124,7 +127,9 @@ def mutant_growth(c: LearnersParameters, p: float) -> float:
 
     It is the leading eigenvalue of eqs. 11c and 11d, which are linear in rare mutants.
     """
-    (r_b, r_s), h, q = settled_prey(c, p), mutant_horizontal(c), 1 - p
+    (r_b, r_s) = settled_prey(c, p)
+    h = mutant_horizontal(c)
+    q = 1 - p
     big, small = c.big_benefit * r_b / 2, c.small_benefit * r_s
     young = [
         [1 - h * q + big * p, h * p * (1 + big)],
@@ -135,7 +140,8 @@ def mutant_growth(c: LearnersParameters, p: float) -> float:
 
 def predict(c: LearnersParameters) -> dict[str, Any]:
     """The theory of an endless, well-mixed population of residents, whatever `mixing` is."""
-    found, least = equilibria(c), css(c)
+    found = equilibria(c)
+    least = css(c)
     mixed = next((share for share, stable in found[1:-1] if stable), None)
     tie = TIE * (c.big_benefit / 2 + c.small_benefit)
     return {

@@ -42,7 +42,10 @@ def mutant_horizontal(c: LearnersParameters) -> float:
 def generation(c: LearnersParameters, state: PopulationState) -> tuple[PopulationState, float]:
     """The next state, and this generation's mean fitness W."""
     u_c, u_s, x_c, x_s, r_b, r_s = state
-    p, q, h_u, h_x = u_c + x_c, u_s + x_s, c.horizontal, mutant_horizontal(c)
+    p = u_c + x_c
+    q = u_s + x_s
+    h_u = c.horizontal
+    h_x = mutant_horizontal(c)
     u_gain, x_gain = h_u * (u_s * p - u_c * q), h_x * (x_s * p - x_c * q)  # eq. 9
     u_paired, x_paired = p * (u_c + h_u * u_s), p * (x_c + h_x * x_s)
     big, small = c.big_benefit * r_b / 2, c.small_benefit * r_s

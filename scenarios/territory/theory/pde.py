@@ -74,8 +74,10 @@ class PdeSolver:
 
     def __init__(self, p: TerritoryParameters) -> None:
         self.parameters, self.time, self.work = p, 0.0, 0
-        self.pitch, shape = p.size / p.cells, grid_shape(p)
-        self.scent, self.deer = np.zeros((p.packs, *shape)), np.full(shape, p.deer_capacity)
+        self.pitch = p.size / p.cells
+        shape = grid_shape(p)
+        self.scent = np.zeros((p.packs, *shape))
+        self.deer = np.full(shape, p.deer_capacity)
         # Each pack is shared between the cells about its den, so that a symmetric start stays so.
         offsets = cell_centres(p) - p.den_places[:, np.newaxis, np.newaxis]
         near = (1 - np.abs(offsets) / self.pitch).clip(0).prod(axis=-1)
@@ -123,7 +125,8 @@ class PdeSolver:
         p = self.parameters
         if p is self._prepared:
             return
-        self._prepared, self._blur = p, np.zeros((p.cells, p.cells))
+        self._prepared = p
+        self._blur = np.zeros((p.cells, p.cells))
         for cell, shares in enumerate(self._blur):
             footprint((cell + 0.5) * self.pitch, p.mark_width, self.pitch, p.cells, shares)
         # The mean of e between two centres is the fall in the distance to the den, over the pitch.

@@ -121,7 +121,8 @@ def _settle(p: TerritoryParameters) -> SteadyState | str:
 
 def predict(p: TerritoryParameters) -> dict[str, Any]:
     """The steady state's figures, or the reason why there is none."""
-    found, limits = steady_state(p), {}
+    found = steady_state(p)
+    limits = {}
     if p.is_papers_line:
         limits = {
             "bowl_overmarking": line.bowl_overmarking(p),
