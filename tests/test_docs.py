@@ -21,6 +21,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import packhunt
 from packhunt.cli.main import main
 from packhunt.lab.window.app import App
 from packhunt.scenarios.catalog import MODELS, built_in
@@ -159,6 +160,21 @@ def test_parameter_tables_are_current():
     """If this fails, run `python docs/make_parameters.py`."""
     maker = runpy.run_path(ROOT / "docs" / "make_parameters.py")
     assert maker["PAGE"].read_text(encoding="utf-8") == maker["text"]()
+
+
+def test_api_reference_is_current():
+    """If this fails, run `python docs/make_reference.py`."""
+    maker = runpy.run_path(ROOT / "docs" / "make_reference.py")
+    assert maker["PAGE"].read_text(encoding="utf-8") == maker["text"]()
+
+
+def test_api_reference_has_every_public_name_and_no_internal_module():
+    page = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    submodules = {"agents", "layers", "schedules"}
+    modules = [packhunt, *(getattr(packhunt, name) for name in submodules)]
+    public = {name for module in modules for name in module.__all__} - submodules
+    assert public <= set(re.findall(r"^### `(\w+)`$", page, re.MULTILINE))
+    assert set(re.findall(r"\bpackhunt\.([\w.]*\w)", page)) <= submodules | public
 
 
 def test_readme_commands_can_be_pasted_into_any_shell():
