@@ -13,14 +13,14 @@ from .write_errors import WriteError, is_about, is_held, with_retries
 
 PathLike = str | os.PathLike[str]
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_DOCUMENTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf", b"%PDF-")
+_DOCUMENT_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf", b"%PDF-")
 _FENCED = re.compile(r"(\s*)```\w* *(\n.*\n)```\s*", re.DOTALL)
 
 # The bytes that UTF-8 could not decode, as Windows-1252 reads them.
@@ -42,11 +42,11 @@ def read_bytes(path: Path, megabytes: int) -> bytes:
 def read_text(path: Path, megabytes: int) -> str:
     """A text file in UTF-8, UTF-16, UTF-32 or a Windows code page, with plain newlines."""
     content = read_bytes(path, megabytes)
-    if content.startswith(_DOCUMENTS):
+    if content.startswith(_DOCUMENT_SIGNATURES):
         raise InputError(
             f"{path} is a document or a workbook, not plain text. Save it as plain text or CSV."
         )
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), "utf-8")
     even, odd = content[0::2].count(0), content[1::2].count(0)
     if encoding == "utf-8" and abs(even - odd) > len(content) / 8:  # UTF-16 without its mark
         encoding = "utf-16-le" if odd > even else "utf-16-be"
@@ -110,7 +110,8 @@ def whole_file(path: Path, *, precious: bool = False) -> Iterator[Path]:
 
     A `precious` file took long to make. It keeps that name if another program holds `path`.
     """
-    partial, whole, keep = partial_name(path), False, False
+    partial = partial_name(path)
+    whole = keep = False
     try:
         yield partial
         whole = True

@@ -5,6 +5,7 @@ import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
+from random import Random
 from typing import Any
 
 import mesa
@@ -20,7 +21,7 @@ HAS_TIME = tuple(map(int, mesa.__version__.split(".")[:2])) >= (3, 4)
 """Whether a model's `time` is Mesa's. Before that, the name is free for users."""
 
 
-def start_model(model: Any, seed: int, one_step: Callable[[], None]) -> None:
+def start_model(model: mesa.Model, seed: int, one_step: Callable[[], None]) -> None:
     """Run `mesa.Model.__init__`, so that a call of `model.step()` runs `one_step`.
 
     The class's own `step` stays the list of rules, which the `agents` engine calls. Mesa's wrapper
@@ -34,7 +35,7 @@ def start_model(model: Any, seed: int, one_step: Callable[[], None]) -> None:
     model.random.seed(seed)
 
 
-def start_agent(agent: Any, model: Any, unique_id: int) -> None:
+def start_agent(agent: mesa.Agent, model: mesa.Model, unique_id: int) -> None:
     """Run `mesa.Agent.__init__`, with an id of our choosing."""
     mesa.Agent.__init__(agent, model)
     agent.unique_id = unique_id
@@ -42,23 +43,24 @@ def start_agent(agent: Any, model: Any, unique_id: int) -> None:
     getattr(mesa.Agent, "_ids", {}).pop(model, None)
 
 
-def end_agent(agent: Any) -> None:
-    """Take an agent out of Mesa's books, and do nothing else that its class's `remove` would."""
+def end_agent(agent: mesa.Agent) -> None:
+    """Deregister an agent from Mesa, and do nothing else that its class's `remove` would."""
     if getattr(agent, "_datasets", None):
         mesa.Agent.remove(agent)
-    else:  # which is all that that would do
+    else:  # without data sets, Mesa's `remove` does only this
         agent.model.deregister_agent(agent)
 
 
 def use_agent_sets(model: Any, everyone: Any, by_type: dict[type, Any]) -> None:
-    """Have Mesa keep its books in these sets."""
+    """Have Mesa register a model's agents in these sets."""
     model._all_agents, model._agents_by_type = everyone, by_type
 
 
 @contextmanager
 def one_step_ahead(model: Any) -> Iterator[None]:
     """Inside `step`, show the clock as Mesa has it there: with this step counted."""
-    clock = {name: getattr(model, name) for name in ("steps", "time")[: 1 + HAS_TIME]}
+    names = ("steps", "time") if HAS_TIME else ("steps",)
+    clock = {name: getattr(model, name) for name in names}
     for name in clock:
         setattr(model, name, type(clock[name])(model.steps_done + 1))
     try:
@@ -122,13 +124,11 @@ def hexagon_layout(space: Any) -> tuple[int, float] | None:
     `mesa.discrete_space` shifts rows, and the older `mesa.space` columns.
     """
     homes = {kind.__module__ for kind in type(space).__mro__ if "Hex" in kind.__name__}
-    return (
-        (0, 0.25)
-        if "mesa.space" in homes
-        else (1, 0.25)
-        if "mesa.discrete_space.grid" in homes
-        else None
-    )
+    if "mesa.space" in homes:
+        return 0, 0.25
+    if "mesa.discrete_space.grid" in homes:
+        return 1, 0.25
+    return None
 
 
 def release_cell_class(space: Any) -> None:
@@ -137,7 +137,7 @@ def release_cell_class(space: Any) -> None:
         weakref.finalize(space, copyreg.dispatch_table.pop, cell_class, None)
 
 
-def share_generator(random: Any, space: Any) -> None:
+def share_generator(random: Random, space: Any) -> None:
     """Give the model's generator to a discrete space that was made without it."""
     if space.random is not random:
         space.random = random
@@ -155,17 +155,19 @@ def forget_neighbourhoods(cell: Any) -> None:
 
 def mend_network(space: Any) -> None:
     """Have a network's cells follow every change of their links."""
-    for cell in space if not HAS_TIME else ():
+    if HAS_TIME:  # from 3.4, Mesa does this itself
+        return
+    for cell in space:
         vars(cell)["_clear_cache"] = partial(forget_neighbourhoods, cell)
 
 
-def own_cell_class(base: Any) -> type:
+def own_cell_class(base: type) -> type:
     """A class for the cells of one grid. Mesa puts each property layer on it."""
     return type("GridCell", (base,), {"_mesa_properties": set()})
 
 
 def is_own_cell_class(kind: type) -> bool:
-    """Whether a class is the cells' of one grid."""
+    """Whether `own_cell_class` or Mesa made a class for the cells of one grid."""
     return "_mesa_properties" in vars(kind)
 
 

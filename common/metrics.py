@@ -75,8 +75,9 @@ def _number(metric: Metric, given: Any) -> Any:
     ):
         return value
     due = f"one of {', '.join(metric.labels)}" if metric.labels else "one number"
-    many = isinstance(value, list | tuple | np.ndarray)
-    several = " For several numbers, declare a Metric for each." * many
+    several = ""
+    if isinstance(value, list | tuple | np.ndarray):
+        several = " For several numbers, declare a Metric for each."
     raise RunError(
         f"observe() must give a number or a declared label for each metric: {metric.name} must be "
         f"{due}, or None for no value; it gave {shown(given)}.{several}"
@@ -124,9 +125,8 @@ class MetricRows:
         }
         for metric, numbers in zip(self.metrics, self.values.T, strict=True):
             if metric.labels:
-                columns[metric.name] = np.array([*metric.labels, None], object)[
-                    np.nan_to_num(numbers, nan=-1).astype(int)
-                ]
+                labels = np.array([*metric.labels, None], object)  # a gap takes the last, None
+                columns[metric.name] = labels[np.nan_to_num(numbers, nan=-1).astype(int)]
             else:
                 countable = metric.whole and np.isfinite(numbers).all()
                 columns[metric.name] = numbers.astype(np.int64) if countable else numbers

@@ -14,11 +14,11 @@ from .messages import InputError, unknown
 AUTO = "auto"
 """Given to a parameter that follows another, this word makes it follow again."""
 
-RESERVED = frozenset(
-    "agents cluster design engine events every force keep_series load metric out parameters "  # noqa: SIM905
-    "progress replicate replicates resume rng scenario seed status step steps time track vary "
-    "workers".split()
-)
+RESERVED = frozenset({
+    "agents", "cluster", "design", "engine", "events", "every", "force", "keep_series", "load",
+    "metric", "out", "parameters", "progress", "replicate", "replicates", "resume", "rng",
+    "scenario", "seed", "status", "step", "steps", "time", "track", "vary", "workers",
+})  # fmt: skip
 """Names of options and result columns, which no parameter may take."""
 
 
@@ -97,7 +97,8 @@ class Parameters(BaseModel, metaclass=_Frozen):
     @classmethod
     def unchecked(cls, given: Mapping[str, Any]) -> Self:
         """Parameters whose values are each valid, though perhaps not together."""
-        declared, given = cls.declarations(), cls.spelled(given)
+        declared = cls.declarations()
+        given = cls.spelled(given)
         values = {
             name: declared[name].read(value)
             for name, value in given.items()

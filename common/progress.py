@@ -18,13 +18,14 @@ def progress_bar(label: str, total: float, show: bool = True) -> Iterator[Callab
     """Gives a function to call with how much of `total` is done."""
     began = logged = time.monotonic()
     bar: Any = None
-    first: Any = None  # resumed work does not start from zero
+    first: float | None = None  # resumed work does not start from zero
     live = sys.stderr is not None and (sys.stderr.isatty() or "ipykernel" in sys.modules)
 
     def report(done: float) -> None:
         nonlocal bar, logged, first
         now = time.monotonic()
-        first = done if first is None else first
+        if first is None:
+            first = done
         if not show or now - began < PATIENCE or (done >= total and bar is None):
             return
         if live:

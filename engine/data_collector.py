@@ -7,12 +7,13 @@ from typing import Any
 import mesa
 
 from ..common.mesa_versions import one_step_ahead
+from .model_protocol import ModelState
 
 
 class MetricCollector(mesa.DataCollector):
     """Measures once for all its reporters, starting with the model as it is now."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: ModelState) -> None:
         super().__init__({m.name: partial(_latest, m.name) for m in model.run_metrics})
         self.collect(model)
 

@@ -94,7 +94,8 @@ def checked_arguments(model_class: type, name: str, given: Mapping[str, Any]) ->
     pokes = pokes_of(model_class)
     if name not in pokes:
         raise unknown("poke", name, pokes)
-    adapters, arguments = _adapters(pokes[name]), {}
+    adapters = _adapters(pokes[name])
+    arguments = {}
     for key, value in given.items():
         if key not in adapters:
             raise unknown(f"argument of {name}:", key, adapters)
@@ -141,8 +142,12 @@ def late_events(events: Iterable[Event], last_step: int) -> list[str]:
     if not (late := [event for event in events if event.step > last_step]):
         return []
     place = f" ({late[0].place})" if late[0].place else ""
-    more = f" So do {len(late) - 1:,} more." if len(late) > 2 else " So does one more."
-    return [
+    notice = (
         f"The event at step {late[0].step:,}{place} comes after the last step, {last_step:,}, and "
-        f"has no effect unless the run goes on.{more * (len(late) > 1)}"
-    ]
+        "has no effect unless the run goes on."
+    )
+    if len(late) > 2:
+        notice += f" So do {len(late) - 1:,} more."
+    elif len(late) == 2:
+        notice += " So does one more."
+    return [notice]

@@ -134,7 +134,8 @@ class Agents(Shaded):
         self._check_amount("size")
         if self.length is not None:
             self._check_amount("length")
-        source, words = (str, Callable, type(None)), "the name of an attribute"
+        source = (str, Callable, type(None))
+        words = "the name of an attribute"
         self._check("color_by", *source, words=words)
         self._check("pose", *source, words=words)
         self._check("heading", Real, *source, words=f"an angle, or {words}")
@@ -227,10 +228,15 @@ def layers_of(model: Any) -> tuple[Layer, ...]:
     layers = model.layers
     if isinstance(layers, Layer):
         return (layers,)
-    if not isinstance(layers, tuple | list) or not any(isinstance(x, Layer) for x in layers):
-        if not isinstance(layers, tuple | list) or layers:
-            say(f"{type(model).__name__}.layers holds nothing from packhunt.layers to draw.")
+    is_sequence = isinstance(layers, tuple | list)
+    if is_sequence and not layers:
         return ()
-    for stray in (layer for layer in layers if not isinstance(layer, Layer)):
-        raise InputError(f"layers must hold only what packhunt.layers has; found {shown(stray)}.")
+    if not is_sequence or not any(isinstance(layer, Layer) for layer in layers):
+        say(f"{type(model).__name__}.layers holds nothing from packhunt.layers to draw.")
+        return ()
+    for layer in layers:
+        if not isinstance(layer, Layer):
+            raise InputError(
+                f"layers must hold only what packhunt.layers has; found {shown(layer)}."
+            )
     return tuple(layers)

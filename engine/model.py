@@ -189,7 +189,8 @@ class Model(Definition, mesa.Model):
 
     def advance(self, steps: int) -> int:
         """Take `steps` steps, or fewer if the run ends. Returns how many were taken."""
-        start, steps = self.steps_done, whole_number("steps", steps, 0)
+        steps = whole_number("steps", steps, 0)
+        start = self.steps_done
         with held_interrupts() if steps > 1 else nullcontext():
             for _ in stretches(self, steps):
                 pass
@@ -275,7 +276,8 @@ class Model(Definition, mesa.Model):
             )
         self.parameters = parameters
         self.starting_parameters = self.parameter_class.of(snapshot.starting_parameters)
-        self.seed, self._stopped = snapshot.seed, snapshot.stopped
+        self.seed = snapshot.seed
+        self._stopped = snapshot.stopped
         self.applied, self.pending = list(snapshot.applied), list(snapshot.pending)
         self.count_steps(snapshot.steps - self.steps_done)
         restore_state(self, snapshot)
@@ -313,7 +315,7 @@ class Model(Definition, mesa.Model):
         return births.spawn(self.roster, parent, changes)
 
     def __packhunt_before_birth__(self, kind: type[Agent], count: int) -> None:
-        """Called just before any birth, for a built-in model to refuse it or to keep its books."""
+        """Called just before any birth, for a built-in model to refuse it or to count it."""
 
     def remove_agent(self, agent: Agent) -> None:
         """Remove an agent from the run. This is what `agent.remove()` calls."""

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from typing import Any
+from typing import Protocol, cast
 
 import numpy as np
 
@@ -10,26 +10,50 @@ from ..common.interrupts import interrupt_waiting
 from ..common.messages import RunError
 from ..common.metrics import MetricRows, encode
 from ..worlds.plane import NotFinite
+from .definition import Definition
+from .engines import Engines
+from .events import Event
 from .isolated_random import MEASURING, call_isolated
+from .model_protocol import ModelState
 
 STRETCH_SECONDS = 0.1
 MAX_ROWS = 50_000
 
-Model = Any
-"""`engine.model.Model`, which imports this file."""
+_NO_STEPS = np.empty(0, np.int64)
 
 
-def metric_values(model: Model) -> np.ndarray:
+class SteppedModel(ModelState, Protocol):
+    """What stepping needs of a `Model`, beside its state."""
+
+    pending: list[Event]
+    steps_per_second: float
+    _engines: Engines
+
+    @property
+    def running(self) -> bool: ...
+
+    @running.setter
+    def running(self, value: bool) -> None: ...
+
+    @property
+    def step_length(self) -> float: ...
+
+    def observe(self) -> object: ...
+
+    def check_state(self) -> None: ...
+
+    def apply_due_events(self) -> bool: ...
+
+
+def metric_values(model: SteppedModel) -> np.ndarray:
     """The model's metrics now, as one row of numbers."""
     row = model._engines.measured()
-    return (
-        encode(model.run_metrics, call_isolated(model, MEASURING, model.observe))
-        if row is None
-        else row
-    )
+    if row is not None:
+        return row
+    return encode(model.run_metrics, call_isolated(model, MEASURING, model.observe))
 
 
-def current_metrics(model: Model) -> MetricRows:
+def current_metrics(model: SteppedModel) -> MetricRows:
     """The model's metrics now."""
     steps = np.array([model.steps_done])
     return MetricRows(
@@ -38,7 +62,7 @@ def current_metrics(model: Model) -> MetricRows:
 
 
 def stretches(
-    model: Model, steps: int, every: int = 0, seconds: float = STRETCH_SECONDS
+    model: SteppedModel, steps: int, every: int = 0, seconds: float = STRETCH_SECONDS
 ) -> Iterator[MetricRows]:
     """Take up to `steps` steps, pausing about every `seconds` to hand over what was recorded.
 
@@ -47,19 +71,21 @@ def stretches(
     """
     goal = model.steps_done + steps
     while model.running and model.steps_done < goal and not interrupt_waiting():
-        start, began = model.steps_done, time.perf_counter()
+        start = model.steps_done
+        began = time.perf_counter()
         stop = min(goal, start + max(1, int(seconds * model.steps_per_second)))
         if model.pending:
             stop = min(stop, model.pending[0].step)
         if every:
             # An engine counts from its first step, so it records only from a multiple of `every`.
-            stop = min(stop, start + (-start % every or every * MAX_ROWS))
+            to_next_multiple = -start % every
+            stop = min(stop, start + (to_next_multiple or every * MAX_ROWS))
         count = (stop // every - start // every) if every else 0
         values = np.full((count, len(model.run_metrics)), np.nan)
-        inside = every if every and start % every == 0 else 0
+        engine_every = every if every and start % every == 0 else 0
 
         try:
-            _take(model, stop - start, inside, values)
+            _take(model, stop - start, engine_every, values)
             _check(model)
             had_events = model.apply_due_events()
         except BaseException as error:
@@ -73,17 +99,13 @@ def stretches(
 
         done = model.steps_done
         recorded = np.arange(start // every + 1, done // every + 1) * every if every else _NO_STEPS
-        if len(recorded) and recorded[-1] == done and (had_events or not inside):
+        if len(recorded) and recorded[-1] == done and (had_events or not engine_every):
             values[len(recorded) - 1] = metric_values(model)
-        rate = (done - start) / max(time.perf_counter() - began, 1e-6)
-        model.steps_per_second = rate
+        model.steps_per_second = (done - start) / max(time.perf_counter() - began, 1e-6)
         yield MetricRows(model.run_metrics, model.step_length, recorded, values[: len(recorded)])
 
 
-_NO_STEPS = np.empty(0, np.int64)
-
-
-def _take(model: Model, steps: int, every: int, rows: np.ndarray) -> None:
+def _take(model: SteppedModel, steps: int, every: int, rows: np.ndarray) -> None:
     taken = 0
     while taken < steps and (not taken or model.running):
         done, since = divmod(taken, every) if every else (0, 0)
@@ -91,7 +113,7 @@ def _take(model: Model, steps: int, every: int, rows: np.ndarray) -> None:
             more, measured = model._engines.take(steps - taken, every, rows[done:], every - since)
         except NotFinite as error:
             model.running = False
-            error.args = (_not_finite(model, "a position", f" {error}"),)
+            error.args = (_not_finite(model, model.steps_done + 1, "a position", f" {error}"),)
             raise
         taken += more
         model.roster.update()
@@ -99,16 +121,17 @@ def _take(model: Model, steps: int, every: int, rows: np.ndarray) -> None:
             rows[taken // every - 1] = metric_values(model)
 
 
-def _check(model: Model) -> None:
+def _check(model: SteppedModel) -> None:
     model.check_state()
     if name := model.world.non_finite():
         model.running = False
-        raise RunError(_not_finite(model, name))
+        raise RunError(_not_finite(model, model.steps_done, name))
 
 
-def _not_finite(model: Model, what: str, detail: str = "") -> str:
+def _not_finite(model: SteppedModel, step: int, what: str, detail: str = "") -> str:
+    cause = cast(Definition, model).likely_cause  # a protocol cannot match this class variable
     return (
-        f"the run stopped by step {model.steps_done + bool(detail)}: {what} is no longer finite."
-        f"{detail} The likely cause is {model.likely_cause}. No state may be NaN (not a number), "
+        f"the run stopped by step {step}: {what} is no longer finite."
+        f"{detail} The likely cause is {cause}. No state may be NaN (not a number), "
         "and no position infinite."
     )

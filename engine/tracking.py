@@ -12,9 +12,9 @@ from ..worlds.tables import CELL
 
 def tracked_columns(model: Any, population: str) -> dict[str, np.ndarray]:
     """A place is `x` and `y`, a short vector `name_x` to `name_z`, and a longer `name_0` and on."""
-    home, columns = model.roster.populations[population], getattr(model.world, population).columns()
+    columns = getattr(model.world, population).columns()
     parts: list[tuple[str, str, np.ndarray]] = []
-    if home.walks:
+    if model.roster.populations[population].walks:
         parts += _places(model, columns.pop(CELL))
     for name, column in columns.items():
         if column.ndim > 1:

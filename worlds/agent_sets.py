@@ -34,7 +34,7 @@ class LiveSet(AgentSet):
     ) -> None:
         self.random = random
         self._held = dict.fromkeys(agents)
-        self._pruned_by_model = pruned_by_model  # the model takes its agents out itself
+        self._pruned_by_model = pruned_by_model
         self._checked_at = -1
 
     @property
@@ -75,7 +75,7 @@ class LiveSet(AgentSet):
         self._held = dict.fromkeys(agents)
         return self
 
-    def _giving(self, agents: Iterable[Any], inplace: bool) -> "LiveSet":
+    def _with_agents(self, agents: Iterable[Any], inplace: bool) -> "LiveSet":
         return self._update(agents) if inplace else LiveSet(agents, self.random)
 
     def _shuffled(self) -> list[Any]:
@@ -88,11 +88,11 @@ class LiveSet(AgentSet):
         return chosen if isinstance(chosen, LiveSet) else LiveSet(chosen, self.random)
 
     def shuffle(self, inplace: bool = False) -> "LiveSet":
-        return self._giving(self._shuffled(), inplace)
+        return self._with_agents(self._shuffled(), inplace)
 
     def sort(self, key: Any, ascending: bool = False, inplace: bool = False) -> "LiveSet":
         key = attrgetter(key) if isinstance(key, str) else key
-        return self._giving(sorted(self._agents, key=key, reverse=not ascending), inplace)
+        return self._with_agents(sorted(self._agents, key=key, reverse=not ascending), inplace)
 
     def groupby(self, by: Any, result_type: Any = "agentset") -> Any:
         grouped: Any = super().groupby(by, "list")

@@ -56,7 +56,8 @@ class Cells(CellCollection):
     def __init__(self, cells: Iterable[Any], grid: Any) -> None:
         self.cells = list(cells)
         self._groups = [cell._agents for cell in self.cells]
-        self._grid, self.random = grid, grid.random
+        self._grid = grid
+        self.random = grid.random
 
     @cached_property
     def _cells(self) -> dict[Any, Any]:  # pyright: ignore[reportIncompatibleVariableOverride]
@@ -89,7 +90,9 @@ class GridCell(Cell):
     _position = None
 
     def __init__(self, grid: Any, number: int) -> None:
-        self._grid, self._number, self._tally = grid, number, grid.tally
+        self._grid = grid
+        self._number = number
+        self._tally = grid.tally
         self.coordinate = divmod(number, grid.dimensions[1])
         self._agents: Any = []
         self._capacity = grid.capacity
@@ -97,13 +100,14 @@ class GridCell(Cell):
         self.random = grid.random
         self._around: dict[tuple[int, bool], Cells] = {}
 
-    def _limit(self, capacity: int | None) -> None:
-        self._capacity, grid = capacity, self._grid
+    def _set_capacity(self, capacity: int | None) -> None:
+        self._capacity = capacity
+        grid = self._grid
         if not grid.capacities.flags.writeable:
             grid.capacities = grid.capacities.copy()
         grid.capacities[self._number] = UNLIMITED if capacity is None else capacity
 
-    capacity: Any = property(attrgetter("_capacity"), _limit)
+    capacity: Any = property(attrgetter("_capacity"), _set_capacity)
 
     @cached_property
     def connections(self) -> dict[Any, Any]:  # pyright: ignore[reportIncompatibleVariableOverride]
@@ -131,16 +135,19 @@ class GridCell(Cell):
                 small = grid.torus and 2 * reach >= min(grid.dimensions)  # so the ways meet
                 cells = list(dict.fromkeys([self, *near]))[1:] if small else near
             found = Cells([*cells, self] if include_center else cells, grid)
-            self._around[radius, include_center], grid.remembers = found, True
+            self._around[radius, include_center] = found
+            grid.remembers = True
         return found
 
     def _clear_cache(self) -> None:
         """Mesa calls this when a connection is made or cut."""
         grid = self._grid
-        for cell in grid.built.values() if grid.remembers else ():
-            cell._around.clear()
-            vars(cell).pop("neighborhood", None)
-        grid.rewired, grid.remembers = True, False
+        if grid.remembers:
+            for cell in grid.built.values():
+                cell._around.clear()
+                vars(cell).pop("neighborhood", None)
+        grid.rewired = True
+        grid.remembers = False
 
     def add_agent(self, agent: Any) -> None:
         agents = self._agents
@@ -174,13 +181,13 @@ class GridCell(Cell):
         return self._capacity is not None and len(self._agents) >= self._capacity
 
 
-def check_room(cell: Any, who: object) -> None:
+def check_room(cell: Cell, who: object) -> None:
     """Refuse to put one more agent on a full cell."""
     if cell.capacity is not None and len(cell._agents) >= cell.capacity:
         raise full_cell_error(cell, who)
 
 
-def full_cell_error(cell: Any, who: object) -> InputError:
+def full_cell_error(cell: Cell, who: object) -> InputError:
     """The error for a cell that has no room."""
     return InputError(
         f"{who} cannot enter the cell {cell.coordinate}: it is full, with its capacity of "

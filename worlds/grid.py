@@ -41,7 +41,9 @@ class EmptyCellsLayer(PropertyLayer):
     """Mesa's layer `empty`, read off the counts."""
 
     def __init__(self, grid: "Grid") -> None:
-        self.name, self.dimensions, self._grid = "empty", grid.dimensions, grid
+        self.name = "empty"
+        self.dimensions = grid.dimensions
+        self._grid = grid
 
     @property
     def data(self) -> np.ndarray:  # pyright: ignore[reportIncompatibleMethodOverride]
@@ -69,9 +71,9 @@ class Grid(mesa_space.Grid):
         cls, shape: Any = None, torus: Any = 0, capacity: Any = 0, neighbours: Any = 8
     ) -> Any:
         """Mesa's drawing tells the two neighbourhoods apart by class."""
-        return object.__new__(
-            (_VonNeumannGrid if neighbours == 4 else _MooreGrid) if cls is Grid else cls
-        )
+        if cls is not Grid:
+            return object.__new__(cls)
+        return object.__new__(_VonNeumannGrid if neighbours == 4 else _MooreGrid)
 
     def __init__(
         self,
@@ -98,7 +100,9 @@ class Grid(mesa_space.Grid):
             raise InputError(f"neighbours must be 4 or 8; found {shown(neighbours)}.")
         if torus not in (False, True):
             raise InputError(f"torus must be True or False; found {shown(torus)}.")
-        self.dimensions, self._ndims, self.torus = tuple(sides), 2, bool(torus)
+        self.dimensions = tuple(sides)
+        self._ndims = 2
+        self.torus = bool(torus)
         self.capacity, self.neighbours = capacity, neighbours
         self.random = models_random.get() or Random()
         self.counts = np.zeros(size, np.int32)
@@ -117,7 +121,8 @@ class Grid(mesa_space.Grid):
 
     def number_at(self, coordinate: Any) -> int:
         """The number of a cell."""
-        at, (width, height) = _whole_numbers(coordinate), self.dimensions
+        at = _whole_numbers(coordinate)
+        width, height = self.dimensions
         if len(at) != 2 or not (0 <= at[0] < width and 0 <= at[1] < height):
             raise KeyError(coordinate)
         return at[0] * height + at[1]

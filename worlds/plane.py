@@ -11,7 +11,8 @@ from scipy.spatial.distance import cdist
 from ..common.messages import InputError, RunError, shown
 from .agent_sets import LiveSet
 from .column_access import fitted
-from .neighbours import gather, index_of
+from .neighbours import Index, gather, index_of
+from .row_views import RowView
 from .storage import Storage
 
 OPEN_PLAIN = ((-1e300, 1e300), (-1e300, 1e300))
@@ -41,9 +42,12 @@ class Space(ContinuousSpace):
             raise InputError(
                 f"bounds must give a low and a high edge for each axis; found {shown(bounds)}."
             )
-        self.random, self.torus = random, bool(torus)
-        self.dimensions, self.ndims = edges, len(edges)
-        self.size, self.center = edges[:, 1] - edges[:, 0], edges.sum(axis=1) / 2
+        self.random = random
+        self.torus = bool(torus)
+        self.dimensions = edges
+        self.ndims = len(edges)
+        self.size = edges[:, 1] - edges[:, 0]
+        self.center = edges.sum(axis=1) / 2
         # One number, where it will do, spares NumPy a slow broadcast.
         self._period = self.size.item(0) if len(set(self.size.tolist())) == 1 else self.size
         self.edges: list[list[float]] = edges.tolist()
@@ -126,10 +130,8 @@ class Space(ContinuousSpace):
     def calculate_distances(self, point: Any, agents: Any = None, **kwargs: Any) -> Any:
         """The distance to each agent, and the agents. Off a torus, `kwargs` go to SciPy's cdist."""
         chosen = self.active_agents if agents is None else np.asarray(list(agents))
-        point, positions = (
-            self._point(point),
-            self._positions_of(None if agents is None else chosen),
-        )
+        point = self._point(point)
+        positions = self._positions_of(None if agents is None else chosen)
         if kwargs and not self.torus:
             return cdist(point[np.newaxis], positions, **kwargs)[0], chosen
         return self._distances(point, positions), chosen
@@ -138,7 +140,8 @@ class Space(ContinuousSpace):
 
     def get_agents_in_radius(self, point: Any, radius: float = 1, without: Any = None) -> Found:
         """The agents within `radius` of a point, its edge included, apart from `without`."""
-        point, agents, parts = self._point(point), [], []
+        point = self._point(point)
+        agents, parts = [], []
         for storage in self.storages:
             slots, distances = self._near(storage, point, radius, without)
             members = storage.agents
@@ -150,7 +153,9 @@ class Space(ContinuousSpace):
         """The `k` nearest, or all if there are fewer: nearest first, ties in the usual order."""
         if k < 0 or k != int(k):
             raise InputError(f"the number of neighbours must be 0 or more; found {shown(k)}.")
-        point, k, nearest = self._point(point), int(k), []
+        point = self._point(point)
+        k = int(k)
+        nearest = []
         for number, storage in enumerate(self.storages):
             radius = math.inf
             if len(storage) > max(FEW, k + 1):
@@ -168,7 +173,7 @@ class Space(ContinuousSpace):
         agents = [self.storages[number].agents[slot] for _, number, slot in nearest]
         return agents, np.array([distance for distance, _, _ in nearest], float)
 
-    def _index(self, storage: Storage) -> Any:
+    def _index(self, storage: Storage) -> Index:
         return index_of(storage, self.dimensions if self.torus else None)
 
     def _searches_all(self, storage: Storage, radius: float) -> bool:
@@ -180,7 +185,7 @@ class Space(ContinuousSpace):
         return share > 0.25
 
     def _near(
-        self, storage: Storage, point: np.ndarray, radius: float, without: Any
+        self, storage: Storage, point: np.ndarray, radius: float, without: RowView | None
     ) -> tuple[np.ndarray, np.ndarray]:
         """The slots within `radius`, in order, and their distances."""
         x, y = [*point.tolist(), 0.0][:2]
@@ -190,7 +195,8 @@ class Space(ContinuousSpace):
             slots = storage.living_slots()
             slots = slots[slots != own]
         else:
-            index, found = storage.index, []
+            index = storage.index
+            found = []
             gather(index.views, index.pattern, x, y, radius, found)
             if own in found:
                 found.remove(own)

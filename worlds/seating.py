@@ -23,6 +23,7 @@ class Seating:
     """The cells of a space by number, and the room that is left on them.
 
     Attributes:
+        own: Whether the space is our `Grid`, rather than one of Mesa's.
         cells: Each cell, by its number.
         numbers: The number of each cell that has been built.
         counts: How many agents each cell holds, for as long as the cells cannot say.
@@ -31,7 +32,8 @@ class Seating:
     """
 
     def __init__(self, space: Any) -> None:
-        self.space, self.own = space, isinstance(space, Grid)
+        self.space = space
+        self.own = isinstance(space, Grid)
         self.own_cells = space.cell_klass if self.own else None
         self.cells: Any = space.built if self.own else list(space)
         self.numbers: dict[Any, int] = (
@@ -64,7 +66,8 @@ class Seating:
 
     def renumber(self, cells: list[Any]) -> None:
         """Take these as a network's cells, in this order."""
-        self.cells[:], self.counts = cells, np.zeros(len(cells), np.int32)
+        self.cells[:] = cells
+        self.counts = np.zeros(len(cells), np.int32)
         self.numbers = {cell: number for number, cell in enumerate(cells)}
 
     def coordinates(self, numbers: np.ndarray) -> np.ndarray:
@@ -90,12 +93,15 @@ class Seating:
         if self.own:
             return self.space.capacities[numbers] - self.counts[numbers]
         cells = [self.cells[number] for number in numbers.tolist()]
-        limits = [UNLIMITED if c.capacity is None else min(c.capacity, UNLIMITED) for c in cells]
-        limits = [
-            n * (c.coordinate in self.space._cells) for n, c in zip(limits, cells, strict=True)
-        ]
+        limits = [self._capacity_of(cell) for cell in cells]
         taken = [len(cell._agents) for cell in cells] if self.seated else self.counts[numbers]
         return np.array(limits, np.int64) - np.array(taken, np.int64)
+
+    def _capacity_of(self, cell: Cell) -> float:
+        """How many agents one of Mesa's cells can hold: none, once it has left its network."""
+        if cell.coordinate not in self.space._cells:
+            return 0
+        return UNLIMITED if cell.capacity is None else min(cell.capacity, UNLIMITED)
 
     def book(self, numbers: np.ndarray) -> None:
         """Hold places for agents that are not built yet."""
@@ -111,8 +117,8 @@ class Seating:
                 raise
             numbers = self._each(given, count, who)
         placed = numbers[numbers != NOWHERE]
-        for number in placed[_earlier_alike(placed) >= self.room(placed)][:1].tolist():
-            raise full_cell_error(self.cells[number], who)
+        if len(full := placed[_earlier_repeats(placed) >= self.room(placed)]):
+            raise full_cell_error(self.cells[int(full[0])], who)
         return numbers
 
     def _each(self, given: Any, count: int, who: str) -> np.ndarray:
@@ -135,7 +141,9 @@ class Seating:
         if not self.own and len(self.space._cells) > len(self.cells):
             for cell in self.space:
                 self.number_of(cell)
-        numbers, pool, rounds = np.empty(0, np.int64), None, 0
+        numbers = np.empty(0, np.int64)
+        pool = None
+        rounds = 0
         while (missing := count - len(numbers)) > 0:
             # Looking for the cells with room takes a pass over all, so first try without.
             if rounds >= 4 + 200 // count or not len(self):
@@ -148,7 +156,8 @@ class Seating:
                     )
             tries = rng.integers(len(self) if pool is None else len(pool), size=missing)
             numbers = np.concatenate([numbers, tries if pool is None else pool[tries]])
-            numbers, rounds = numbers[_earlier_alike(numbers) < self.room(numbers)], rounds + 1
+            numbers = numbers[_earlier_repeats(numbers) < self.room(numbers)]
+            rounds += 1
         return numbers
 
 
@@ -182,7 +191,7 @@ def move_to_cell(walker: Any, cell: Any) -> None:
     scalars[ARRIVED][slot] = seating.clock = seating.clock + 1
 
 
-def _earlier_alike(numbers: np.ndarray) -> np.ndarray:
+def _earlier_repeats(numbers: np.ndarray) -> np.ndarray:
     """For each number, how often it has come before."""
     if len(numbers) < 2:
         return np.zeros(len(numbers), np.int64)

@@ -70,7 +70,8 @@ class World:
             if isinstance(value, Table):
                 storage = storage_of(value)
                 for key, array in storage.arrays.items():
-                    rows, strict = array[: storage.used], key == "position"
+                    rows = array[: storage.used]
+                    strict = key == "position"
                     if _has_bad_number(rows, strict) and _has_bad_number(
                         array[storage.living_slots()], strict
                     ):

@@ -37,7 +37,8 @@ class Table:
         return column
 
     def __setattr__(self, name: str, value: Any) -> None:
-        storage, rows = self._storage, np.asarray(value)
+        storage = self._storage
+        rows = np.asarray(value)
         if name == CELL and ARRIVED in storage.arrays:
             raise InputError("to move walkers, set the `cell` of each.")
         if rows.shape[:1] != (len(self),):
@@ -47,10 +48,9 @@ class Table:
             )
         old = storage.column(name) if name in storage.arrays else None
         if old is not None and old.shape == rows.shape and np.can_cast(rows.dtype, old.dtype):
-            if rows.base is not old.base or rows.__array_interface__ != old.__array_interface__:
-                rows = rows.astype(old.dtype)
-            else:
-                return  # as after `+=`
+            if rows.base is old.base and rows.__array_interface__ == old.__array_interface__:
+                return  # the column itself, as after `+=`
+            rows = rows.astype(old.dtype)
         storage.put_column(name, rows)
 
     def __len__(self) -> int:

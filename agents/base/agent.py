@@ -1,4 +1,4 @@
-"""The plumbing under every agent: a Mesa agent that is a view of one row of a table."""
+"""The base of every agent: a Mesa agent that is a view of one row of a table."""
 
 from numbers import Real
 from typing import Any, ClassVar, NoReturn, Self
@@ -62,7 +62,7 @@ class Agent(mesa.Agent, RowView):
         )
 
     def __init__(self, model: Any, row: int | None = None, *more: Any, **named: Any) -> None:
-        """By now the agent has its row and its place."""
+        """The model calls this once the agent has its row and its place."""
         if row is None or more or named:
             raise RunError(
                 f"{type(self).__name__}.__init__ must take (self, model, row), and first pass them "
@@ -119,12 +119,16 @@ class Agent(mesa.Agent, RowView):
 def own_attributes(agent: Agent) -> dict[str, Any]:
     """What the user's code has put on an agent."""
     held = vars(agent)
-    own = {} if held.keys() <= PLUMBING else {n: v for n, v in held.items() if n not in PLUMBING}
-    return own if owner_of(agent).moves or agent.pos is None else own | {"pos": agent.pos}
+    own = {}
+    if not held.keys() <= PLUMBING:  # most agents have nothing else
+        own = {name: value for name, value in held.items() if name not in PLUMBING}
+    if not owner_of(agent).moves and agent.pos is not None:
+        own["pos"] = agent.pos
+    return own
 
 
 def put_attribute(agent: Agent, name: str, value: Any) -> None:
-    """The inverse of `own_attributes`, for one of them. Release 0.1.0 kept some columns so."""
+    """The inverse of `own_attributes`, for one of them. Release 0.1.0 stored some columns so."""
     if name == "pos" or name in arrays_of(agent):
         setattr(agent, name, value)
     else:

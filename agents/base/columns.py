@@ -37,8 +37,9 @@ class Column(Generic[T]):
         self.default = default
 
     def __set_name__(self, owner: type, name: str) -> None:
-        """Give way to a plain property, which Python reads faster than any other descriptor."""
-        self.name, self.declared = name, get_args(getattr(self, "__orig_class__", None))
+        """Replace the column with a property, which Python reads faster than other descriptors."""
+        self.name = name
+        self.declared = get_args(getattr(self, "__orig_class__", None))
         if self.is_vector:
             getter, setter = reader(name), vector_setter(name)
         elif self.holds is bool:

@@ -16,14 +16,14 @@ from .agent import Agent
 
 _read_position = reader("position")
 
-_QUICK = ("model", "unique_id", *ROW_ATTRIBUTES)
+_SLOTS = ("model", "unique_id", *ROW_ATTRIBUTES)
 """Slots keep an agent small and its columns quick. Mesa's own slots bar them from `Agent`."""
 
 
 class Mover(Agent, ContinuousSpaceAgent, abstract=True):
     """An agent with a `position` in a continuous space."""
 
-    __slots__ = _QUICK
+    __slots__ = _SLOTS
     space: Any
 
     @property
@@ -63,7 +63,7 @@ class Walker(Agent, CellAgent, abstract=True):
     is refused. The agent leaves its cell when it is removed.
     """
 
-    __slots__ = (*_QUICK, "pos", *SEAT_ATTRIBUTES)
+    __slots__ = (*_SLOTS, "pos", *SEAT_ATTRIBUTES)
 
     cell: Any = property(
         attrgetter("_mesa_cell"), move_to_cell, doc="Its cell. A coordinate may be given."
@@ -77,7 +77,7 @@ class Resident(Agent, FixedAgent, abstract=True):
     The agent in row r has the `cell` at divmod(r, height). It cannot spawn or be removed.
     """
 
-    __slots__ = (*_QUICK, "pos", "_mesa_cell")
+    __slots__ = (*_SLOTS, "pos", "_mesa_cell")
 
     def spawn(self, **changes: Any) -> NoReturn:
         raise InputError(f"{self!r} holds its cell alone. For births on a grid, use a Walker.")

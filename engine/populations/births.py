@@ -36,7 +36,7 @@ class NewAgents(Sequence[Any]):
 
     def __init__(self, roster: Roster, population: Population, ids: np.ndarray) -> None:
         self._roster, self._population, self._ids = roster, population, ids
-        self._agents: list[Any] | None = None
+        self._agents: list[Agent] | None = None
 
     def fill(self) -> None:
         """Find the agents, which have just been built."""
@@ -59,9 +59,12 @@ class NewAgents(Sequence[Any]):
         return f"<{len(self):,} new {self._population.role.listed.__name__} agents>"
 
 
-def add_agents(roster: Roster, kind: type[Agent], count: Any, given: Mapping[str, Any]) -> Any:
+def add_agents(
+    roster: Roster, kind: type[Agent], count: Any, given: Mapping[str, Any]
+) -> Sequence[Any]:
     """See `Model.add_agents`."""
-    model, homes = roster.model, roster.homes_of(kind)
+    model = roster.model
+    homes = roster.homes_of(kind)
     if len(homes) > 1:
         kinds = " or ".join(home.role.listed.__name__ for home in homes)
         raise InputError(f"{kind.__name__} is a base of several kinds; add {kinds}.")
@@ -106,13 +109,15 @@ def add_agents(roster: Roster, kind: type[Agent], count: Any, given: Mapping[str
         return Members(roster.update())
     if "_ready" in vars(model):
         roster.update()
-    roster.unbuilt_additions.append(weakref.ref(added := NewAgents(roster, population, ids)))
+    added = NewAgents(roster, population, ids)
+    roster.unbuilt_additions.append(weakref.ref(added))
     return added
 
 
 def _rows(population: Population, kind: type, name: str, value: Any, count: int) -> np.ndarray:
     """What a user gave for a column, ready to fill so many new rows."""
-    storage, who = population.storage, f"{kind.__name__}.{name}"
+    storage = population.storage
+    who = f"{kind.__name__}.{name}"
     if name not in storage.arrays or name == IDS or name[0] == HIDDEN:
         known = [n for n in storage.arrays if n != IDS and n[0] != HIDDEN]
         hint = {CELL: "only a Walker is given a cell.", "position": "only a Mover has a position."}
@@ -123,11 +128,11 @@ def _rows(population: Population, kind: type, name: str, value: Any, count: int)
             "the agents that add_agents returns."
         )
     array = storage.arrays[name]
-    held, shape = numbers(who, value, array.dtype), array.shape[1:]
+    held = numbers(who, value, array.dtype)
+    shape = array.shape[1:]
     if not shape and held.ndim > 1 and len(held) == count and not len(storage):
-        storage.put_column(
-            name, np.zeros((0, *held.shape[1:]), array.dtype)
-        )  # vectors of ints, say
+        # The first agents may turn a column of numbers into one of vectors, as of ints.
+        storage.put_column(name, np.zeros((0, *held.shape[1:]), array.dtype))
         return held
     if shape == UNSHAPED and held.ndim:
         shape = held.shape[1:] or held.shape  # one axis is one vector, never a number for each
@@ -148,11 +153,11 @@ def _rows(population: Population, kind: type, name: str, value: Any, count: int)
 
 def _seats(roster: Roster, kind: type, count: int, given: Mapping[str, Any]) -> dict[str, Any]:
     roster.ensure_space()
-    seating, who = roster.seating, f"a new {kind.__name__}"
+    seating = roster.seating
     if given.get(CELL) is None:
         cells = seating.drawn(count, roster.model.rng, kind.__name__)
     else:
-        cells = seating.chosen(given[CELL], count, who)
+        cells = seating.chosen(given[CELL], count, f"a new {kind.__name__}")
     return {CELL: cells, ARRIVED: seating.clock + 1 + np.arange(count)}
 
 
@@ -162,8 +167,8 @@ def _take_residences(roster: Roster, kind: type, first: int, count: int) -> None
     if first + count > len(seating):
         raise InputError(f"{first + count:,} agents do not fit on {len(seating):,} cells.")
     numbers = first + np.arange(count)
-    for number in numbers[seating.room(numbers) < 1][:1].tolist():
-        raise full_cell_error(seating.cells[number], f"a new {kind.__name__}")
+    if len(full := numbers[seating.room(numbers) < 1]):
+        raise full_cell_error(seating.cells[int(full[0])], f"a new {kind.__name__}")
     seating.book(numbers)
 
 
@@ -191,7 +196,8 @@ def spawn(roster: Roster, parent: Any, changes: dict[str, Any]) -> Any:
     if storage.used == storage.capacity:
         storage.reserve(1)
     unique_id = model.world.ids_used = model.world.ids_used + 1
-    slot, child = storage.duplicate(slot_of(parent), unique_id), object.__new__(kind)
+    slot = storage.duplicate(slot_of(parent), unique_id)
+    child = object.__new__(kind)
     population.attach(child, unique_id)
     if population.walks:
         storage.scalars[CELL][slot] = number
@@ -210,8 +216,9 @@ def spawn(roster: Roster, parent: Any, changes: dict[str, Any]) -> Any:
     return child
 
 
-def _changed_columns(roster: Roster, parent: Any, changes: dict[str, Any]) -> dict[str, Any]:
-    columns, who = {}, f"the young of {parent!r}"
+def _changed_columns(roster: Roster, parent: Agent, changes: dict[str, Any]) -> dict[str, Any]:
+    columns = {}
+    who = f"the young of {parent!r}"
     for name, value in changes.items():
         if name in _UNCHANGEABLE:
             raise InputError(f"spawn cannot change {name}.")

@@ -55,10 +55,12 @@ class Population:
     storage: Storage
 
     def __init__(self, model: Any, role: Role) -> None:
-        self.model, self.role, self.name = model, role, role.name
-        self.moves, self.walks, self.resides = (
-            issubclass(role.listed, base) for base in (Mover, Walker, Resident)
-        )
+        self.model = model
+        self.role = role
+        self.name = role.name
+        self.moves = issubclass(role.listed, Mover)
+        self.walks = issubclass(role.listed, Walker)
+        self.resides = issubclass(role.listed, Resident)
         self.starts = [
             {name: column.start(kind) for name, column in columns_of(kind).items()}
             for kind in role.classes
@@ -66,11 +68,13 @@ class Population:
         """For each class, what a new agent has in each of its columns."""
         self.given: list[tuple[np.ndarray, Collection[str]]] = []
         """The ids of rows that have no class yet, with the columns that were set for them."""
-        self._removed_now: list[Any] = []
-        self._removed_earlier: list[Any] = []
-        """Weak references to removed agents, whose rows are in the arrays or in the last ones."""
+        self._removed_now: list[weakref.ref[Agent]] = []
+        """The removed agents whose rows are in the present arrays."""
+        self._removed_earlier: list[weakref.ref[Agent]] = []
+        """The removed agents whose rows are in the arrays that the present ones replaced."""
         self._members: Members | None = None
-        self._unshared: list[Any] = []
+        self._unshared: list[Agent] = []
+        """A list that nobody else holds, whose count of references `_members` is compared with."""
         self._read_lately = False
 
     # The table
@@ -87,12 +91,10 @@ class Population:
         table = getattr(self.model.world, self.name)
         if not isinstance(table, Table):
             raise InputError(f"world.{self.name} is the table of {self.role.listed.__name__}.")
-        self.table, storage = table, storage_of(table)
-        self.storage, storage.on_removal, storage.on_loss = (
-            storage,
-            self.retire,
-            self._before_reallocation,
-        )
+        self.table = table
+        self.storage = storage = storage_of(table)
+        storage.on_removal = self.retire
+        storage.on_loss = self._before_reallocation
         for name, start in self._layout().items():
             held = storage.arrays.get(name)
             # Release 0.1.0 kept a vector that had never been given as the number 0.
@@ -120,7 +122,9 @@ class Population:
             layout["position"] = np.zeros(UNSHAPED)
         if self.walks:
             layout |= {CELL: np.array(NOWHERE, np.int32), ARRIVED: np.array(0, np.int64)}
-        return layout | ({CLASS: np.array(UNCAST, np.int16)} if self.role.mixed else {})
+        if self.role.mixed:
+            layout[CLASS] = np.array(UNCAST, np.int16)
+        return layout
 
     def give_shape(self, agent: Agent | None, name: str, shape: tuple[int, ...]) -> np.ndarray:
         """Fix the shape of a vector column. Returns its array, as that agent sees it."""
@@ -139,13 +143,14 @@ class Population:
     def deal(self) -> None:
         """Share new rows out among the classes of a mixed population.
 
-        Who gets which is drawn apart from the run's own chance, so a class that changes no rule
-        changes no run.
+        The draw does not use the run's generators, so a class that changes no rule does not change
+        the run.
         """
         if not self.role.mixed:
             return
         arrays, slots = self.storage.arrays, self.storage.living_slots()
-        ids, numbers = arrays[IDS][slots] if IDS in arrays else slots + 1, arrays[CLASS][slots]
+        ids = arrays[IDS][slots] if IDS in arrays else slots + 1
+        numbers = arrays[CLASS][slots]
         counts = np.bincount(numbers[numbers != UNCAST], minlength=len(self.starts)).tolist()
         fresh = numbers == UNCAST
         if self.given:
@@ -159,17 +164,24 @@ class Population:
             np.random.default_rng([self.model.seed, int(ids[0])]).shuffle(drawn)
         numbers[uncast] = drawn
         arrays[CLASS][new] = numbers
+        self._apply_class_defaults(new, ids, numbers)
+        self.given.clear()
+
+    def _apply_class_defaults(
+        self, slots: np.ndarray, ids: np.ndarray, numbers: np.ndarray
+    ) -> None:
+        """Give new rows the defaults of their own classes, where the user has set no value."""
+        arrays, defaults = self.storage.arrays, self.storage.defaults
         for number, starts in enumerate(self.starts[1:], 1):
             for name, start in starts.items():
-                if start.size and not np.array_equal(
-                    start, self.storage.defaults.get(name, 0 * start)
-                ):
-                    chosen = [some for some, names in self.given if name in names]
-                    left = ~np.isin(ids, np.concatenate(chosen)) if chosen else True
-                    usual = arrays[name][new] == self.storage.defaults.get(name, 0)
-                    left = left & usual.reshape(len(new), -1).all(axis=1)  # nor as a whole column
-                    arrays[name][new[(numbers == number) & left]] = start
-        self.given.clear()
+                if not start.size or np.array_equal(start, defaults.get(name, 0 * start)):
+                    continue
+                # A row that differs from the table's default was set through the whole column.
+                at_default = arrays[name][slots] == defaults.get(name, 0)
+                unset = at_default.reshape(len(slots), -1).all(axis=1)
+                if given := [some for some, names in self.given if name in names]:
+                    unset &= ~np.isin(ids, np.concatenate(given))
+                arrays[name][slots[(numbers == number) & unset]] = start
 
     # The agents
 
@@ -210,9 +222,13 @@ class Population:
         agent.retire()
 
     def _before_reallocation(self) -> None:
-        """The arrays are about to be replaced. Few of the dead outlast two sets of them."""
+        """Leave the old arrays to the removed agents whose rows are in them.
+
+        Only an agent that is still referred to at the next reallocation gets a copy of its row.
+        """
         self._copy_rows(self._removed_earlier)
-        self._removed_earlier, self._removed_now = self._removed_now, []
+        self._removed_earlier = self._removed_now
+        self._removed_now = []
         arrays, scalars = dict(self.storage.arrays), dict(self.storage.scalars)
         for reference in self._removed_earlier:
             if (agent := reference()) is not None:
@@ -223,20 +239,17 @@ class Population:
         self._copy_rows(self._removed_earlier)
         self._copy_rows(self._removed_now)
 
-    def _copy_rows(self, references: list[Any]) -> None:
+    def _copy_rows(self, references: list[weakref.ref[Agent]]) -> None:
         for agent in [agent for reference in references if (agent := reference()) is not None]:
-            row = slice(slot_of(agent), slot_of(agent) + 1)
-            self.keep_row(
-                agent, {name: array[row].copy() for name, array in arrays_of(agent).items()}
-            )
+            self.keep_row(agent, _copy_of_row(arrays_of(agent), slot_of(agent)))
             self.model.roster._departed[agent.unique_id] = agent
         references.clear()
 
     def row_at(self, slot: int) -> dict[str, np.ndarray]:
         """A copy of one slot of each column."""
-        return {name: array[slot : slot + 1].copy() for name, array in self.storage.arrays.items()}
+        return _copy_of_row(self.storage.arrays, slot)
 
-    def keep_row(self, agent: Any, arrays: dict[str, np.ndarray]) -> None:
+    def keep_row(self, agent: Agent, arrays: dict[str, np.ndarray]) -> None:
         """Make an object a removed agent, whose columns are these arrays of one row."""
         detach_row(agent, self, arrays)
 
@@ -253,12 +266,15 @@ class Population:
         That spares a copy for a rule that reads `members` at every birth. A list that somebody
         still holds must not change, and one that nobody reads is not worth keeping up.
         """
-        if not self._read_lately or sys.getrefcount(self._members) > sys.getrefcount(
-            self._unshared
-        ):
+        is_shared = sys.getrefcount(self._members) > sys.getrefcount(self._unshared)
+        if is_shared or not self._read_lately:
             self._members = None
         self._read_lately = False
         return self._members
+
+
+def _copy_of_row(arrays: dict[str, np.ndarray], slot: int) -> dict[str, np.ndarray]:
+    return {name: array[slot : slot + 1].copy() for name, array in arrays.items()}
 
 
 population_of = cast(Callable[[Agent], Population], owner_of)

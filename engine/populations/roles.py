@@ -37,7 +37,8 @@ class Role:
 
     def intake(self, counts: Sequence[int], arrivals: int) -> list[int]:
         """How many new agents each class gets, so that all come nearest to their shares."""
-        total, shares = sum(counts) + arrivals, [share_of(kind) or 0 for kind in self.classes]
+        total = sum(counts) + arrivals
+        shares = [share_of(kind) or 0 for kind in self.classes]
         shares[0] = max(0.0, 1 - sum(shares[1:]))
         due = [0, *(round(share * total) for share in shares[1:])]
         if shares[0] > 1e-9:
@@ -45,9 +46,8 @@ class Role:
         while excess := sum(due) - total:  # shares that fill the table need not round to its size
             step = 1 if excess > 0 else -1
             errors = [step * (n - share * total) for n, share in zip(due, shares, strict=True)]
-            due[max((k for k in range(len(due)) if shares[k] > 1e-9), key=errors.__getitem__)] -= (
-                step
-            )
+            with_share = (k for k, share in enumerate(shares) if share > 1e-9)
+            due[max(with_share, key=errors.__getitem__)] -= step
         short = np.maximum(np.subtract(due, counts), 0)
         given = short * arrivals // max(short.sum(), 1)
         for _ in range(arrivals - given.sum()):

@@ -1,7 +1,7 @@
 """A model's space and its Mesa agents: built on first use, and kept in step with the tables."""
 
 import weakref
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, MutableMapping
 from contextlib import contextmanager
 from operator import attrgetter
 from typing import Any, cast
@@ -42,19 +42,21 @@ class ByType(dict[type, Any]):
 
 
 class Roster:
-    """The populations of a model, and what they share: the space, and Mesa's books.
+    """The populations of a model, and what they share: the space, and Mesa's agent sets.
 
     Attributes:
         classes: Every class of which agents may be made.
     """
 
     def __init__(self, model: Any, roles: list[Role]) -> None:
-        self.model, self.roles, self.classes = model, roles, classes_in(roles)
+        self.model = model
+        self.roles = roles
+        self.classes = classes_in(roles)
         self.populations = {role.name: Population(model, role) for role in roles}
         self.built = self.has_space = self.opened = False
         self.space: Any = None
         self.seating: Any = None
-        self._departed: Any = weakref.WeakValueDictionary()
+        self._departed = weakref.WeakValueDictionary[int, Agent]()
         self.unbuilt_additions: list[Callable[[], Any]] = []
         """Weak references to what `add_agents` has returned while there were no agents."""
         self.everyone = LiveSet((), model.random, pruned_by_model=True)
@@ -65,12 +67,12 @@ class Roster:
             r.listed: r.classes[0] for r in roles if r.listed not in r.classes
         }
         use_agent_sets(model, self.everyone, self.by_type)
-        self.notices_given: set[Any] = set()
-        """What has had its one notice."""
-        self._homes: dict[Any, list[Population]] = {}
+        self.notices_given: set[tuple[type, str]] = set()
+        """The classes and attributes about which `spawn` has given its one notice."""
+        self._homes: dict[type, list[Population]] = {}
 
     @property
-    def departed(self) -> Any:
+    def departed(self) -> MutableMapping[int, Any]:
         """The removed agents to which something still refers, by id. Each has its own row."""
         for population in self.populations.values():
             population.rescue()
@@ -86,7 +88,8 @@ class Roster:
         if not isinstance(kind, type):
             raise InputError(f"give a class of agents, such as Wolf; found {shown(kind)}.")
         if kind not in self._homes:
-            base, everyone = role_for(kind, self.model.agent_classes), self.populations.values()
+            base = role_for(kind, self.model.agent_classes)
+            everyone = self.populations.values()
             near = [p for p in everyone if p.role.listed is base] or everyone
             homes = [p for p in near if any(issubclass(c, kind) for c in p.role.classes)]
             if not homes:
@@ -106,11 +109,13 @@ class Roster:
             return homes[0].members()
         return Members(a for home in homes for a in home.members() if isinstance(a, kind))
 
-    def agents(self) -> Iterator[Any]:
+    def agents(self) -> Iterator[Agent]:
         """The agents that have been built, kind by kind."""
-        return (a for p in self.populations.values() if self.built for a in p.members())
+        if self.built:
+            for population in self.populations.values():
+                yield from population.members()
 
-    def by_id(self) -> dict[int, Any]:
+    def by_id(self) -> dict[int, Agent]:
         """Every agent that has been built, living or removed."""
         return dict(self.departed) | {agent.unique_id: agent for agent in self.agents()}
 
@@ -145,7 +150,8 @@ class Roster:
                 space = self.model.make_space()
             finally:
                 models_random.reset(token)
-            self.space, self.has_space = self._checked(space), True
+            self.space = self._checked(space)
+            self.has_space = True
             release_cell_class(space)
             if isinstance(space, DiscreteSpace) and self.model._owns_space:
                 share_generator(self.model.random, space)
@@ -158,8 +164,10 @@ class Roster:
     def check_space(self) -> None:
         """Make the space, and refuse one that has no cell for some resident."""
         self.ensure_space()
-        for population in (p for p in self.populations.values() if p.resides and self.seating):
-            if (count := len(population.storage)) > len(self.seating):
+        if not self.seating:
+            return
+        for population in self.populations.values():
+            if population.resides and (count := len(population.storage)) > len(self.seating):
                 raise InputError(f"{count:,} agents do not fit on {len(self.seating):,} cells.")
 
     def _recount(self) -> None:
@@ -195,7 +203,8 @@ class Roster:
                 raise InputError(f"{who} needs a grid: return a packhunt.Grid from make_space().")
             if population.moves:
                 space = cast(ContinuousSpace, space)
-                bounds, axes = space.dimensions, population.open().arrays["position"].shape[1]
+                bounds = space.dimensions
+                axes = population.open().arrays["position"].shape[1]
                 if axes and np.array_equal(bounds, OPEN_PLAIN):
                     bounds = OPEN_PLAIN[:1] * axes
                 if type(space) is ContinuousSpace or len(bounds) != space.ndims:
@@ -214,12 +223,13 @@ class Roster:
         self.check_room(0)
         self.built = True
         if self.seating is not None:
-            self.seating.counts[:], self.seating.seated = 0, True
+            self.seating.counts[:] = 0
+            self.seating.seated = True
         with blamed_on_own_rules(self.model):
             new = self._attach(self.populations.values())
             self._sort()
-            for promise in self.unbuilt_additions:
-                if (sequence := promise()) is not None:
+            for reference in self.unbuilt_additions:
+                if (sequence := reference()) is not None:
                     sequence.fill()
             self.unbuilt_additions.clear()
             self._start_agents(new, initialise=True)
@@ -236,11 +246,11 @@ class Roster:
     def update(self) -> list[Any]:
         """Give each new row its class, and its agent if the others are built. Returns those."""
         if not self.built:
-            for population in self.populations.values() if self.opened else ():
-                population.deal()
+            if self.opened:
+                for population in self.populations.values():
+                    population.deal()
             return []
-        behind = [p for p in self.populations.values() if len(p.storage.agents) < p.storage.used]
-        if not behind:
+        if not (behind := self._with_new_rows()):
             return []
         new = self._attach(behind)
         if len(behind) > 1:
@@ -248,13 +258,17 @@ class Roster:
         self._start_agents(new, initialise=True)
         return new
 
+    def _with_new_rows(self) -> list[Population]:
+        """The populations whose last rows have no agents yet."""
+        return [p for p in self.populations.values() if len(p.storage.agents) < p.storage.used]
+
     def follow_native_code(self, moved: list[Any]) -> list[Any]:
         """Reseat the walkers that it has moved, and make the agents that it has added."""
         for agent in moved:
             if agent._mesa_cell is not None:
                 agent._mesa_cell.remove_agent(agent)
                 agent._mesa_cell = None
-        behind = [p for p in self.populations.values() if len(p.storage.agents) < p.storage.used]
+        behind = self._with_new_rows()
         new = self._attach(behind, moved=moved)
         if len(behind) > 1:
             self._sort()
@@ -264,7 +278,8 @@ class Roster:
         self, populations: Iterable[Population], reuse: bool = False, moved: Iterable[Any] = ()
     ) -> list[Any]:
         """Give each row that has none an agent in its place, before any of the user's code runs."""
-        new, departed = [], self.departed if reuse else {}
+        new = []
+        departed = self.departed if reuse else {}
         for population in populations:
             storage = population.storage
             slots = range(len(storage.agents), storage.used)
@@ -275,7 +290,8 @@ class Roster:
                 storage.agents += [None] * (slot - len(storage.agents))
                 kind, unique_id = population.kind_at(slot), population.id_at(slot)
                 agent = departed.pop(unique_id, None)
-                agent = agent if type(agent) is kind else object.__new__(kind)
+                if type(agent) is not kind:
+                    agent = object.__new__(kind)
                 population.attach(agent, unique_id)
                 new.append(agent)
             storage.agents += [None] * (storage.used - len(storage.agents))
@@ -283,9 +299,10 @@ class Roster:
             self._seat([*new, *moved])
         return new
 
-    def _seat(self, agents: list[Any]) -> None:
+    def _seat(self, agents: list[Agent]) -> None:
         """A cell lists its residents first, and then its walkers in the order of arrival."""
-        seating, walkers = self.seating, []
+        seating = self.seating
+        walkers = []
         for agent in agents:
             if population_of(agent).walks and scalar_of(agent, CELL) != NOWHERE:
                 walkers.append(agent)
@@ -299,7 +316,8 @@ class Roster:
         for agent in sorted(walkers, key=lambda agent: scalar_of(agent, ARRIVED)):
             _put_on_cell(agent, seating.cells[scalar_of(agent, CELL)])
 
-    def _start_agents(self, agents: list[Any], initialise: bool) -> None:
+    def _start_agents(self, agents: list[Agent], initialise: bool) -> None:
+        """Run each agent's own `__init__`, if asked to, and then its `enter`."""
         for agent in agents:
             if initialise and type(agent).__init__ is not Agent.__init__ and not is_removed(agent):
                 # Every gap lies before a new row, unless an __init__ has removed somebody.
@@ -319,8 +337,9 @@ class Roster:
     def reloading(self, state: dict[str, Any], initialise: bool) -> Iterator[None]:
         """Around a load of the world's `state`. An agent that is in both stays the same object."""
         stored = {key.partition(".")[0] for key in state if key.endswith(f".{IDS}")}
-        for name in self.populations.keys() - stored:  # release 0.1.0 merged kinds with one base
-            raise InputError(f"it has no table of {self.populations[name].role.listed.__name__}")
+        for name, population in self.populations.items():
+            if name not in stored:  # release 0.1.0 merged kinds with one base
+                raise InputError(f"it has no table of {population.role.listed.__name__}")
         changed = [p for p in self.populations.values() if self.built and not _same_rows(p, state)]
         held = [agent for population in changed for agent in population.members()]
         for agent in held:
@@ -341,7 +360,7 @@ class Roster:
 
     def removed_agent(self, unique_id: int, kind: Any, row: dict[str, np.ndarray]) -> Any:
         """An agent that is no longer in the run, with the values that it last had."""
-        agent = self.departed.get(unique_id)
+        agent: Any = self.departed.get(unique_id)
         population = self.homes_of(kind)[0]
         if type(agent) is not kind:
             agent = self.departed[unique_id] = object.__new__(kind)
@@ -380,7 +399,8 @@ def _same_rows(population: Population, state: dict[str, Any]) -> bool:
     if population.walks:
         return False
     ids = state[f"{name}.{IDS}"]
-    ids = np.arange(1, state[f"{name}.count"] + 1) if ids is None else ids
+    if ids is None:
+        ids = np.arange(1, state[f"{name}.count"] + 1)
     return np.array_equal(ids, storage.unique_ids()) and (
         not population.role.mixed
         or np.array_equal(state.get(f"{name}.{CLASS}", ()), population.class_numbers())

@@ -150,12 +150,10 @@ def likely_mistakes(model_class: Any, roles: Sequence[Role]) -> Iterator[str]:
                 yield from _uncalled_methods(kind, role.listed, model_class)
                 yield from _hidden_columns(kind)
                 yield from _misspelt_keys(kind, model_class)
-        codes = (
-            [function.__code__ for function in own_methods(model_class).values()]
-            if role.mixed
-            else []
-        )
-        if any("agents_by_type" in global_names(code) for code in codes):
+        if role.mixed and any(
+            "agents_by_type" in global_names(function.__code__)
+            for function in own_methods(model_class).values()
+        ):
             base, other = role.listed.__name__, role.classes[1].__name__
             yield (
                 f"As in Mesa, agents_by_type[{base}] leaves out {other}. To reach both, write "

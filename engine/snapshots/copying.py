@@ -12,6 +12,7 @@ import sys
 import uuid
 import weakref
 from collections.abc import Callable
+from types import CellType
 from typing import Any
 
 import cloudpickle
@@ -29,7 +30,9 @@ LOADED = "packhunt_loaded_"
 """Starts the name of each module that `--load` makes."""
 
 
-def dumps(thing: Any, model: Any, portable: bool, shared: Any = None) -> bytes:
+def dumps(
+    thing: object, model: object, portable: bool, shared: Callable[[Any], Any] | None = None
+) -> bytes:
     """Pickle something that is or belongs to `model`.
 
     Args:
@@ -53,13 +56,15 @@ def loads(content: bytes, shared: Callable[[Any], Any] | None = None) -> Any:
     unpickler = _ModelUnpickler(io.BytesIO(content))
     if shared:
         unpickler.persistent_load = shared
-    thing, spaces = unpickler.load(), []
+    thing = unpickler.load()
+    spaces = []
     for batch in iter(unpickler.load, None):
         for blank, (slots, attributes) in batch:
             for name, value in slots.items():
                 _slot(type(blank), name).__set__(blank, value)
             getattr(blank, "__dict__", {}).update(attributes)
-            spaces += [blank] * isinstance(blank, DiscreteSpace)
+            if isinstance(blank, DiscreteSpace):
+                spaces.append(blank)
     for space in spaces:
         reconnect_layers(space)
     return thing
@@ -82,11 +87,11 @@ def _state(thing: Any) -> tuple[dict[str, Any], dict[str, Any]]:
 
 
 class _ModelUnpickler(pickle.Unpickler):
-    """Unlike its base, it takes attributes."""
+    """Unlike its base, it lets `persistent_load` be set on an instance."""
 
 
 class _ModelPickler(cloudpickle.Pickler):
-    def __init__(self, file: Any, model: Any, portable: bool) -> None:
+    def __init__(self, file: io.BytesIO, model: object, portable: bool) -> None:
         super().__init__(file, protocol=4)
         self.model, self.portable = model, portable
         self.blanks: list[Any] = []
@@ -115,14 +120,19 @@ class _ModelPickler(cloudpickle.Pickler):
             found = getattr(found, name, None)
         if found is code and not code.__module__.startswith(LOADED):
             return NotImplemented
-        cells = [c for c in getattr(code, "__closure__", None) or () if c != type(c)()]
         if code.__module__ == "builtins" or any(
-            isinstance(cell.cell_contents, mesa.Model | mesa.Agent) for cell in cells
-        ):  # a lambda that speaks of `self` must speak of the copy
+            isinstance(value, mesa.Model | mesa.Agent) for value in enclosed_values(code)
+        ):  # a lambda that refers to `self` must refer to the copy
             return super().reducer_override(code)
         token = _TOKENS.setdefault(code, uuid.uuid4().hex)
         _CODE[token] = code
         return _recall, (token, _by_value(code) if self.portable else b"")
+
+
+def enclosed_values(function: object) -> list[Any]:
+    """The values in a function's closure, without the variables that have none yet."""
+    cells = getattr(function, "__closure__", None) or ()
+    return [cell.cell_contents for cell in cells if cell != CellType()]
 
 
 def _blank(kind: type) -> Any:

@@ -11,6 +11,7 @@ from mesa.discrete_space import Cell
 from ...agents.base import Agent
 from ...worlds.row_views import is_removed
 from ..data_collector import number_as_mesa
+from ..model_protocol import ModelState
 from . import copying
 from .packing import named_parts
 from .unpacking import Unpacker
@@ -23,11 +24,11 @@ class _Uncopied:
     value: Any
 
 
-def stored_copy(model: Any, value: Any) -> Any:
+def stored_copy(model: ModelState, value: Any) -> Any:
     """A copy from which `restore_copy` can make any number of others."""
     if isinstance(value, mesa.DataCollector):  # its rows never change, so they need no copies
-        books = {n: v for n, v in vars(value).items() if isinstance(v, dict | list)}
-        return value, _copy_containers(books)
+        containers = {n: v for n, v in vars(value).items() if isinstance(v, dict | list)}
+        return value, _copy_containers(containers)
     marks = {id(mark): name for name, mark in named_parts(model).items()}
 
     def shared(thing: Any) -> Any:
@@ -44,18 +45,18 @@ def stored_copy(model: Any, value: Any) -> Any:
     return _Uncopied(value)
 
 
-def restore_copy(owner: Any, name: str, frozen: Any, unpacker: Unpacker) -> None:
-    """Put a fixture back. A collector stays the object that the user may be holding."""
-    if isinstance(frozen, bytes):
-        vars(owner)[name] = copying.loads(frozen, unpacker.value)
-    elif isinstance(frozen, _Uncopied):
-        vars(owner).setdefault(name, frozen.value)
-    elif isinstance(collector := vars(owner).get(name), type(frozen[0])):
-        rows = {n: v for n, v in frozen[1].items() if not n.endswith("reporters")}
+def restore_copy(owner: Any, name: str, stored: Any, unpacker: Unpacker) -> None:
+    """Put back what `stored_copy` gave. A collector stays the object that the user holds."""
+    if isinstance(stored, bytes):
+        vars(owner)[name] = copying.loads(stored, unpacker.value)
+    elif isinstance(stored, _Uncopied):
+        vars(owner).setdefault(name, stored.value)
+    elif isinstance(collector := vars(owner).get(name), type(stored[0])):
+        rows = {n: v for n, v in stored[1].items() if not n.endswith("reporters")}
         vars(collector).update(_copy_containers(rows))
     else:
-        vars(owner)[name] = collector = copy.copy(frozen[0])
-        vars(collector).update(_copy_containers(frozen[1]))
+        vars(owner)[name] = collector = copy.copy(stored[0])
+        vars(collector).update(_copy_containers(stored[1]))
         number_as_mesa(collector)
 
 

@@ -23,6 +23,7 @@ from ...common.parameters import Parameters
 from ...worlds.agent_sets import LiveSet
 from ...worlds.row_views import is_removed
 from ...worlds.tables import Table, storage_of
+from ..model_protocol import ModelState
 from ..populations.population import Members
 from ..rules.user_errors import is_users_class
 
@@ -37,7 +38,7 @@ class PackingError(RunError):
     """A value has no packed form."""
 
 
-def named_parts(model: Any) -> dict[str, Any]:
+def named_parts(model: ModelState) -> dict[str, Any]:
     """The parts of a run that a value may refer to. They are named, not copied."""
     marks = {"model": model, "world": model.world, "rng": model.rng, "random": model.random}
     for name, value in vars(model.world).items():
@@ -62,14 +63,15 @@ class Packer:
         removed: The removed agents that have been met, by id.
     """
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: ModelState) -> None:
         self.model = model
         self.arrays: list[np.ndarray] = []
         self.kept: list[Any] = [type(model)]
         self.removed: dict[int, Agent] = {}
         self.functions = 0
-        self._part_names = {id(value): name for name, value in named_parts(model).items()}
-        held = [*named_parts(model).values(), *vars(model).values()]
+        parts = named_parts(model)
+        self._part_names = {id(value): name for name, value in parts.items()}
+        held = [*parts.values(), *vars(model).values()]
         self._fields = [a for a in held if type(a) is np.ndarray and a.flags.c_contiguous]
         self._seen: dict[int, tuple[Any, list[Any]]] = {}
         self._shared: dict[int, int] = {}
@@ -83,9 +85,9 @@ class Packer:
         except (PackingError, RecursionError) as error:
             while len(self._seen) > before:
                 self._shared.pop(self._seen.popitem()[0], None)
+            what = error if isinstance(error, PackingError) else "something nested too deeply"
             raise PackingError(
-                f"cannot take a snapshot: {place} holds "
-                f"{error if isinstance(error, PackingError) else 'something nested too deeply'}. "
+                f"cannot take a snapshot: {place} holds {what}. "
                 "Keep numbers, text, arrays, agents, cells, Enum members, objects of your own "
                 "classes, or lists, tuples, sets, deques and dicts of those."
             ) from None
@@ -117,7 +119,8 @@ class Packer:
 
     def _pack_immutable(self, value: Any) -> list[Any] | None:
         """What cannot change, or is kept by the run itself."""
-        kind, roster = type(value), self.model.roster
+        kind = type(value)
+        roster = self.model.roster
         if isinstance(value, Agent) and value.model is self.model:
             if is_removed(value):
                 self.removed[value.unique_id] = value
@@ -140,7 +143,7 @@ class Packer:
             return ["range", value.start, value.stop, value.step]
         if isinstance(value, CellCollection):
             return ["cells", self._all(value)]
-        if isinstance(value, Parameters) and kind is self.model.parameter_class:
+        if isinstance(value, Parameters) and kind is type(self.model.parameters):
             return ["parameters", value.chosen()]
         if isinstance(value, MethodType) and isinstance(value.__self__, Agent | type(self.model)):
             return ["method", self._named(value.__func__), self._pack(value.__self__)]
@@ -152,7 +155,9 @@ class Packer:
 
     def view(self, array: np.ndarray) -> list[Any] | None:
         """An array that is part of a larger field stays so."""
-        for field in self._fields if array.base is not None else ():
+        if array.base is None:
+            return None
+        for field in self._fields:
             offset = array.ctypes.data - field.ctypes.data
             if (
                 0 <= offset < field.nbytes
@@ -165,7 +170,9 @@ class Packer:
     def _column(self, array: np.ndarray) -> list[Any] | None:
         """An array that is a table's whole column stays one."""
         for name, table in vars(self.model.world).items():
-            for key, held in storage_of(table).arrays.items() if isinstance(table, Table) else ():
+            if not isinstance(table, Table):
+                continue
+            for key, held in storage_of(table).arrays.items():
                 if array.shape == (len(table), *held.shape[1:]) and array.size:
                     same = array.ctypes.data == held.ctypes.data and array.strides == held.strides
                     if same:
@@ -176,7 +183,8 @@ class Packer:
         name = getattr(thing, "__qualname__", "<unnamed>")
         if not inspect.isclass(thing) and ("<lambda>" in name or getattr(thing, "__closure__", 0)):
             name = ""
-        self.functions += not inspect.isclass(thing)
+        if not inspect.isclass(thing):
+            self.functions += 1
         self.kept.append(thing)
         return ["named", getattr(thing, "__module__", "") or "", name, len(self.kept) - 1]
 

@@ -1,5 +1,6 @@
 """A run's whole state at one step, as arrays and plain values and never as Mesa objects."""
 
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from operator import attrgetter
 from typing import Any
@@ -9,10 +10,12 @@ import numpy as np
 from ...agents.base import Agent
 from ...agents.base.agent import own_attributes, put_attribute
 from ...common.messages import RunError, say
+from ...worlds.agent_sets import LiveSet
 from ...worlds.row_views import arrays_of
 from ...worlds.state import is_plain
 from ...worlds.tables import Table
 from ..events import Event
+from ..model_protocol import ModelState
 from ..populations.population import population_of
 from . import space_state
 from .library_objects import restore_copy, stored_copy
@@ -29,8 +32,8 @@ class Snapshot:
         attributes: All else that users' rules keep, packed: by agent id, or under a word.
         arrays: The large arrays among those.
         kept: The classes and functions among those. A checkpoint holds only their names.
-        fixtures: What has no packed form, such as a `DataCollector`, by its owner and name. No
-            checkpoint holds these.
+        fixtures: Copies of what has no packed form, such as a `DataCollector`, by its owner and
+            name. No checkpoint holds these.
     """
 
     model: str
@@ -57,7 +60,7 @@ class Snapshot:
         return 25_000 + arrays + fixtures + 500 * len(self.attributes) + 8 * len(self.applied)
 
 
-def _owned(model: Any) -> dict[str, dict[str, Any]]:
+def _owned(model: ModelState) -> dict[str, dict[str, Any]]:
     """The attributes of the model and of its world that `World.dump` does not copy."""
     world = {n: v for n, v in vars(model.world).items() if n[0] != "_"}
     return {
@@ -66,9 +69,11 @@ def _owned(model: Any) -> dict[str, dict[str, Any]]:
     }
 
 
-def save_attributes(model: Any) -> dict[str, Any]:
+def save_attributes(model: ModelState) -> dict[str, Any]:
     """The fields of a `Snapshot` from `attributes` on."""
-    roster, packer, fixtures = model.roster, Packer(model), {}
+    roster = model.roster
+    packer = Packer(model)
+    fixtures = {}
     saved: dict[str, Any] = {"model": {}, "world": {}}
     for owner, values in _owned(model).items():
         for name, value in values.items():
@@ -87,19 +92,16 @@ def save_attributes(model: Any) -> dict[str, Any]:
     }
     saved["space"] = space_state.saved(roster, packer)
 
-    def packed(agent: Any) -> dict[str, Any]:
+    def packed(agent: Agent) -> dict[str, Any]:
         return {n: packer.attribute(v, f"{agent!r}.{n}") for n, v in own_attributes(agent).items()}
 
-    functions, count = packer.functions, 0
-    for count, agent in enumerate(roster.agents(), 1):  # noqa: B007
+    functions_before = packer.functions
+    agents = list(roster.agents())
+    for agent in agents:
         if own := packed(agent):
             saved[str(agent.unique_id)] = own
-    if count != len(roster.everyone):
-        for stranger in (agent for agent in roster.everyone if not isinstance(agent, Agent)):
-            raise RunError(
-                f"cannot take a snapshot: {type(stranger).__name__} is a plain Mesa agent. "
-                "Subclass one of packhunt.agents, list it in agent_classes, and use add_agents."
-            )
+    if len(agents) != len(roster.everyone):
+        _refuse_plain_mesa_agents(roster.everyone)
     removed = saved["removed"] = {}
     while len(removed) < len(packer.removed):
         for number in [number for number in packer.removed if str(number) not in removed]:
@@ -108,33 +110,47 @@ def save_attributes(model: Any) -> dict[str, Any]:
             row = packer.attribute(dict(arrays_of(agent)), repr(agent))
             removed[str(number)] = [roster.classes.index(type(agent)), row]
             saved[str(number)] = packed(agent)
-    saved["initialise"] = packer.functions > functions
+    saved["initialise"] = packer.functions > functions_before
     orders = ([agent.unique_id for agent in group] for group in roster.groups)
     saved["order"] = {str(n): ids for n, ids in enumerate(orders) if ids != sorted(ids)}
-    parts = {"arrays": tuple(packer.arrays), "kept": tuple(packer.kept), "fixtures": fixtures}
-    return {"attributes": saved, **parts}
+    return {
+        "attributes": saved,
+        "arrays": tuple(packer.arrays),
+        "kept": tuple(packer.kept),
+        "fixtures": fixtures,
+    }
 
 
-def restore_state(model: Any, snapshot: Snapshot) -> None:
+def _refuse_plain_mesa_agents(agents: Iterable[object]) -> None:
+    for agent in agents:
+        if not isinstance(agent, Agent):
+            raise RunError(
+                f"cannot take a snapshot: {type(agent).__name__} is a plain Mesa agent. "
+                "Subclass one of packhunt.agents, list it in agent_classes, and use add_agents."
+            )
+
+
+def restore_state(model: ModelState, snapshot: Snapshot) -> None:
     """Put back the world, the space and every attribute, and take away what has come since."""
     snapshot = replace(snapshot, world=model.__packhunt_upgrade_world__(snapshot.world))
     roster, saved = model.roster, snapshot.attributes
     # A function on an agent cannot always be found by its name, but its __init__ makes it again.
-    again = not snapshot.kept and saved.get("initialise", True)
+    run_init = not snapshot.kept and saved.get("initialise", True)
     for name in _added_since(vars(model.world), saved, "world"):
         if name[0] != "_" and name not in roster.populations:
             del vars(model.world)[name]
-    with roster.reloading(snapshot.world, again):
+    with roster.reloading(snapshot.world, run_init):
         model.world.load(snapshot.world)
         plain = Unpacker(model, snapshot.arrays, snapshot.kept).value
         space_state.restore_layout(roster, saved.get("space", {}), plain)
-    if again and roster.built:  # an __init__ may have written to its row
+    if run_init and roster.built:  # an __init__ may have written to its row
         with roster.reloading(snapshot.world, initialise=False):
             model.world.load(snapshot.world)
 
-    unpacker, lost = Unpacker(model, snapshot.arrays, snapshot.kept), set()
+    unpacker = Unpacker(model, snapshot.arrays, snapshot.kept)
+    lost = set()
 
-    def restore(owner: Any, values: dict[str, Any], put: Any) -> None:
+    def restore(owner: Any, values: dict[str, Any], put: Callable[[Any, str, Any], None]) -> None:
         for name, value in values.items():
             try:
                 put(owner, name, unpacker.value(value))
@@ -167,11 +183,7 @@ def restore_state(model: Any, snapshot: Snapshot) -> None:
     for (owner, name), fixture in snapshot.fixtures.items():
         restore_copy(model if owner == "model" else model.world, name, fixture, unpacker)
     for number, group in enumerate(roster.groups):
-        ranks = {n: rank for rank, n in enumerate(saved.get("order", {}).get(str(number), ()))}
-        key = (
-            (lambda a, ranks=ranks: ranks.get(a.unique_id, 0)) if ranks else attrgetter("unique_id")
-        )
-        group.sort(key, ascending=True, inplace=True)
+        _restore_order(group, saved.get("order", {}).get(str(number), ()))
     if lost:
         say(
             f"A checkpoint cannot hold the function or class in {', '.join(sorted(lost))}. If that "
@@ -179,6 +191,15 @@ def restore_state(model: Any, snapshot: Snapshot) -> None:
         )
 
 
-def _added_since(names: Any, saved: dict[str, Any], owner: str) -> list[str]:
+def _restore_order(group: LiveSet, ids: Sequence[int]) -> None:
+    """Put a set's agents in the order of these ids, or oldest first if there are none."""
+    if ids:
+        ranks = {unique_id: rank for rank, unique_id in enumerate(ids)}
+        group.sort(lambda agent: ranks.get(agent.unique_id, 0), ascending=True, inplace=True)
+    else:
+        group.sort(attrgetter("unique_id"), ascending=True, inplace=True)
+
+
+def _added_since(names: Collection[str], saved: dict[str, Any], owner: str) -> list[str]:
     """The names that a snapshot's run did not have. One from release 0.1.0 does not say."""
     return [name for name in names if name not in saved.get("names", {}).get(owner, names)]

@@ -19,13 +19,11 @@ _INTERNAL_SPACE_ATTRIBUTES = frozenset({
 })  # fmt: skip
 
 
-def _own(cell: Any, usual_capacity: Any) -> dict[str, Any]:
+def _own_values(cell: Any, usual_capacity: Any) -> dict[str, Any]:
     held = getattr(cell, "__dict__", {})
-    own = (
-        {}
-        if held.keys() <= _INTERNAL_CELL_ATTRIBUTES
-        else {n: held[n] for n in held if n not in _INTERNAL_CELL_ATTRIBUTES}
-    )
+    own = {}
+    if not held.keys() <= _INTERNAL_CELL_ATTRIBUTES:  # most cells have nothing else
+        own = {n: held[n] for n in held if n not in _INTERNAL_CELL_ATTRIBUTES}
     if cell.properties:
         own["properties"] = cell.properties
     if cell.capacity != usual_capacity:
@@ -34,8 +32,11 @@ def _own(cell: Any, usual_capacity: Any) -> dict[str, Any]:
 
 
 def _own_names(space: Any) -> list[str]:
-    names = vars(space) if isinstance(space, DiscreteSpace | ContinuousSpace) else ()
-    return [name for name in names if name[0] != "_" and name not in _INTERNAL_SPACE_ATTRIBUTES]
+    if not isinstance(space, DiscreteSpace | ContinuousSpace):
+        return []
+    return [
+        name for name in vars(space) if name[0] != "_" and name not in _INTERNAL_SPACE_ATTRIBUTES
+    ]
 
 
 def saved(roster: Roster, packer: Packer) -> dict[str, Any]:
@@ -70,7 +71,7 @@ def saved(roster: Roster, packer: Packer) -> dict[str, Any]:
             for number, cell in ((n, seating.cells[n]) for n in range(len(seating)))
         ]
     for cell, number in list(seating.numbers.items()):
-        if own := _own(cell, space.capacity):
+        if own := _own_values(cell, space.capacity):
             place = f"the cell {cell.coordinate}"
             state["cells"][str(number)] = {n: packer.attribute(v, place) for n, v in own.items()}
     return state
@@ -95,9 +96,11 @@ def restore_layout(roster: Roster, state: dict[str, Any], unpack: Callable[[Any]
     elif getattr(space, "rewired", False):
         space.unwire()
     for cell in list(seating.numbers):
-        for name in _own(cell, space.capacity):
-            if name in ("properties", "capacity"):
-                setattr(cell, name, {} if name == "properties" else space.capacity)
+        for name in _own_values(cell, space.capacity):
+            if name == "properties":
+                cell.properties = {}
+            elif name == "capacity":
+                cell.capacity = space.capacity
             else:
                 delattr(cell, name)
     for number, own in state["cells"].items():
@@ -107,9 +110,10 @@ def restore_layout(roster: Roster, state: dict[str, Any], unpack: Callable[[Any]
 
 def restore_contents(roster: Roster, state: dict[str, Any], restore: Callable[..., None]) -> None:
     """Put back the own values of the space and its cells, which may refer to agents."""
-    for name in _own_names(roster.space) if "own" in state else ():
-        if name not in state["own"]:
-            delattr(roster.space, name)
+    if "own" in state:
+        for name in _own_names(roster.space):
+            if name not in state["own"]:
+                delattr(roster.space, name)
     if state.get("own"):
         restore(roster.ensure_space(), state["own"], setattr)
     if "graph" in state:

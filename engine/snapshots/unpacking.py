@@ -3,7 +3,7 @@
 import inspect
 import sys
 from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import Enum
 from functools import cached_property
 from random import Random
@@ -13,9 +13,12 @@ from typing import Any
 import numpy as np
 from mesa.discrete_space import CellCollection
 
+from ...agents.base import Agent
 from ...worlds.agent_sets import LiveSet
 from ...worlds.cells import Cells
+from ..model_protocol import ModelState
 from ..rules.user_errors import is_users_class, is_users_file, own_methods
+from .copying import enclosed_values
 from .packing import IMMUTABLES, MAPPINGS, is_wholly_users, named_parts, slots_of
 
 _BUILT_IN = {kind.__name__: kind for kind in (int, float, bool, str, list, set, dict, tuple)}
@@ -27,15 +30,17 @@ class UnresolvedName(Exception):
 
 
 class Unpacker:
-    """The inverse of `Packer`. `kept` is None for a snapshot that has been on disk."""
+    """The inverse of `Packer`. `kept` is empty for a snapshot that has been on disk."""
 
-    def __init__(self, model: Any, arrays: Any, kept: Any) -> None:
+    def __init__(
+        self, model: ModelState, arrays: Sequence[np.ndarray], kept: Sequence[Any]
+    ) -> None:
         self.model, self.arrays, self.kept = model, arrays, kept
         self._parts = named_parts(model)
         self._shared: dict[int, Any] = {}
 
     @cached_property
-    def agents(self) -> dict[str, Any]:
+    def agents(self) -> dict[str, Agent]:
         """Every agent by its id."""
         self.model.roster.build()
         return {str(number): agent for number, agent in self.model.roster.by_id().items()}
@@ -100,8 +105,10 @@ class Unpacker:
                 return model.roster.seating.cells[content]
             case "cells":
                 cells = [value(cell) for cell in content]
-                own = model.roster.seating.own
-                return Cells(cells, model.grid) if own else CellCollection(cells, model.random)
+                if model.roster.seating.own:
+                    model.roster.build()
+                    return Cells(cells, model.roster.space)
+                return CellCollection(cells, model.random)
             case "column":
                 return getattr(getattr(model.world, content), details[0])
             case "view":
@@ -122,7 +129,7 @@ class Unpacker:
             case "range":
                 return range(content, *details)
             case "parameters":
-                return model.parameter_class.of(content)
+                return model.parameters.of(content)
             case "named":
                 return self._named(content, *details)
             case "method":
@@ -130,18 +137,20 @@ class Unpacker:
             case "member":
                 if not issubclass(kind := value(content), Enum):
                     raise UnresolvedName(kind)
-                return (
-                    kind[details[0]] if details[0] in kind.__members__ else kind(value(details[1]))
-                )
+                if details[0] in kind.__members__:
+                    return kind[details[0]]
+                return kind(value(details[1]))
             case "record":
                 return tuple.__new__(value(content), map(value, details[0]))
             case "Generator":
                 state = value(content)
                 name = _GENERATORS[_GENERATORS.index(state["bit_generator"])]
-                (source := getattr(np.random, name)()).state = state
+                source = getattr(np.random, name)()
+                source.state = state
                 return np.random.Generator(source)
             case "Random":
-                (random := Random()).setstate(value(content))
+                random = Random()
+                random.setstate(value(content))
                 return random
         return IMMUTABLES[tag](map(value, content)) if tag in IMMUTABLES else NotImplemented
 
@@ -176,8 +185,7 @@ def _reachable(classes: list[type]) -> Iterator[Any]:
         if inspect.isclass(thing):
             near = [*own_methods(thing).values(), *thing.__mro__, *vars(thing).values()]
         else:
-            cells = [cell.cell_contents for cell in thing.__closure__ or () if cell != type(cell)()]
-            near = [*thing.__globals__.values(), *cells]
+            near = [*thing.__globals__.values(), *enclosed_values(thing)]
         for other in (type(n) if isinstance(n, Enum) else n for n in near):
             if id(other) not in seen and (
                 is_users_file(other.__code__.co_filename)

@@ -26,11 +26,13 @@ def measure_herds(
     row: np.ndarray,
 ) -> None:
     """Fill a row of metrics from each species' head count, and the lions, kills and lion-days."""
-    (lions, kills, lion_days), total = tally, 0
+    lions, kills, lion_days = tally
+    total = 0
     for kind in range(len(animals)):
         total += animals[kind]
         if len(animals) > 1:
             row[4 + kind] = animals[kind] / area
-    row[0], row[1] = total / area, lions / area
+    row[0] = total / area
+    row[1] = lions / area
     row[2] = total / herds if herds else 0.0
     row[3] = kills / lion_days if lion_days else 0.0

@@ -115,12 +115,13 @@ class HerdsParameters(Parameters):
         return values | {"capacity": round(total, 4)} | (ALONE if self.solitary else {})
 
     def check(self) -> None:
-        for name, value in self.followers().items() if self.prey == "all" else ():
-            if getattr(self, name) != value:
-                raise InputError(
-                    f"with prey=all each species keeps its own {name}. Leave it out, set "
-                    f"{name}=auto, or choose one species."
-                )
+        if self.prey == "all":
+            for name, value in self.followers().items():
+                if getattr(self, name) != value:
+                    raise InputError(
+                        f"with prey=all each species keeps its own {name}. Leave it out, set "
+                        f"{name}=auto, or choose one species."
+                    )
         animals = sum(row.capacity for row in self.species)
         herds = sum(
             min(row.capacity, row.herding * row.capacity**row.herding_exponent)

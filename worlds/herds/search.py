@@ -59,7 +59,8 @@ def first_met(
     x, y, vx, vy = walk
     limit = min(limit, 0.25 * side / (abs(vx) + abs(vy) + herd_speed + 1e-12))
     reach = radius + herd_speed * (now + limit) + 1e-9
-    (positions, directions, sizes), heads, after = herds, links[0], links[1]
+    positions, directions, sizes = herds
+    heads, after = links[0], links[1]
 
     # Strips of cells that cut across the path, in the order in which the walker nears them.
     steep = abs(vy) > abs(vx)
@@ -68,8 +69,10 @@ def first_met(
     per_km, strips, strip_stride = (per_y, up, 1) if steep else (per_x, across, up)
     per_aside, cells, cell_stride = (per_x, across, up) if steep else (per_y, up, 1)
     width = 1 / per_km
-    sign, days_per_km = 1 if forward >= 0 else -1, 1 / max(abs(forward), 1e-12)
-    strip, found, soonest = math.floor((ahead - sign * reach) * per_km), NOBODY, limit
+    sign = 1 if forward >= 0 else -1
+    days_per_km = 1 / max(abs(forward), 1e-12)
+    strip = math.floor((ahead - sign * reach) * per_km)
+    found, soonest = NOBODY, limit
     while True:
         gap = sign * ((strip + 0.5) * width - ahead)
         start = max(0.0, (gap - 0.5 * width - reach) * days_per_km)

@@ -56,24 +56,27 @@ def measure_hunt(
 ) -> None:
     """Write METRICS up to `killed` into `row`, from the wolves' and the prey's positions."""
     count = len(wolves)
-    radii, bearings, total = np.empty(count), np.empty(count), 0.0
+    radii, bearings = np.empty(count), np.empty(count)
+    total = 0.0
     for i in range(count):
         dx, dy = wolves[i, 0] - prey[0, 0], wolves[i, 1] - prey[0, 1]
         radius = math.sqrt(dx * dx + dy * dy)
         total += radius
         _insert(radii, i, radius)
         _insert(bearings, i, math.atan2(dy, dx) * (180.0 / math.pi))
-    gap, orbits = 360.0 - (bearings[-1] - bearings[0]), 1
+    gap = 360.0 - (bearings[-1] - bearings[0])
+    orbits = 1
     for i in range(1, count):
         gap = max(gap, bearings[i] - bearings[i - 1])
-        orbits += int(radii[i] - radii[i - 1] > ORBIT_GAP)
+        if radii[i] - radii[i - 1] > ORBIT_GAP:
+            orbits += 1
     mean = total / count
     vx, vy = prey_velocity[0, 0], prey_velocity[0, 1]
-    row[0], row[1], row[2], row[3], row[4] = radii[0], mean, radii[-1], gap, orbits
+    row[0], row[1], row[2] = radii[0], mean, radii[-1]
+    row[3] = gap
+    row[4] = orbits
     row[5] = formation(count, (radii[-1] - radii[0]) / max(mean, 1e-12), gap, noise)
-    row[6], row[7], row[8], row[9] = (
-        standoff,
-        math.sqrt(vx * vx + vy * vy),
-        outcome,
-        outcome == KILLED,
-    )
+    row[6] = standoff
+    row[7] = math.sqrt(vx * vx + vy * vy)
+    row[8] = outcome
+    row[9] = outcome == KILLED

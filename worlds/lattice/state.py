@@ -116,7 +116,8 @@ class Board(World):
 
     def _switch(self, row: int, strategy: int) -> None:
         """Give one site another strategy."""
-        codes, size, (x, y) = self.sites.code, self.size, divmod(row, self.size)
+        codes, size = self.sites.code, self.size
+        x, y = divmod(row, size)
         old = codes.item(row) & STRATEGY
         self.tally[old] -= 1
         self.tally[strategy] += 1

@@ -89,7 +89,8 @@ class Habitat(World):
 
     def rows_within(self, x: float, y: float, radius: float) -> np.ndarray:
         """The predators on cell (x, y) and on those within `radius` of it. The edges stop it."""
-        (width, height), reach = self.shape, math.floor(radius)
+        width, height = self.shape
+        reach = math.floor(radius)
         x, y = round(x), round(y)
         across = np.arange(max(x - reach, 0), min(x + reach + 1, width))[:, np.newaxis]
         up = np.arange(max(y - reach, 0), min(y + reach + 1, height))

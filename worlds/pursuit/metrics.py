@@ -29,7 +29,7 @@ METRICS = (
 )
 
 
-def focus(pack: list[Any], herd: list[Any]) -> Any:
+def quarry_of(pack: list[Any], herd: list[Any]) -> Any:
     """The animal that the hunt turns on: one that fell, or else the most sought, or most hurt."""
 
     def claim(prey: Any) -> float:
@@ -47,8 +47,12 @@ def stage(pack: list[Any], prey: Any, gap: float) -> int:
         return CAPTURE
     if keenest < 0:
         return GIVEN_UP
+    if keenest == STALKING:
+        return WATCH
+    if keenest == APPROACHING:
+        return APPROACH
     if keenest < CHASING:
-        return WATCH if keenest == STALKING else APPROACH if keenest == APPROACHING else SEARCH
+        return SEARCH
     if prey.doing >= AT_BAY and prey.health < 1 and gap < 12:
         return CAPTURE
     return ATTACK_INDIVIDUAL if prey.company < 0.5 or prey.health < 1 else ATTACK_GROUP
@@ -56,12 +60,19 @@ def stage(pack: list[Any], prey: Any, gap: float) -> int:
 
 def measure_pursuit(pack: list[Any], herd: list[Any]) -> dict[str, float]:
     """METRICS, by name."""
-    prey = focus(pack, herd)
-    gap, killed = min(wolf.distance(prey) for wolf in pack), prey.doing == FALLEN
+    prey = quarry_of(pack, herd)
+    gap = min(wolf.distance(prey) for wolf in pack)
+    killed = prey.doing == FALLEN
     hunting = sum(wolf.doing < SPENT for wolf in pack)
+    if killed:
+        outcome = KILLED
+    elif hunting:
+        outcome = HUNTING
+    else:
+        outcome = ESCAPED
     return {
         "stage": stage(pack, prey, gap),
-        "outcome": KILLED if killed else HUNTING if hunting else ESCAPED,
+        "outcome": outcome,
         "killed": int(killed),
         "victim": prey.age + 1 if killed else 0,
         "injured_wolves": sum(wolf.doing == HURT for wolf in pack),

@@ -69,7 +69,8 @@ def survey(
     p: TerritoryParameters, use: np.ndarray, scent: np.ndarray, deer: np.ndarray, at_home: float
 ) -> np.ndarray:
     """The METRICS of some fields. One whose zone holds no cell is NaN."""
-    where, wolves, deer = zones(p), use.sum(axis=0).ravel(), deer.ravel()
+    where = zones(p)
+    wolves, deer = use.sum(axis=0).ravel(), deer.ravel()
     return np.array(
         [
             _mean(deer),
@@ -89,7 +90,9 @@ def _mean(values: np.ndarray) -> float:
 
 
 def _ratio(outer: float, core: float) -> float:
-    return outer / core if core else 1.0 if outer == 0 else math.nan
+    if core:
+        return outer / core
+    return 1.0 if outer == 0 else math.nan
 
 
 def _correlation(a: np.ndarray, b: np.ndarray) -> float:

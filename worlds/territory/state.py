@@ -35,7 +35,8 @@ def footprint(x: float, width: float, pitch: float, cells: int, shares: Any) -> 
     first, stop = max(0, min(low, cells - 1)), min(high + 1, cells)
     for cell in range(first, stop):
         shares[cell] = 0.0
-    below, scale = -1.0, 1.0 / (math.sqrt(2.0) * width)
+    below = -1.0
+    scale = 1.0 / (math.sqrt(2.0) * width)
     for cell in range(low, high + 1):
         above = math.erf(((cell + 1) * pitch - x) * scale) if cell < high else 1.0
         mirrored = cell
@@ -97,7 +98,10 @@ class Land(World):
         self.runaway = False
         self._hunting = np.zeros((p.packs, *shape))
         self._pitch, self._cells = p.size / p.cells, p.cells
-        self._spot, self._span, self._shares = (-1.0, -1.0, -1.0), (0,) * 4, np.zeros((2, p.cells))
+        # The last footprint: its x, y and width, the cells that it spans, and their shares.
+        self._spot = (-1.0, -1.0, -1.0)
+        self._span = (0,) * 4
+        self._shares = np.zeros((2, p.cells))
         self.rangers = Table(
             self.new_ids(0),
             position=np.zeros((0, p.axes)),
