@@ -1,3 +1,4 @@
+import math
 import os
 import signal
 
@@ -11,9 +12,20 @@ import numpy as np
 import pytest
 from hypothesis import settings
 
+from packhunt.common import messages, progress
+
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_notices_of_slowness():
+    """Whether work is slow enough for a notice or a line of progress depends on the machine."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(messages.if_slow.__wrapped__, "__defaults__", (24 * 3600,))
+        patch.setattr(progress, "PATIENCE", math.inf)
+        yield
 
 
 @pytest.fixture(params=["compiled", "agents"])

@@ -6,7 +6,6 @@ import os
 import signal
 import subprocess
 import sys
-import threading
 from pathlib import Path
 
 import pytest
@@ -244,9 +243,15 @@ def test_rule_whose_source_is_lost_runs_in_python(caplog, monkeypatch):
 def test_ctrl_c_ends_an_endless_loop_and_leaves_a_whole_step(dots, loop):
     model = dots(rule=f"{loop}\n    self.value += 1e-30").Dots(seed=1, engine="compiled")
     model.advance(4)
-    threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
-    with pytest.raises(KeyboardInterrupt):
-        model.advance(1)
+    # This timer counts the processor's time, so it cannot go off before the loop has begun.
+    handler = signal.signal(signal.SIGVTALRM, lambda *_: signal.raise_signal(signal.SIGINT))
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.2)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            model.advance(1)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, handler)
     assert (model.steps_done, model.measure()["total"]) == (4, 132)
 
 

@@ -2,8 +2,12 @@ import importlib
 import os
 import shutil
 import subprocess
+import sys
+import time
 
 import pytest
+
+from packhunt.lab.window import app, file_watch
 
 QUIET = [
     "--disable-background-networking",
@@ -15,6 +19,30 @@ QUIET = [
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+
+
+class Clock:
+    """Stands in for the `time` module. Work takes no time, and `now` moves only when it is set."""
+
+    def __init__(self):
+        self.now = 1000.0
+
+    def monotonic(self):
+        return self.now
+
+    perf_counter = monotonic
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """The only clock that the window reads, so that a frame does the same on any machine."""
+    clock = Clock()
+    readers = (app.__package__, "packhunt.viz", "packhunt.engine")
+    for name, module in list(sys.modules.items()):
+        if name.startswith(readers) and vars(module).get("time") is time:
+            monkeypatch.setattr(module, "time", clock)
+    monkeypatch.setattr(file_watch, "PAUSE", 0)
+    return clock
 
 
 def lacking(what):

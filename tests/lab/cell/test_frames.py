@@ -69,6 +69,7 @@ class Page:
         app = self.app = App(DARK, screen, notices)
         stack.callback(app.close)
         app.patience, app.controller.alone = None, True  # with no plots, frames are quick
+        app.session.solver.end_frame = lambda: None  # its answers would come at any time
         app.session.open(lambda: ([model], "", steps))
         app.frame = partial(self._count, app.frame)
         self.frames = FrameScheduler(
@@ -113,7 +114,7 @@ class Page:
 
 
 @pytest.fixture
-def page(folder):
+def page(folder, clock):
     with ExitStack() as stack:
         stack.callback(stop_unseen_display)
         yield lambda steps=0, **options: copy_context().run(Page, stack, steps, **options)
@@ -172,7 +173,6 @@ def test_a_run_that_nobody_sees_waits_until_it_is_shown_again(page):
 
 def test_a_paused_run_is_not_drawn_until_its_file_is_saved(page, folder, monkeypatch):
     monkeypatch.setattr("packhunt.lab.cell.frame_scheduler.AWAKE_SECONDS", 0.3)
-    monkeypatch.setattr("packhunt.lab.window.file_watch.PAUSE", 0)
     rules = "from packhunt.agents import Wolf\nclass {}(Wolf): pass\n"
     (folder / "mine.py").write_text(rules.format("Old"))
     user = page(load="mine.py")

@@ -12,8 +12,8 @@ from packhunt.viz.drawing.style import DARK
 class User:
     """Works the real window by posting events, a frame at a time. Places are in pixels."""
 
-    def __init__(self, app):
-        self.app = app
+    def __init__(self, app, clock):
+        self.app, self.clock = app, clock
         app.patience = None  # each frame waits for its picture, so tests do not race
 
     @property
@@ -34,17 +34,21 @@ class User:
 
     def wait(self, frames=1, seconds=1 / 30):
         for _ in range(frames):
+            self.clock.now += seconds
             self.app.frame(seconds)
         while self.app.patience is None and self.player and self.player.target is not None:
             self.app.frame(seconds)
 
-    def until(self, condition):
-        """Let frames pass, though no model time, until something is so."""
+    def until(self, condition, seconds=0):
+        """Let frames pass until something is so, each with `seconds` of the run's playing time.
+
+        The clock stands still, because the number of frames depends on the machine.
+        """
         deadline = time.monotonic() + 120
         while not condition():
             assert time.monotonic() < deadline, self.messages
-            self.app.frame(0)
-            time.sleep(0.005)
+            self.app.frame(seconds)
+            time.sleep(0.02)
 
     def go_to(self, step):
         self.app.controller.seek(step)
@@ -107,12 +111,17 @@ class User:
 
 
 @pytest.fixture
-def window(folder):
-    """Opens the window on a model, on the words after `packhunt watch`, or on the gallery."""
+def window(folder, clock):
+    """Opens the window on a model, on the words after `packhunt watch`, or on the gallery.
+
+    Slow theory arrives whenever its worker is done, so it is solved only if `theory` is true.
+    """
     with ExitStack() as stack:
 
-        def open_(what=None, size=(1000, 640), playing=False):
-            user = User(stack.enter_context(App(DARK, size)))
+        def open_(what=None, size=(1000, 640), playing=False, theory=False):
+            user = User(stack.enter_context(App(DARK, size)), clock)
+            if not theory:
+                user.app.session.solver.end_frame = lambda: None
             if what is None:
                 user.app.toggle_gallery()
             elif isinstance(what, str):

@@ -1,4 +1,5 @@
 import random
+import time
 
 import numpy as np
 import pygame
@@ -13,8 +14,9 @@ KEYS += ["tab", "shift+tab", "return", "page down", "backspace"]
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", MODELS)
-def test_random_clicks_drags_and_keys_cause_no_failure(window, name):
-    user, chance = window(f"{name} --seed 1", playing=True), random.Random(name)
+def test_random_clicks_drags_and_keys_cause_no_failure(window, clock, name):
+    clock.monotonic = clock.perf_counter = time.monotonic  # races are what this looks for
+    user, chance = window(f"{name} --seed 1", playing=True, theory=True), random.Random(name)
     user.app.patience = 0.005  # so that input also arrives while the model is busy
     for _ in range(250):
         width, height = user.app.screen.surface.get_size()

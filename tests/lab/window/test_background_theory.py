@@ -2,6 +2,7 @@ import math
 import os
 import subprocess
 import sys
+import threading
 import time
 
 import psutil
@@ -18,7 +19,7 @@ def solver():
 
 
 def awaited(solver, function, *arguments):
-    for _ in range(3000):
+    for _ in range(12_000):
         result = solver(function, *arguments)
         solver.end_frame()
         if not solver.busy:
@@ -37,11 +38,26 @@ def test_theory_is_solved_in_another_process_that_ends_with_the_window(solver):
 
 
 def test_values_that_a_slider_has_passed_are_never_solved(solver):
+    dragged, begun = threading.Event(), []
+
+    def theory(value):
+        begun.append(value)
+        assert dragged.wait(120)
+        return value
+
     for value in range(50):
-        solver(time.sleep, 0.2 + value / 1e4)
+        solver(theory, value)
         solver.end_frame()
-    awaited(solver, math.sqrt, 4.0)
-    assert len(solver._results) <= 3
+    dragged.set()
+    assert awaited(solver, theory, 49) == 49
+    assert len(begun) <= 2
+
+
+def test_the_window_has_its_scenes_theory_solved_in_the_background(window):
+    user = window("hunt-ring --seed 1", theory=True)
+    solver = user.app.session.solver
+    user.until(lambda: not solver.busy)
+    assert any(solver._results.values()) and not user.messages
 
 
 def test_theory_that_fails_is_reported_once_and_the_next_is_solved(solver, caplog):
@@ -66,6 +82,6 @@ def test_a_script_needs_no_main_guard_and_its_own_theory_is_solved(tmp_path):
         "print(answers)\n"
     )
     done = subprocess.run(
-        [sys.executable, script], cwd=tmp_path, capture_output=True, text=True, timeout=60
+        [sys.executable, script], cwd=tmp_path, capture_output=True, text=True, timeout=120
     )
     assert done.stdout == "ran\n[8, 2.0]\n", done.stderr

@@ -87,7 +87,7 @@ def test_symbols_get_their_scripts_and_names_are_left_alone(window, written_text
 @pytest.mark.slow
 @pytest.mark.parametrize("name", presets())
 def test_no_title_is_cut_on_a_projector(window, written_text, name):
-    user = window(f"{name} --seed 1", size=(1024, 768))
+    user = window(f"{name} --seed 1", size=(1024, 768), theory=True)
     user.go_to(20)
     user.until(lambda: not user.app.session.solver.busy)
     for keys in (["e"], ["f2"], ["f3"], ["f3", "b", "return"], ["e"], ["w", "w"], ["o"]):
@@ -100,7 +100,7 @@ def test_no_title_is_cut_on_a_projector(window, written_text, name):
     assert [text for text, line in written_text.items() if line["cut"]] == []
 
 
-def test_the_first_picture_is_drawn_at_the_windows_size_before_any_step():
+def test_the_first_picture_is_drawn_at_the_windows_size_before_any_step(clock):
     with App(DARK, (1000, 640)) as app:
         app.patience = None
         model = packhunt.build("hunt", engine="agents")

@@ -43,8 +43,7 @@ def test_input_is_answered_in_the_middle_of_a_step_and_done_after_it(window):
         assert user.app.shown is picture and user.model.applied == []
     finally:
         free.set()
-    while not user.app.session.answered:
-        user.wait()
+    user.until(lambda: user.app.session.answered)
     assert [(e.step, str(e)) for e in user.model.applied] == [
         (1, "wolves = 16"),
         (1, "counterattack"),

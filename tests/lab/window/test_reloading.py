@@ -1,12 +1,14 @@
 """A file is edited while the window shows it."""
 
 import sys
+import threading
 from pathlib import Path
 
 import pytest
 
 import packhunt
 from packhunt.agents import Wolf
+from packhunt.engine.engines import Engines
 from packhunt.engine.rules.changed_rules import changed_rule
 
 RULES = """\
@@ -119,8 +121,7 @@ def test_an_error_leaves_the_last_good_rules_and_stays_until_it_is_mended(hunt, 
 
 def test_a_save_wakes_a_window_that_has_come_to_rest(hunt):
     user = hunt()
-    user.until(lambda: not user.app.session.solver.busy)
-    user.app._active_at -= 60
+    user.clock.now += 60
     assert user.app._resting()
     edit(user, "1.0", "0.5")
     assert not user.app._resting()
@@ -210,15 +211,33 @@ ENDLESS = RULES.replace(
 )
 
 
-def stuck(user):
-    user.app.patience, user.player.playing = 0.0, True
-    while user.app.session.waiting < 0.3:
-        user.wait()
-    return user.model
+@pytest.fixture
+def stuck(monkeypatch):
+    """Plays until the model has been in its endless third step for a second. Gives the model."""
+    take, inside = Engines.take, threading.Event()
+
+    def spy(engines, steps, *more):
+        if engines.model.steps_done + steps > 2:
+            inside.set()
+        try:
+            return take(engines, steps, *more)
+        finally:
+            inside.clear()
+
+    def play(user):
+        user.app.patience, user.player.playing = 0.0, True
+        user.until(inside.is_set, seconds=1 / 30)
+        user.clock.now += 1
+        return user.model
+
+    monkeypatch.setattr(Engines, "take", spy)
+    return play
 
 
 @pytest.mark.parametrize("engine", ["agents", "compiled"])
-def test_restart_a_mended_file_and_closing_each_end_an_endless_loop(hunt, engine, monkeypatch):
+def test_restart_a_mended_file_and_closing_each_end_an_endless_loop(
+    hunt, stuck, engine, monkeypatch
+):
     monkeypatch.setattr("packhunt.lab.window.playback.model_thread.PATIENCE_AT_CLOSE", 0.0)
     user = hunt(ENDLESS, f"--engine {engine}")
     user.go_to(2)  # so that the wait is not for the compiler
@@ -237,8 +256,9 @@ def test_restart_a_mended_file_and_closing_each_end_an_endless_loop(hunt, engine
 def test_a_file_that_never_finishes_loading_is_stopped_by_the_next_save(hunt):
     user = hunt()
     user.app.patience, model = 0.0, user.model
-    Path("rules.py").write_text(RULES + "while True:\n    pass\n")
-    user.until(lambda: user.app.session.waiting > 0.3)
+    Path("rules.py").write_text(RULES + "open('begun', 'w').close()\nwhile True:\n    pass\n")
+    user.until(Path("begun").exists)
+    user.clock.now += 1
     Path("rules.py").write_text(RULES)
-    user.until(lambda: user.app.session.answered and not user.app.session.waiting)
+    user.until(lambda: user.app.session.answered)
     assert user.model is model and not user.app.notices.has("fault")

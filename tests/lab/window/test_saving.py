@@ -1,5 +1,3 @@
-import time
-
 import pandas as pd
 import pytest
 from PIL import Image
@@ -61,10 +59,9 @@ def test_a_film_is_finished_when_the_window_closes_even_after_a_resize(window, f
     ffmpeg = key == "m" and pytest.importorskip("imageio_ffmpeg")
     user = window("hunt", size=(901, 601), playing=True)
     size = user.app.controller.pointer.rect.size
-    user.wait(3)  # until the rules are compiled
     user.press(key)
     for index in range(6):
-        time.sleep(0.06)
+        user.clock.now += 0.06
         user.resize((901 - 50 * (index > 2), 601))
     user.app.saver.finish()
     assert [path.name for path in folder.iterdir()] == [name]

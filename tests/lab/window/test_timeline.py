@@ -12,6 +12,8 @@ from packhunt.lab.window.playback import timeline
 from packhunt.lab.window.playback.player import Player
 from packhunt.scenarios.scenario import Scenario
 
+pytestmark = pytest.mark.usefixtures("clock")
+
 
 def player_of(*events, **options):
     return Player([packhunt.build("hunt", seed=2, events=events, **options)], "", 10**6)
@@ -22,6 +24,18 @@ def go(player, step):
     while player.target is not None:
         player.tick(0, 1)
     return player.views[0].model
+
+
+def test_a_frame_stops_stepping_when_its_time_is_up_and_the_next_goes_on(clock):
+    class Slow(packhunt.agents.Prey):
+        def move(self):
+            clock.now += 1 / 64
+
+    player = player_of(agents=[Slow], engine="agents")
+    player.seek(20)
+    player.tick(0, 8 / 64)
+    assert 8 <= player.now <= 12 and player.target == 20  # a stretch is half of the time at most
+    assert go(player, 20).steps_done == 20
 
 
 def test_dragging_the_timeline_goes_back_and_playing_repeats_the_changes(window, assert_same_state):
@@ -36,6 +50,26 @@ def test_dragging_the_timeline_goes_back_and_playing_repeats_the_changes(window,
     assert len(user.model.wolves) == 7 and user.view.history.steps[-1] == user.model.steps_done
     user.press("end")
     assert_same_state(user.model, end)
+
+
+def test_of_two_runs_the_quicker_waits_while_the_slower_catches_up(monkeypatch):
+    quick, slow = (packhunt.build("hunt", seed=2, engine="agents") for _ in range(2))
+    player = Player([quick, slow], "wolves", 10**6)
+    advance = player.views[1].advance
+
+    def one_step_in_a_frame(steps, seconds):
+        return advance(1, seconds)
+
+    monkeypatch.setattr(player.views[1], "advance", one_step_in_a_frame)
+    player.seek(20)
+    player.tick(0, 0.1)
+    assert (quick.steps_done, slow.steps_done) == (20, 1)
+    player.seek(40)
+    for step in range(2, 21):
+        player.tick(0, 0.1)
+        assert (quick.steps_done, slow.steps_done) == (20, step)
+    go(player, 40)
+    assert quick.steps_done == slow.steps_done == 40
 
 
 def test_a_change_drops_the_users_later_events_and_keeps_the_scenarios():
@@ -82,7 +116,6 @@ def test_the_timelines_memory_is_bounded_and_spread_over_the_run(monkeypatch, bu
     monkeypatch.setattr(timeline, "MOST_BYTES", budget)
     (line,) = player_of(tiring=False).timelines
     for _ in range(300):
-        line._rested_at = 0
         line.advance(200)
     steps = [moment.snapshot.steps for moment in line.rewind_points] + [60_000]
     assert steps[0] == 0 and 2 < len(line.rewind_points) <= most
