@@ -1,3 +1,4 @@
+import gc
 import math
 import os
 import signal
@@ -19,6 +20,29 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Turns the mark `slow_for` into `slow`, before `-m` chooses the tests."""
+    for item in items:
+        for mark in list(item.iter_markers("slow_for")):
+            if any(item.callspec.params[name] in slow for name, slow in mark.kwargs.items()):
+                item.add_marker(pytest.mark.slow)
+
+
+def pytest_sessionstart():
+    gc.set_threshold(20_000)  # by default, collecting garbage takes a twelfth of the tests' time
+
+
+@pytest.fixture(autouse=True, scope="session")
+def programs_are_kept():
+    """The tests' many models would push out the built-in ones, which take seconds to translate."""
+    from packhunt.engine.compiler import programs
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(programs, "MAX_MODELS", 10_000)
+        yield
+
+
 @pytest.fixture(autouse=True, scope="session")
 def no_notices_of_slowness():
     """Whether work is slow enough for a notice or a line of progress depends on the machine."""
@@ -38,6 +62,20 @@ def folder(tmp_path, monkeypatch):
     """An empty working folder."""
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture
+def no_pictures(monkeypatch):
+    """Results are saved without their pictures, which take a second or two to draw."""
+    monkeypatch.setattr("packhunt.Result._pictures", lambda self: iter(()))
+
+
+@pytest.fixture
+def quick_garbage_collection():
+    """`gc.collect` looks only at what the test has made. All the rest would take a second."""
+    gc.freeze()
+    yield
+    gc.unfreeze()
 
 
 @pytest.fixture

@@ -67,11 +67,8 @@ def run_commands(code, capsys):
     return printed
 
 
-@pytest.mark.parametrize(
-    "page",
-    [pytest.param(page, marks=[pytest.mark.slow] * (page.parent != ROOT)) for page in PAGES],
-    ids=name,
-)
+@pytest.mark.parametrize("page", PAGES, ids=name)
+@pytest.mark.slow
 def test_page_does_what_it_says(page, folder, capsys, closing_windows):
     shutil.copytree(ROOT / "examples", folder / "examples")
     namespace, notes, skipping = {"table": pd.read_csv, "__name__": "__main__"}, {}, False

@@ -316,6 +316,7 @@ def test_built_in_code_is_kept_on_disk_and_a_spoilt_copy_is_not_used(tmp_path, m
     assert compile_(text, True)(0) == 7
 
 
+@pytest.mark.slow
 def test_worker_compiles_a_rule_whose_file_it_cannot_read(folder):
     Path("mine.py").write_text(
         "import packhunt\nclass Mine(packhunt.agents.Wolf):\n    def move(self): ...\n"

@@ -15,6 +15,7 @@ SMALL = {
 
 
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.slow_for(name=["pursuit", "territory", "herds"])
 def test_example_rule_gives_the_same_run_natively(pair, name):
     models = pair(name, 1e-12, load=EXAMPLES / f"{name}_rule.py", **SMALL.get(name, {}))
     assert models.advance(1, 5, 24) is None
@@ -22,6 +23,7 @@ def test_example_rule_gives_the_same_run_natively(pair, name):
 
 
 @pytest.mark.parametrize("schedule", ["shuffled", "synchronous"])
+@pytest.mark.slow_for(schedule=["shuffled"])
 def test_lattices_other_schedules_compile_with_a_changed_rule(pair, schedule):
     file = EXAMPLES / "lattice_rule.py"
     models = pair("lattice", load=file, size=8, schedule=schedule, mutation=0.01, rule="fermi")
@@ -32,6 +34,7 @@ def test_lattices_other_schedules_compile_with_a_changed_rule(pair, schedule):
     ("name", "level", "steps"),
     [("wolf-sheep", 1, 60), ("schelling", 1, 8), ("flocking", 1, 4), ("selfish-herd", 2, 4)],
 )
+@pytest.mark.slow_for(name=["schelling", "flocking"])
 def test_example_model_gives_the_same_run_natively(pair, name, level, steps):
     models = pair(name, 1e-11, level, load=EXAMPLES / f"{name.replace('-', '_')}.py")
     models.both(lambda model: packhunt.run(model, steps=steps))

@@ -125,6 +125,7 @@ def test_shared_class_has_its_own_columns_defaults_and_young(own_model):
         assert (type(fox), fox.girth) == (Fat, 2)
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_loaded_file_mixes_its_classes_and_track_tells_them_apart(cli):
     Path("pack.py").write_text(
         "from packhunt.agents import Wolf\nclass Timid(Wolf): ...\n"

@@ -259,6 +259,7 @@ def test_plain_mesa_agent_is_not_left_out_in_silence():
         model.snapshot()
 
 
+@pytest.mark.slow
 def test_pickle_of_a_loaded_model_runs_on_in_another_process(folder):
     model = packhunt.build("wolf-sheep", load=EXAMPLES / "wolf_sheep.py", seed=1)
     model.step()

@@ -67,6 +67,7 @@ def test_writes_that_could_not_work_are_refused():
 
 
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.slow_for(name=["pursuit", "territory", "herds"])
 def test_own_ending_stops_the_run_at_its_step(name):
     class Brief(built_in(name)):
         def ending(self):
@@ -203,6 +204,7 @@ def test_loaded_file_must_offer_something(cli):
     assert (code, "has no subclass of Prey or Wolf" in err) == (2, True)
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_loaded_file_may_import_its_rule(cli):
     Path("my_wolves.py").write_text("import packhunt\nclass Mine(packhunt.agents.Wolf): ...\n")
     Path("mine.py").write_text("from my_wolves import Mine\n")
@@ -210,6 +212,7 @@ def test_loaded_file_may_import_its_rule(cli):
     assert packhunt.load("r").info["agents"] == ["Mine"]
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_repeat_without_the_patch_gets_a_notice(cli, monkeypatch):
     packhunt.run("hunt", seed=1, steps=2, out="plain")
     with monkeypatch.context() as patch:

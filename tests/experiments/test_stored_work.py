@@ -57,6 +57,7 @@ def test_format_1_sweep_opens_whole():
     assert sweep.series(last["seed"])["spread"].iloc[-1] == last["spread"]
 
 
+@pytest.mark.usefixtures("plain_results")
 def test_sweep_of_an_earlier_version_carries_on_with_a_notice(cli):
     record = shutil.copytree(STORED / "sweep-1", Path("s")) / "sweep.json"
     info = json.loads(record.read_text())
@@ -89,6 +90,7 @@ def assert_as_unbroken(table, name):
 
 
 @each_stored("runs")
+@pytest.mark.usefixtures("pictures_if_slow")
 def test_unfinished_run_of_the_release_opens_and_ends_as_it_would_have(carry_on, release, name):
     before = packhunt.load(name)
     assert (before.ending, before.metrics["step"].tolist()) == ("interrupted", [0, 10])
@@ -161,6 +163,7 @@ def test_half_done_sweep_of_a_scripts_own_agent_class_carries_on(carry_on, caplo
 
 @hashed_as_bytecode
 @pytest.mark.parametrize("release", ["0.2.0"])
+@pytest.mark.usefixtures("plain_results")
 def test_half_done_sweep_carries_on_only_with_the_same_patches(carry_on, caplog, monkeypatch):
     def sweep():
         packhunt.sweep("hunt", vary={"wolves": [3, 4]}, out="sweep-patched", **SWEEP_OPTIONS)
@@ -211,6 +214,7 @@ def test_unfinished_work_changes_engine_only_when_asked(carry_on, name):
 
 
 @every_release
+@pytest.mark.usefixtures("plain_results")
 def test_work_keeps_its_columns_when_the_model_gains_a_metric(carry_on):
     class Hunt(packhunt.Hunt):
         metrics = (Metric("newer", "Added by a later version"), *packhunt.Hunt.metrics)
@@ -247,6 +251,7 @@ def test_unfinished_reproduction_keeps_its_measurements(carry_on, monkeypatch, n
 
 
 @every_release
+@pytest.mark.usefixtures("plain_results")
 def test_sweep_keeps_its_columns_when_the_model_gains_a_metric(carry_on):
     record = Path("sweep/sweep.json")
     info = json.loads(record.read_text())

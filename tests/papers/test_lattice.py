@@ -27,6 +27,7 @@ def test_only_the_papers_known_slips_differ():
     assert figures == [f"fig{number}" for number in range(1, 9)]
 
 
+@pytest.mark.slow
 def test_the_coexistence_example_resumes_to_the_same_table(folder, monkeypatch, capsys):
     def run(name, sizes):
         words = f"example {name} --cells 2 --hold 200 --sizes {sizes}"

@@ -82,6 +82,7 @@ def test_rule_that_does_not_compile_runs_on_the_agents_engine_and_says_so(name, 
         make(agents=[own], engine="compiled")
 
 
+@pytest.mark.slow_for(name=["pursuit", "herds"])
 def test_method_patched_in_mid_run_is_not_ignored(name, make, monkeypatch):
     kind, method = rule_of(built_in(name))
     auto, compiled, calls = make(), make(engine="compiled"), []
@@ -95,6 +96,7 @@ def test_method_patched_in_mid_run_is_not_ignored(name, make, monkeypatch):
         compiled.advance(1)
 
 
+@pytest.mark.slow_for(name=["pursuit", "herds"])
 def test_method_patched_on_one_agent_is_not_ignored(name, make):
     kind, method = rule_of(built_in(name))
     model, calls = make(), []
@@ -103,6 +105,7 @@ def test_method_patched_on_one_agent_is_not_ignored(name, make):
     assert calls
 
 
+@pytest.mark.slow_for(name=["pursuit", "territory", "herds"])
 def test_own_step_of_a_model_is_not_ignored(name):
     class Counting(built_in(name)):
         calls = 0
@@ -226,6 +229,7 @@ def test_model_runs_under_batch_run(name, make):
     np.testing.assert_equal({key: rows[4][key] for key in model.measure()}, model.measure())
 
 
+@pytest.mark.usefixtures("quick_garbage_collection")
 def test_finished_model_is_freed(make, engine):
     model = make(engine=engine)
     model.step()

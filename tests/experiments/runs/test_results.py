@@ -24,11 +24,6 @@ WALK = STORED / "walk.py"
 pytestmark = pytest.mark.usefixtures("folder")
 
 
-@pytest.fixture
-def no_pictures(monkeypatch):
-    monkeypatch.setattr(packhunt.Result, "_pictures", lambda self: iter(()))
-
-
 def same_bytes(one, other, *names):
     return all(Path(one, name).read_bytes() == Path(other, name).read_bytes() for name in names)
 

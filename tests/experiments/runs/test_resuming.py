@@ -30,8 +30,7 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals 
 
 
 @pytest.fixture(autouse=True)
-def _quick(folder, monkeypatch):
-    monkeypatch.setattr(results.Result, "_pictures", lambda self: iter(()))
+def _quick(folder, no_pictures, monkeypatch):
     monkeypatch.setattr(os, "fsync", lambda descriptor: None)
 
 
@@ -68,6 +67,7 @@ def contents(folder, names=None):
 
 @pytest.mark.parametrize("every", [1, 3, None])
 @pytest.mark.parametrize("how", ["interrupt 1", "interrupt 7", "twice 8", "raise 8"])
+@pytest.mark.slow_for(every=[1, None])
 def test_broken_run_resumes_to_the_same_bytes(broken, often, how, every):
     events = [Event(5, {"stride": "2"}), Event(20, {"Stride": 0.5})]
     walk(out="whole", every=every, events=events)
@@ -125,6 +125,7 @@ def test_every_model_resumes_to_the_same_bytes(name, monkeypatch):
 
 
 @posix
+@pytest.mark.slow
 def test_killed_run_resumes_to_the_same_bytes(cli):
     script = (
         "from packhunt.experiments.runs import folder as r; from packhunt.cli.main import main;"
@@ -150,6 +151,7 @@ def test_killed_run_resumes_to_the_same_bytes(cli):
 
 @posix
 @pytest.mark.parametrize("room", [100, 3000, 30_000])
+@pytest.mark.slow_for(room=[100, 30_000])
 def test_run_resumes_after_a_full_disk(often, room):
     import resource
 

@@ -84,6 +84,7 @@ def clocks(model=Clock, **options):
 
 
 @pytest.mark.parametrize("model", MODELS)
+@pytest.mark.usefixtures("pictures_if_slow")
 def test_any_row_is_repeated_by_run_from_its_seed(model, cli, folder):
     kind = packhunt.build(model).parameter_class
     knob = next(d for d in kind.declarations().values() if d.featured and d.kind == "float")

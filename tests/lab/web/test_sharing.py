@@ -31,6 +31,7 @@ def test_bad_request_gets_one_message_and_writes_nothing(cli, folder, command, w
     assert list(folder.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_model_that_does_not_compile_whole_is_refused_with_its_line(folder):
     with pytest.raises(packhunt.InputError, match=r"without Python.*selfish_herd\.py, line \d+"):
         packhunt.share("selfish-herd", "page.html", load=EXAMPLES / "selfish_herd.py")

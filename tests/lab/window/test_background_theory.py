@@ -53,6 +53,7 @@ def test_values_that_a_slider_has_passed_are_never_solved(solver):
     assert len(begun) <= 2
 
 
+@pytest.mark.slow
 def test_the_window_has_its_scenes_theory_solved_in_the_background(window):
     user = window("hunt-ring --seed 1", theory=True)
     solver = user.app.session.solver

@@ -98,6 +98,7 @@ def test_every_parameter_has_a_control(user):
     assert seen == {*user.model.parameters.declarations(), "seed"}
 
 
+@pytest.mark.slow_for(user=["pursuit"])
 def test_side_by_side_runs_keep_level_and_each_equals_a_plain_run(user, assert_same_state):
     user.click("B")
     user.press("down", "return", "space", "up")

@@ -36,6 +36,7 @@ class Desk:
         subprocess.run(["xdotool", *words.split()], env=self.env, check=True)
 
 
+@pytest.mark.slow
 def test_a_real_window_fits_a_laptop_and_answers_the_mouse_and_keys(display, folder):
     desk = Desk(display)
     env, where, xdotool = desk.env, desk.where, desk.xdotool

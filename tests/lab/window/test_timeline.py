@@ -122,6 +122,7 @@ def test_the_timelines_memory_is_bounded_and_spread_over_the_run(monkeypatch, bu
     assert max(b - a for a, b in pairwise(steps)) <= 3 * 60_000 / len(line.rewind_points)
 
 
+@pytest.mark.usefixtures("quick_garbage_collection")
 def test_a_restart_lets_go_of_the_old_model(window):
     user = window("hunt --engine agents", playing=True)
     user.wait(2)

@@ -40,9 +40,7 @@ class Lazy(Wolf):
 """
 
 
-@pytest.fixture(autouse=True)
-def _no_pictures(folder, monkeypatch):
-    monkeypatch.setattr(packhunt.Result, "_pictures", lambda self: iter(()))
+pytestmark = pytest.mark.usefixtures("folder", "no_pictures")
 
 
 def read(content):

@@ -23,12 +23,18 @@ def yearly(scenario, years, **values):
 
 @pytest.mark.parametrize("dt", [pytest.param(1 / 24, marks=pytest.mark.slow), 1])
 @pytest.mark.parametrize("prey", SPECIES)
+@pytest.mark.slow_for(prey=[name for name in SPECIES if name not in ("zebra", "thomsons-gazelle")])
 def test_kill_rate_is_within_3_percent_of_eq_2(prey, dt):
     assert kill_rate({"prey": prey, "dt": dt}, 25_000, 1) == pytest.approx(1, abs=0.03)
 
 
 @pytest.mark.parametrize(
-    "values", [{}, {"solitary": True}, {"dt": 1, "herd_speed": 10, "initial_lions": 0.5}]
+    "values",
+    [
+        {},
+        {"solitary": True},
+        pytest.param({"dt": 1, "herd_speed": 10, "initial_lions": 0.5}, marks=pytest.mark.slow),
+    ],
 )
 def test_kill_rate_follows_theory_by_the_hour_alone_and_on_the_move(values):
     assert kill_rate(values, 25_000, 2) == pytest.approx(1, abs=0.03)
@@ -38,7 +44,7 @@ def test_kill_rate_follows_theory_by_the_hour_alone_and_on_the_move(values):
     "values",
     [
         {"dt": 1 / 24},
-        {"prey": "all", "side": 6},
+        pytest.param({"prey": "all", "side": 6}, marks=pytest.mark.slow),
         {"solitary": True, "capacity": 2, "dt": 0.3},
         {"herd_speed": 4, "populations": "fixed"},
         {"capacity": 0.3, "growth_rate": 10, "conversion": 2e-3, "lion_mortality": 0.05},

@@ -166,6 +166,7 @@ def test_prey_escapes_at_time_600_and_the_run_ends():
     assert model.advance(5) == 0
 
 
+@pytest.mark.slow
 def test_kill_chance_of_a_steady_ring_has_its_closed_form():
     """Three attackers from the first step, for 100 time units: 1 − exp(−3·rate·100)."""
     steady = {"start": "ring", "wolves": 3, "safe_distance": 1.5, "noise": 0, "escape_time": 100}

@@ -17,6 +17,7 @@ def reduced(**values):
     ("wolves", "avoid", "published"),
     [(6, 1.5, 1.14), (7, 1.5, 1.21), (8, 1.5, 1.29), (8, 1.7, 1.38)],
 )
+@pytest.mark.slow_for(wolves=[7, 8])
 def test_breakup_distance_is_the_papers(wolves, avoid, published):
     prediction = packhunt.predict("hunt", wolves=wolves, avoid_distance=avoid)
     assert prediction["breakup_distance"] == pytest.approx(published, abs=0.005)
@@ -52,6 +53,7 @@ def test_ring_radius_matches_an_independent_calculation(wolves, radius):
 
 
 @pytest.mark.parametrize(("wolves", "expected"), [(9, 1.516), (10, 1.591), (11, 1.675)])
+@pytest.mark.slow_for(wolves=[10, 11])
 def test_healing_threshold_matches_an_independent_calculation(wolves, expected):
     assert healing_threshold(reduced(prey="bison"), wolves) == pytest.approx(expected, abs=0.005)
 
@@ -61,6 +63,7 @@ def test_prey_slips_out_of_a_wide_ring():
 
 
 @pytest.mark.parametrize("wolves", [1, 16, 20])
+@pytest.mark.slow_for(wolves=[16, 20])
 def test_no_threshold_where_no_ring_holds(wolves):
     prediction = packhunt.predict("hunt", wolves=wolves)
     assert prediction["breakup_distance"] is prediction["healing_distance"] is None

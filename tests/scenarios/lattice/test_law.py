@@ -132,13 +132,8 @@ def tiny(engine, case, **options):
     return packhunt.build("lattice", size=3, seed=1, engine=engine, **CASES[case], **options)
 
 
-@pytest.mark.parametrize(
-    "case",
-    [
-        pytest.param(case, marks=[pytest.mark.slow] * (case in ("mutation", "range", "fermi")))
-        for case in CASES
-    ],
-)
+@pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow_for(case=CASES.keys() - {"paper", "synchronous"})
 def test_a_step_of_either_engine_follows_the_master_equation(case):
     exact = exact_step(tiny("compiled", case).parameters)
     for engine, runs in RUNS.items():

@@ -79,9 +79,8 @@ def test_no_row_or_column_changes_more_often_than_another(schedule):
     assert min(chisquare(changed.sum(axis)).pvalue for axis in (0, 1)) > 1e-3
 
 
-@pytest.mark.parametrize(
-    "point", [pytest.param(p, marks=[pytest.mark.slow] * (p != (0.7, 0.5))) for p in STATIONARY]
-)
+@pytest.mark.parametrize("point", STATIONARY)
+@pytest.mark.slow_for(point=set(STATIONARY) - {(0.7, 0.5)})
 def test_stationary_shares_match_an_independent_implementation(point):
     found = settled({"size": 200, "alpha": point[0], "beta": point[1]}, 1, 8192)
     tolerance = 0.005 if point[1] == 0.5 else 0.03
@@ -219,6 +218,7 @@ def test_the_largest_lattice_runs_and_starts_as_the_mean_field_does():
     assert model.measure()["grouped_predators"] == pytest.approx(0.5 - 0.0125, abs=0.001)
 
 
+@pytest.mark.usefixtures("no_pictures")
 def test_strategies_survive_a_scenario_file_and_a_saved_result(cli, folder):
     (folder / "a.toml").write_text(
         'model = "lattice"\n[parameters]\nsize = 9\nstart = "disc"\ninside = 10\noutside = "00"\n'

@@ -70,6 +70,7 @@ def test_a_hundred_thousand_predators_follow_the_recursion(seed):
 
 @pytest.mark.parametrize("mixing", ["global", "local"])
 @pytest.mark.parametrize("predators", [*range(2, 14), 31, 600])
+@pytest.mark.slow_for(predators=[600])
 def test_engines_follow_one_trajectory_on_any_grid(predators, mixing, assert_same_state):
     values = {"predators": predators, "mixing": mixing, "taught_deplete": predators % 2 == 0}
     values |= {
@@ -148,6 +149,7 @@ def test_step_0_has_the_asked_shares_and_the_fitness_of_eq_3():
         ("learners-local", "cooperators", 0.5, 0.75),
     ],
 )
+@pytest.mark.slow_for(preset=["learners-mutant"])
 def test_preset_ends_as_it_says(preset, metric, low, high):
     assert low <= packhunt.run(preset, seed=1).metrics[metric].iloc[-1] <= high
 
@@ -214,6 +216,7 @@ def test_a_subclass_can_pass_on_a_trait_of_its_own():
 
 
 @pytest.mark.parametrize("fitness", [-1, 0, math.nan, math.inf])
+@pytest.mark.slow_for(fitness=[0, math.inf])
 def test_impossible_fitness_stops_the_run(fitness):
     class Odd(Learner):
         def hunt(self):

@@ -69,6 +69,7 @@ def test_every_hunt_ends_within_a_minute_and_its_metrics_agree(name):
         assert now["victim"] == ["calf", "adult", "old", "none"][[*herd.age[fallen], 3][0]]
 
 
+@pytest.mark.slow
 def test_hunts_go_through_the_stages_in_order_and_end_in_different_ways():
     endings = set()
     for seed in range(12):
@@ -89,6 +90,7 @@ def test_a_pack_that_sees_nothing_gives_up():
 
 
 @pytest.mark.parametrize("name", ["pursuit", "pursuit-bison"])
+@pytest.mark.slow_for(name=["pursuit"])
 def test_bodies_keep_apart_and_out_of_trees_and_nobody_jitters(name):
     model, overlaps, headings = build(name, woods=0.5), [], []
     while model.advance(2):

@@ -146,6 +146,7 @@ def solved(cells, years):
     return state
 
 
+@pytest.mark.slow
 def test_solver_converges_on_the_exact_steady_state_at_second_order():
     errors = [
         np.abs(solved(n, 80).wolves - steady_state(on_line(), n).wolves).mean()

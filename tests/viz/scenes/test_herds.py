@@ -32,6 +32,7 @@ def series(view, chart, label):
         {"populations": "fixed", "side": 10, "herd_speed": 5},
     ],
 )
+@pytest.mark.slow_for(zoom=[1, 6])
 def test_a_herd_shows_at_any_zoom_without_building_agents(values, zoom):
     view = view_of(steps=30, **values)
     herds = view.model.world.herds

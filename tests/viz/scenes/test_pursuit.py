@@ -15,6 +15,7 @@ from packhunt.worlds.pursuit.ground import depth_at
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.slow_for(seed=[2, 3])
 def test_camera_keeps_the_quarry_in_view_without_a_jerk_and_captions_last(seed):
     view, centres, headlines = RunView(packhunt.build("pursuit", seed=seed)), [], []
     scene, unseen = view.scene, 0
