@@ -35,7 +35,7 @@ def test_it_is_written_on_the_public_api():
         for name in module.__all__
     }
     files = [*(ROOT / "worlds/pursuit").glob("*.py"), ROOT / "scenarios/pursuit/model.py"]
-    files += [ROOT / "agents" / f"{name}.py" for name in ("hunter", "grazer", "pursuit_animal")]
+    files += (ROOT / "agents/pursuit").glob("*.py")
     for file in files:
         package = ".".join(["packhunt", *file.relative_to(ROOT).parts[:-1]])
         for node in ast.walk(ast.parse(file.read_bytes())):
