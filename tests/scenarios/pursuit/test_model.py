@@ -41,7 +41,8 @@ def test_it_is_written_on_the_public_api():
         for node in ast.walk(ast.parse(file.read_bytes())):
             if isinstance(node, ast.ImportFrom) and node.level and node.module:
                 source = importlib.import_module("." * node.level + node.module, package)
-                if not re.search("pursuit|hunter|grazer", source.__name__):
+                # It may also use the hunt's laws, from their modules.
+                if not re.search(r"pursuit|agents\.hunt$", source.__name__):
                     for thing in (getattr(source, alias.name) for alias in node.names):
                         assert id(thing) in public, (file.name, thing)
 
