@@ -5,7 +5,7 @@ import signal
 
 # Set before NumPy and pygame load: tests run in parallel, and never on the user's screen.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-os.environ["PACKHUNT_UNTUNED"] = "1"  # quicker to compile; the compiler's own tests undo it
+os.environ["PACKHUNT_UNTUNED"] = "1"  # quicker to compile; see `is_thorough`
 os.environ["SDL_VIDEODRIVER"] = "dummy"
 os.environ["SDL_AUDIODRIVER"] = "dummy"
 
@@ -16,8 +16,24 @@ from hypothesis import settings
 from packhunt.common import messages, progress
 
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
-settings.load_profile("seeded")
+
+
+def is_thorough(config):
+    """Whether `-m` has been given, in place of the default choice of the quick tests.
+
+    Then Hypothesis tries more examples, and the compiler's tests optimise the code that they check.
+    CI runs every test that way.
+    """
+    return config.option.markexpr != "not slow"
+
+
+def pytest_configure(config):
+    examples = 50 if is_thorough(config) else 15
+    settings.register_profile(
+        "seeded", derandomize=True, deadline=None, database=None, max_examples=examples
+    )
+    settings.load_profile("seeded")
+    gc.set_threshold(20_000)  # by default, collecting garbage takes a twelfth of the tests' time
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -29,8 +45,9 @@ def pytest_collection_modifyitems(items):
                 item.add_marker(pytest.mark.slow)
 
 
-def pytest_sessionstart():
-    gc.set_threshold(20_000)  # by default, collecting garbage takes a twelfth of the tests' time
+@pytest.fixture(scope="session")
+def thorough(pytestconfig):
+    return is_thorough(pytestconfig)
 
 
 @pytest.fixture(autouse=True, scope="session")

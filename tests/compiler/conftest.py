@@ -35,10 +35,11 @@ _numbers = count()
 
 
 @pytest.fixture(scope="module", autouse=True)
-def tuned():
+def tuned(thorough):
     """The code that users get, since a false promise to the optimiser shows only there."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.delenv("PACKHUNT_UNTUNED")
+        if thorough:
+            patch.delenv("PACKHUNT_UNTUNED")
         yield
 
 

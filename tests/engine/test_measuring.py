@@ -40,6 +40,7 @@ def test_chance_in_measuring_changes_neither_the_run_nor_its_own_values(folder):
     assert packhunt.run(Walk, steps=10, seed=row.seed).metrics.x.iloc[-1] == row.x
 
 
+@pytest.mark.slow
 def test_chance_in_measuring_is_fresh_and_unrelated_to_the_next_step():
     lasting = type("Lasting", (Walk,), {"ending": lambda model: None})
     table = packhunt.run(lasting, steps=2000, seed=1).metrics

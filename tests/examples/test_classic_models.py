@@ -84,6 +84,7 @@ def test_interrupted_run_resumes_to_the_same_bytes(name, folder, monkeypatch):
 
 
 @pytest.mark.parametrize("name", SMALL)
+@pytest.mark.slow_for(name=["flocking", "schelling"])
 def test_recording_and_rewinding_change_nothing(name, folder, assert_same_state):
     straight, filmed = (packhunt.build(name, **options(name)) for _ in range(2))
     straight.advance(10)

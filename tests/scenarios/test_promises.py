@@ -187,6 +187,7 @@ def test_scenario_of_a_changed_run_repeats_it(make, engine, assert_same_state):
     assert_same_state(model, again)
 
 
+@pytest.mark.slow_for(name=["territory"])
 def test_recording_changes_nothing(make, folder, assert_same_state):
     plain, filmed = make(), make()
     plain.advance(STEPS)
@@ -261,6 +262,7 @@ def test_every_slider_lies_in_the_valid_range(name):
             assert getattr(kind.unchecked({declared.name: end}), declared.name) == end
 
 
+@pytest.mark.slow_for(name=["territory"])
 def test_prediction_is_plain_data(name):
     prediction = packhunt.predict(name)
     assert json.loads(json.dumps(prediction, allow_nan=False)) == prediction

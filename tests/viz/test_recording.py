@@ -134,6 +134,7 @@ def test_a_film_follows_a_pace_that_reads_the_state(monkeypatch, agents):
     ("escape_time", "seconds", "plays"),
     [(60, None, 60), (60, 5, 5), (200, None, 90), (1e6, None, 40)],
 )
+@pytest.mark.slow_for(escape_time=[200, 1e6])
 def test_a_run_that_ends_by_itself_keeps_its_pace(
     monkeypatch, declared, escape_time, seconds, plays
 ):

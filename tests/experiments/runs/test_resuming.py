@@ -169,6 +169,7 @@ def test_run_resumes_after_a_full_disk(often, room):
     assert contents("a") == contents("whole")
 
 
+@pytest.mark.slow
 def test_run_resumes_whichever_write_failed(monkeypatch):
     class Crash(BaseException):
         pass

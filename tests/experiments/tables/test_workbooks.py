@@ -32,6 +32,7 @@ def save(name, **sheets):
 
 
 @pytest.mark.parametrize("suffix", [".xlsx", ".ods"])
+@pytest.mark.slow_for(suffix=[".ods"])  # odfpy is in the dev extra, since it has no wheel
 def test_census_and_design_are_read_from_a_workbook(suffix):
     (found,) = packhunt.fit(save(f"c{suffix}", About=[["Counted by car"]], Counts=CENSUS))
     assert (found["herding"], found["herding_exponent"]) == pytest.approx((0.1 / 1.125**0.5, 0.5))

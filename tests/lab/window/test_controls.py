@@ -121,6 +121,7 @@ def test_side_by_side_controls_act_on_both_runs_but_for_the_one_that_differs(win
 
 
 @pytest.mark.parametrize("density", [1, 2])
+@pytest.mark.slow_for(density=[1])
 def test_clicks_land_true_after_a_resize_larger_text_and_a_zoom(window, monkeypatch, density):
     surfaces = {}
 

@@ -74,6 +74,7 @@ def test_a_run_that_was_poked_rewound_and_saved_repeats_with_no_window(user, ass
     assert_same_state(repeated, user.model)
 
 
+@pytest.mark.slow_for(user=["learners", "territory", "herds"])
 def test_watching_inspecting_and_rewinding_leave_the_run_as_it_would_be(user, assert_same_state):
     settle(user, 150 if user.model.name == "hunt" else 5)
     user.drag(an_agent(user))

@@ -34,6 +34,7 @@ def test_the_world_alone_fills_the_window_with_guides_or_without(window, written
 
 
 @pytest.mark.parametrize("name", ["learners", "territory", "herds"])
+@pytest.mark.slow_for(name=["territory"])
 def test_guides_can_be_turned_off_in_the_other_scenes(name):
     view = RunView(packhunt.build(name, seed=1))
     canvas, pictures = Canvas(pygame.Surface((400, 300)), DARK), []

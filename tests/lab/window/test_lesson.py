@@ -33,6 +33,7 @@ def test_a_thing_to_try_starts_from_the_lesson_which_stays_in_place(window):
 
 
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.slow_for(name=["pursuit"])
 def test_every_command_of_a_lesson_can_be_started(name, folder):
     lines = [block.spans[0][0] for block in blocks(built_in(name).lesson()) if block.kind == "code"]
     commands = list(filter(can_start, map(str.strip, lines)))

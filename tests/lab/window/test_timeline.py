@@ -112,6 +112,7 @@ def test_any_order_of_jumps_and_changes_equals_the_plain_run_of_what_remains(mov
 
 
 @pytest.mark.parametrize(("budget", "most"), [(10**9, timeline.MOST_REWIND_POINTS), (10**6, 10)])
+@pytest.mark.slow_for(budget=[10**9])
 def test_the_timelines_memory_is_bounded_and_spread_over_the_run(monkeypatch, budget, most):
     monkeypatch.setattr(timeline, "MOST_BYTES", budget)
     (line,) = player_of(tiring=False).timelines

@@ -51,6 +51,7 @@ def started(user):
     return many.sweep
 
 
+@pytest.mark.slow
 def test_the_curve_is_a_sweeps_and_can_be_saved_and_watched(user, written_text):
     user.click(("many", 10))
     sweep = started(user)

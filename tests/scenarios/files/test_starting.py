@@ -16,7 +16,7 @@ SMALL["pursuit"] = {"herd_size": 6, "wolves": 2, "calves": 0.5, "sight": 10, "dt
 
 
 @pytest.mark.parametrize("name", MODELS)
-@pytest.mark.slow_for(name=["territory"])
+@pytest.mark.slow_for(name=["pursuit", "territory"])
 def test_new_rules_are_the_papers_until_the_suggested_edit(cli, name):
     code, _, said = cli(f"new {name} mine.py")
     assert code == 0 and f"packhunt watch {name} --load mine.py" in said

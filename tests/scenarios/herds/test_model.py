@@ -23,7 +23,7 @@ def yearly(scenario, years, **values):
 
 @pytest.mark.parametrize("dt", [pytest.param(1 / 24, marks=pytest.mark.slow), 1])
 @pytest.mark.parametrize("prey", SPECIES)
-@pytest.mark.slow_for(prey=[name for name in SPECIES if name not in ("zebra", "thomsons-gazelle")])
+@pytest.mark.slow_for(prey=SPECIES.keys() - {"thomsons-gazelle"})
 def test_kill_rate_is_within_3_percent_of_eq_2(prey, dt):
     assert kill_rate({"prey": prey, "dt": dt}, 25_000, 1) == pytest.approx(1, abs=0.03)
 
@@ -81,6 +81,7 @@ def test_run_is_the_same_however_it_is_cut_up_while_the_tables_outgrow_their_roo
 
 
 @pytest.mark.parametrize("values", [{}, {"solitary": True}, {"prey": "all"}])
+@pytest.mark.slow_for(values=[{"prey": "all"}])
 def test_herds_follow_the_power_law_and_never_outnumber_the_animals(values):
     model = build(**SMALL | values)
     for _ in range(40):
@@ -153,6 +154,7 @@ def test_richer_zebra_cycle():
     assert 0 < prey[90:].min() < 10 < 45 < prey[90:].max()
 
 
+@pytest.mark.slow
 def test_lions_on_wildebeest_dwindle_to_none():
     run = yearly("herds", 70, prey="wildebeest")
     assert (np.diff(run["lion_density"][:30]) < 0).all()
@@ -237,6 +239,7 @@ def test_patched_law_of_births_is_obeyed(monkeypatch):
     assert model.measure()["prey_density"] > 45
 
 
+@pytest.mark.slow
 def test_tracking_names_each_herds_species():
     agents = packhunt.run("herds", prey="all", side=8, steps=1, track=True, seed=1).tracks
     assert set(agents[agents["kind"] == "Herd"]["species"]) == set(SPECIES)
@@ -265,6 +268,7 @@ def test_refused_pokes_change_nothing(assert_same_state):
     assert_same_state(model, untouched)
 
 
+@pytest.mark.slow
 def test_runaway_lions_stop_the_run_with_a_message():
     model = build(conversion=0.01, meat=5000, dt=1)
     with pytest.raises(packhunt.RunError, match="more than 100,000 prides"):

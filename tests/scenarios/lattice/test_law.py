@@ -133,7 +133,7 @@ def tiny(engine, case, **options):
 
 
 @pytest.mark.parametrize("case", CASES)
-@pytest.mark.slow_for(case=CASES.keys() - {"paper", "synchronous"})
+@pytest.mark.slow_for(case=CASES.keys() - {"paper"})
 def test_a_step_of_either_engine_follows_the_master_equation(case):
     exact = exact_step(tiny("compiled", case).parameters)
     for engine, runs in RUNS.items():
@@ -162,6 +162,7 @@ def test_the_same_test_rejects_agents_whose_prey_never_copy():
     assert p_value(sampled_step(model, RUNS["agents"]), exact_step(model.parameters)) < LEVEL
 
 
+@pytest.mark.slow
 def test_the_same_test_rejects_a_kernel_whose_chances_are_a_fifth_too_small(monkeypatch):
     model = tiny("compiled", "paper")
     largest, table = chances.thresholds(model.parameters)

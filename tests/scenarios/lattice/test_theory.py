@@ -84,6 +84,7 @@ def test_mutation_alone_relaxes_at_twice_its_rate():
     "values", [{"alpha": 0.999}, {"rule": "fermi", "temperature": 0.01}, {"alpha": 0.1}]
 )
 @pytest.mark.parametrize("start", [(0.0, 1.0), (0.5, 0.5), (1e-8, 0.5)])
+@pytest.mark.slow_for(start=[(0.5, 0.5)])
 def test_first_turns_can_be_drawn_from_any_start(values, start, recwarn):
     steps, path = first_turns(at(**values), start)
     assert path.shape == (len(steps), 2)

@@ -43,6 +43,7 @@ def test_summing_over_meetings_gives_eq_11():
     ],
     ids=["eq. 2", "eq. 11"],
 )
+@pytest.mark.slow_for(engine=["agents"])
 def test_one_generation_has_the_papers_mean_and_no_other_rules(engine, start, rejected):
     """Without mutants, pairs with one learner have eq. 2's mean too."""
     predators, runs = (1000, 100) if engine == "agents" else (20_000, 100)
@@ -70,7 +71,7 @@ def test_a_hundred_thousand_predators_follow_the_recursion(seed):
 
 @pytest.mark.parametrize("mixing", ["global", "local"])
 @pytest.mark.parametrize("predators", [*range(2, 14), 31, 600])
-@pytest.mark.slow_for(predators=[600])
+@pytest.mark.slow_for(predators=[*range(8, 14), 600])
 def test_engines_follow_one_trajectory_on_any_grid(predators, mixing, assert_same_state):
     values = {"predators": predators, "mixing": mixing, "taught_deplete": predators % 2 == 0}
     values |= {

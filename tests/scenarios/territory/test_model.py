@@ -108,6 +108,7 @@ def test_thousand_wolves_a_pack_come_within_three_percent_of_the_steady_state():
     assert line_agents(0.001, 10, seed=1)["error"] < 0.03
 
 
+@pytest.mark.slow
 def test_many_wolves_on_a_plane_follow_the_pde_in_time():
     model = build(packs=3, pack_size=2000, cells=30, dt=0.005)
     state = PdeSolver(model.parameters)
@@ -134,6 +135,7 @@ def test_without_scent_no_territory_forms():
     assert run["buffer_use"] > 0.85
 
 
+@pytest.mark.slow
 def test_truce_costs_most_of_the_deer():
     truce, control = build("territory-truce"), build()
     for model in (truce, control):

@@ -105,6 +105,7 @@ def test_past_its_limit_the_line_gets_a_reason_and_no_figures(changes):
     assert "den_density" not in told
 
 
+@pytest.mark.slow
 def test_a_spike_that_grows_with_the_grid_is_not_passed_off_as_a_steady_state():
     inward = {"dens": [0.1, 0.9]}
     assert packhunt.predict("territory-line", **inward)["steady_state"]

@@ -217,7 +217,7 @@ def test_chance_in_a_style_leaves_the_run_alone(own_model):
 
 
 @pytest.mark.parametrize("name", MODELS)
-@pytest.mark.slow_for(name=["pursuit", "herds"])
+@pytest.mark.slow_for(name=["pursuit", "lattice", "territory", "herds"])
 def test_picture_and_inspector_tell_a_mixed_population_apart(name):
     small = {"lattice": {"size": 8}, "learners": {"predators": 36}, "herds": {"side": 5}}
     odd = type("Odd", (built_in(name).agent_classes[-1],), {}, share=0.25)

@@ -27,8 +27,8 @@ def series(view, chart, label):
     [
         {},
         {"prey": "wildebeest", "solitary": True},
-        {"prey": "all", "initial_lions": 0.3},
-        {"prey": "all", "populations": "fixed", "side": 10},
+        pytest.param({"prey": "all", "initial_lions": 0.3}, marks=pytest.mark.slow),
+        pytest.param({"prey": "all", "populations": "fixed", "side": 10}, marks=pytest.mark.slow),
         {"populations": "fixed", "side": 10, "herd_speed": 5},
     ],
 )
@@ -59,6 +59,7 @@ def test_picture_and_rewinding_survive_an_extinction():
     assert pygame.image.tobytes(still(view), "RGB") == first
 
 
+@pytest.mark.slow
 def test_plots_and_video_survive_an_extinction(folder):
     packhunt.run("herds", steps=4000, seed=1, out="out", **DOOMED)
     options = {"seconds": 1, "fps": 5, "resolution": (640, 400), "progress": False}

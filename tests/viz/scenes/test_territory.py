@@ -62,6 +62,7 @@ def test_each_layer_is_its_own_picture_at_any_zoom_and_builds_no_agent(preset, o
     assert not view.model.roster.built
 
 
+@pytest.mark.slow
 def test_on_the_line_the_agents_lie_over_the_theory():
     scene = view_of("territory-line", 20_000, theory=True).scene
     scene.layer = "deer"
