@@ -1,7 +1,9 @@
 import gc
+import itertools
 import math
 import os
 import signal
+from types import SimpleNamespace
 
 # Set before NumPy and pygame load: tests run in parallel, and never on the user's screen.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -79,6 +81,16 @@ def folder(tmp_path, monkeypatch):
     """An empty working folder."""
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture
+def ticking_clock(monkeypatch):
+    """Stretches of steps find 10 ms gone at each look at the clock, and all progress is shown."""
+    now = itertools.count(step=0.01).__next__
+    for module in ("packhunt.engine.stepping", "packhunt.common.progress"):
+        monkeypatch.setattr(f"{module}.time", SimpleNamespace(monotonic=now, perf_counter=now))
+    monkeypatch.setattr(progress, "PATIENCE", 0)
+    monkeypatch.setattr(progress, "LOG_INTERVAL", 0)
 
 
 @pytest.fixture

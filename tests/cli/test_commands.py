@@ -7,7 +7,6 @@ import pytest
 
 import packhunt
 from packhunt.cli.main import NAMES
-from packhunt.common import progress
 from packhunt.scenarios.catalog import MODELS, built_in, presets
 from packhunt.scenarios.files.resolving import resolve
 
@@ -142,9 +141,7 @@ def test_unusable_file_of_rules_is_refused(cli, source, words):
     assert words in err
 
 
-def test_long_work_shows_progress_on_standard_error(cli, monkeypatch):
-    monkeypatch.setattr(progress, "PATIENCE", 0)
-    monkeypatch.setattr(progress, "LOG_INTERVAL", 0)
+def test_long_work_shows_progress_on_standard_error(cli, ticking_clock):
     _, out, err = cli("run hunt-ring --seed 1 --json")
     assert "Running: " in err
     assert json.loads(out)["step"] == 6000

@@ -108,6 +108,7 @@ def test_snapshot_of_another_kind_of_run_is_refused():
         Hunt(seed=1).restore(Hunt(seed=1, dt=0.1).snapshot())
 
 
+@pytest.mark.usefixtures("ticking_clock")
 def test_ctrl_c_stops_between_steps(assert_same_state):
     class Interrupting(Wolf):
         def move(self):

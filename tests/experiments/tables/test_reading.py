@@ -11,7 +11,6 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from packhunt import InputError
-from packhunt.common import progress
 from packhunt.experiments.tables import sheets
 from packhunt.experiments.tables.csv_files import (
     escape_formula,
@@ -179,9 +178,7 @@ def test_table_that_would_take_too_long_is_refused(text, words):
         read(text)
 
 
-def test_long_table_shows_progress(monkeypatch, capsys):
-    monkeypatch.setattr(progress, "PATIENCE", 0)
-    monkeypatch.setattr(progress, "LOG_INTERVAL", 0)
+def test_long_table_shows_progress(ticking_clock, capsys):
     read("density\n" + "1\n" * 20_000)
     assert "Reading: 50%" in capsys.readouterr().err
 
