@@ -1,6 +1,10 @@
 """`list`, `describe`, `new`, `explain` and `predict`: the commands that run no model."""
 
+import textwrap
 from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
 
 from .arguments import (
     Force,
@@ -54,13 +58,25 @@ def new(
 
 
 def explain(
-    scenario: ScenarioName, /, *settings: Settings, load: Load = None, json: Json = False
+    scenario: ScenarioName,
+    /,
+    *settings: Settings,
+    load: Load = None,
+    json: Json = False,
+    ir: Annotated[
+        bool, Parameter(help="Print the LLVM text, with the rules' lines as comments.")
+    ] = False,
 ) -> None:
     """Show which rules run compiled, and why any others do not."""
     from ..scenarios.files import explaining
 
     found = explaining.explain(scenario_from(scenario, settings, RunOptions(load=load)))
-    print_values(found, as_json=True) if json else print(found)
+    if json:
+        print_values(found | {"ir": found.llvm_text()} if ir else found, as_json=True)
+    elif ir:  # the report is in comments too, so that LLVM's tools can read the whole
+        print(textwrap.indent(str(found), "; "), found.llvm_text(), sep="\n\n")
+    else:
+        print(found)
 
 
 def predict(

@@ -1,4 +1,4 @@
-"""Marks on functions: for numba's kernels, and for the rule compiler.
+"""Numba's kernels, and the marks on the functions that they may call.
 
 Nothing here imports numba until a kernel first runs, so `describe` and the `agents` engine do not
 wait for it.
@@ -15,6 +15,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from .marks import cache_wrapper
 from .messages import RunError, say
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -48,12 +49,6 @@ def inlined(function: F) -> F:
     return function
 
 
-def steady(function: F) -> F:
-    """Mark a method whose result no step can change. Python works it out for native code."""
-    vars(function)["steady"] = True
-    return function
-
-
 REMEMBERED = "_remembered"
 """The attribute in which an object keeps the results of its `remembered` methods."""
 
@@ -75,8 +70,7 @@ def remembered(method: F) -> F:
             found = self._remembered[argument] = method(self, argument)
         return found
 
-    vars(recall)["remembered"] = True
-    return cast(F, recall)
+    return cast(F, cache_wrapper(recall))
 
 
 def for_parameters(method: F) -> F:

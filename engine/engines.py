@@ -3,13 +3,17 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..common.messages import InputError, say
+from ..common.user_code import is_ours
 from ..worlds.agent_sets import pass_taker
-from .rules.user_errors import blamed_on_own_rules, is_ours
+from .rules.user_errors import blamed_on_own_rules
+
+if TYPE_CHECKING:
+    from .native.runner import NativeRunner
 
 SWITCH_NOTICE = "Using the agents engine, because {}"
 MANY_REPLAYS = 20
@@ -42,11 +46,11 @@ class Engines:
         return Engines, (self.model,), {"why_not": self.why_not}  # native code stays behind
 
     @cached_property
-    def runner(self) -> Any:
+    def runner(self) -> "NativeRunner":
         """The compiler's side. It is imported only by a run that needs it."""
-        from .compiler.running.runner import Runner
+        from .native.runner import NativeRunner
 
-        return Runner(self.model)
+        return NativeRunner(self.model)
 
     @property
     def uses_kernel(self) -> bool:
@@ -151,7 +155,7 @@ class Engines:
             return None
         return self.runner.measure() if model.run_metrics else None
 
-    def ending(self) -> tuple[Any] | None:
+    def ending(self) -> tuple[object] | None:
         """What `ending` gives, from native code if Python might have to build the agents for it."""
         model = self.model
         if is_ours(model.ending) or model.roster.built or not self._may_compile:

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from ..common.user_code import is_ours
 from .model_protocol import ModelState
-from .rules.user_errors import is_ours
 
 T = TypeVar("T")
 

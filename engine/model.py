@@ -17,6 +17,7 @@ from ..common.mesa_versions import report_steps, start_model
 from ..common.messages import InputError, located, say
 from ..common.metrics import time_after
 from ..common.parameters import AUTO
+from ..common.user_code import is_users_file
 from ..worlds.row_views import is_removed, slot_of
 from ..worlds.state import World
 from .data_collector import MetricCollector, number_as_mesa
@@ -31,7 +32,7 @@ from .populations.roles import cast_roles
 from .populations.roster import Roster
 from .rules.built_in import is_built_in, model_rules
 from .rules.changed_rules import changed_rule
-from .rules.user_errors import is_users_file, likely_mistakes
+from .rules.user_errors import likely_mistakes
 from .snapshots import copying
 from .snapshots.snapshot import Snapshot, restore_state, save_attributes
 from .stepping import metric_values, stretches
@@ -121,8 +122,13 @@ class Model(Definition, mesa.Model):
         for notice in likely_mistakes(type(self), roles):
             say(notice)
         self.world = World()
-        self._plumbing = frozenset(
-            {*vars(self).keys() - users, "_plumbing", "_ready", *self.__packhunt_caches__}
+        self._internal_attributes = frozenset(
+            {
+                *vars(self).keys() - users,
+                "_internal_attributes",
+                "_ready",
+                *self.__packhunt_caches__,
+            }
         )
         self.setup()
         self.roster.open()
@@ -357,7 +363,7 @@ class Model(Definition, mesa.Model):
 
     def own_attributes(self) -> list[str]:
         """What a user's model keeps on itself rather than in `world`, for snapshots."""
-        return [name for name in vars(self) if name not in self._plumbing]
+        return [name for name in vars(self) if name not in self._internal_attributes]
 
     def _repr_png_(self) -> bytes:
         from ..lab.notebook import model_png

@@ -162,7 +162,7 @@ def _code_hash() -> str:
     """A hash of the code that measures, so that a resume notices an edit."""
     root = Path(__file__).parent.parent
     digest = hashlib.sha256()
-    for folder in ("agents", "common", "engine", "papers", "scenarios", "worlds"):
+    for folder in ("agents", "common", "compiler", "engine", "papers", "scenarios", "worlds"):
         for path in sorted((root / folder).rglob("*.py")):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:12]

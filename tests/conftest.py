@@ -55,10 +55,10 @@ def thorough(pytestconfig):
 @pytest.fixture(autouse=True, scope="session")
 def programs_are_kept():
     """The tests' many models would push out the built-in ones, which take seconds to translate."""
-    from packhunt.engine.compiler import programs
+    from packhunt.compiler import program
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(programs, "MAX_MODELS", 10_000)
+        patch.setattr(program, "MAX_CACHES", 10_000)
         yield
 
 

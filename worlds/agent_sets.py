@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 from mesa.agent import AgentSet
 
+from ..common.messages import InputError
 from .row_views import is_removed
 
 pass_taker: ContextVar[Callable[..., bool] | None] = ContextVar("pass_taker", default=None)
@@ -18,6 +19,20 @@ def compiled_pass(agents: list[Any], method: Any, arguments: tuple[Any, ...] = (
     """Have native code give each agent its turn. False means that the caller must."""
     taker = pass_taker.get()
     return bool(taker and agents and isinstance(method, str) and taker(agents, method, arguments))
+
+
+class Members(list[Any]):
+    """The agents of one kind. Changing this list would change no row, so it is refused."""
+
+    def _refuse(self, *_: Any, **__: Any) -> Any:
+        raise InputError("this list is the model's own: copy it, or call an agent's remove().")
+
+    append = extend = insert = pop = remove = clear = reverse = _refuse
+    sort: Any = _refuse
+    __setitem__ = __delitem__ = __iadd__ = __imul__ = _refuse
+
+    def __reduce__(self) -> Any:
+        return type(self), (list(self),)
 
 
 class LiveSet(AgentSet):

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..common.marks import unchecked
 from .storage import Storage
 
 NOBODY = -1
@@ -22,11 +23,13 @@ Pattern = tuple[float, float, float, float, int, int]
 """The corner of a bucket; buckets to the unit on each axis; and buckets until they repeat."""
 
 
+@unchecked
 def wrapped_bucket(index: int, count: int) -> int:
     """A bucket's place along one axis, within the pattern."""
     return index if 0 <= index < count else index % count
 
 
+@unchecked
 def unfile(links: Links, slot: int) -> None:
     """Take a slot off its list, if it is on one."""
     heads, after, before, buckets = links
@@ -41,6 +44,7 @@ def unfile(links: Links, slot: int) -> None:
     buckets[slot] = NOBODY
 
 
+@unchecked
 def refile(links: Links, pattern: Pattern, slot: int, x: float, y: float) -> None:
     """Put a slot on the list of the bucket that holds (x, y)."""
     heads, after, before, buckets = links
@@ -55,6 +59,7 @@ def refile(links: Links, pattern: Pattern, slot: int, x: float, y: float) -> Non
         heads[bucket], after[slot], before[slot], buckets[slot] = slot, first, NOBODY, bucket
 
 
+@unchecked
 def gather(links: Links, pattern: Pattern, x: float, y: float, reach: float, found: Any) -> None:
     """Append to `found` each slot in the buckets that come within `reach` of (x, y)."""
     heads, after, followed = links[0], links[1], len(found)
@@ -115,6 +120,7 @@ class Index:
         j = np.floor((places[:, 1] - bottom) * per_y) % up
         return (i * up + j).astype(np.int32)
 
+    @unchecked
     def suits(self, storage: Storage) -> bool:
         """Whether the buckets are still about the right size. A crowd may have drawn together."""
         wanted = buckets_for(storage)
@@ -161,6 +167,7 @@ class Index:
         return True
 
 
+@unchecked
 def buckets_for(storage: Storage) -> int:
     """About how many buckets a table's index should have.
 

@@ -13,7 +13,9 @@ import numpy as np
 from .storage import Storage
 from .tables import Table
 
-ROW_ATTRIBUTES = ("_population", "_arrays", "_scalars", "_slot", "_removed")
+SCALARS, SLOT, REMOVED = "_scalars", "_slot", "_removed"
+"""The attributes that compiled code may read, for each of which the engine has a stand-in."""
+ROW_ATTRIBUTES = ("_population", "_arrays", SCALARS, SLOT, REMOVED)
 """The instance attributes of a `RowView`, for a subclass's `__slots__`."""
 
 

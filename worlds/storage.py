@@ -15,6 +15,8 @@ from typing import Any
 
 import numpy as np
 
+from ..common.marks import unchecked
+
 IDS = "ids"
 HIDDEN = "#"
 """Starts the name of a column that is the framework's own, and so no attribute's."""
@@ -23,12 +25,14 @@ BLOCK = 128
 """Gaps are counted for each run of so many slots, so that a row is found without closing them."""
 
 
+@unchecked
 def vacate(gone: Any, gaps: Any, slot: int) -> None:
     """Mark a slot's agent as dead."""
     gone[slot] = True
     gaps[slot // BLOCK] += 1
 
 
+@unchecked
 def slot_of(gone: Any, gaps: Any, row: int) -> int:
     """The slot of the living agent that has `row` others before it."""
     block = 0
@@ -68,6 +72,7 @@ class Storage:
         self.on_loss: Callable[[], None] | None = None
         self.load(count, arrays)
 
+    @unchecked
     def __len__(self) -> int:
         return self.used - self.dead
 

@@ -11,6 +11,8 @@ from .storage import HIDDEN, IDS, Storage
 CELL = "cell"
 ARRIVED = HIDDEN + "arrived"
 """When a walker came to its cell, by a clock that ticks at every move. It orders cellmates."""
+CLASS = HIDDEN + "class"
+"""In a mixed population, which of the role's classes each row follows."""
 
 
 class Table:

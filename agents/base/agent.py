@@ -10,7 +10,9 @@ from ...worlds.row_views import ROW_ATTRIBUTES, RowView, arrays_of, is_removed, 
 from ...worlds.seating import SEAT_ATTRIBUTES
 from ...worlds.tables import Table
 
-PLUMBING = frozenset({"model", "unique_id", "pos", "space", *ROW_ATTRIBUTES, *SEAT_ATTRIBUTES})
+INTERNAL_ATTRIBUTES = frozenset(
+    {"model", "unique_id", "pos", "space", *ROW_ATTRIBUTES, *SEAT_ATTRIBUTES}
+)
 """What the framework and Mesa keep on an agent. All else there is the user's."""
 
 
@@ -120,8 +122,8 @@ def own_attributes(agent: Agent) -> dict[str, Any]:
     """What the user's code has put on an agent."""
     held = vars(agent)
     own = {}
-    if not held.keys() <= PLUMBING:  # most agents have nothing else
-        own = {name: value for name, value in held.items() if name not in PLUMBING}
+    if not held.keys() <= INTERNAL_ATTRIBUTES:  # most agents have nothing else
+        own = {name: value for name, value in held.items() if name not in INTERNAL_ATTRIBUTES}
     if not owner_of(agent).moves and agent.pos is not None:
         own["pos"] = agent.pos
     return own

@@ -15,20 +15,20 @@ import numpy as np
 from mesa.agent import AgentSet
 
 from ...agents.base import Agent
-from ...agents.base.agent import PLUMBING, own_attributes, put_attribute, share_of
+from ...agents.base.agent import INTERNAL_ATTRIBUTES, own_attributes, put_attribute, share_of
 from ...common.messages import InputError, RunError, nearest, say, shown
-from ...worlds.agent_sets import held_by
+from ...worlds.agent_sets import Members, held_by
 from ...worlds.cells import check_room, full_cell_error
 from ...worlds.column_access import UNSHAPED, described, fitted, numbers, write
 from ...worlds.row_views import arrays_of, is_removed, scalar_of, slot_of
 from ...worlds.seating import NOWHERE
 from ...worlds.storage import HIDDEN, IDS
-from ...worlds.tables import ARRIVED, CELL
+from ...worlds.tables import ARRIVED, CELL, CLASS
 from ..options import whole_number
-from .population import CLASS, Members, Population, population_of
+from .population import Population, population_of
 from .roster import Roster
 
-_UNCHANGEABLE = PLUMBING - {"pos"} | {IDS, "row", "table"}
+_UNCHANGEABLE = INTERNAL_ATTRIBUTES - {"pos"} | {IDS, "row", "table"}
 
 
 class NewAgents(Sequence[Any]):

@@ -12,7 +12,7 @@ from ...agents.base import Agent, Mover, Resident, Walker
 from ...agents.base.columns import columns_of
 from ...common.mesa_versions import end_agent, start_agent
 from ...common.messages import InputError
-from ...worlds.agent_sets import LiveSet
+from ...worlds.agent_sets import LiveSet, Members
 from ...worlds.column_access import UNSHAPED
 from ...worlds.row_views import (
     arrays_of,
@@ -25,27 +25,11 @@ from ...worlds.row_views import (
     slot_of,
 )
 from ...worlds.seating import NOWHERE, admit_walker
-from ...worlds.storage import HIDDEN, IDS, Storage
-from ...worlds.tables import ARRIVED, CELL, Table, storage_of
+from ...worlds.storage import IDS, Storage
+from ...worlds.tables import ARRIVED, CELL, CLASS, Table, storage_of
 from .roles import Role
 
-CLASS = HIDDEN + "class"
-"""In a mixed population, which of the role's classes each row follows."""
 UNCAST = -1
-
-
-class Members(list[Any]):
-    """The agents of one kind. Changing this list would change no row, so it is refused."""
-
-    def _refuse(self, *_: Any, **__: Any) -> Any:
-        raise InputError("this list is the model's own: copy it, or call an agent's remove().")
-
-    append = extend = insert = pop = remove = clear = reverse = _refuse
-    sort: Any = _refuse
-    __setitem__ = __delitem__ = __iadd__ = __imul__ = _refuse
-
-    def __reduce__(self) -> Any:
-        return type(self), (list(self),)
 
 
 class Population:
@@ -130,7 +114,7 @@ class Population:
         """Fix the shape of a vector column. Returns its array, as that agent sees it."""
         storage = self.storage
         if agent is not None and is_removed(agent):
-            self.rescue()
+            self.copy_removed_rows()
             array = arrays_of(agent)[name] = np.zeros((1, *shape))
             return array
         storage.put_column(name, np.zeros((len(storage), *shape), storage.arrays[name].dtype))
@@ -140,7 +124,7 @@ class Population:
         """For each row, its index into the role's classes."""
         return self.storage.column(CLASS) if self.role.mixed else np.zeros(len(self.storage), int)
 
-    def deal(self) -> None:
+    def assign_classes(self) -> None:
         """Share new rows out among the classes of a mixed population.
 
         The draw does not use the run's generators, so a class that changes no rule does not change
@@ -234,7 +218,7 @@ class Population:
             if (agent := reference()) is not None:
                 keep_arrays(agent, arrays, scalars)
 
-    def rescue(self) -> None:
+    def copy_removed_rows(self) -> None:
         """Give each removed agent that is still referred to a copy of its row."""
         self._copy_rows(self._removed_earlier)
         self._copy_rows(self._removed_now)

@@ -19,16 +19,16 @@ from ...common.mesa_versions import (
     use_agent_sets,
 )
 from ...common.messages import InputError, shown
-from ...worlds.agent_sets import LiveSet
+from ...worlds.agent_sets import LiveSet, Members
 from ...worlds.cells import check_room
 from ...worlds.grid import models_random
 from ...worlds.plane import OPEN_PLAIN, Space
 from ...worlds.row_views import arrays_of, is_removed, scalar_of, slot_of
 from ...worlds.seating import NOWHERE, Seating, admit_walker
 from ...worlds.storage import IDS
-from ...worlds.tables import ARRIVED, CELL
+from ...worlds.tables import ARRIVED, CELL, CLASS
 from ..rules.user_errors import blamed_on_own_rules
-from .population import CLASS, Members, Population, population_of
+from .population import Population, population_of
 from .roles import Role, classes_in, role_for
 
 
@@ -75,7 +75,7 @@ class Roster:
     def departed(self) -> MutableMapping[int, Any]:
         """The removed agents to which something still refers, by id. Each has its own row."""
         for population in self.populations.values():
-            population.rescue()
+            population.copy_removed_rows()
         return self._departed
 
     @property
@@ -248,7 +248,7 @@ class Roster:
         if not self.built:
             if self.opened:
                 for population in self.populations.values():
-                    population.deal()
+                    population.assign_classes()
             return []
         if not (behind := self._with_new_rows()):
             return []
@@ -285,7 +285,7 @@ class Roster:
             slots = range(len(storage.agents), storage.used)
             living = [slot for slot in slots if not (storage.dead and storage.gone[slot])]
             if living and not reuse:
-                population.deal()
+                population.assign_classes()
             for slot in living:
                 storage.agents += [None] * (slot - len(storage.agents))
                 kind, unique_id = population.kind_at(slot), population.id_at(slot)
@@ -380,7 +380,7 @@ class Roster:
 
 
 def _last_state(agent: Agent) -> tuple[Any, ...]:
-    population_of(agent).rescue()
+    population_of(agent).copy_removed_rows()
     return (arrays_of(agent), own_attributes(agent)) if is_removed(agent) else ()
 
 

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
 from ...agents import base
@@ -15,6 +15,8 @@ from ...common.mesa_versions import MESA_CLASS_ATTRIBUTES
 from .patches import ABSENT
 
 _MODELS = f"{__name__.partition('.')[0]}.scenarios."
+_AGENTS = f"{__name__.partition('.')[0]}.agents."
+_WORLDS = f"{__name__.partition('.')[0]}.worlds."
 _HOOKS = ("step", "observe", "ending")
 _NOT_RULES = (
     "name", "title", "question", "paper", "default_steps", "time_unit", "likely_cause",
@@ -36,6 +38,14 @@ def original_of(model_class: type) -> Any:
 def is_built_in(model_class: type) -> bool:
     """Whether a model is one of the papers', or a subclass of one."""
     return original_of(model_class) is not None
+
+
+def is_built_in_rule(function: FunctionType) -> bool:
+    """Whether a function is one model's own, as the path of its file says, or the framework's."""
+    module = function.__globals__.get("__name__") or ""
+    if module.startswith(_WORLDS):
+        return "." in module.removeprefix(_WORLDS)  # the framework's files are not in a folder
+    return module.startswith((_MODELS, _AGENTS)) and not module.startswith(base.__name__)
 
 
 def model_rules(model_class: type) -> dict[str, Any]:

@@ -22,21 +22,26 @@ import numpy as np
 
 from ...agents.base.columns import Column, column_behind
 from ...common.kernels import global_names
+from ...common.user_code import is_ours, is_users_class, is_users_function
 from .. import schedules
 from .built_in import agent_modules, model_rules, original_of, syntax_tree
 from .patches import Patch
-from .user_errors import is_ours, is_users_class, is_users_function
 
 _NOT_BEHAVIOUR = ("annotation", "returns", "type_comment", "type_params", "kind", "ctx")
 _SCHEDULES = sorted(
     {f for f in vars(schedules).values() if inspect.isfunction(f)}, key=lambda f: f.__name__
 )
 
+_RELEASED_AS = {"5befc48ce7fa": "256ef727894e"}
+"""The rules of `herds` have other names in them than in release 0.2.0, and do the same. They keep
+that release's hash, so that a scenario that it saved is not said to have had other rules."""
+
 
 def built_in_hash(model_class: type) -> str | None:
     """A hash of the built-in rules and laws under a model, if it has any."""
     original = original_of(model_class)
-    return None if original is None else fingerprint(original, laws=True)
+    found = None if original is None else fingerprint(original, laws=True)
+    return _RELEASED_AS.get(found or "", found)
 
 
 @cache

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from ...agents.short_names import short_name
 from ...common.kernels import LAWS
-from .user_errors import is_users_class, is_users_function
+from ...common.user_code import is_users_class, is_users_function
 
 ABSENT = Ellipsis
 """Stands for a member that is not there. It is still itself after pickling."""

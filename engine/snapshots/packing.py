@@ -20,12 +20,11 @@ from ...agents.base import Agent
 from ...common.mesa_versions import property_layers
 from ...common.messages import RunError
 from ...common.parameters import Parameters
-from ...worlds.agent_sets import LiveSet
+from ...common.user_code import is_users_class
+from ...worlds.agent_sets import LiveSet, Members
 from ...worlds.row_views import is_removed
 from ...worlds.tables import Table, storage_of
 from ..model_protocol import ModelState
-from ..populations.population import Members
-from ..rules.user_errors import is_users_class
 
 INLINE = 16
 """An array with more numbers than this is kept beside the JSON."""

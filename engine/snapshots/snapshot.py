@@ -106,7 +106,7 @@ def save_attributes(model: ModelState) -> dict[str, Any]:
     while len(removed) < len(packer.removed):
         for number in [number for number in packer.removed if str(number) not in removed]:
             agent = packer.removed[number]
-            population_of(agent).rescue()
+            population_of(agent).copy_removed_rows()
             row = packer.attribute(dict(arrays_of(agent)), repr(agent))
             removed[str(number)] = [roster.classes.index(type(agent)), row]
             saved[str(number)] = packed(agent)

@@ -14,10 +14,11 @@ import numpy as np
 from mesa.discrete_space import CellCollection
 
 from ...agents.base import Agent
+from ...common.user_code import is_users_class, is_users_file
 from ...worlds.agent_sets import LiveSet
 from ...worlds.cells import Cells
 from ..model_protocol import ModelState
-from ..rules.user_errors import is_users_class, is_users_file, own_methods
+from ..rules.user_errors import own_methods
 from .copying import enclosed_values
 from .packing import IMMUTABLES, MAPPINGS, is_wholly_users, named_parts, slots_of
 

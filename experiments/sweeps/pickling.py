@@ -12,10 +12,10 @@ from typing import Any
 import cloudpickle
 
 from ...common.messages import InputError
-from ...engine.compiler.reading.source import remember, texts_of
+from ...common.source import remember, texts_of
+from ...common.user_code import is_users_module
 from ...engine.rules.hashes import built_in_hash
 from ...engine.rules.patches import apply_patches
-from ...engine.rules.user_errors import is_users_module
 from ...scenarios.scenario import Scenario
 from ..folders import versions
 

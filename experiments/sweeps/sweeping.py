@@ -10,9 +10,9 @@ from ...common.disk import PathLike
 from ...common.interrupts import Interrupted, held_interrupts
 from ...common.messages import InputError, counted, say
 from ...common.progress import progress_bar
+from ...common.user_code import is_ours
 from ...engine.engines import SWITCH_NOTICE, refusal
 from ...engine.options import whole_number
-from ...engine.rules.user_errors import is_ours
 from ...scenarios.files.resolving import ScenarioSource
 from ...scenarios.scenario import Scenario
 from ..workers.jobs import checked_workers

@@ -15,10 +15,10 @@ import numpy as np
 from ...common.declarations import Declaration
 from ...common.messages import InputError, located, silence
 from ...common.parameters import Parameters
-from ...engine.compiler.portable.images import STACK, Image, image_of
-from ...engine.compiler.portable.jobs import FIRST_WORD, ROWS
-from ...engine.compiler.refusals import Misfit
+from ...compiler import STACK, MemoryImage, StateMismatch
 from ...engine.model import Model
+from ...engine.native.portable.images import image_of
+from ...engine.native.portable.jobs import FIRST_LABEL, ROWS
 from ...experiments.sweeps.values import read_vary
 from ...scenarios.scenario import Scenario
 from ...viz.drawing.generic.scene import GenericScene
@@ -26,7 +26,7 @@ from ...viz.drawing.generic.space_layouts import layout_for
 from ...viz.drawing.run_view import RunView, rules_name
 from ...viz.scenes.catalog import scene_class
 from .layer_styles import palette, sprites
-from .programs import Compiled
+from .programs import PageProgram
 
 MOST_VARIANTS = 300
 MOST_SEEDS, LEAST_SEEDS = 8, 2
@@ -46,7 +46,7 @@ class PageContents:
     def __init__(self, scenario: Scenario, vary: Mapping[str, Any] | None) -> None:
         self.scenario = scenario
         self.blobs: dict[bytes, int] = {}
-        self.programs: list[Compiled] = []
+        self.programs: list[PageProgram] = []
         self._packed = 0
         with silence():
             model = scenario.build()
@@ -71,7 +71,7 @@ class PageContents:
             "palette": palette(),
             "stack": STACK,
             "rows": ROWS,
-            "firstWord": FIRST_WORD,
+            "firstWord": FIRST_LABEL,
         }
         self.rules = rules_name(model) or ("changed rules" if model.changed_rule else "")
         self.notices = list(dict.fromkeys(n for p in self.programs for n in p.notices))
@@ -154,16 +154,16 @@ class PageContents:
         for number in range(len(self.programs) + 1):
             new = number == len(self.programs)
             if new:
-                self.programs.append(Compiled(scenario, self.choices))
+                self.programs.append(PageProgram(scenario, self.choices))
             try:
                 image = image_of(self.programs[number].portable.program, model)
                 return model, self._stored(image) | {"program": number}
-            except Misfit:
+            except StateMismatch:
                 if new:
                     break
         raise InputError("this model cannot be shared: two runs of it with one seed start unalike.")
 
-    def _stored(self, image: Image) -> dict[str, Any]:
+    def _stored(self, image: MemoryImage) -> dict[str, Any]:
         pieces = [[address, self.blob(piece)] for address, piece in image.pieces.items()]
         return vars(image) | {"pieces": pieces}
 

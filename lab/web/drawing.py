@@ -14,7 +14,7 @@ A colour is 0xRRGGBB, or −1 − n for the usual colour of the layer's n-th cla
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
@@ -24,30 +24,44 @@ import numpy as np
 from ...agents.base import Agent
 from ...common.mesa_versions import property_layers
 from ...common.messages import InputError
-from ...engine.compiler.portable.jobs import Words
-from ...engine.compiler.runtime.groups import roll_of
-from ...engine.compiler.runtime.tables import about, sample_of
-from ...engine.compiler.translating import attributes, sequences
-from ...engine.compiler.translating.context import Context
-from ...engine.compiler.types.values import Const, Live, Member
+from ...compiler import (
+    FLOAT,
+    NONE,
+    AgentRef,
+    Aggregate,
+    Array,
+    Builder,
+    Constant,
+    ObjectRef,
+    Value,
+    expect,
+    is_indexed,
+    split_by_class,
+)
 from ...engine.layers import Agents, Circle, Field, Layer, Line, Spots
+from ...engine.model import Model
+from ...engine.native.host import host_of
+from ...engine.native.portable.jobs import Labels, PageRequest
+from ...engine.native.runtime.agent_lists import living
+from ...engine.native.runtime.tables import moves, resides, walks
 from ...viz.drawing.agent_colours import COLOUR_ATTRIBUTES, colour_from
 
-NONE = Const(None)
 MOST_MARKS = 100_000
 """Of agents, circles, lines or spots in one layer."""
 
+Place = tuple[float, float]
+
 
 @dataclass
-class Plan:
+class LayerPlan:
     """A layer, and what has been learnt of it while compiling.
 
     Attributes:
         number: How many layers of agents come before it.
         usual: Its class's colour, for a default layer.
         exact: Whether it leaves out the agents of subclasses, as a default layer does.
-        seen: The words that its value may be, and the kinds of number.
-        looks: The words that its shape and pose may be.
+        seen: The labels that its value may be, and the dtypes of its numbers.
+        looks: The labels that its shape and pose may be.
         classes: Those that it draws.
     """
 
@@ -61,156 +75,167 @@ class Plan:
     classes: list[type] = field(default_factory=list)
 
 
-class Drawing:
+@dataclass
+class DrawingJob:
     """The job. It follows the model's `style` if `styled`, and agents' `color` if `coloured`."""
 
-    def __init__(self, plans: list[Plan], words: Words, styled: bool, coloured: bool) -> None:
-        self.plans, self.words, self.styled, self.coloured = plans, words, styled, coloured
+    plans: list[LayerPlan]
+    labels: Labels
+    styled: bool
+    coloured: bool
 
-    def __call__(self, t: Context, model: Live, order: Live) -> None:
-        t.call(_clear, order)
-        t.looking = "layers"
-        try:
+    def __call__(self, ir: Builder, model: ObjectRef, request: ObjectRef) -> None:
+        ir.call(_clear, request)
+        with ir.reading_only():
             for number, plan in enumerate(self.plans):
-                with t.within(number):
-                    _Writer(t, model, order, plan, self).write()
-        finally:
-            t.looking = ""
+                with ir.within(number):
+                    _LayerWriter(ir, request, plan, self).write()
 
 
-class _Writer:
+class _LayerWriter:
     """Writes the instructions for one layer."""
 
-    def __init__(self, t: Context, model: Live, order: Live, plan: Plan, job: Drawing) -> None:
-        self.t, self.model, self.order, self.plan, self.job = t, model, order, plan, job
-        self.layer, self._calls = plan.layer, 0
+    def __init__(self, ir: Builder, request: ObjectRef, plan: LayerPlan, job: DrawingJob) -> None:
+        self.ir, self.request, self.plan, self.job = ir, request, plan, job
+        self.model, self.layer = ir.env.model, plan.layer
+        self._calls = 0
 
-    def call(self, function: Any, *arguments: Any) -> Any:
-        """A call with a place of its own."""
+    @property
+    def live_model(self) -> Model:
+        model = host_of(self.ir).model
+        assert isinstance(model, Model)
+        return model
+
+    def call(self, function: Value | Callable[..., object], *arguments: Value) -> Value:
+        """A call with a path of its own."""
         self._calls += 1
-        with self.t.within(("call", self._calls)):
-            return self.t.force(self.t.call(function, *arguments))
+        with self.ir.within(("call", self._calls)):
+            return self.ir.force(self.ir.call(function, *arguments))
 
-    def put(self, function: Any, *arguments: Any) -> Any:
-        """`call`, for what writes to the order, which alone may change."""
-        self.t.looking = ""
-        try:
-            return self.call(function, self.order, *arguments)
-        finally:
-            self.t.looking = "layers"
+    def put(self, function: Callable[..., object], *arguments: Value) -> Value:
+        """`call`, for what writes to the request, which alone may change."""
+        with self.ir.reading_only(False):
+            return self.call(function, self.request, *arguments)
 
     def write(self) -> None:
         layer: Layer = self.layer
-        head = self.put(_open)
+        head = self.put(_begin_layer)
         if isinstance(layer, Spots):
             self.put(_put_spots, self.array())
         elif isinstance(layer, Field) and not layer.of:
             array = self.array()
-            self.plan.seen.add(getattr(array, "dtype", np.dtype(float)))
+            self.plan.seen.add(array.dtype if isinstance(array, Array) else FLOAT)
             self.put(_put_field, array)
         elif self.plan.as_cells:
-            self.each(self.cell)
-        else:
-            self.each({Agents: self.mark, Circle: self.circle, Line: self.line}[_family(layer)])
-        self.put(_close, head)
+            self.for_each_agent(self.cell)
+        elif isinstance(layer, Agents):
+            self.for_each_agent(self.mark)
+        elif isinstance(layer, Circle):
+            self.for_each_agent(self.circle)
+        elif isinstance(layer, Line):
+            self.for_each_agent(self.line)
+        self.put(_end_layer, head)
 
-    def array(self) -> Any:
-        t, name = self.t, self.layer.name
+    def array(self) -> Value:
+        ir, name = self.ir, self.layer.name
         if callable(name):
             return self.call(name, self.model)
-        model = t.state.objects[0]
-        if getattr(model.world, name, None) is not None:
-            return t.attribute(t.attribute(self.model, "world"), name)
-        if name in property_layers(model.roster.space):
-            return t.worked_out(self.model, name, lambda m: _layer_data(m, name), ("layer", name))
-        return t.attribute(self.model, name)
+        if getattr(self.live_model.world, name, None) is not None:
+            return ir.attribute(ir.attribute(self.model, "world"), name)
+        if name in property_layers(self.live_model.roster.space):
+            key = "layer", name
+            return ir.computed_in_python(self.model, name, lambda m: _layer_data(m, name), key)
+        return ir.attribute(self.model, name)
 
-    def each(self, body: Callable[[Member, Any, int], Any]) -> None:
+    def for_each_agent(self, body: Callable[[AgentRef, Aggregate, int], None]) -> None:
         """Give `body` each agent of the layer's kind, its place and its class's number."""
-        t, plan = self.t, self.plan
+        ir, plan = self.ir, self.plan
         kind = getattr(self.layer, "of", None) or self.layer.kind
 
-        def of_class(agent: Member) -> Any:
-            (own,) = agent.classes
-            if own is kind or (issubclass(own, kind) and not plan.exact):
-                plan.classes += [own] * (own not in plan.classes)
-                number = plan.classes.index(own)
-                t.split(
-                    self.call(_place, agent),
-                    lambda at: at if at == NONE else body(agent, at, number),
-                )
-            return NONE
+        def of_one_class(agent: AgentRef) -> None:
+            (cls,) = agent.classes
+            if cls is not kind and (plan.exact or not issubclass(cls, kind)):
+                return
+            if cls not in plan.classes:
+                plan.classes.append(cls)
 
-        for number, population in enumerate(t.state.populations):
-            if any(issubclass(own, kind) for own in population.role.classes):
-                with t.within(("population", number)):
-                    agents = self.call(roll_of, sample_of(t, number))
-                    t.each(agents, lambda a: attributes.by_class(t, a, lambda k: k, of_class))
+            def at(place: Value) -> None:
+                if isinstance(place, Aggregate):
+                    body(agent, place, plan.classes.index(cls))
 
-    def value(self, agent: Member, source: Any) -> Any:
+            ir.split(self.call(_place, agent), at)
+
+        def of_any_class(agent: Value) -> None:
+            split_by_class(ir, expect(agent, AgentRef), lambda cls: cls, of_one_class)
+
+        for number, population in enumerate(host_of(ir).populations):
+            if any(issubclass(cls, kind) for cls in population.role.classes):
+                with ir.within(("population", number)):
+                    ir.for_each(self.call(living, ir.env.any_agent_of(number)), of_any_class)
+
+    def value(self, agent: AgentRef, source: object) -> Value:
         """A number as it is, or a function or an attribute of an agent, or a parameter."""
-        t = self.t
+        ir = self.ir
         if source is None or isinstance(source, Real):
-            return Const(source)
+            return Constant(source)
         if callable(source):
             return self.call(source, agent)
-        own = t.attribute(agent, source, NONE)
-        if own == NONE and source in type(t.state.objects[0].parameters).model_fields:
-            return t.attribute(t.attribute(self.model, "parameters"), source)
+        name = str(source)
+        own = ir.attribute(agent, name, NONE)
+        if own == NONE and name in type(self.live_model.parameters).model_fields:
+            return ir.attribute(ir.attribute(self.model, "parameters"), name)
         return own
 
-    def number(self, agent: Member, source: Any, seen: set[Any] | None = None) -> Any:
-        return self.job.words(self.t, self.value(agent, source), seen)
+    def number(self, agent: AgentRef, source: object, seen: set[object] | None = None) -> Value:
+        return self.job.labels.as_float(self.ir, self.value(agent, source), seen)
 
-    def colour(self, given: Any, otherwise: Callable[[], Any]) -> Any:
+    def colour(self, given: Value, otherwise: Callable[[], Value]) -> Value:
         """What a user gave as a colour, as one number."""
 
-        def packed(option: Any) -> Any:
-            if isinstance(option, Const):
+        def packed(option: Value) -> Value:
+            if isinstance(option, Constant):
                 try:
-                    return Const(_packed(*colour_from(option.value)))
+                    return Constant(_packed(*colour_from(option.value)))
                 except InputError:
                     return otherwise()
-            return self.call(_from_parts, option) if sequences.is_indexed(option) else otherwise()
+            return self.call(_from_parts, option) if is_indexed(option) else otherwise()
 
-        return self.t.split(given, packed)
+        return self.ir.split(given, packed)
 
-    def own_colour(self, agent: Member, number: int, source: Any) -> Any:
-        usual = Const(-1.0 - number)
+    def own_colour(self, agent: AgentRef, class_number: int, source: object) -> Value:
+        usual = Constant(-1.0 - class_number)
         if source in COLOUR_ATTRIBUTES or not self.job.coloured:  # such a layer reads it itself
             return usual
-        first, second = (self.t.attribute(agent, name, NONE) for name in COLOUR_ATTRIBUTES)
+        first, second = (self.ir.attribute(agent, name, NONE) for name in COLOUR_ATTRIBUTES)
         return self.colour(first, lambda: self.colour(second, lambda: usual))
 
-    def cell(self, agent: Member, at: Any, number: int) -> Any:
-        source = self.layer.name if isinstance(self.layer, Field) else None
-        value, colour = (
-            self.number(agent, source, self.plan.seen),
-            self.own_colour(agent, number, source),
-        )
-        if not source:
-            colour = self.styled(agent, colour)[0]
-        return self.put(_put, *at.items, value, colour)
-
-    def styled(self, agent: Member, colour: Any) -> tuple[Any, Any]:
+    def styled(self, agent: AgentRef, colour: Value) -> tuple[Value, Value]:
         """An agent's colour and its share of its size, once `style` has had its say."""
         if not self.job.styled or self.layer.color is not None or self.layer.color_by:
-            return colour, Const(1.0)
-        style = self.call(self.t.attribute(self.model, "style"), agent)
-        given, size = self.call(_style_parts, style).items
+            return colour, Constant(1.0)
+        style = self.call(self.ir.attribute(self.model, "style"), agent)
+        given, size = expect(self.call(_style_parts, style), Aggregate).items
         return self.colour(given, lambda: colour), size
 
-    def mark(self, agent: Member, at: Any, number: int) -> Any:
+    def cell(self, agent: AgentRef, place: Aggregate, class_number: int) -> None:
+        source = self.layer.name if isinstance(self.layer, Field) else None
+        value = self.number(agent, source, self.plan.seen)
+        colour = self.own_colour(agent, class_number, source)
+        if not source:
+            colour, _ = self.styled(agent, colour)
+        self.put(_put, *place.items, value, colour)
+
+    def mark(self, agent: AgentRef, place: Aggregate, class_number: int) -> None:
         layer, plan = self.layer, self.plan
-        colour, share = self.styled(agent, self.own_colour(agent, number, layer.color_by))
+        colour, share = self.styled(agent, self.own_colour(agent, class_number, layer.color_by))
         size = self.number(agent, layer.size if layer.length is None else layer.length)
         heading = self.value(agent, "velocity" if layer.heading is None else layer.heading)
-        return self.put(
+        self.put(
             _put_mark,
-            self.t.attribute(agent, "unique_id"),
-            *at.items,
+            self.ir.attribute(agent, "unique_id"),
+            *place.items,
             self.call(_times, size, share),
-            self.call(_angle, heading, Const(layer.heading is not None)),
+            self.call(_angle, heading, Constant(layer.heading is not None)),
             self.number(agent, layer.color_by, plan.seen),
             colour,
             self.number(agent, layer.shape if callable(layer.shape) else None, plan.looks),
@@ -218,18 +243,14 @@ class _Writer:
             self.number(agent, layer.follow),
         )
 
-    def circle(self, agent: Member, at: Any, number: int) -> Any:
-        return self.put(_put_mark, *at.items, self.number(agent, self.layer.radius))
+    def circle(self, agent: AgentRef, place: Aggregate, class_number: int) -> None:
+        self.put(_put_mark, *place.items, self.number(agent, self.layer.radius))
 
-    def line(self, agent: Member, at: Any, number: int) -> Any:
-        return self.put(_put_lines, at, self.value(agent, self.layer.to))
-
-
-def _family(layer: Layer) -> type:
-    return next(kind for kind in (Agents, Circle, Line) if isinstance(layer, kind))
+    def line(self, agent: AgentRef, place: Aggregate, class_number: int) -> None:
+        self.put(_put_lines, place, self.value(agent, self.layer.to))
 
 
-def _layer_data(model: Any, name: str) -> np.ndarray:
+def _layer_data(model: Model, name: str) -> np.ndarray:
     found = property_layers(model.roster.space)[name]
     return found.data if hasattr(found, "set_cells") else found
 
@@ -237,69 +258,69 @@ def _layer_data(model: Any, name: str) -> np.ndarray:
 # What follows is compiled.
 
 
-def _clear(order: Any) -> None:
-    order.filled = 0
+def _clear(request: PageRequest) -> None:
+    request.filled = 0
 
 
-def _open(order: Any) -> int:
-    order.filled += 1
-    return order.filled - 1
+def _begin_layer(request: PageRequest) -> int:
+    request.filled += 1
+    return request.filled - 1
 
 
-def _close(order: Any, head: int) -> None:
-    order.out[head] = order.filled - head - 1
+def _end_layer(request: PageRequest, head: int) -> None:
+    request.out[head] = request.filled - head - 1
 
 
-def _put(order: Any, *numbers: float) -> None:
+def _put(request: PageRequest, *numbers: float) -> None:
     for number in numbers:
-        order.out[order.filled] = number
-        order.filled += 1
+        request.out[request.filled] = number
+        request.filled += 1
 
 
-def _put_mark(order: Any, *numbers: float) -> None:
+def _put_mark(request: PageRequest, *numbers: float) -> None:
     """Past a limit that no screen could show, the rest are left out."""
-    if order.filled < len(order.out) - 10 * MOST_MARKS:
-        _put(order, *numbers)
+    if request.filled < len(request.out) - 10 * MOST_MARKS:
+        _put(request, *numbers)
 
 
-def _put_field(order: Any, values: np.ndarray) -> None:
+def _put_field(request: PageRequest, values: np.ndarray) -> None:
     if values.ndim == 1:
-        _put(order, len(values), 1)
+        _put(request, len(values), 1)
         for value in values:
-            _put(order, value)
+            _put(request, value)
     else:
-        _put(order, values.shape[0], values.shape[1])
+        _put(request, values.shape[0], values.shape[1])
         for i in range(values.shape[0]):
             for j in range(values.shape[1]):
-                _put(order, values[i, j])
+                _put(request, values[i, j])
 
 
-def _put_spots(order: Any, given: Any) -> None:
+def _put_spots(request: PageRequest, given: np.ndarray) -> None:
     rows = np.asarray(given).reshape(-1, 3)
     for n in range(len(rows)):
         if rows[n, 2] > 0:
-            _put_mark(order, rows[n, 0], rows[n, 1], rows[n, 2])
+            _put_mark(request, rows[n, 0], rows[n, 1], rows[n, 2])
 
 
-def _put_lines(order: Any, start: Any, held: Any) -> None:
+def _put_lines(request: PageRequest, start: Place, held: Agent | Iterable[Agent] | None) -> None:
     if held is None or isinstance(held, Agent):
-        _put_line(order, start, held)
+        _put_line(request, start, held)
     else:
         for other in held:
-            _put_line(order, start, other)
+            _put_line(request, start, other)
 
 
-def _put_line(order: Any, start: Any, other: Any) -> None:
+def _put_line(request: PageRequest, start: Place, other: Agent | None) -> None:
     if other is not None and other in other.model.agents:
         end = _place(other)
         if end is not None:
-            _put_mark(order, start[0], start[1], end[0], end[1])
+            _put_mark(request, start[0], start[1], end[0], end[1])
 
 
-def _place(agent: Any) -> tuple[float, float] | None:
-    if about(agent, "moves"):
+def _place(agent: Any) -> Place | None:
+    if moves(agent):
         at = agent.position
-    elif about(agent, "walks") or about(agent, "resides"):
+    elif walks(agent) or resides(agent):
         if agent.cell is None:
             return None
         at = agent.cell.coordinate
@@ -325,13 +346,13 @@ def _packed(red: float, green: float, blue: float) -> float:
     return float(65536 * round(red) + 256 * round(green) + round(blue))
 
 
-def _from_parts(parts: Any) -> float:
+def _from_parts(parts: Sequence[float]) -> float:
     red, green, blue = parts[0], parts[1], parts[2]
     scale = 255 if isinstance(red + green + blue, float) and max(red, green, blue) <= 1 else 1
     return _packed(scale * red, scale * green, scale * blue)
 
 
-def _style_parts(style: Any) -> tuple[Any, float]:
+def _style_parts(style: object) -> tuple[object, float]:
     if isinstance(style, dict):
         return style.get("color", style.get("colour")), float(style.get("size", 1))
     return style, 1.0

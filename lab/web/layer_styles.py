@@ -13,31 +13,31 @@ import pygame
 from PIL import Image
 
 from ...agents.base import Resident
-from ...engine.compiler.portable.jobs import FIRST_WORD
 from ...engine.layers import ANIMALS, POSES, Agents, Circle, Field, Line, layers_of, words_for
+from ...engine.native.portable.jobs import FIRST_LABEL
 from ...viz.animals.sprites import STRIDES, SpriteFrame, full_size_sprite
 from ...viz.drawing.agent_colours import colour_from
 from ...viz.drawing.generic.colour_scales import GREY, ColourScale
 from ...viz.drawing.generic.space_layouts import ground_colour
 from ...viz.drawing.style import PALETTE, THEMES, mix
-from .drawing import Plan
+from .drawing import LayerPlan
 
 SPRITE = 112
 """The side of an animal's picture, in pixels."""
 
 
-def plans_for(model: Any) -> list[Plan]:
+def plans_for(model: Any) -> list[LayerPlan]:
     """A model's layers. With none, each class has one, and residents fill their cells."""
     if layers := layers_of(model):
         counts = accumulate((isinstance(layer, Agents) for layer in layers), initial=0)
         return [
-            Plan(layer, number, as_cells=bool(getattr(layer, "of", None)))
+            LayerPlan(layer, number, as_cells=bool(getattr(layer, "of", None)))
             for layer, number in zip(layers, counts, strict=False)
         ]
     classes = sorted(model.roster.classes, key=lambda kind: not issubclass(kind, Resident))
     usual = {kind: PALETTE[n % len(PALETTE)] for n, kind in enumerate(model.roster.classes)}
     return [
-        Plan(Agents(kind), exact=True, as_cells=issubclass(kind, Resident), usual=usual[kind])
+        LayerPlan(Agents(kind), exact=True, as_cells=issubclass(kind, Resident), usual=usual[kind])
         for kind in classes
     ]
 
@@ -50,7 +50,7 @@ def palette() -> dict[str, Any]:
     return {"data": PALETTE, "themes": themes}
 
 
-def described(plan: Plan, words: list[Any]) -> dict[str, Any]:
+def described(plan: LayerPlan, words: list[Any]) -> dict[str, Any]:
     """How one layer is painted, as data for the page's script."""
     layer = plan.layer
     given = getattr(layer, "color", None)
@@ -84,7 +84,7 @@ def described(plan: Plan, words: list[Any]) -> dict[str, Any]:
     }
 
 
-def _class_style(plan: Plan, number: int, kind: type) -> dict[str, Any]:
+def _class_style(plan: LayerPlan, number: int, kind: type) -> dict[str, Any]:
     """The colour and the name of one class's agents. Classes that share a layer are told apart."""
     layer, several = plan.layer, len(plan.classes) > 1
     colour = plan.usual or PALETTE[(plan.number + number) % len(PALETTE)]
@@ -95,7 +95,7 @@ def _class_style(plan: Plan, number: int, kind: type) -> dict[str, Any]:
     return {"label": label, "colour": mix(colour, GREY, 0.75) if plan.as_cells else colour}
 
 
-def _scale_data(plan: Plan, name: Any, words: list[Any], is_ground: bool) -> dict[str, Any]:
+def _scale_data(plan: LayerPlan, name: Any, words: list[Any], is_ground: bool) -> dict[str, Any]:
     """A layer's colour scale as data, from a `ColourScale` that has seen the possible values."""
     layer, scale = plan.layer, ColourScale(plan.layer, words_for(name), is_ground)
     kinds = {item.kind for item in plan.seen if isinstance(item, np.dtype)}
@@ -125,11 +125,11 @@ def _scale_data(plan: Plan, name: Any, words: list[Any], is_ground: bool) -> dic
 
 def _code(value: Any, words: list[Any]) -> float | None:
     if isinstance(value, str | Enum) and value in words:
-        return FIRST_WORD + words.index(value)
+        return FIRST_LABEL + words.index(value)
     return float(value) if isinstance(value, Real | np.bool_) else None
 
 
-def sprites(plans: Iterable[Plan], blob: Callable[[bytes], int]) -> dict[str, int]:
+def sprites(plans: Iterable[LayerPlan], blob: Callable[[bytes], int]) -> dict[str, int]:
     """A PNG with a row of strides for each animal and pose that may be shown."""
     wanted: dict[tuple[str, Any], None] = {}
     for plan in plans:

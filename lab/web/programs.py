@@ -5,20 +5,22 @@ from dataclasses import asdict
 from typing import Any
 
 from ...common.messages import InputError
-from ...engine.compiler.portable import building
-from ...engine.compiler.portable.changes import ADAPT, CHECK
-from ...engine.compiler.portable.jobs import Words
+from ...compiler import MODEL, REQUEST
 from ...engine.events import Event
+from ...engine.model import Model
+from ...engine.native.portable import building
+from ...engine.native.portable.jobs import Labels
+from ...engine.native.portable.live_parameters import ADAPT, CHECK
 from ...scenarios.scenario import Scenario
 from ...viz.drawing.generic.painters import has_style
-from .drawing import Drawing
+from .drawing import DrawingJob
 from .layer_styles import described, plans_for
 
 DRAW = "draw"
-_WAYS = "the model's style()", "their own color"
+_COLOURINGS = "the model's style()", "their own color"
 
 
-class Compiled:
+class PageProgram:
     """A scenario's rules and layers as WebAssembly. `varied` parameters get no slider."""
 
     def __init__(self, scenario: Scenario, varied: Collection[str]) -> None:
@@ -32,21 +34,23 @@ class Compiled:
         self.changes = self.portable.changes
         self.events = [found for pair in enumerate(pending) if (found := self._event(*pair))]
 
-    def _compile(self, scenario: Scenario, model: Any, names: list[str]) -> None:
+    def _compile(self, scenario: Scenario, model: Model, names: list[str]) -> None:
         """A way of colouring that does not compile is done without."""
         styled = has_style(model)
-        tries = [(styled, True), *[(False, True), (True, False)] * styled, (False, False)]
+        tries = [(False, True), (False, False)]  # whether to follow `style`, and agents' `color`
+        if styled:
+            tries = [(True, True), (False, True), (True, False), (False, False)]
         for number, ways in enumerate(tries, 1):
-            self.words, self.plans = Words(), plans_for(model)
-            drawing: dict[Any, Any] = {DRAW: Drawing(self.plans, self.words, *ways)}
+            self.labels, self.plans = Labels(), plans_for(model)
+            drawing = DrawingJob(self.plans, self.labels, *ways)
             try:
-                self.portable = building.portable(model, self.words, drawing, names)
+                self.portable = building.build_portable(model, self.labels, {DRAW: drawing}, names)
             except InputError:
                 if number == len(tries):
                     raise
                 model = scenario.build()
                 continue
-            for way, wanted, kept in zip(_WAYS, tries[0], ways, strict=True):
+            for way, wanted, kept in zip(_COLOURINGS, tries[0], ways, strict=True):
                 if wanted and not kept:
                     self.notices.append(f"Drawing agents by {way}, which does not compile.")
             return
@@ -57,7 +61,7 @@ class Compiled:
         return [
             name
             for name, change in self.changes.items()
-            if self.portable.cell_of("parameters", name) or set(change.jobs) - {CHECK}
+            if self.portable.parameter_word("parameters", name) or set(change.jobs) - {CHECK}
         ]
 
     def _event(self, number: int, event: Event) -> dict[str, Any] | None:
@@ -71,23 +75,23 @@ class Compiled:
             return None
         declared = self.parameters.declarations()
         written = {n: declared[n].written(declared[n].read(v)) for n, v in values.items()}
-        job = self.portable.menu.numbers[pokes[number]] if event.do else None
+        job = self.portable.jobs.numbers[pokes[number]] if event.do else None
         return {"step": event.step, "set": written, "job": job, "words": str(event)}
 
     def data(self, blob: Callable[[bytes], int]) -> dict[str, Any]:
         """For the script."""
-        made, numbers = self.portable, self.portable.menu.numbers
+        made, numbers = self.portable, self.portable.jobs.numbers
         jobs = building.BEGIN, building.STEPS, building.NUMBERS, building.STATE, DRAW
         fields = "job", "wanted", "every", "row", "filled", "ending"
         return {
-            "code": blob(made.code),
+            "code": blob(made.program.web_assembly()),
             "jobs": {name: numbers.get(name) for name in jobs},
-            "order": {name: made.word_of(1, name) for name in fields},
-            "clock": made.word_of(0, "steps_done"),
+            "order": {name: made.word_of(REQUEST, name) for name in fields},
+            "clock": made.word_of(MODEL, "steps_done"),
             "changes": {
                 name: {
-                    "cell": made.cell_of("parameters", name),
-                    "before": made.cell_of("before", name),
+                    "cell": made.parameter_word("parameters", name),
+                    "before": made.parameter_word("before", name),
                     "jobs": [numbers[job] for job in change.jobs],
                     "afterwards": [numbers[job] for job in change.afterwards],
                     "adapts": ADAPT in change.jobs,
@@ -96,6 +100,6 @@ class Compiled:
             },
             "events": self.events,
             "metrics": [asdict(metric) for metric in self.metrics],
-            "layers": [described(plan, self.words.known) for plan in self.plans],
-            "words": [str(word) for word in self.words.known],
+            "layers": [described(plan, self.labels.known) for plan in self.plans],
+            "words": [str(word) for word in self.labels.known],
         }

@@ -1,10 +1,11 @@
 """Says which of a scenario's rules run compiled, and why any others do not."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 from ...common.messages import silence
-from ...engine.compiler.refusals import Declined
+from ...compiler import Declined, Program
 from ...engine.model import Model, engines_of
 from .resolving import ScenarioSource, resolve
 
@@ -17,6 +18,17 @@ _SUMMARIES = {
 
 class Explanation(dict[str, Any]):
     """What `explain` gives: a dict, which prints as a short report."""
+
+    def __init__(self, entries: dict[str, Any], programs: Iterable[Program] = ()) -> None:
+        super().__init__(entries)
+        self._modules = [program.module for program in programs if program.module]
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, Any]]]:
+        return Explanation, (dict(self),)  # the code stays behind
+
+    def llvm_text(self) -> str:
+        """What was generated for the parts that compile, with the rules' lines as comments."""
+        return "\n\n".join(module.annotated() for module in self._modules)
 
     def __repr__(self) -> str:
         lines = [f"{self['model']}: level {self['level']}. {self['summary']}"]
@@ -31,7 +43,7 @@ class Explanation(dict[str, Any]):
         return "\n".join(lines)
 
 
-def explain(scenario: ScenarioSource, /, **options: Any) -> dict[str, Any]:
+def explain(scenario: ScenarioSource, /, **options: Any) -> Explanation:
     """Report which rules run compiled, and why any others do not. It takes no step.
 
     Args:
@@ -48,34 +60,39 @@ def explain(scenario: ScenarioSource, /, **options: Any) -> dict[str, Any]:
             model = given
         else:
             model = replace(resolve(scenario, **options), engine="auto").build()
-    found = {"model": model.name, "engine": "compiled", "level": 1}
+    found: dict[str, Any] = {"model": model.name, "engine": "compiled", "level": 1}
     if model.fingerprint and not model.changed_rule:
         summary = "Its rules are unchanged, so its own tuned kernel runs them."
-        return Explanation(found, summary=summary, compiled=[], python=[])
+        return Explanation(found | {"summary": summary, "compiled": [], "python": []})
     runner = engines_of(model).runner
-    level, programs = runner.level(), list(runner.programs.values())
+    level = runner.level()
+    programs = list(runner.programs.values()) if level < 3 else []
     reasons = {"the model's step": runner.step_declined, "the agents' rules": runner.declined}
     if runner.declined is runner.step_declined:
         reasons = {"every step": runner.declined}
-    reasons |= programs[0].facts.left_out if level == 1 else {}
-    places = {place: None for program in programs if level < 3 for place in program.reached}
-    return Explanation(
-        found | {"engine": "compiled" if level < 3 else "agents", "level": level},
-        summary=_SUMMARIES[level],
-        compiled=[
-            {"function": p.function, "file": p.file, "line": p.line, "own": p.users} for p in places
+    if level == 1:
+        reasons.update(programs[0].facts.left_out)
+    reached = dict.fromkeys(location for program in programs for location in program.reached)
+    found |= {
+        "engine": "compiled" if level < 3 else "agents",
+        "level": level,
+        "summary": _SUMMARIES[level],
+        "compiled": [
+            {"function": at.function, "file": at.file, "line": at.line, "own": at.is_users}
+            for at in reached
         ],
-        python=[_entry(part, why) for part, why in reasons.items() if why],
-    )
+        "python": [_entry(part, why) for part, why in reasons.items() if why],
+    }
+    return Explanation(found, programs)
 
 
 def _entry(part: str, why: Declined) -> dict[str, Any]:
-    place, reason = why.blame()
+    location, reason = why.blame()
     return {
         "part": part,
-        "function": place.function if place else "The model",
-        "file": place and place.file,
-        "line": place and place.line,
+        "function": location.function if location else "The model",
+        "file": location and location.file,
+        "line": location and location.line,
         "reason": reason,
         "advice": why.advice,
     }

@@ -12,9 +12,9 @@ from ...agents.base import Agent
 from ...agents.base.agent import has_own_share
 from ...common.disk import PathLike, read_bytes
 from ...common.messages import InputError
-from ...engine.compiler.reading.source import remember
+from ...common.source import remember
+from ...common.user_code import is_users_class
 from ...engine.model import Model
-from ...engine.rules.user_errors import is_users_class
 from ...engine.snapshots.copying import LOADED
 from .user_imports import fresh_imports, imports_changed
 

@@ -9,8 +9,8 @@ from importlib.util import cache_from_source, decode_source
 from pathlib import Path
 from typing import Any
 
-from ...engine.compiler.reading.source import remember
-from ...engine.rules.user_errors import is_users_file
+from ...common.source import remember
+from ...common.user_code import is_users_file
 from ...engine.snapshots.copying import LOADED
 
 _imported: dict[Path, dict[str, bytes | None]] = {}

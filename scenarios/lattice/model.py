@@ -9,7 +9,8 @@ from pydantic import BeforeValidator, Field
 from ...agents.base import Agent
 from ...agents.lattice import site as laws
 from ...agents.lattice.site import Site
-from ...common.kernels import REMEMBERED, for_parameters, remembered, start_remembering, steady
+from ...common.kernels import REMEMBERED, for_parameters, remembered, start_remembering
+from ...common.marks import steady
 from ...common.messages import InputError
 from ...engine.events import poke
 from ...engine.model import Model

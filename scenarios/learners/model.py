@@ -8,7 +8,7 @@ from pydantic import Field
 from ...agents.base import Agent
 from ...agents.learners import learner as laws
 from ...agents.learners.learner import Learner
-from ...common.kernels import steady
+from ...common.marks import steady
 from ...common.messages import InputError, RunError
 from ...engine.events import Coordinate, Radius, poke
 from ...engine.model import Model

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -27,6 +28,7 @@ LAYERS = (
     "viz",
     "scenarios",
     "engine",
+    "compiler",
     "agents",
     "worlds",
     "common",
@@ -87,6 +89,21 @@ def test_imports_point_down(imports):
         return LAYERS.index(file.split("/")[0])
 
     assert [(a, b) for a in imports for b in imports[a] if rank(b) < rank(a)] == []
+
+
+def test_compiler_is_entered_only_by_its_front_door(imports):
+    outside = [file for file in imports if not file.startswith("compiler/")]
+    entered = {b for a in outside for b in imports[a] if b.startswith("compiler/")}
+    assert entered == {"compiler/__init__.py"}
+
+
+def test_no_two_classes_have_the_same_name(imports):
+    homes = defaultdict(list)
+    for file in imports:
+        for node in ast.parse((ROOT / file).read_bytes()).body:
+            if isinstance(node, ast.ClassDef):
+                homes[node.name].append(file)
+    assert {name: files for name, files in homes.items() if len(files) > 1} == {}
 
 
 def test_no_files_import_each_other_in_a_circle(imports):

@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-SKIPPED = ("engine/compiler/",)
 
 LIBRARIES_NAMES = {
     "_agents", "_cells", "_clear_cache", "_ids", "_mesa_cell", "_mesa_property_layers",
@@ -154,7 +153,6 @@ def test_no_private_name_crosses_from_one_top_folder_to_another():
     folders = settings["tool"]["setuptools"]["package-dir"].values()
     files = [file for folder in folders for file in sorted((ROOT / folder).rglob("*.py"))]
     texts = {file.relative_to(ROOT).as_posix(): file.read_bytes() for file in files}
-    texts = {path: text for path, text in texts.items() if not path.startswith(SKIPPED)}
     assert len(texts) > 200
     assert sorted(Sources(texts).crossings()) == []
 

@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 import packhunt
-from packhunt.engine.compiler import backend, programs
-from packhunt.engine.compiler.running.workspace import WORKSPACE
+from packhunt.compiler import WORKSPACE, Program
+from packhunt.compiler.backend import targets
 from packhunt.experiments.sweeps.pickling import pickle_scenario
 from packhunt.scenarios.files.resolving import resolve
 
@@ -66,8 +66,8 @@ def dots(written):
 
 @pytest.fixture
 def translations(monkeypatch):
-    made, start = [], programs.Program.__init__
-    monkeypatch.setattr(programs.Program, "__init__", lambda *a: made.append(1) or start(*a))
+    made, start = [], Program.__init__
+    monkeypatch.setattr(Program, "__init__", lambda *a: made.append(1) or start(*a))
     return made
 
 
@@ -305,14 +305,14 @@ def test_run_whose_steps_keep_going_to_python_says_so_once(dots, caplog):
 
 
 def test_built_in_code_is_kept_on_disk_and_a_spoilt_copy_is_not_used(tmp_path, monkeypatch):
-    monkeypatch.setattr(backend, "_KEPT", tmp_path)
-    text, compile_ = "define i32 @run(ptr %block) { ret i32 7 }", backend.machine_code.__wrapped__
+    monkeypatch.setattr(targets, "CACHE_FOLDER", tmp_path)
+    text, compile_ = "define i32 @run(ptr %block) { ret i32 7 }", targets.machine_code.__wrapped__
     assert compile_(text, True)(0) == 7
     (file,) = tmp_path.iterdir()
     whole = file.read_bytes()
     file.write_bytes(whole[:-40])
     assert (compile_(text, True)(0), file.read_bytes()) == (7, whole)
-    monkeypatch.setattr(backend, "_optimised", None)
+    monkeypatch.setattr(targets, "_optimised", None)
     assert compile_(text, True)(0) == 7
 
 

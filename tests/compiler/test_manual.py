@@ -14,10 +14,11 @@ import pytest
 
 import packhunt
 from packhunt.agents import Agent, Mover, Walker
-from packhunt.engine.compiler import programs  # noqa: F401  it fills the table
-from packhunt.engine.compiler.runtime.groups import Group
-from packhunt.engine.compiler.supported.grid import Collection
-from packhunt.engine.compiler.translating.table import TABLE, Reading, StandIn
+from packhunt.compiler import Getter, StandIn
+from packhunt.compiler.table import TABLE
+from packhunt.engine.native import runner  # noqa: F401  it fills the table
+from packhunt.engine.native.runtime.agent_sets import NativeAgentSet
+from packhunt.engine.native.stand_ins.cell_collections import NativeCells
 from packhunt.scenarios.catalog import MODELS
 from packhunt.worlds.cells import GridCell
 from packhunt.worlds.plane import Space
@@ -27,9 +28,10 @@ OWNERS = {
     "Python": builtins, "A list": list, "A tuple": tuple, "A dict": dict, "A set": set,
     "A deque": deque, "A Counter": Counter, "NumPy": np, "An array": np.ndarray,
     "rng": np.random.Generator, "random": random.Random, "The model": packhunt.Model,
-    "Schedules": packhunt.schedules, "An agent set": Group, "An agent": Agent, "A Mover": Mover,
+    "Schedules": packhunt.schedules, "An agent set": NativeAgentSet, "An agent": Agent,
+    "A Mover": Mover,
     "The space": Space, "A Walker": Walker, "The grid": packhunt.Grid, "A cell": GridCell,
-    "Some cells": Collection,
+    "Some cells": NativeCells,
 }  # fmt: skip
 FROM_SOURCE = {
     random.Random: "choices expovariate gauss normalvariate triangular uniform",
@@ -50,9 +52,7 @@ def test_page_lists_just_the_supported_calls():
             assert names == {n for n in vars(owner) if n[0] != "_" and n != "poses_as"}
             continue
         for name in names - set(FROM_SOURCE.get(owner, "").split()):
-            keys = [Reading(owner, name), Reading("Model", name), f"Model.{name}"]
-            keys = keys[1:] if owner is packhunt.Model else keys[:1]
-            key = next((key for key in keys if key in TABLE), None) or attrgetter(name)(owner)
+            key = Getter(owner, name) if Getter(owner, name) in TABLE else attrgetter(name)(owner)
             assert key in TABLE, f"{heading}: {name}"
             listed.add(key)
     assert {key for key, support in TABLE.items() if support.public} == listed

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import packhunt
+from packhunt.compiler.operations.property_cache import CACHED
 from packhunt.scenarios.catalog import MODELS
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -310,9 +311,7 @@ def test_costly_property_is_never_stale(pair, written):
     """
     models = pair(written(source).Sky)
     assert (models.advance(1, 20), models.in_python) == (None, 0)
-    assert any(
-        fact[0] == "kept" for fact in models.compiled._engines.runner.programs[None].facts._true
-    )
+    assert models.compiled._engines.runner.programs[None].facts.count(CACHED)
 
 
 def test_column_that_python_holds_follows_the_run_until_a_birth(pair, written):

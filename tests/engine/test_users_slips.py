@@ -14,7 +14,7 @@ from packhunt.agents import Column, Resident, Wolf
 from packhunt.agents.herds import pride
 from packhunt.agents.learners import learner
 from packhunt.common.kernels import LAWS
-from packhunt.engine.rules.user_errors import is_users_file
+from packhunt.common.user_code import is_users_file
 from packhunt.scenarios.catalog import MODELS, built_in
 
 ROOT = Path(__file__).parents[2]

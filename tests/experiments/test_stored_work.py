@@ -23,6 +23,7 @@ from packhunt.experiments.runs import plan as run_plan
 from packhunt.experiments.sweeps import record as sweep_record
 from packhunt.experiments.workers import jobs
 from packhunt.papers import reproducing
+from packhunt.scenarios.catalog import MODELS
 from packhunt.viz.film.recording import final_picture
 
 STORED = Path(__file__).parent / "stored"
@@ -48,6 +49,14 @@ def command_line(release, name):
     if name in commands["runs"]:
         return f"{commands['runs'][name]} {commands['each run']} --resume"
     return f"{commands['sweeps'][name]} {commands['each sweep']}"
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_scenario_saved_by_the_last_release_is_not_said_to_have_other_rules(name, caplog):
+    file = STORED / RELEASES[-1] / name / "scenario.toml"
+    assert "\nrules = " in file.read_text("utf-8")
+    packhunt.describe(file)
+    assert "other rules" not in caplog.text
 
 
 def test_format_1_sweep_opens_whole():

@@ -9,11 +9,11 @@ from typing import Any
 import mesa
 import numpy as np
 
-from ...agents.base.agent import PLUMBING
+from ...agents.base.agent import INTERNAL_ATTRIBUTES
 from ...agents.base.columns import column_behind, columns_of
+from ...common.user_code import is_users_class
 from ...engine.isolated_random import DRAWING, isolated_random
 from ...engine.model import Model
-from ...engine.rules.user_errors import is_users_class
 from .agent_colours import COLOUR_ATTRIBUTES
 
 SAMPLE = 100
@@ -37,7 +37,7 @@ def own_members(kind: type) -> list[str]:
 
 
 def _instance_attributes(agent: Any) -> list[str]:
-    return [name for name in vars(agent) if name not in PLUMBING and name[0] != "_"]
+    return [name for name in vars(agent) if name not in INTERNAL_ATTRIBUTES and name[0] != "_"]
 
 
 def attribute_lines(model: Model, agent: Any, every_column: bool) -> list[str]:

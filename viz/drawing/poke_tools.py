@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any
 
 from ...common.messages import InputError
+from ...common.user_code import is_ours
 from ...engine.events import pokes_of
-from ...engine.rules.user_errors import is_ours
 from .scene import Scene, Tool
 
 _MOUSE_ARGUMENTS = {"x", "y", "agent"}

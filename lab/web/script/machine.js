@@ -1,4 +1,4 @@
-// One compiled program and its memory. engine/compiler/portable has the other side.
+// One compiled program and its memory. engine/native/portable has the other side.
 
 import { LIBRARY } from "./maths.js";
 
@@ -98,7 +98,7 @@ export class Machine {
       z = BigInt.asUintN(64, (z ^ (z >> 27n)) * 0x94d049bb133111ebn);
       return z ^ (z >> 31n);
     };
-    for (const address of start.dice) {
+    for (const address of start.pcg64) {
       new BigUint64Array(this.memory.buffer, address, 5).set([
         next(),
         next(),
@@ -107,7 +107,7 @@ export class Machine {
         0n,
       ]);
     }
-    for (const [address, position] of start.twisters) {
+    for (const [address, position] of start.mt19937) {
       new BigUint64Array(this.memory.buffer, address, 312).set(Array.from({ length: 312 }, next));
       this.view.setBigInt64(position, 624n, true);
     }

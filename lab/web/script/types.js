@@ -62,8 +62,8 @@
  * @property {[number, number][]} pieces Addresses and blobs.
  * @property {number[][]} fills
  * @property {Record<string, number>} places
- * @property {number[]} dice
- * @property {number[][]} twisters
+ * @property {number[]} pcg64
+ * @property {number[][]} mt19937
  *
  * @typedef {object} Variant One combination of choices.
  * @property {Record<string, Value>} values

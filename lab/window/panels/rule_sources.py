@@ -10,12 +10,17 @@ from typing import Any
 
 from ....agents.base.columns import column_behind
 from ....common.kernels import LAWS, global_names
-from ....engine.compiler.reading.source import definition_of, text_of
-from ....engine.compiler.refusals import Declined
-from ....engine.rules.user_errors import is_users_file
+from ....common.source import NoSource, definition_of, text_of
+from ....common.user_code import is_users_file
 
 _PACKAGE = __name__.partition(".")[0]
-_PLUMBING = (f"{_PACKAGE}.agents.base", f"{_PACKAGE}.engine", "mesa.", "builtins", "typing")
+_FRAMEWORK_MODULES = (
+    f"{_PACKAGE}.agents.base",
+    f"{_PACKAGE}.engine",
+    "mesa.",
+    "builtins",
+    "typing",
+)
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,9 @@ def rules_of(kind: type) -> list[RuleSource]:
     """A class's rules: the user's first, then its other methods, then the laws that they call."""
     functions: dict[Any, bool] = {}
     for base in kind.__mro__:
-        if base.__module__.startswith("mesa.examples") or not base.__module__.startswith(_PLUMBING):
+        if base.__module__.startswith("mesa.examples") or not base.__module__.startswith(
+            _FRAMEWORK_MODULES
+        ):
             for name, member in vars(base).items():
                 function = _function_behind(member)
                 if function and (name[0] != "_" or is_users_file(function.__code__.co_filename)):
@@ -75,7 +82,7 @@ def _rule(function: Any, replaced: bool) -> RuleSource:
     try:
         last = definition_of(code).end_lineno
         text = "\n".join((text_of(code) or "").split("\n")[code.co_firstlineno - 1 : last])
-    except Declined as why:
+    except NoSource as why:
         text = f"# It {why.reason}."
     place = f"{Path(code.co_filename).name}, line {code.co_firstlineno}"
     name = function.__qualname__.rpartition("<locals>.")[2]

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import pygame
 
-from ....engine.rules.user_errors import is_users_class
+from ....common.user_code import is_users_class
 from ....viz.drawing.canvas import font
 from ....viz.drawing.style import GREEN, ORANGE, PINK, RED, Colour, Theme, mix
 from ..playback.frame_state import FrameState, RulesStatus

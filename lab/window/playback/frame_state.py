@@ -7,8 +7,8 @@ import pygame
 
 from ....common.metrics import Metric
 from ....common.parameters import Parameters
+from ....common.user_code import is_users_class
 from ....engine.model import Model, engines_of, origin_of
-from ....engine.rules.user_errors import is_users_class
 from ....scenarios.files.loading import LoadedFile
 from ....viz.charts.chart import Axes
 from ....viz.charts.chosen_plots import Quantity

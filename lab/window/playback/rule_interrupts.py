@@ -8,11 +8,11 @@ import sys
 import threading
 import traceback
 
+from ....common.user_code import is_users_file
 from ....engine.engines import PYTHON_STEP
-from ....engine.rules.user_errors import is_users_file
 
-_COMPILER = f"{__name__.partition('.')[0]}.engine.compiler"
-_ENDS_BY_ITSELF = ("importlib", "numba", "llvmlite", f"{_COMPILER}.programs")
+_COMPILER = f"{__name__.partition('.')[0]}.compiler"
+_ENDS_BY_ITSELF = ("importlib", "numba", "llvmlite", f"{_COMPILER}.program")
 """Modules that are never interrupted, since that could leave them in a broken state."""
 
 _RUNS_RULES = ("Call.run", PYTHON_STEP)

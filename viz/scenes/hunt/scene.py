@@ -9,7 +9,7 @@ import pygame
 
 from ....agents.hunt.wolf import Wolf
 from ....common.messages import RunError
-from ....engine.rules.user_errors import is_ours
+from ....common.user_code import is_ours
 from ....scenarios.hunt.layers import AVOIDANCE, FURTHEST, LENGTHS, STANDOFF
 from ....scenarios.hunt.model import Hunt
 from ....worlds.hunt.metrics import FORMATIONS

@@ -1,0 +1,3 @@
+"""NumPy's and Python's generators of random numbers."""
+
+__all__: list[str] = []
