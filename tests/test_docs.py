@@ -28,7 +28,7 @@ from packhunt.scenarios.catalog import MODELS, built_in
 
 ROOT = Path(__file__).parent.parent
 LESSONS = sorted(ROOT.glob("scenarios/*/lesson.md"))
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *LESSONS]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md")), *LESSONS]
 PIECE = re.compile(
     r"^```(?P<language>\w*)\n(?P<code>.*?)^```$|<!-- (?P<note>[\w ]+?)(?:: (?P<text>.*?))? -->",
     re.DOTALL | re.MULTILINE,
@@ -121,6 +121,18 @@ def broken_links(page):
 @pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
     assert broken_links(page) == []
+
+
+@pytest.mark.parametrize(
+    "page", ["CONTRIBUTING.md", "docs/architecture.md", "docs/compiler-guide.md"]
+)
+def test_contributors_pages_name_files_and_classes_that_exist(page):
+    prose = prose_of(ROOT / page)
+    tops = "|".join(folder.name for folder in ROOT.iterdir() if folder.name.isalpha())
+    paths = re.findall(rf"`((?:{tops})/[a-z_/]*(?:\.py)?)`", prose)
+    assert paths and [path for path in paths if not (ROOT / path).exists()] == []
+    for name, file in re.findall(r"^\| `(\w+)` \| `(\S+\.py)` \|", prose, re.MULTILINE):
+        assert re.search(rf"^(class|def) {name}\b", (ROOT / file).read_text("utf-8"), re.MULTILINE)
 
 
 def test_links_to_missing_files_and_headings_are_found(tmp_path):
