@@ -77,6 +77,7 @@ ANYTHING = st.recursive(
 )
 
 
+@pytest.mark.slow
 @given(st.sampled_from(list(Sample.model_fields)), ANYTHING)
 def test_any_value_is_refused_by_name_or_survives_saving(name, value):
     try:

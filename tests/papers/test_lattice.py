@@ -12,6 +12,7 @@ from packhunt.papers.lattice.findings import findings, plateau
 EXAMPLE = Path(__file__).parents[2] / "examples" / "lattice_coexistence.py"
 
 
+@pytest.mark.slow
 def test_only_the_papers_scaling_gives_its_plateau():
     verdicts = [claim.verdict for claim in plateau(JobRunner(workers=1)) if not claim.reference]
     assert verdicts == ["agrees", "differs"]

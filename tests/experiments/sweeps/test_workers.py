@@ -157,6 +157,7 @@ def test_a_rule_that_cannot_be_sent_is_refused_unless_there_is_one_worker(folder
     assert set(result.runs["status"]) == {"ok"}
 
 
+@pytest.mark.slow
 def test_a_loaded_rule_that_raises_is_recorded_by_its_own_line(cli, walker):
     code, _, err = cli(walker, "--vary fate=raise,live --workers 1 --out out")
     runs, line = packhunt.load("out").runs, WALKER.splitlines().index("            1 / 0") + 1
