@@ -142,3 +142,16 @@ def isqrt(n: int, /) -> int:
     if not 0 <= n.__index__() < 2**52:
         leave_to_python()
     return int(math.sqrt(n))
+
+
+@stands_in(math.comb)
+def comb(n: int, k: int, /) -> int:
+    n, k = n.__index__(), k.__index__()
+    if n < 0 or k < 0:
+        raise ValueError
+    if k > n:
+        return 0
+    ways = 1
+    for chosen in range(min(k, n - k)):
+        ways = ways * (n - chosen) // (chosen + 1)
+    return ways

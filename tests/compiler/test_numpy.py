@@ -82,3 +82,16 @@ def test_sums_and_products(check_snippets):
         "np.searchsorted(np.cumsum(m.cube**4)[: 12 * j], np.arange(200) ** 2 * 1.0), np.searchsorted([1, 1], [j])",
         "m.long.sum(axis=1)",
     ])  # fmt: skip
+
+
+def test_ptp(check_snippets):
+    check_snippets([
+        "np.ptp(m.long), np.ptp(m.table), np.ptp(m.cube), np.ptp(m.long * x), np.ptp(m.long * 0 * y)",
+        "np.ptp(m.table, axis=0), np.ptp(m.table, 1), np.ptp(m.cube * x, -2), np.ptp(m.long, 0)",
+        "np.ptp(m.table, 0, keepdims=True), np.ptp(m.table, -1, keepdims=True)",
+        "np.ptp([x, y]), np.ptp((i, j)), np.ptp([[i, j], [x, y]], 0), np.ptp([i, -i])",
+        "np.ptp([n * n for n in range(j)])", "np.ptp(x), np.ptp(i), np.ptp(m.table[1, 1])",
+        "np.ptp(m.table.astype(np.uint8) * 25), np.ptp((m.table * 25 - 125).astype(np.int8), 0)",
+        "np.ptp(m.long[:j])", "np.ptp(m.table[:j], 0)", "np.ptp(m.table[:j], 1)",
+        "np.ptp(m.long > x)", "np.ptp(m.table > j, 0)", "np.ptp(m.long, 1)", "np.ptp(m.table, True)",
+    ])  # fmt: skip

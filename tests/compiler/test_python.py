@@ -60,6 +60,16 @@ def test_math_is_the_c_librarys(check_snippets):
     ])  # fmt: skip
 
 
+def test_comb(check_snippets):
+    check_snippets([
+        "math.comb(i, j)", "math.comb(j, i)", "math.comb(i, 0), math.comb(i, 1), math.comb(i, i)",
+        "math.comb(i, i - 1)", "[math.comb(55 + j, k) for k in range(63)]", "math.comb(64 + j, 33 * j)",
+        "math.comb(i > 0, j > 1), math.comb(m.table[1, 2], j), math.comb(5, 2)",
+        "math.comb(m.table.astype(np.uint8)[0, 3] * 20, j)",
+        "math.comb(x, j)", "math.comb(i, y)", "math.comb(m.long[0] > 0, 1)",
+    ])  # fmt: skip
+
+
 def test_statements_and_calls(check_snippets):
     check_snippets(head=HEAD, snippets=[
         """

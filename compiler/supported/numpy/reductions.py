@@ -108,6 +108,13 @@ for _targets, _lowering in {
     lowers(*_targets, lazy_arrays=True)(_lowering)
 
 
+@stands_in(np.ptp)
+def ptp(a: ArrayLike, axis: int | None = None, *, keepdims: bool = False) -> Operand:
+    if isinstance(axis, bool):
+        raise TypeError
+    return np.subtract(np.max(a, axis, keepdims=keepdims), np.min(a, axis, keepdims=keepdims))
+
+
 @stands_in(np.mean, np.ndarray.mean, lazy_arrays=True)
 def mean(a: ArrayLike, axis: int | None = None, *, keepdims: bool = False) -> Operand:
     if isinstance(a, (int, float, np.generic)):
