@@ -208,7 +208,7 @@ def check_snippets(written):
                 except AssertionError as error:
                     raise AssertionError(f"{snippet}\nwith {values}: {error}") from None
             spared = models.in_python - before < len(INPUTS) or errors == len(INPUTS)
-            assert spared or not natively, f"{snippet} never ran natively"
+            assert spared or not natively, f"{snippet} was left to Python for every input"
         models.compare()
 
     return check

@@ -53,9 +53,11 @@ def test_page_lists_just_the_supported_calls():
             continue
         for name in names - set(FROM_SOURCE.get(owner, "").split()):
             key = Getter(owner, name) if Getter(owner, name) in TABLE else attrgetter(name)(owner)
-            assert key in TABLE, f"{heading}: {name}"
+            assert key in TABLE, f"docs/compiling.md lists {name}, under {heading}, with no entry"
             listed.add(key)
-    assert {key for key, support in TABLE.items() if support.public} == listed
+    unlisted = [key for key, entry in TABLE.items() if entry.public and key not in listed]
+    assert not unlisted, f"Add these to the table of calls in docs/compiling.md: {unlisted}"
+    assert all(TABLE[key].public for key in listed)
 
 
 SMALL = {

@@ -95,3 +95,12 @@ def test_ptp(check_snippets):
         "np.ptp(m.long[:j])", "np.ptp(m.table[:j], 0)", "np.ptp(m.table[:j], 1)",
         "np.ptp(m.long > x)", "np.ptp(m.table > j, 0)", "np.ptp(m.long, 1)", "np.ptp(m.table, True)",
     ])  # fmt: skip
+
+
+def test_a_boolean_as_an_axis_is_refused_where_numpy_refuses_it(check_snippets):
+    names = "sum prod min max any all count_nonzero mean var std argmax argmin"
+    check_snippets([
+        *(f"np.{name}(m.table, {axis})" for name in names.split() for axis in (True, False)),
+        "np.linalg.norm(m.table, axis=False)", "np.roll(m.table, 1, True)",
+        "np.take(m.table, [0, 1], False)", "np.stack([m.long, m.long], True)",
+    ], natively=False)  # fmt: skip

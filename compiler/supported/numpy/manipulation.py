@@ -144,6 +144,8 @@ def flatten(a: np.ndarray, /) -> np.ndarray:
 
 @stands_in(np.ndarray.take, np.take)
 def take(a: ArrayLike, indices: np.ndarray, axis: int | None = None) -> np.ndarray:
+    if isinstance(axis, bool):
+        raise TypeError
     if axis is not None and axis != 0:
         decline("takes along a later axis", "Use an index.")
     return (np.ravel(a) if axis is None else np.asarray(a))[indices]

@@ -44,6 +44,8 @@ def _reduction(
         def reduce_array(array: Value) -> Value:
             if not isinstance(axis, Constant):
                 raise Declined("works along an axis that is not one constant")
+            if isinstance(axis.value, bool):  # NumPy refuses it
+                ir.fail()
             dims = dims_of(array)
             along = None if axis == NONE else axis_number(ir, axis, len(dims))
             if needs_items:
@@ -110,8 +112,6 @@ for _targets, _lowering in {
 
 @stands_in(np.ptp)
 def ptp(a: ArrayLike, axis: int | None = None, *, keepdims: bool = False) -> Operand:
-    if isinstance(axis, bool):
-        raise TypeError
     return np.subtract(np.max(a, axis, keepdims=keepdims), np.min(a, axis, keepdims=keepdims))
 
 

@@ -68,6 +68,8 @@ def unravel_index(indices: int, shape: Sequence[int]) -> tuple[np.int64, np.int6
 @runtime
 def _place_of_extreme(a: ArrayLike, axis: int | None, least: bool) -> np.ndarray | np.int64:
     a = np.asarray(a)
+    if isinstance(axis, bool):
+        raise TypeError
     if axis is not None and a.ndim > 1:
         if a.ndim > 2:
             decline("looks along one of three axes")
