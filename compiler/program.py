@@ -103,6 +103,7 @@ class Program:
         self._guards, self._functions = env.guards, env.functions
         self._group_bindings()
         self._group_guards()
+        env.release_objects()
 
     def _translate(self, env: Environment, entry: EntryPoint, request: ObjectRef) -> None:
         def one_pass(ir: Builder) -> None:

@@ -203,6 +203,11 @@ class Environment:
         for part in (*self.bindings.values(), *self.agent_attributes.values()):
             part.offset = None
 
+    def release_objects(self) -> None:
+        """Free the model's arrays now. The translator has cycles, so it is itself freed late."""
+        self.objects.clear()
+        self._sites_by_id.clear()
+
     def offset_of(self, part: Binding | AgentAttribute) -> int:
         """Its first word in the state block."""
         if part.offset is None:

@@ -1,13 +1,16 @@
 """What is compiled, what is left to Python, and that no change of a rule is ever ignored."""
 
+import gc
 import json
 import linecache
 import os
 import signal
 import subprocess
 import sys
+import weakref
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import packhunt
@@ -268,6 +271,20 @@ def test_field_that_is_replaced_at_every_step_does_not_grow_the_workspace(writte
     steps = 3 * words // 100_000
     model.advance(steps)
     assert (WORKSPACE.words, model.field[-1]) == (words, steps + 1)
+
+
+def test_compiling_holds_no_array_of_the_models_until_garbage_is_collected(dots):
+    module = dots(step="self.field = self.field + 1")
+    model = packhunt.build(module.Dots)
+    model.field = np.zeros(100)
+    first = weakref.ref(model.field)
+    gc.disable()
+    try:
+        model.advance(2)
+        assert (model.engine, model.field[0]) == ("compiled", 2)
+        assert first() is None
+    finally:
+        gc.enable()
 
 
 def test_memory_grows_as_a_rule_needs_and_is_used_again(pair, dots):
