@@ -53,6 +53,7 @@ def test_run_prints_json_and_reports_the_seed_that_it_drew(cli):
     assert cli("run hunt-ring wolves=8 --steps 60000 --json --seed", seed)[1] == out
 
 
+@pytest.mark.slow
 def test_predict_prints_what_python_returns(cli):
     assert json.loads(cli("predict hunt wolves=8 --json")[1]) == packhunt.predict("hunt", wolves=8)
 

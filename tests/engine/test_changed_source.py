@@ -25,9 +25,9 @@ print(json.dumps([engine, *(model.measure()[metric] for model in models)]))
 
 @pytest.fixture(scope="module")
 def source(tmp_path_factory):
-    copy, root = tmp_path_factory.mktemp("copy") / "packhunt", Path(wolf.__file__).parent.parent
+    copy, root = tmp_path_factory.mktemp("copy") / "packhunt", Path(__file__).parents[2]
     skip = shutil.ignore_patterns("__pycache__")
-    for folder in ("agents", "worlds", "scenarios", "engine", "common"):
+    for folder in ("agents", "worlds", "scenarios", "engine", "compiler", "common"):
         shutil.copytree(root / folder, copy / folder, ignore=skip)
     shutil.copy(packhunt.__file__, copy)
     return copy
@@ -35,7 +35,7 @@ def source(tmp_path_factory):
 
 def probe(source, model, old="", new=""):
     """The engine that `auto` picks, each engine's result, and the notices, after an edit."""
-    path = source / "agents" / ("site.py" if model == "lattice" else "wolf.py")
+    path = source / "agents" / ("lattice/site.py" if model == "lattice" else "hunt/wolf.py")
     original = path.read_text("utf-8")
     assert old in original
     path.write_text(original.replace(old, new), "utf-8")

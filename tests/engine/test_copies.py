@@ -35,6 +35,7 @@ COPIES = {"deepcopy": copy.deepcopy, "pickle": lambda thing: pickle.loads(pickle
 @pytest.mark.parametrize("how", COPIES)
 @pytest.mark.parametrize("steps", [0, 2])
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.slow_for(name=["pursuit", "territory"])
 def test_copy_of_a_built_in_model_is_independent_and_runs_on_alike(
     name, engine, steps, how, assert_same_state
 ):

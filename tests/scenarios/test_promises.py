@@ -61,6 +61,7 @@ def test_lattices_fingerprint_is_that_of_the_rules_as_written():
 
 
 @pytest.mark.parametrize("preset", presets())
+@pytest.mark.slow_for(preset=["herds-generalist"])
 def test_preset_runs_compiled(preset):
     model = packhunt.build(preset, seed=1)
     assert (model.engine, model.advance(2)) == ("compiled", 2)

@@ -78,6 +78,7 @@ def test_workers_stay_warm_and_one_that_dies_is_replaced(tmp_path):
     assert first == second and len(first) == 2 and os.getpid() not in first
 
 
+@pytest.mark.slow
 def test_a_job_that_always_kills_its_worker_is_given_up():
     with pytest.raises(RunError, match="died 3 times"):
         run_jobs(os._exit, [(1,)], folder=None, workers=2)

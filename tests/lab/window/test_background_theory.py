@@ -61,6 +61,7 @@ def test_the_window_has_its_scenes_theory_solved_in_the_background(window):
     assert any(solver._results.values()) and not user.messages
 
 
+@pytest.mark.slow
 def test_theory_that_fails_is_reported_once_and_the_next_is_solved(solver, caplog):
     assert awaited(solver, math.sqrt, -1.0) is None and awaited(solver, math.sqrt, -2.0) is None
     assert caplog.text.count("math domain error") == 1

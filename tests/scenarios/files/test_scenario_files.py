@@ -217,6 +217,7 @@ def test_saved_scenario_repeats_what_was_done_by_hand(engine):
     assert again.metrics[5:].reset_index(drop=True).equals(result.metrics)
 
 
+@pytest.mark.slow
 def test_saved_scenario_needs_its_loaded_file_and_never_runs_it(cli):
     Path("rule.py").write_text(RULE + "open('ran', 'w').close()\n")
     assert cli("run hunt --steps 9 --load rule.py --out a")[0] == 0

@@ -58,6 +58,7 @@ def test_engines_agree_in_the_thick_of_a_fight():
 
 
 @pytest.mark.parametrize("name", PRESETS)
+@pytest.mark.slow_for(name=set(PRESETS) - {"pursuit"})
 def test_every_hunt_ends_within_a_minute_and_its_metrics_agree(name):
     for seed in range(4):
         model = build(name, seed=seed)

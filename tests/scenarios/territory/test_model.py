@@ -28,6 +28,7 @@ def build(preset="territory", **options):
         ("territory-line", {"packs": 4, "pack_size": 3, "mark_width": 0.05, "dt": 0.01}),
     ],
 )
+@pytest.mark.slow_for(preset=["territory-line"])
 def test_engines_follow_one_trajectory(preset, options):
     one, other = (build(preset, engine=e, **options) for e in ("compiled", "agents"))
     for model in (one, other):
@@ -118,6 +119,7 @@ def test_many_wolves_on_a_plane_follow_the_pde_in_time():
     assert model.measure()["deer"] == pytest.approx(state.deer.mean(), rel=0.02)
 
 
+@pytest.mark.slow
 def test_default_has_territories_a_buffer_and_a_bowl():
     runs = [mosaic("territory", seed) for seed in range(4)]
     mean = {name: np.mean([run[name] for run in runs]) for name in runs[0]}
